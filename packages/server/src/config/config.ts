@@ -1,0 +1,140 @@
+import { ConfigError, reasonOf } from './config-error.ts';
+import { directives, directivesByName, type KeyedDirective, type Settings } from './settings.ts';
+
+export { ConfigError, type Settings };
+
+type Pair = readonly [name: string, text: string];
+type Assignment = readonly [directive: KeyedDirective, value: unknown];
+
+interface Subscription {
+  readonly keys: readonly (keyof Settings)[];
+  readonly listener: () => void;
+}
+
+function setFailure(name: string, reason: string): ConfigError {
+  return new ConfigError(`CONFIG SET failed (possibly related to argument '${name}') - ${reason}`);
+}
+
+function initialValue({ key, type, default: text }: KeyedDirective, override: unknown): unknown {
+  try {
+    // The trip through text gives a program's value the same checks as a flag's.
+    return type.parse(override === undefined ? text : type.format(override));
+  } catch (error) {
+    throw new ConfigError(`Invalid value for '${key}': ${reasonOf(error)}`);
+  }
+}
+
+/** One server's settings. */
+export class Config {
+  /** Always the same object, updated in place, so a hot path may keep it and read its fields. */
+  readonly values: Readonly<Settings>;
+  private readonly subscriptions = new Set<Subscription>();
+
+  constructor(overrides: Partial<Settings> = {}) {
+    for (const key of Object.keys(overrides)) {
+      if (!directives.some((directive) => directive.key === key)) {
+        throw new ConfigError(`Unknown setting '${key}'`);
+      }
+    }
+    // V8 turns an object that is filled by `values[key] = ...` into a hash table. Defined
+    // properties stay at fixed offsets, in one shape that all servers share.
+    const values = {};
+    for (const directive of directives) {
+      const value = initialValue(directive, overrides[directive.key]);
+      Object.defineProperty(values, directive.key, { value, writable: true, enumerable: true });
+    }
+    this.values = values as Settings;
+  }
+
+  /** Every name and alias with its value, as CONFIG GET shows it. */
+  entries(): [name: string, text: string][] {
+    return [...directivesByName].map(([name, { key, type }]) => [
+      name,
+      type.format(this.values[key]),
+    ]);
+  }
+
+  /**
+   * Applies all of the pairs or none, as CONFIG SET does. `local` says that the request came over
+   * loopback or a Unix socket, which matters under `enable-protected-configs local`.
+   */
+  set(pairs: readonly Pair[], { local = false }: { local?: boolean } = {}): void {
+    // Redis reports a fault in any name before a fault in any value.
+    const targets = this.findSettable(pairs, local);
+    const assignments = targets.map((directive, index): Assignment => {
+      try {
+        return [directive, directive.type.parse(pairs[index][1])];
+      } catch (error) {
+        throw setFailure(directive.name, reasonOf(error));
+      }
+    });
+    this.apply(
+      assignments.filter(
+        ([{ key, type }, value]) => type.format(value) !== type.format(this.values[key]),
+      ),
+    );
+  }
+
+  /**
+   * Calls `listener` once after each `set` that changes any of `keys`, with all the new values in
+   * place. It refuses them by throwing: the old values come back, and each listener that already
+   * ran is called again. Returns a function that ends the subscription.
+   */
+  onChange(keys: readonly (keyof Settings)[], listener: () => void): () => void {
+    const subscription = { keys, listener };
+    this.subscriptions.add(subscription);
+    return () => void this.subscriptions.delete(subscription);
+  }
+
+  private findSettable(pairs: readonly Pair[], local: boolean): KeyedDirective[] {
+    const permission = this.values.enableProtectedConfigs;
+    const mayUnprotect = permission === 'yes' || (permission === 'local' && local);
+    const seen = new Set<string>();
+    return pairs.map(([name]) => {
+      const lowered = name.toLowerCase();
+      const directive = directivesByName.get(lowered);
+      if (!directive) {
+        throw new ConfigError(`Unknown option or number of arguments for CONFIG SET - '${name}'`);
+      }
+      if (directive.access === 'immutable' || (directive.access === 'protected' && !mayUnprotect)) {
+        throw setFailure(name, `can't set ${directive.access} config`);
+      }
+      if (seen.has(lowered)) throw setFailure(name, 'duplicate parameter');
+      seen.add(lowered);
+      return directive;
+    });
+  }
+
+  private apply(changes: readonly Assignment[]): void {
+    const undo = changes.map(([directive]): Assignment => [directive, this.values[directive.key]]);
+    const notified: (() => void)[] = [];
+    this.assign(changes);
+    for (const { keys, listener } of this.subscriptions) {
+      const cause = changes.find(([{ key }]) => keys.includes(key));
+      if (!cause) continue;
+      notified.push(listener);
+      try {
+        listener();
+      } catch (error) {
+        this.rollBack(undo, notified);
+        throw setFailure(cause[0].name, reasonOf(error));
+      }
+    }
+  }
+
+  private rollBack(undo: readonly Assignment[], listeners: readonly (() => void)[]): void {
+    this.assign(undo);
+    for (const listener of listeners) {
+      try {
+        listener();
+      } catch {
+        // The first refusal is the one to report, and the other listeners must still be told.
+      }
+    }
+  }
+
+  private assign(assignments: readonly Assignment[]): void {
+    const values: Record<string, unknown> = this.values;
+    for (const [{ key }, value] of assignments) values[key] = value;
+  }
+}

@@ -1,0 +1,43 @@
+import type { DirectiveGroup } from '../directive.ts';
+import { INT32_MAX, integer, oneOf, refined } from '../value-types.ts';
+
+const MIN_HZ = 1;
+const MAX_HZ = 500;
+
+export const general = {
+  backend: {
+    name: 'backend',
+    summary: 'The multiplexer under the event loop; auto takes the first that loads.',
+    type: oneOf('auto', 'epoll', 'kqueue', 'poll', 'select', 'node'),
+    default: 'auto',
+    access: 'immutable',
+  },
+  databases: {
+    name: 'databases',
+    summary: 'How many numbered databases SELECT can choose from.',
+    type: integer(1, INT32_MAX),
+    default: '16',
+    access: 'immutable',
+  },
+  loglevel: {
+    name: 'loglevel',
+    summary: 'The least important kind of message that is logged.',
+    type: oneOf('debug', 'verbose', 'notice', 'warning', 'nothing'),
+    default: 'notice',
+    access: 'mutable',
+  },
+  hz: {
+    name: 'hz',
+    summary: `How many times a second background jobs run; held to ${MIN_HZ}-${MAX_HZ}.`,
+    type: refined(integer(0, INT32_MAX), (hz) => Math.min(Math.max(hz, MIN_HZ), MAX_HZ)),
+    default: '10',
+    access: 'mutable',
+  },
+  activeExpireEffort: {
+    name: 'active-expire-effort',
+    summary: 'How much CPU, from 1 to 10, goes to finding expired keys that nobody reads.',
+    type: integer(1, 10),
+    default: '1',
+    access: 'mutable',
+  },
+} satisfies DirectiveGroup;

@@ -1,0 +1,76 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Config, ConfigError } from './config.ts';
+import { flagHelp, parseFlags } from './flags.ts';
+import { directivesByName } from './settings.ts';
+
+test.each([
+  [[], {}],
+  [['--PORT', '1', '--port', '7000'], { port: 7000 }],
+  [['--port=7000', '--hz 20'], { port: 7000, hz: 20 }],
+  [['--bind', '127.0.0.1', '-::1', '--hz', '5'], { bind: ['127.0.0.1', '-::1'], hz: 5 }],
+  [['--bind', '127.0.0.1 ::1'], { bind: ['127.0.0.1', '::1'] }],
+  [['--save', '', '--appendonly', 'NO'], { save: [], appendonly: false }],
+  [['--save', '--port', '1'], { save: [], port: 1 }],
+  [
+    ['--unixsocket', '--a b', '--unixsocketperm', '700'],
+    { unixsocket: '--a b', unixsocketperm: 0o700 },
+  ],
+])('%j', (argv, settings) => {
+  expect(parseFlags(argv)).toEqual(settings);
+});
+
+test.each([
+  [['--prot', '1'], "Unknown flag '--prot'. The nearest valid flag is --port."],
+  [['-p', '1'], "Unknown flag '-p'. The nearest valid flag is --port."],
+  [['–port', '1'], 'The nearest valid flag is --port.'],
+  [['--hz', '1', '--max_clients=1'], 'The nearest valid flag is --maxclients.'],
+  [['--port', '--hz', '1'], '--port takes one value, <n>, but got none.'],
+  [['--port', '1', '2'], "--port takes one value, <n>, but got '1' '2'."],
+  [['--port', '70000'], "Invalid value '70000' for --port: argument must be between 0 and 65535"],
+  [['--bind', ...Array(17).fill('::1')], 'Too many bind addresses'],
+  [['--save', '60', '1'], 'snapshots are not supported'],
+  [['--appendonly', 'yes'], 'the append-only file is not supported'],
+  [['redis.conf'], 'Configuration files are not supported'],
+  [['--hz', '\x1b[2J\n'], "Invalid value '\\u{1b}[2J\\u{a}' for --hz"],
+])('%j is refused', (argv, message) => {
+  expect(() => parseFlags(argv)).toThrow(message);
+});
+
+test('what CONFIG GET shows can be given back as flags', () => {
+  const config = new Config({ unixsocketperm: 0o770, bind: ['::1'], protoMaxBulkLen: 2 ** 21 });
+  const argv = config.entries().flatMap(([name, text]) => [`--${name}`, text]);
+  expect(parseFlags(argv)).toEqual(config.values);
+});
+
+test('any arguments give valid settings or one printable line', () => {
+  const flag = fc.constantFrom(...directivesByName.keys()).map((name) => `--${name}`);
+  const text = fc.string({ unit: 'binary-ascii' });
+  const argument = fc.oneof(
+    flag,
+    text,
+    text.map((name) => `--${name}`),
+    fc.nat(600).map(String),
+  );
+  fc.assert(
+    fc.property(fc.array(argument, { maxLength: 4 }), (argv) => {
+      let settings;
+      try {
+        settings = parseFlags(argv);
+      } catch (error) {
+        expect(error).toBeInstanceOf(ConfigError);
+        expect(error.message).toMatch(/^[ -~]+$/);
+        return;
+      }
+      expect(new Config(settings).values).toMatchObject(settings);
+    }),
+    { numRuns: 500 },
+  );
+});
+
+test('the help names every flag and fits in 100 columns', () => {
+  const help = flagHelp();
+  for (const name of directivesByName.keys()) expect(help).toMatch(new RegExp(`--${name}[ ,]`));
+  expect(help).toContain('--port <n>  (default: 6379)');
+  expect(help).not.toMatch(/.{101}/);
+});

@@ -1,0 +1,40 @@
+import type { Directive, DirectiveGroup } from './directive.ts';
+import { general } from './directives/general.ts';
+import { limits } from './directives/limits.ts';
+import { network } from './directives/network.ts';
+import { persistence } from './directives/persistence.ts';
+import { security } from './directives/security.ts';
+
+// A new area joins both of these.
+type Declared = typeof network &
+  typeof general &
+  typeof limits &
+  typeof persistence &
+  typeof security;
+export const directiveGroups: Readonly<Record<string, DirectiveGroup>> = {
+  Network: network,
+  General: general,
+  Limits: limits,
+  Persistence: persistence,
+  Security: security,
+};
+
+/** Every setting's value, under the camelCase form of its directive's name. */
+export type Settings = {
+  -readonly [Key in keyof Declared]: ReturnType<Declared[Key]['type']['parse']>;
+};
+
+export interface KeyedDirective extends Directive<unknown> {
+  readonly key: keyof Settings;
+}
+
+export const directives: readonly KeyedDirective[] = Object.values(directiveGroups)
+  .flatMap((group) => Object.entries(group))
+  .map(([key, directive]) => ({ ...directive, key: key as keyof Settings }));
+
+/** Each directive under its name and under each alias, all in lower case. */
+export const directivesByName: ReadonlyMap<string, KeyedDirective> = new Map(
+  directives.flatMap((directive) =>
+    [directive.name, ...(directive.aliases ?? [])].map((name) => [name, directive] as const),
+  ),
+);
