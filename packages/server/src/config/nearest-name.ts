@@ -14,11 +14,16 @@ function editDistance(from: string, to: string): number {
   return above[to.length];
 }
 
-/** The name that `typed` most likely meant: one that it abbreviates, or else the closest. */
+function closest(wanted: string, names: readonly string[]): string {
+  const distances = names.map((name) => editDistance(wanted, name));
+  return names[distances.indexOf(Math.min(...distances))];
+}
+
+/** The name that `typed` most likely meant, as a slip of the fingers or else as an abbreviation. */
 export function nearestName(typed: string, names: readonly string[]): string {
   const wanted = typed.slice(0, MAX_COMPARED_LENGTH).toLowerCase();
+  const best = closest(wanted, names);
+  if (editDistance(wanted, best) <= Math.min(2, wanted.length / 2)) return best;
   const abbreviated = names.filter((name) => name.startsWith(wanted));
-  const candidates = abbreviated.length > 0 ? abbreviated : names;
-  const distances = candidates.map((name) => editDistance(wanted, name));
-  return candidates[distances.indexOf(Math.min(...distances))];
+  return abbreviated.length > 0 ? closest(wanted, abbreviated) : best;
 }
