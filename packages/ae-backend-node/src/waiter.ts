@@ -1,0 +1,79 @@
+import { Socket } from 'node:net';
+import { scheduler } from 'node:timers/promises';
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+
+/** The longest delay that a Node timer takes. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+function now(): number {
+  return process.uptime() * 1000;
+}
+
+/**
+ * Waits on Node's loop. Fake timers replace `setTimeout` and `setImmediate`, in `node:timers` too
+ * and perhaps before this module loads, so it uses three things that they leave alone: a socket's
+ * idle timeout, `scheduler.yield`, and a message port to keep the process alive.
+ */
+export class Waiter {
+  private readonly timer = new Socket().on('timeout', () => this.onTimeout());
+  private keepAlive: MessagePort | undefined = undefined;
+  private wake: (() => void) | undefined = undefined;
+  private deadline = Infinity;
+  private expired = false;
+  private checkPending = false;
+
+  constructor(private readonly anyReady: () => boolean) {}
+
+  arm(timeoutMs: number, wake: () => void): void {
+    this.disarm();
+    this.wake = wake;
+    this.expired = timeoutMs === 0;
+    this.keepAlive ??= new MessageChannel().port1;
+    this.keepAlive.ref();
+    if (timeoutMs > 0) {
+      this.deadline = now() + timeoutMs;
+      this.startTimer(timeoutMs);
+    }
+    if (this.expired || this.anyReady()) this.notify();
+  }
+
+  disarm(): void {
+    this.wake = undefined;
+    this.timer.setTimeout(0);
+    this.keepAlive?.unref();
+  }
+
+  /** Ends the wait on Node's next turn, by when it has delivered every socket's events. */
+  notify(): void {
+    if (this.wake === undefined || this.checkPending) return;
+    this.checkPending = true;
+    void scheduler.yield().then(this.check);
+  }
+
+  close(): void {
+    this.disarm();
+    this.timer.destroy();
+    this.keepAlive?.close();
+    this.keepAlive = undefined;
+  }
+
+  private startTimer(ms: number): void {
+    this.timer.setTimeout(Math.min(Math.ceil(ms), LONGEST_TIMER_MS));
+  }
+
+  private onTimeout(): void {
+    // Node's timers count whole milliseconds, so one can fire a fraction early.
+    const left = this.deadline - now();
+    if (left > 0) return this.startTimer(left);
+    this.expired = true;
+    this.notify();
+  }
+
+  private readonly check = (): void => {
+    const { wake } = this;
+    this.checkPending = false;
+    if (wake === undefined || !(this.expired || this.anyReady())) return;
+    this.disarm();
+    wake();
+  };
+}

@@ -1,0 +1,89 @@
+import type { Backend } from '@tiny-redis/ae-backend';
+import { ALL_EVENTS, CALL_AFTER_SLEEP, CALL_BEFORE_SLEEP, DONT_WAIT } from './api.ts';
+import type { AttachOptions } from './api.ts';
+
+/** The longest poll of a loop that holds the thread. A quiet one ends the hold. */
+export const HOLD_POLL_MS = 1;
+
+/** The steps of a loop that an attachment drives. */
+export interface Steps {
+  readonly files: { readonly batchSize: number };
+  readonly timers: { readonly now: number };
+  iterate(flags: number, longestWait: number): number;
+  /** Set by `wake`, and cleared by the iteration that answers it. */
+  woken: boolean;
+  /** Calls the before-sleep hook, and says whether anything is left to wait for. */
+  prepareToSleep(): boolean;
+  /** How long the coming wait may last, at most `longestWait`. -1 is for ever. */
+  takeTimeout(flags: number, longestWait: number): number;
+}
+
+/**
+ * Runs a loop in turns on Node's. The iteration is the usual one, cut at the sleep: a turn starts
+ * just after it and ends just before it, and Node does the sleeping.
+ */
+export class Attachment {
+  readonly onError: AttachOptions['onError'];
+  private readonly holdMs: number;
+  private attached = true;
+  /** A turn is under way or coming at once, so it will see any change. */
+  private awake = false;
+  /** The before-sleep hook has run, so the next turn starts at the end of a sleep. */
+  private slept = false;
+
+  constructor(
+    private readonly loop: Steps,
+    private readonly backend: Backend,
+    { holdMs = 0, onError }: AttachOptions,
+  ) {
+    if (!Number.isFinite(holdMs) || holdMs < 0) {
+      throw new RangeError(`holdMs must be 0 or more, not ${String(holdMs)}`);
+    }
+    this.holdMs = backend.canBlock ? holdMs : 0;
+    this.onError = onError;
+  }
+
+  /** Cuts the sleep short, so that the loop sees what was changed from outside. */
+  rouse(): void {
+    if (this.awake || !this.attached) return;
+    this.awake = true;
+    this.backend.arm(0, this.turn);
+  }
+
+  detach(): void {
+    this.attached = false;
+    this.backend.disarm();
+  }
+
+  private readonly turn = (): void => {
+    const { loop } = this;
+    this.awake = true;
+    loop.woken = false;
+    try {
+      if (this.slept) this.handleEvents();
+      this.slept = true;
+      const hasEvents = this.attached && loop.prepareToSleep();
+      if (!hasEvents || !this.attached) {
+        this.awake = false;
+        return;
+      }
+      const timeout = loop.takeTimeout(ALL_EVENTS, -1);
+      this.awake = timeout === 0;
+      this.backend.arm(timeout, this.turn);
+    } catch (error) {
+      // The process may survive an uncaught exception, and then the loop must go on.
+      this.awake = false;
+      this.rouse();
+      throw error;
+    }
+  };
+
+  private handleEvents(): void {
+    const { loop } = this;
+    loop.iterate(ALL_EVENTS | DONT_WAIT | CALL_AFTER_SLEEP, 0);
+    const holdUntil = loop.timers.now + this.holdMs;
+    while (this.attached && loop.files.batchSize > 0 && loop.timers.now < holdUntil) {
+      loop.iterate(ALL_EVENTS | CALL_BEFORE_SLEEP | CALL_AFTER_SLEEP, HOLD_POLL_MS);
+    }
+  }
+}

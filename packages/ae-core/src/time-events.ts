@@ -1,0 +1,123 @@
+import { NO_MORE, type TimeHandler } from './api.ts';
+import { monotonicNow } from './clock.ts';
+import { type HeapItem, OUTSIDE, TimerHeap } from './timer-heap.ts';
+
+interface Timer extends HeapItem {
+  readonly id: number;
+  readonly handler: TimeHandler;
+  readonly finalizer: ((id: number) => void) | undefined;
+}
+
+/** The longest wait that a system call takes. A later timer needs several. */
+const LONGEST_WAIT_MS = 2 ** 31 - 1;
+
+function isDelay(ms: unknown): boolean {
+  return typeof ms === 'number' && ms >= 0;
+}
+
+/** A loop's timers. One is out of the heap while its handler runs, so it is never re-entered. */
+export class TimeEvents {
+  /** The latest reading of the clock. */
+  now = monotonicNow();
+  private readonly heap = new TimerHeap<Timer>();
+  private readonly byId = new Map<number, Timer>();
+  private nextId = 1;
+  private nextOrder = 0;
+
+  constructor(private readonly fail: (error: unknown) => void) {}
+
+  get pending(): boolean {
+    return this.heap.first() !== undefined;
+  }
+
+  readClock(): void {
+    this.now = monotonicNow();
+  }
+
+  create(ms: number, handler: TimeHandler, finalizer: Timer['finalizer']): number {
+    if (!isDelay(ms)) throw new RangeError(`A delay must be 0 ms or more, not ${String(ms)}`);
+    if (typeof handler !== 'function') throw new TypeError('A time handler must be a function');
+    if (finalizer !== undefined && typeof finalizer !== 'function') {
+      throw new TypeError('A finalizer must be a function');
+    }
+    const id = this.nextId++;
+    const timer: Timer = { id, handler, finalizer, when: 0, order: 0, index: OUTSIDE };
+    this.byId.set(id, timer);
+    this.schedule(timer, ms);
+    return id;
+  }
+
+  delete(id: number): boolean {
+    const timer = this.byId.get(id);
+    if (timer === undefined) return false;
+    this.byId.delete(id);
+    // A running handler may still use what the finalizer frees, so `call` finalizes that timer.
+    if (timer.index !== OUTSIDE) {
+      this.heap.remove(timer);
+      timer.finalizer?.(id);
+    }
+    return true;
+  }
+
+  /** Deletes every timer, even if a finalizer throws. The first such error is thrown at the end. */
+  clear(): void {
+    const errors: unknown[] = [];
+    for (const id of this.byId.keys()) {
+      try {
+        this.delete(id);
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    if (errors.length > 0) throw errors[0];
+  }
+
+  /** Whole milliseconds from `now` to the nearest timer, which must exist. */
+  untilNext(): number {
+    return (
+      Math.min(Math.max(Math.ceil(this.heap.first()!.when - this.now), 0), LONGEST_WAIT_MS) | 0
+    );
+  }
+
+  /** Fires the timers that are due, and returns how many. */
+  fire(): number {
+    this.readClock();
+    const { now, nextOrder } = this;
+    let fired = 0;
+    // A timer scheduled from here on waits for the next iteration, or a chain of zero delays would
+    // keep the loop from its descriptors. It sorts after all that are due, so it hides none.
+    for (let timer = this.heap.first(); timer !== undefined; timer = this.heap.first()) {
+      if (timer.when > now || timer.order >= nextOrder) break;
+      fired++;
+      try {
+        this.call(timer);
+      } catch (error) {
+        this.fail(error);
+      }
+    }
+    return fired;
+  }
+
+  private call(timer: Timer): void {
+    const { id, handler } = timer;
+    this.heap.remove(timer);
+    let delay = NO_MORE;
+    try {
+      delay = handler(id);
+    } finally {
+      if (isDelay(delay) && this.byId.has(id)) {
+        this.schedule(timer, delay);
+      } else {
+        this.byId.delete(id);
+        timer.finalizer?.(id);
+      }
+    }
+  }
+
+  private schedule(timer: Timer, ms: number): void {
+    this.readClock();
+    timer.when = this.now + ms;
+    timer.order = this.nextOrder++;
+    this.heap.add(timer);
+  }
+}
