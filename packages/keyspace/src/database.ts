@@ -1,0 +1,292 @@
+import type { AccessClock, Clock } from './access.ts';
+import type { Int64 } from './bytes/integer.ts';
+import { copyOf, emptySlice, type Slice } from './bytes/slice.ts';
+import { NO_ENTRY, NO_EXPIRY, type Entries, type EntryRef } from './entry.ts';
+import { WrongTypeError } from './errors.ts';
+import { KeyIndex } from './key-index.ts';
+import { NO_REF, type Ref } from './memory/address.ts';
+import type { Storage } from './storage.ts';
+import type { Hasher } from './table/hasher.ts';
+import type { ValueType } from './types/value-type.ts';
+import type { Values } from './values.ts';
+import { CREATED, DELETED, EXPIRED, MISSED, type KeyEvent, type WritePath } from './write-path.ts';
+
+/** In place of an expiry time: whatever the key has now. */
+export const KEEP_EXPIRY = -2;
+
+export interface KeyspaceStats {
+  hits: number;
+  misses: number;
+  expired: number;
+}
+
+/** What the databases of one keyspace have in common. */
+export interface DatabaseParts {
+  readonly storage: Storage;
+  readonly values: Values;
+  readonly writes: WritePath;
+  readonly access: AccessClock;
+  readonly clock: Clock;
+  readonly stats: KeyspaceStats;
+}
+
+const NOTHING: Slice = emptySlice();
+
+/**
+ * One numbered database. A change takes three steps: `findForWrite`, the change, then `commit`.
+ *
+ * An `EntryRef` holds until its key is next changed, and a method that may move an entry returns
+ * the new ref. A slice of a key or value holds as long as its entry. A method that returns a slice
+ * reuses one object, unless it is given one to fill.
+ */
+export class Database {
+  index: KeyIndex;
+  readonly entries: Entries;
+  readonly values: Values;
+
+  private readonly hasher: Hasher;
+  private readonly writes: WritePath;
+  private readonly access: AccessClock;
+  private readonly stats: KeyspaceStats;
+  private readonly lentKey = emptySlice();
+  private readonly lentValue = emptySlice();
+  private readonly ownKey = emptySlice();
+
+  constructor(
+    readonly id: number,
+    private readonly parts: DatabaseParts,
+  ) {
+    this.index = new KeyIndex(parts.storage);
+    this.entries = parts.storage.entries;
+    this.values = parts.values;
+    this.hasher = parts.storage.hasher;
+    this.writes = parts.writes;
+    this.access = parts.access;
+    this.stats = parts.stats;
+  }
+
+  /** The number of keys, counting those that are due but have not been removed yet. */
+  get size(): number {
+    return this.index.size;
+  }
+
+  /** The time by which keys expire. */
+  get now(): number {
+    return this.parts.clock.now;
+  }
+
+  /** Looks a key up without counting or touching it. Like every lookup, it removes a due key. */
+  find(key: Slice): EntryRef {
+    return this.findLive(key, this.hasher.hash(key));
+  }
+
+  /** Counts a hit or miss, but leaves the access time alone. */
+  peek(key: Slice): EntryRef {
+    const entry = this.findLive(key, this.hasher.hash(key));
+    if (entry !== NO_ENTRY) {
+      this.stats.hits++;
+    } else {
+      this.stats.misses++;
+      this.writes.announce(this.id, key, MISSED);
+    }
+    return entry;
+  }
+
+  /** Finds a key to read. Throws `WrongTypeError` if it is not of the given type. */
+  read(key: Slice, type?: ValueType): EntryRef {
+    const entry = this.peek(key);
+    if (entry !== NO_ENTRY) this.use(entry, type);
+    return entry;
+  }
+
+  /** Finds a key that may be changed. Throws `WrongTypeError` if it is not of the given type. */
+  findForWrite(key: Slice, type?: ValueType): EntryRef {
+    const entry = this.find(key);
+    if (entry === NO_ENTRY) return entry;
+    this.writes.beforeWrite(this.id, entry);
+    this.use(entry, type);
+    return entry;
+  }
+
+  /** Tells the write path what happened, once the key is in its new state. */
+  commit(key: Slice, event: KeyEvent, changes = 1): void {
+    this.writes.changes += changes;
+    this.writes.announce(this.id, key, event);
+  }
+
+  /** `commit` after taking elements out of a collection. If none is left, the key goes too. */
+  commitRemoval(entry: EntryRef, event: KeyEvent, changes = 1): void {
+    this.commit(this.entries.keyOf(entry, this.ownKey), event, changes);
+    if (this.values.sizeOf(entry) === 0) this.discard(entry, DELETED);
+  }
+
+  keyOf(entry: EntryRef, into: Slice = this.lentKey): Slice {
+    return this.entries.keyOf(entry, into);
+  }
+
+  stringOf(entry: EntryRef, into: Slice = this.lentValue): Slice {
+    return this.values.stringOf(entry, into);
+  }
+
+  /** Stores a string under a key, whatever that held. */
+  setString(key: Slice, value: Slice, expiry: Int64 = NO_EXPIRY): EntryRef {
+    const { entries } = this;
+    const hash = this.hasher.hash(key);
+    const old = this.findLive(key, hash);
+    let next = expiry;
+    if (expiry === KEEP_EXPIRY) next = old === NO_ENTRY ? NO_EXPIRY : entries.expiryOf(old);
+    if (old !== NO_ENTRY && entries.hasExpiry(old) === (next !== NO_EXPIRY)) {
+      this.writes.beforeWrite(this.id, old);
+      if (this.values.overwriteString(old, value)) {
+        if (next !== NO_EXPIRY) entries.setExpiry(old, next);
+        this.access.touch(old);
+        return old;
+      }
+    }
+    return this.install(key, hash, old, this.values.createString(key, value, next));
+  }
+
+  /** Replaces the string of an entry that was found for writing, and keeps its expiry. */
+  replaceString(entry: EntryRef, key: Slice, value: Slice): EntryRef {
+    return this.values.overwriteString(entry, value)
+      ? entry
+      : this.setString(key, value, KEEP_EXPIRY);
+  }
+
+  /**
+   * Pads a string with zeros to at least `length`, ready to be edited through `stringOf`. The entry
+   * was found for writing, or is `NO_ENTRY` for a key that has to be made.
+   */
+  growString(entry: EntryRef, key: Slice, length: number): EntryRef {
+    const grown =
+      entry === NO_ENTRY
+        ? this.values.createPadded(key, NOTHING, length, NO_EXPIRY)
+        : this.values.padString(entry, key, length);
+    this.entries.setEdited(grown, true);
+    return grown === entry ? entry : this.install(key, this.hasher.hash(key), entry, grown);
+  }
+
+  /** Stores a collection under a key, whatever that held. The key then owns the handle. */
+  put(key: Slice, type: ValueType, handle: Ref, expiry: Int64 = NO_EXPIRY): EntryRef {
+    const hash = this.hasher.hash(key);
+    const entry = this.values.adopt(key, type, handle, expiry);
+    return this.install(key, hash, this.findLive(key, hash), entry);
+  }
+
+  /** Sets, changes or clears the expiry of an entry that was found for writing. */
+  setExpiry(entry: EntryRef, expiry: Int64): EntryRef {
+    if (this.entries.hasExpiry(entry) === (expiry !== NO_EXPIRY)) {
+      if (expiry !== NO_EXPIRY) this.entries.setExpiry(entry, expiry);
+      return entry;
+    }
+    const key = this.entries.keyOf(entry, this.ownKey);
+    const moved = this.values.relabel(entry, key, expiry);
+    try {
+      this.index.replace(this.hasher.hash(key), entry, moved);
+    } catch (error) {
+      this.values.freeTwin(moved, entry);
+      throw error;
+    }
+    this.values.freeTwin(entry, moved);
+    return moved;
+  }
+
+  /** Deletes a key. The caller commits. */
+  remove(entry: EntryRef): void {
+    this.unlink(entry);
+    this.values.free(entry);
+  }
+
+  /** Deletes a key that no command asked to delete, and announces why. */
+  discard(entry: EntryRef, event: KeyEvent): void {
+    this.unlink(entry);
+    this.writes.announce(this.id, this.entries.keyOf(entry, this.ownKey), event);
+    this.values.free(entry);
+  }
+
+  /** Gives a value and its expiry to another key, whatever that held. The caller commits both. */
+  move(entry: EntryRef, target: Database, key: Slice): void {
+    const moved = this.values.relabel(entry, key, this.entries.expiryOf(entry));
+    target.claim(key, moved, entry);
+    this.unlink(entry);
+    this.values.freeTwin(entry, moved);
+  }
+
+  /** Copies a value and its expiry to another key, whatever that held. The caller commits. */
+  copy(entry: EntryRef, target: Database, key: Slice): void {
+    const copy = this.values.copy(entry, key);
+    this.access.begin(copy);
+    target.claim(key, copy, NO_ENTRY);
+  }
+
+  isDue(entry: EntryRef): boolean {
+    return this.entries.hasExpiry(entry) && this.entries.isDue(entry, this.parts.clock.now);
+  }
+
+  /** Removes an entry if its time has passed, and returns whether it is gone. */
+  expireIfDue(entry: EntryRef): boolean {
+    if (!this.isDue(entry)) return false;
+    this.stats.expired++;
+    this.discard(entry, EXPIRED);
+    return true;
+  }
+
+  /** Appends about `count` entries, due ones too, and returns the next cursor or 0 at the end. */
+  scan(cursor: number, count: number, into: EntryRef[]): number {
+    const { all } = this.index;
+    return all === NO_REF ? 0 : this.parts.storage.tables.scan(all, cursor, count, into);
+  }
+
+  /** A copy of a random key that is not due. */
+  randomKey(): Slice | undefined {
+    while (this.size > 0) {
+      const entry = this.parts.storage.tables.pick(this.index.all) as EntryRef;
+      if (!this.expireIfDue(entry)) return copyOf(this.keyOf(entry));
+    }
+    return undefined;
+  }
+
+  private findLive(key: Slice, hash: number): EntryRef {
+    const entry = this.index.find(key, hash);
+    if (entry === NO_ENTRY || !this.entries.hasExpiry(entry)) return entry;
+    return this.expireIfDue(entry) ? NO_ENTRY : entry;
+  }
+
+  private use(entry: EntryRef, type: ValueType | undefined): void {
+    this.access.touch(entry);
+    if (type !== undefined && this.entries.typeOf(entry) !== type) throw new WrongTypeError();
+  }
+
+  /** Puts a new entry in the place of `old`, if any. On failure the new one is freed. */
+  private install(key: Slice, hash: number, old: EntryRef, entry: EntryRef): EntryRef {
+    this.access.begin(entry);
+    this.link(hash, old, entry, NO_ENTRY);
+    if (old === NO_ENTRY) this.writes.announce(this.id, key, CREATED);
+    return entry;
+  }
+
+  /** Like `install`, but the key counts as new even if it replaces one. */
+  private claim(key: Slice, entry: EntryRef, twin: EntryRef): void {
+    const hash = this.hasher.hash(key);
+    this.link(hash, this.findLive(key, hash), entry, twin);
+    this.writes.announce(this.id, key, CREATED);
+  }
+
+  private link(hash: number, old: EntryRef, entry: EntryRef, twin: EntryRef): void {
+    try {
+      if (old === NO_ENTRY) return this.index.add(hash, entry);
+      this.writes.beforeWrite(this.id, old);
+      this.index.replace(hash, old, entry);
+    } catch (error) {
+      if (twin === NO_ENTRY) this.values.free(entry);
+      else this.values.freeTwin(entry, twin);
+      throw error;
+    }
+    this.values.free(old);
+  }
+
+  private unlink(entry: EntryRef): void {
+    this.writes.beforeWrite(this.id, entry);
+    this.index.remove(this.hasher.hash(this.entries.keyOf(entry, this.ownKey)), entry);
+  }
+}

@@ -1,0 +1,12 @@
+export type { Clock } from './access.ts';
+export * from './bytes/integer.ts';
+export * from './bytes/slice.ts';
+export { Database, KEEP_EXPIRY } from './database.ts';
+export { NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
+export * from './errors.ts';
+export { Keyspace } from './keyspace.ts';
+export { NO_REF, type Ref } from './memory/address.ts';
+export type { Random } from './random.ts';
+export { HASH_LIMIT } from './table/hasher.ts';
+export * from './types/value-type.ts';
+export * from './write-path.ts';

@@ -1,0 +1,93 @@
+import type { Slice } from './bytes/slice.ts';
+import { NO_ENTRY, type Entries, type EntryRef } from './entry.ts';
+import { NO_REF } from './memory/address.ts';
+import type { Storage } from './storage.ts';
+import type { TableRef } from './table/directory.ts';
+import type { Tables } from './table/tables.ts';
+
+/**
+ * The contents of one database: a table of all its entries, and one of those that expire. It owns
+ * no entry, and while it is empty it has no tables.
+ */
+export class KeyIndex {
+  all: TableRef = NO_REF;
+  expiring: TableRef = NO_REF;
+  /** Where active expiry goes on in `expiring`. */
+  expiryCursor = 0;
+  /** A running estimate from the keys that active expiry has looked at, in milliseconds. */
+  averageTtl = 0;
+
+  private readonly tables: Tables;
+  private readonly entries: Entries;
+
+  constructor(storage: Storage) {
+    this.tables = storage.tables;
+    this.entries = storage.entries;
+  }
+
+  get size(): number {
+    return this.all === NO_REF ? 0 : this.tables.size(this.all);
+  }
+
+  get expiringSize(): number {
+    return this.expiring === NO_REF ? 0 : this.tables.size(this.expiring);
+  }
+
+  find(key: Slice, hash: number): EntryRef {
+    if (this.all === NO_REF) return NO_ENTRY;
+    let entry = this.tables.firstMatch(this.all, hash) as EntryRef;
+    while (entry !== NO_ENTRY && !this.entries.hasKey(entry, key)) {
+      entry = this.tables.nextMatch(hash) as EntryRef;
+    }
+    return entry;
+  }
+
+  /** If this throws for lack of memory, the index holds what it held. */
+  add(hash: number, entry: EntryRef): void {
+    if (this.all === NO_REF) this.all = this.tables.create();
+    this.tables.insert(this.all, hash, entry);
+    if (!this.entries.hasExpiry(entry)) return;
+    try {
+      this.addExpiring(hash, entry);
+    } catch (error) {
+      this.all = this.without(this.all, hash, entry);
+      throw error;
+    }
+  }
+
+  /** If this throws for lack of memory, the index holds what it held. */
+  replace(hash: number, old: EntryRef, entry: EntryRef): void {
+    const expired = this.entries.hasExpiry(old);
+    if (this.entries.hasExpiry(entry)) {
+      if (expired) this.tables.replace(this.expiring, hash, old, entry);
+      else this.addExpiring(hash, entry);
+    } else if (expired) {
+      this.expiring = this.without(this.expiring, hash, old);
+    }
+    this.tables.replace(this.all, hash, old, entry);
+  }
+
+  remove(hash: number, entry: EntryRef): void {
+    if (this.entries.hasExpiry(entry)) this.expiring = this.without(this.expiring, hash, entry);
+    this.all = this.without(this.all, hash, entry);
+  }
+
+  /** Frees the tables in steps, passing each entry to `release`. */
+  *dispose(release: (entry: EntryRef) => void): Generator<void, void> {
+    if (this.expiring !== NO_REF) yield* this.tables.dispose(this.expiring);
+    if (this.all !== NO_REF)
+      yield* this.tables.dispose(this.all, (ref) => release(ref as EntryRef));
+  }
+
+  private addExpiring(hash: number, entry: EntryRef): void {
+    if (this.expiring === NO_REF) this.expiring = this.tables.create();
+    this.tables.insert(this.expiring, hash, entry);
+  }
+
+  private without(table: TableRef, hash: number, entry: EntryRef): TableRef {
+    this.tables.remove(table, hash, entry);
+    if (this.tables.size(table) > 0) return table;
+    this.tables.free(table);
+    return NO_REF;
+  }
+}

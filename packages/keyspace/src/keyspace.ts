@@ -1,0 +1,56 @@
+import { AccessClock, type Clock } from './access.ts';
+import { ActiveExpiry } from './active-expiry.ts';
+import { Database, type DatabaseParts, type KeyspaceStats } from './database.ts';
+import { KeyIndex } from './key-index.ts';
+import { Storage, type StorageOptions } from './storage.ts';
+import { Values } from './values.ts';
+import { WritePath } from './write-path.ts';
+
+export interface KeyspaceOptions extends StorageOptions {
+  clock: Clock;
+  databases: number;
+}
+
+/** Numbered databases that share one heap and one write path. */
+export class Keyspace implements DatabaseParts {
+  readonly clock: Clock;
+  readonly storage: Storage;
+  readonly values: Values;
+  readonly access: AccessClock;
+  readonly writes = new WritePath();
+  readonly stats: KeyspaceStats = { hits: 0, misses: 0, expired: 0 };
+  readonly databases: readonly Database[];
+  readonly activeExpiry: ActiveExpiry;
+
+  constructor(options: KeyspaceOptions) {
+    this.clock = options.clock;
+    this.storage = new Storage(options);
+    this.values = new Values(this.storage);
+    this.access = new AccessClock(this.storage.entries, this.clock);
+    this.databases = Array.from({ length: options.databases }, (_, id) => new Database(id, this));
+    this.activeExpiry = new ActiveExpiry(this.databases, this.storage.tables);
+  }
+
+  /** Empties databases. With `lazily`, their memory is left for the reclaimer to free. */
+  flush(databases: readonly Database[], lazily: boolean): void {
+    const { reclaimer } = this.storage;
+    for (const db of databases) {
+      this.writes.beforeFlush(db.id);
+      const { index, size } = db;
+      if (size === 0) continue;
+      db.index = new KeyIndex(this.storage);
+      this.writes.changes += size;
+      const disposal = index.dispose((entry) => this.values.free(entry));
+      if (lazily) reclaimer.postpone(disposal, size);
+      else while (!disposal.next().done);
+    }
+    if (!lazily) reclaimer.finish();
+  }
+
+  /** Exchanges the contents of two databases. Clients stay with their numbers. */
+  swap(a: Database, b: Database): void {
+    this.writes.beforeSwap(a.id, b.id);
+    [a.index, b.index] = [b.index, a.index];
+    this.writes.changes++;
+  }
+}

@@ -1,0 +1,40 @@
+import { Entries } from './entry.ts';
+import { Heap } from './memory/heap.ts';
+import type { DiscardMemory } from './memory/pages.ts';
+import { Reclaimer } from './memory/reclaimer.ts';
+import { Random } from './random.ts';
+import { Hasher } from './table/hasher.ts';
+import { Tables } from './table/tables.ts';
+
+export interface StorageOptions {
+  /** Makes hash order and random picks repeatable. Without it, clients can predict neither. */
+  seed?: number;
+  /** Lets free pages go back to the system before their whole region is empty. */
+  discardMemory?: DiscardMemory;
+}
+
+function entropy(seed: number | undefined): Int32Array {
+  const words = new Int32Array(6);
+  if (seed === undefined) return crypto.getRandomValues(words);
+  const random = new Random([seed, seed / 2 ** 32, 0, 1]);
+  return words.map(() => random.next());
+}
+
+/** One heap, and the parts that every structure on it is built from. */
+export class Storage {
+  readonly heap: Heap;
+  readonly hasher: Hasher;
+  readonly random: Random;
+  readonly tables: Tables;
+  readonly entries: Entries;
+  readonly reclaimer = new Reclaimer();
+
+  constructor({ seed, discardMemory }: StorageOptions = {}) {
+    const words = entropy(seed);
+    this.heap = new Heap(discardMemory);
+    this.hasher = new Hasher(words.subarray(0, 2));
+    this.random = new Random(words.subarray(2));
+    this.tables = new Tables(this.heap, this.random);
+    this.entries = new Entries(this.heap);
+  }
+}

@@ -1,0 +1,27 @@
+import type { Ref } from '../memory/address.ts';
+import type { Disposal } from '../memory/reclaimer.ts';
+
+export const STRING = 0;
+export const LIST = 1;
+export const SET = 2;
+export const SORTED_SET = 3;
+export const HASH = 4;
+export const STREAM = 5;
+
+export type ValueType = 0 | 1 | 2 | 3 | 4 | 5;
+
+/** What TYPE calls each one. */
+export const TYPE_NAMES: readonly string[] = ['string', 'list', 'set', 'zset', 'hash', 'stream'];
+
+/** What a database needs of any value that lies outside its entry, behind a handle. */
+export interface ValueStore {
+  /** The number of elements, or of bytes in a string. */
+  sizeOf(handle: Ref): number;
+  /** The name that OBJECT ENCODING gives. */
+  encodingOf(handle: Ref): string;
+  /** The bytes that the value takes, estimated from `samples` elements, or all of them for 0. */
+  memoryOf(handle: Ref, samples: number): number;
+  /** An equal value that shares nothing with this one. */
+  copy(handle: Ref): Ref;
+  dispose(handle: Ref): Disposal;
+}
