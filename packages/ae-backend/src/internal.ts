@@ -1,1 +1,2 @@
 export * from './index.js';
+export { openNativeBackend } from './native-backend.js';

@@ -1,0 +1,117 @@
+/* The addon's one export, `open`, and the life of the backend that it returns. */
+#include "calls.h"
+
+static void release(Backend *backend) {
+  if (--backend->holders > 0) return;
+  free(backend->watcher);
+  free(backend);
+}
+
+static void on_function_collected(napi_env env, void *backend, void *hint) {
+  (void)env;
+  (void)hint;
+  release(backend);
+}
+
+static void on_handle_closed(uv_handle_t *handle) {
+  Backend *backend = handle->data;
+  if (--backend->handles > 0) return;
+  /* Only now, as a wake callback that closes the backend is still running in this context. */
+  if (backend->context) napi_async_destroy(backend->env, backend->context);
+  if (backend->cleanup) napi_remove_async_cleanup_hook(backend->cleanup);
+  release(backend);
+}
+
+void handle_adopt(Backend *backend, void *handle) {
+  ((uv_handle_t *)handle)->data = backend;
+  backend->handles++;
+}
+
+void handle_close(void *handle) { uv_close(handle, on_handle_closed); }
+
+static void close_backend(Backend *backend) {
+  if (backend->closed) return;
+  backend->closed = true;
+  wakeup_close(backend);
+  if (backend->watcher) watcher_close(backend);
+  if (backend->multiplexer) multiplexer_close(backend);
+  descriptors_close_all(backend);
+}
+
+/* The hook is asynchronous so that a worker unloads this code only after libuv is done with it. */
+static void on_thread_exit(napi_async_cleanup_hook_handle hook, void *backend) {
+  (void)hook;
+  close_backend(backend);
+}
+
+static JS_FUNCTION(js_close) {
+  void *backend;
+  if (napi_get_cb_info(env, info, NULL, NULL, NULL, &backend) == napi_ok) close_backend(backend);
+  return NULL;
+}
+
+static const struct {
+  const char *name;
+  napi_callback call;
+} FUNCTIONS[] = {
+    {"setInterest", js_set_interest},
+    {"poll", js_poll},
+    {"arm", js_arm},
+    {"disarm", js_disarm},
+    {"close", js_close},
+    {"listen", js_listen},
+    {"accept", js_accept},
+    {"connect", js_connect},
+    {"finishConnect", js_finish_connect},
+    {"closeSocket", js_close_socket},
+    {"setKeepAlive", js_set_keep_alive},
+    {"localAddress", js_local_address},
+    {"peerAddress", js_peer_address},
+    {"read", js_read},
+    {"write", js_write},
+    {"readMany", js_read_many},
+    {"writeMany", js_write_many},
+    {"discardMemory", js_discard_memory},
+    {"raiseDescriptorLimit", js_raise_descriptor_limit},
+};
+
+/* Each function carries the backend as its data, so that a call has nothing to unwrap. */
+static napi_value bind_functions(Backend *backend) {
+  napi_env env = backend->env;
+  napi_value object, function;
+  if (napi_create_object(env, &object) != napi_ok) return NULL;
+  for (size_t i = 0; i < sizeof FUNCTIONS / sizeof *FUNCTIONS; i++) {
+    const char *name = FUNCTIONS[i].name;
+    if (napi_create_function(env, name, NAPI_AUTO_LENGTH, FUNCTIONS[i].call, backend, &function) ||
+        napi_add_finalizer(env, function, backend, on_function_collected, NULL, NULL))
+      return NULL;
+    backend->holders++;
+    if (napi_set_named_property(env, object, name, function) != napi_ok) return NULL;
+  }
+  napi_value limit = make_int(env, multiplexer_max_set_size());
+  return napi_set_named_property(env, object, "maxSetSize", limit) == napi_ok ? object : NULL;
+}
+
+static JS_FUNCTION(js_open) {
+  (void)info;
+  uv_loop_t *loop;
+  if (napi_get_uv_event_loop(env, &loop) != napi_ok) return throw_system(env, "open", ENOSYS, NULL);
+  Backend *backend = calloc(1, sizeof *backend);
+  if (!backend) return throw_system(env, "open", ENOMEM, NULL);
+  backend->env = env;
+  backend->loop = loop;
+  backend->holders = 1;
+  backend->reserve = -1;
+  napi_add_async_cleanup_hook(env, on_thread_exit, backend, &backend->cleanup);
+  wakeup_open(backend);
+
+  bool opened = multiplexer_open(backend) == 0 && watcher_open(backend) == 0;
+  napi_value object = opened ? bind_functions(backend) : throw_system(env, "open", errno, NULL);
+  if (!object) close_backend(backend);
+  return object;
+}
+
+NAPI_MODULE_INIT() {
+  napi_property_descriptor property = {.utf8name = "open", .method = js_open};
+  return napi_define_properties(env, exports, 1, &property) == napi_ok ? exports : NULL;
+}

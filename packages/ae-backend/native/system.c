@@ -1,0 +1,56 @@
+/* Memory and resource limits, which Node has no calls for. */
+#include <limits.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+#include "calls.h"
+
+/* Linux counts pages given up with MADV_FREE as resident until memory runs short. */
+#ifdef __linux__
+#define DISCARD MADV_DONTNEED
+#else
+#define DISCARD MADV_FREE
+#endif
+
+JS_FUNCTION(js_discard_memory) {
+  napi_value args[3];
+  size_t count = 3;
+  Bytes bytes;
+  if (napi_get_cb_info(env, info, &count, args, NULL, NULL) != napi_ok ||
+      !get_byte_range(env, args, &bytes))
+    return NULL;
+  uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+  uintptr_t first = ((uintptr_t)bytes.data + page - 1) / page * page;
+  uintptr_t end = ((uintptr_t)bytes.data + bytes.length) / page * page;
+  /* This is advice. Pages that the system keeps, locked ones for example, stay usable. */
+  if (first < end) madvise((void *)first, end - first, DISCARD);
+  return NULL;
+}
+
+static bool try_limit(rlim_t soft, rlim_t hard) {
+  struct rlimit limit = {.rlim_cur = soft, .rlim_max = soft > hard ? soft : hard};
+  return setrlimit(RLIMIT_NOFILE, &limit) == 0;
+}
+
+JS_FUNCTION(js_raise_descriptor_limit) {
+  napi_value argument;
+  size_t count = 1;
+  double wanted;
+  struct rlimit limit;
+  if (napi_get_cb_info(env, info, &count, &argument, NULL, NULL) != napi_ok ||
+      !get_number(env, argument, "wanted", &wanted))
+    return NULL;
+  if (!(wanted >= 0)) return throw_range(env, "wanted", "0 or more");
+  if (getrlimit(RLIMIT_NOFILE, &limit) < 0) return throw_system(env, "getrlimit", errno, NULL);
+
+  /* The real ceiling depends on privileges and kernel settings, so search for it. */
+  rlim_t granted = limit.rlim_cur, ceiling = wanted < INT_MAX ? (rlim_t)wanted : INT_MAX;
+  for (rlim_t next = ceiling; granted < ceiling; next = granted + (ceiling - granted + 1) / 2) {
+    if (try_limit(next, limit.rlim_max)) {
+      granted = next;
+    } else {
+      ceiling = next - 1;
+    }
+  }
+  return make_int(env, granted < INT_MAX ? (int)granted : INT_MAX);
+}

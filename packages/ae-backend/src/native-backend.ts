@@ -1,0 +1,61 @@
+/* eslint-disable @typescript-eslint/unbound-method -- The addon's functions use no `this`. */
+import { loadAddon, type NativeCalls } from './addon.js';
+import type { Backend, BackendName, SocketAddress, Sockets } from './contract.js';
+import { SocketFiles } from './socket-files.js';
+
+const DEFAULT_BACKLOG = 511;
+
+function flatten(address: SocketAddress): [hostOrPath: string, port: number | undefined] {
+  if ('path' in address) return [address.path, undefined];
+  // The addon would take a host with no port for a path.
+  if (address.port === undefined) throw new TypeError('An address needs a port or a path');
+  return [address.host, address.port];
+}
+
+function socketsOf(calls: NativeCalls, files: SocketFiles): Sockets {
+  return {
+    listen: (options) =>
+      new Promise((resolve) => {
+        const fd = calls.listen(...flatten(options), options.backlog ?? DEFAULT_BACKLOG);
+        if ('path' in options) files.add(fd, options.path);
+        resolve(fd);
+      }),
+    accept: calls.accept,
+    connect: (address) => calls.connect(...flatten(address)),
+    finishConnect: calls.finishConnect,
+    read: calls.read,
+    write: calls.write,
+    close(fd) {
+      files.remove(fd);
+      calls.closeSocket(fd);
+    },
+    localAddress: calls.localAddress,
+    peerAddress: calls.peerAddress,
+    setKeepAlive: calls.setKeepAlive,
+  };
+}
+
+/** Opens a backend on the named addon. Its frequent calls go straight to C, with no wrapper. */
+export function openNativeBackend(name: BackendName, prebuilds: URL): Backend {
+  const calls = loadAddon(name, prebuilds).open();
+  const files = new SocketFiles();
+  return {
+    name,
+    canBlock: true,
+    maxSetSize: calls.maxSetSize,
+    sockets: socketsOf(calls, files),
+    batches: { readMany: calls.readMany, writeMany: calls.writeMany },
+    system: {
+      discardMemory: calls.discardMemory,
+      raiseDescriptorLimit: calls.raiseDescriptorLimit,
+    },
+    setInterest: calls.setInterest,
+    poll: calls.poll,
+    arm: calls.arm,
+    disarm: calls.disarm,
+    close() {
+      files.removeAll();
+      calls.close();
+    },
+  };
+}
