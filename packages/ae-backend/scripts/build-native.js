@@ -87,7 +87,12 @@ function build(name, target) {
     ...words(process.env.LDFLAGS),
   ];
 
-  const output = join(root, 'prebuilds', `${platform}-${arch}`, `${name}${libc ? '.musl' : ''}.node`);
+  const output = join(
+    root,
+    'prebuilds',
+    `${platform}-${arch}`,
+    `${name}${libc ? '.musl' : ''}.node`,
+  );
   const stamp = join(root, 'node_modules', '.cache', `${target}.digest`);
   const digest = digestOf(command, [shared, own]);
   if (existsSync(output) && existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return;

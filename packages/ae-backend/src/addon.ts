@@ -5,8 +5,11 @@ import type { Backend, BackendName, SocketBatches, Sockets, SystemCalls } from '
 
 /** One open multiplexer, as `native/addon.c` returns it. Its functions need no `this`. */
 export interface NativeCalls
-  extends Pick<Backend, 'maxSetSize' | 'setInterest' | 'poll' | 'arm' | 'disarm' | 'close'>,
-    Omit<Sockets, 'listen' | 'connect' | 'close'>, SocketBatches, SystemCalls {
+  extends
+    Pick<Backend, 'maxSetSize' | 'setInterest' | 'poll' | 'arm' | 'disarm' | 'close'>,
+    Omit<Sockets, 'listen' | 'connect' | 'close'>,
+    SocketBatches,
+    SystemCalls {
   listen(hostOrPath: string, port: number | undefined, backlog: number): number;
   connect(hostOrPath: string, port: number | undefined): number;
   closeSocket(fd: number): void;
@@ -33,18 +36,21 @@ function runsOnMusl(): boolean {
   }
 }
 
-/** Loads `<prebuilds>/<platform>-<arch>/<name>[.musl].node`. */
-export function loadAddon(name: BackendName, prebuilds: URL): Addon {
+/** Finds `<prebuilds>/<platform>-<arch>/<name>[.musl].node`. */
+export function addonPath(name: BackendName, prebuilds: URL): string {
   const target = `${process.platform}-${process.arch}`;
   const musl = runsOnMusl();
   const file = fileURLToPath(new URL(`${target}/${name}${musl ? '.musl' : ''}.node`, prebuilds));
-  if (!existsSync(file)) {
-    throw new Error(`The ${name} backend is not built for ${target}${musl ? '-musl' : ''}`);
-  }
+  if (existsSync(file)) return file;
+  throw new Error(`The ${name} backend is not built for ${target}${musl ? '-musl' : ''}`);
+}
+
+export function loadAddon(name: BackendName, prebuilds: URL): Addon {
+  const file = addonPath(name, prebuilds);
   try {
     return createRequire(file)(file) as Addon;
   } catch (cause) {
-    const [reason] = (cause as Error).message.split('\n');
+    const [reason] = (cause as Error).message.split(/\r?\n/);
     throw new Error(`The ${name} backend cannot load: ${reason}`, { cause });
   }
 }

@@ -1,0 +1,75 @@
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { addonPath } from '../../src/addon.js';
+import type { BackendName } from '../../src/index.js';
+
+const program = fileURLToPath(new URL('./scenarios.js', import.meta.url));
+
+export function describeProcess(name: BackendName) {
+  async function run(scenario: string, descriptorLimit = 256) {
+    const addon = addonPath(
+      name,
+      new URL(`../../../ae-backend-${name}/prebuilds/`, import.meta.url),
+    );
+    const { stdout } = await promisify(execFile)(
+      'sh',
+      [
+        '-c',
+        `ulimit -n ${descriptorLimit} && exec "$@"`,
+        'sh',
+        process.execPath,
+        '--expose-gc',
+        program,
+        addon,
+        scenario,
+      ],
+      { timeout: 25_000, killSignal: 'SIGKILL' },
+    );
+    return stdout.trim().split('\n');
+  }
+
+  test('a wait keeps the process alive, and nothing else does', async () => {
+    expect(await run('lifetime')).toEqual(['woken', 'microtask']);
+  });
+
+  test('what wake throws is an uncaught exception', async () => {
+    expect(await run('throwing')).toEqual(['uncaught: from wake', 'microtask', 'woken again']);
+  });
+
+  test('out of descriptors, accept drops the connection and the listener goes quiet', async () => {
+    expect(await run('exhaustion')).toEqual([
+      ...['EMFILE', 'EMFILE', 'accept: -1', 'ready: 0'],
+      ...['dropped client reads: 0', 'accepts again: true'],
+    ]);
+  });
+
+  test('a signal ends a blocking poll', async () => {
+    expect(await run('signal')).toEqual(['poll: 0']);
+  });
+
+  test('writing to a closed peer raises no SIGPIPE', async () => {
+    expect(await run('brokenPipe')).toEqual(['EPIPE', 'batch: -2,-2']);
+  });
+
+  test('a worker that ends in any way leaves no descriptor behind', async () => {
+    expect(await run('workers')).toEqual(['leaked: 0']);
+  });
+
+  test('closed backends leave no descriptor behind, and a lone function stays safe', async () => {
+    expect(await run('churn')).toEqual(['leaked: 0', 'EBADF']);
+  });
+
+  test('the descriptor limit is never lowered', async () => {
+    expect(await run('limit', 200)).toEqual(['200', 'true']);
+  });
+
+  test.runIf(name === 'select')('a descriptor past FD_SETSIZE is refused cleanly', async () => {
+    expect(await run('highDescriptor', 2048)).toEqual([
+      'fd must be an integer from 0 to 1023',
+      'ready: 0',
+      'second backend: EMFILE',
+    ]);
+  });
+}
