@@ -1,0 +1,54 @@
+import { connect, type Socket } from 'node:net';
+import { inspect } from 'node:util';
+import { Decoder, encodeCommand, ReplyError, type Value } from '@tiny-redis/resp';
+
+const REPLY_LIMIT_MS = 60_000;
+
+export type Command = readonly string[];
+
+/** A client of a loopback server, for one exchange at a time. It connects in the background. */
+export class Connection {
+  private readonly socket: Socket;
+  private readonly chunks: AsyncIterator<Buffer>;
+  private readonly decoder = new Decoder();
+
+  constructor(port: number) {
+    this.socket = connect({ host: '127.0.0.1', port, noDelay: true });
+    this.chunks = this.socket[Symbol.asyncIterator]() as AsyncIterator<Buffer>;
+    // The next read reports it.
+    this.socket.on('error', () => {});
+  }
+
+  /** Sends the commands in one write and gives their replies. An error reply rejects. */
+  async pipeline(commands: readonly Command[]): Promise<Value[]> {
+    this.socket.write(Buffer.concat(commands.map(encodeCommand)));
+    const replies: Value[] = [];
+    while (replies.length < commands.length) {
+      const reply = this.decoder.read();
+      if (reply instanceof ReplyError) throw reply;
+      if (reply === undefined) this.decoder.feed(await this.nextChunk());
+      else replies.push(reply);
+    }
+    return replies;
+  }
+
+  async expect(command: Command, expected: string | number): Promise<void> {
+    const [reply] = await this.pipeline([command]);
+    if (reply === expected) return;
+    throw new Error(`${command.join(' ')} gave ${inspect(reply)}, not ${inspect(expected)}.`);
+  }
+
+  close(): void {
+    // A reset leaves no port in TIME_WAIT, where thousands would crowd out the next run's.
+    if (this.socket.readyState === 'open' && !this.socket.destroyed) this.socket.resetAndDestroy();
+    else this.socket.destroy();
+  }
+
+  private async nextChunk(): Promise<Buffer> {
+    const giveUp = (): void => void this.socket.destroy(new Error('The server stopped answering.'));
+    const timer = setTimeout(giveUp, REPLY_LIMIT_MS);
+    const next = await this.chunks.next().finally(() => clearTimeout(timer));
+    if (next.done) throw new Error('The server closed a connection.');
+    return next.value;
+  }
+}

@@ -1,0 +1,38 @@
+import { cpus, release, type } from 'node:os';
+import type { Pinning } from '../servers/pinning.ts';
+import type { Subject } from '../servers/subjects.ts';
+
+/** What a reader needs in order to judge the figures or to repeat them. */
+export interface Conditions {
+  readonly machine: string;
+  readonly node: string;
+  readonly versions: Readonly<Record<string, string>>;
+  readonly pinning: Pinning | null;
+  readonly runs: number;
+}
+
+export function describeConditions(
+  subjects: readonly Subject[],
+  pinning: Pinning | undefined,
+  runs: number,
+): Conditions {
+  const cores = cpus();
+  return {
+    machine: `${cores.length} × ${cores.at(0)?.model ?? process.arch}, ${type()} ${release()}`,
+    node: process.versions.node,
+    versions: Object.fromEntries(subjects.map(({ name, version }) => [name, version])),
+    pinning: pinning ?? null,
+    runs,
+  };
+}
+
+export function formatConditions({ machine, node, versions, pinning, runs }: Conditions): string {
+  const programs = Object.entries({ ...versions, Node: node }).map((entry) => entry.join(' '));
+  return [
+    `${programs.join(', ')}; ${machine}.`,
+    pinning
+      ? `Server on core ${pinning.serverCore}, load on core ${pinning.loadCore}.`
+      : 'Nothing was pinned: that needs taskset and two cores.',
+    runs === 1 ? 'One run.' : `Medians of ${runs} runs; in brackets, their range over the median.`,
+  ].join('\n');
+}

@@ -1,0 +1,14 @@
+import type { Scenario } from '../scenario.ts';
+import { idleConnections } from './idle.ts';
+import { memory } from './memory.ts';
+import { millionStrings } from './strings.ts';
+import { throughput } from './throughput.ts';
+
+export const scenarios: readonly Scenario[] = [
+  throughput({ test: 'get', pipeline: 16, requests: 640_000 }),
+  throughput({ test: 'set', pipeline: 16, requests: 640_000 }),
+  throughput({ test: 'get', pipeline: 1, requests: 60_000 }),
+  throughput({ test: 'set', pipeline: 1, requests: 60_000 }),
+  memory('strings', millionStrings),
+  idleConnections,
+];

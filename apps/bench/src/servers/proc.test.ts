@@ -1,0 +1,17 @@
+import { existsSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { cpuSeconds, parseCoreList, residentBytes } from './proc.ts';
+
+test('a core list has ranges and single cores', () => {
+  expect(parseCoreList('0-2,7,10-11')).toEqual([0, 1, 2, 7, 10, 11]);
+});
+
+test.runIf(existsSync('/proc/self/schedstat'))("the readings agree with Node's own", () => {
+  const { user, system } = process.cpuUsage();
+  expect(cpuSeconds(process.pid) / ((user + system) / 1e6)).toBeCloseTo(1, 0);
+  expect(residentBytes(process.pid) / process.memoryUsage.rss()).toBeCloseTo(1, 0);
+});
+
+test('a process that /proc does not list has no readings', () => {
+  expect([cpuSeconds(-1), residentBytes(-1)]).toEqual([undefined, undefined]);
+});

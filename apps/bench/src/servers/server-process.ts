@@ -1,0 +1,104 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createServer, type AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Connection } from '../load/connection.ts';
+import { cpuSeconds, residentBytes } from './proc.ts';
+
+const START_LIMIT_MS = 20_000;
+const KEPT_LOG_LENGTH = 2000;
+
+/** A running server with an empty directory of its own, on a free loopback port. */
+export interface ServerProcess {
+  readonly port: number;
+  /** For loading data and checking results, outside the measured load. */
+  readonly connection: Connection;
+  /** The returned function gives the resident bytes that the server has gained since this call. */
+  startMemoryGauge(): () => number | undefined;
+  /** The returned function gives the CPU seconds that the server has used since this call. */
+  startCpuClock(): () => number | undefined;
+  stop(): Promise<void>;
+}
+
+async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), 'close');
+  return port;
+}
+
+async function connectWhenReady(
+  child: ChildProcess,
+  port: number,
+): Promise<Connection | undefined> {
+  const deadline = performance.now() + START_LIMIT_MS;
+  while (child.exitCode === null && child.signalCode === null && performance.now() < deadline) {
+    const connection = new Connection(port);
+    try {
+      await connection.expect(['PING'], 'PONG');
+      return connection;
+    } catch {
+      connection.close();
+      await sleep(10);
+    }
+  }
+  return undefined;
+}
+
+function changeIn(read: () => number | undefined): () => number | undefined {
+  const before = read();
+  return () => {
+    const after = read();
+    return before === undefined || after === undefined ? undefined : after - before;
+  };
+}
+
+export async function startServer(
+  [program, ...args]: readonly string[],
+  flags: readonly string[] = [],
+): Promise<ServerProcess> {
+  const port = await freePort();
+  const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-bench-'));
+  const common = ['--port', `${port}`, '--bind', '127.0.0.1', '--dir', dir, '--save', ''];
+  const child = spawn(program, [...args, ...common, ...flags]);
+  const closed = new Promise((resolve) => child.on('close', resolve));
+
+  let log = '';
+  const record = (output: Buffer | Error): void => {
+    log = (log + output.toString()).slice(-KEPT_LOG_LENGTH);
+  };
+  child.on('error', record);
+  child.stdout.on('data', record);
+  child.stderr.on('data', record);
+
+  // Synchronous, so that it also works while an interrupted benchmark exits.
+  const discard = (): void => {
+    child.kill('SIGKILL');
+    rmSync(dir, { recursive: true, force: true, maxRetries: 5 });
+    process.off('exit', discard);
+  };
+  process.on('exit', discard);
+
+  const connection = await connectWhenReady(child, port);
+  const { pid } = child;
+  if (!connection || pid === undefined) {
+    discard();
+    await closed;
+    throw new Error(`${[program, ...args].join(' ')} did not start:\n${log.trim()}`);
+  }
+  return {
+    port,
+    connection,
+    startMemoryGauge: () => changeIn(() => residentBytes(pid)),
+    startCpuClock: () => changeIn(() => cpuSeconds(pid)),
+    async stop() {
+      connection.close();
+      discard();
+      await closed;
+    },
+  };
+}

@@ -1,0 +1,34 @@
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+/** A server program under test. It takes Redis's flags. */
+export interface Subject {
+  readonly name: string;
+  readonly version: string;
+  readonly command: readonly string[];
+}
+
+// Relative to the bundle, `apps/bench/dist/main.mjs`.
+const OUR_BINARY = '../../server/bin/tiny-redis-server.cjs';
+
+/** The version that a program reports, or `undefined` when it does not run. */
+export function versionOf([program, ...args]: readonly string[]): string | undefined {
+  const { status, stdout } = spawnSync(program, [...args, '--version'], { encoding: 'utf8' });
+  return status === 0 ? (/\d+\.\d+\.\d+/.exec(stdout)?.[0] ?? 'unknown') : undefined;
+}
+
+function find(name: string, command: readonly string[]): Subject | undefined {
+  const version = versionOf(command);
+  return version === undefined ? undefined : { name, version, command };
+}
+
+export function findOurs(): Subject {
+  const binary = fileURLToPath(new URL(OUR_BINARY, import.meta.url));
+  const ours = find('tiny-redis', [process.execPath, binary]);
+  if (!ours) throw new Error('The server is not built. Run `npm run build` first.');
+  return ours;
+}
+
+export function findRedis(): Subject | undefined {
+  return find('Redis', ['redis-server']);
+}
