@@ -1,0 +1,119 @@
+import { once } from 'node:events';
+import { cpSync, existsSync, realpathSync, statSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { describe, expect, test, vi } from 'vitest';
+import { version } from '../package.json';
+import { backends } from './backends.ts';
+import {
+  ask,
+  binary,
+  freePort,
+  launch,
+  launchBinary,
+  serve,
+  temporaryDirectory,
+} from './running-binary.ts';
+
+async function expectRefusal({ ended }, reason) {
+  const { status, stderr } = await ended;
+  expect(stderr).toMatch(/^tiny-redis-server: .+\n$/);
+  expect(stderr).toMatch(reason);
+  expect(status).toBe(1);
+}
+
+test.each(['--version', '-v'])('%s prints the version', async (flag) => {
+  const stdout = `tiny-redis-server ${version}\n`;
+  expect(await launchBinary(flag).ended).toEqual({ status: 0, stdout, stderr: '' });
+});
+
+test('--help lists the flags, whatever else is given', async () => {
+  const { status, stdout } = await launchBinary('--nonsense', '--help').ended;
+  expect(stdout).toMatch(/^Usage: tiny-redis-server[^]*--maxclients <n>/);
+  expect(status).toBe(0);
+});
+
+test('flags become the settings that CONFIG GET shows', async () => {
+  const dir = realpathSync(temporaryDirectory());
+  const { port } = await serve('--HZ', '25', '--save', '', '--dir', dir, '--databases=2');
+  expect(await ask(port, 'CONFIG GET hz')).toBe('*2\r\n$2\r\nhz\r\n$2\r\n25\r\n');
+  expect(await ask(port, 'CONFIG GET dir')).toContain(dir);
+  expect(await ask(port, 'SELECT 2')).toBe('-ERR DB index is out of range\r\n');
+});
+
+test.each([
+  [['--prot', '1'], 'The nearest valid flag is --port'],
+  [['--port', 'abc'], "Invalid value 'abc' for --port"],
+  [['--port', '0', '--dir', 'no/such/place'], 'No such file or directory'],
+  [['--port', '0', '--appendonly', 'yes'], 'not supported'],
+  [['--port', '0'], /listen/i],
+  [['--port', '0', '--unixsocket', 'no/such/place.sock'], 'no/such/place.sock'],
+])('%j gets one line and status 1', async (flags, reason) => {
+  await expectRefusal(launchBinary(...flags), reason);
+});
+
+test('the best backend is chosen by itself', async () => {
+  const { port } = await serve();
+  expect(await ask(port, 'INFO server')).toContain(`multiplexing_api:${backends[0]}\r\n`);
+});
+
+test('with no addons it serves on node and says so, but refuses to be told epoll', async () => {
+  const copy = temporaryDirectory();
+  for (const folder of ['bin', 'dist']) {
+    cpSync(join(binary, '../..', folder), join(copy, folder), { recursive: true });
+  }
+  const port = await freePort();
+  const command = [process.execPath, join(copy, 'bin/tiny-redis-server.cjs'), `--port=${port}`];
+  await expectRefusal(launch([...command, '--backend', 'epoll']), 'epoll');
+
+  const server = launch(command);
+  await server.ready();
+  expect(await ask(port, 'INFO server')).toContain('multiplexing_api:node\r\n');
+  expect(server.output.stdout).toMatch(/\bnode\b/);
+  expect(server.output.stdout).toMatch(/\bepoll\b/);
+});
+
+test('a closed log pipe does not stop the server', async () => {
+  const port = await freePort();
+  const { child, ended } = launchBinary('--port', String(port), '--loglevel', 'debug');
+  child.stdout.destroy();
+  await vi.waitFor(async () => expect(await ask(port, 'PING')).toBe('+PONG\r\n'), 20_000);
+  await ask(port, 'SHUTDOWN');
+  expect(await ended).toMatchObject({ status: 0, stderr: '' });
+});
+
+describe.each(backends)('on %s', (backend) => {
+  test('a busy port gets one line, and its owner keeps serving', async () => {
+    const { port } = await serve('--backend', backend);
+    const second = launchBinary('--backend', backend, '--port', String(port));
+    await expectRefusal(second, new RegExp(`${port}.*in use|in use.*${port}`, 'i'));
+    expect(await ask(port, 'PING')).toBe('+PONG\r\n');
+  });
+
+  test('a protocol error closes that client only', async () => {
+    const { port } = await serve('--backend', backend);
+    const bystander = connect(port, '127.0.0.1');
+    await once(bystander, 'connect');
+    expect(await ask(port, '*x')).toBe('-ERR Protocol error: invalid multibulk length\r\n');
+    bystander.write('PING\r\nQUIT\r\n');
+    expect((await bystander.toArray()).join('')).toBe('+PONG\r\n+OK\r\n');
+  });
+
+  test.skipIf(process.platform === 'win32').each(['SIGTERM', 'SIGINT'])(
+    'it outlives SIGHUP, and %s removes the Unix socket and exits with 0',
+    async (signal) => {
+      const path = join(temporaryDirectory(), 'redis.sock');
+      const flags = ['--port', '0', '--unixsocket', path, '--unixsocketperm', '700'];
+      const { child, ready, ended } = launchBinary('--backend', backend, ...flags);
+      await ready();
+      expect(statSync(path).mode & 0o777).toBe(0o700);
+      child.kill('SIGHUP');
+      expect(await ask(path, 'PING')).toBe('+PONG\r\n');
+
+      child.kill(signal);
+      const stdout = expect.stringContaining(signal);
+      expect(await ended).toEqual({ status: 0, stdout, stderr: '' });
+      expect(existsSync(path)).toBe(false);
+    },
+  );
+});
