@@ -1,0 +1,73 @@
+// Uses each package as someone would who got it from npm: from its tarball, outside the checkout.
+import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, posix } from 'node:path';
+import { publint } from 'publint';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { backends } from '../apps/server/test/backends.ts';
+import { ask, freePort, launch } from '../apps/server/test/running-binary.ts';
+import { install, packAll, published, run, tarballPath, userEnvironment } from './tarballs.ts';
+
+const store = mkdtempSync(join(tmpdir(), 'tiny-redis-packed-'));
+const onWindows = process.platform === 'win32';
+
+beforeAll(() => packAll(store), 120_000);
+afterAll(() => rmSync(store, { recursive: true, force: true }));
+
+function firstExample(readme) {
+  const match = /^```js\n([^]*?)^```$[^]*?^```text\n([^]*?)^```$/m.exec(readme);
+  if (!match) throw new Error('The README has no js block with a text block after it.');
+  return { code: match[1], output: match[2] };
+}
+
+describe.each(published.map((manifest) => [manifest.name, manifest]))('%s', (name, manifest) => {
+  const project = mkdtempSync(join(store, 'project-'));
+  const node = (...args) => run([process.execPath, ...args], project);
+  const entries = Object.keys(manifest.exports ?? {})
+    .filter((subpath) => subpath !== './package.json')
+    .map((subpath) => posix.join(name, subpath));
+
+  beforeAll(() => install(store, [name], project));
+
+  test('publint finds nothing wrong in the tarball', async () => {
+    const tarball = new Uint8Array(readFileSync(tarballPath(store, name))).buffer;
+    const { messages } = await publint({ pack: { tarball }, level: 'warning' });
+    expect(messages).toEqual([]);
+  });
+
+  test.each(entries)('%s has the same exports through import and require', async (entry) => {
+    const list = (module) => `console.log(Object.keys(${module}).sort().join())`;
+    const imported = await node('--input-type=module', '-e', list(`await import('${entry}')`));
+    expect(await node('--input-type=commonjs', '-e', list(`require('${entry}')`))).toBe(imported);
+  });
+
+  // The examples of native backends and of the binary need an addon or a Unix socket.
+  const backend = /ae-backend-(\w+)$/.exec(name)?.[1];
+  const runsHere = backend ? backends.includes(backend) : !(onWindows && manifest.bin);
+
+  test.runIf(runsHere)('the README example prints what the README says', async () => {
+    const readme = readFileSync(join(project, 'node_modules', name, 'README.md'), 'utf8');
+    const { code, output } = firstExample(readme);
+    const siblings = [...code.matchAll(/from '(@tiny-redis\/[\w-]+)/g)].map((match) => match[1]);
+    if (siblings.some((sibling) => sibling !== name))
+      await install(store, [name, ...siblings], project);
+    writeFileSync(join(project, 'example.mjs'), code);
+    expect(await node('example.mjs')).toBe(output);
+  });
+});
+
+test.skipIf(onWindows)('npx tiny-redis-server serves from its tarball alone', async () => {
+  const project = join(store, 'alone');
+  await install(store, ['tiny-redis-server'], project);
+  const installed = readdirSync(join(project, 'node_modules')).filter((name) => name[0] !== '.');
+  expect(installed).toEqual(['tiny-redis-server']);
+
+  const port = await freePort();
+  const command = ['npx', '--no-install', 'tiny-redis-server', '--port', String(port)];
+  const server = launch(command, { cwd: project, env: userEnvironment });
+  await server.ready();
+  expect(await ask(port, 'SET greeting hi\r\nGET greeting')).toBe('+OK\r\n$2\r\nhi\r\n');
+  expect(await ask(port, 'INFO server')).toContain(`multiplexing_api:${backends[0]}\r\n`);
+  await ask(port, 'SHUTDOWN');
+  expect(await server.ended).toMatchObject({ status: 0 });
+});
