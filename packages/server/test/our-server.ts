@@ -1,0 +1,25 @@
+import { directivesByName } from '../src/config/settings.ts';
+import type { Directives, TestServer } from './test-server.ts';
+
+/** The release of Redis that ours behaves as. */
+export const OUR_VERSION = '7.2';
+
+/** Starts ours from source, in this process. */
+export async function startOurServer(directives: Directives = {}): Promise<TestServer> {
+  // Imported late, so that scenarios can be proven on real Redis while ours does not load.
+  const { Config, startServer } = await import('../src/internal.ts');
+  const config = new Config({
+    bind: ['127.0.0.1'],
+    enableDebugCommand: 'yes',
+    enableProtectedConfigs: 'yes',
+    ...Object.fromEntries(Object.entries(directives).map(toSetting)),
+  });
+  const server = await startServer({ config, anyPort: true, log: () => {} });
+  return { port: server.port, closed: server.closed, stop: () => server.close() };
+}
+
+function toSetting([name, value]: [string, string | number]) {
+  const directive = directivesByName.get(name);
+  if (directive === undefined) throw new Error(`Ours has no directive '${name}'`);
+  return [directive.key, directive.type.parse(String(value))];
+}
