@@ -1,5 +1,4 @@
 import {
-  anything,
   between,
   bulk,
   exactError,
