@@ -80,6 +80,11 @@ int multiplexer_wait(Backend *backend, Fired *fired, int capacity, int timeout_m
   for (int i = 0; i < received; i++) {
     if (events[i].ident >= queue->position_capacity) continue;
     int fd = (int)events[i].ident, at = queue->positions[fd];
+#ifdef __linux__
+    /* libkqueue clears a socket's error in order to report it here. */
+    if (events[i].flags & EV_EOF && events[i].fflags != 0)
+      backend->descriptors[fd].error = (uint16_t)events[i].fflags;
+#endif
     if (at < count && fired[at].fd == fd) {
       fired[at].mask |= mask_of(&events[i]);
     } else if (count < capacity) {

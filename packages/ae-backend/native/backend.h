@@ -30,6 +30,8 @@ typedef struct {
 typedef struct {
   uint8_t interest;
   bool owned;
+  /* A socket error that the multiplexer took from the kernel, kept for the next call. */
+  uint16_t error;
 } Descriptor;
 
 typedef struct {
@@ -68,7 +70,7 @@ void multiplexer_close(Backend *backend);
 
 /*
  * The watcher calls wakeup_fire on Node's loop when a descriptor is ready: nested_watcher.c or
- * thread_watcher.c. The multiplexer is only touched between a pause and a resume.
+ * thread_watcher.c. The multiplexer and the interests change only between a pause and a resume.
  */
 int watcher_open(Backend *backend);
 int watcher_start(Backend *backend);
@@ -79,6 +81,8 @@ void watcher_close(Backend *backend);
 
 /* What nested_watcher.c needs: a descriptor that is readable while any watched one is ready. */
 int multiplexer_descriptor(Backend *backend);
+/* What thread_watcher.c needs: a wait that reports nothing, and ends if `interrupt` is readable. */
+int multiplexer_wait_aside(Backend *backend, int interrupt);
 
 /* addon.c */
 void handle_adopt(Backend *backend, void *handle);
@@ -98,6 +102,12 @@ void descriptors_close_all(Backend *backend);
 
 static inline bool descriptor_is_owned(const Backend *backend, int fd) {
   return fd >= 0 && (size_t)fd < backend->descriptor_capacity && backend->descriptors[fd].owned;
+}
+
+static inline int descriptor_take_error(Backend *backend, int fd) {
+  int error = backend->descriptors[fd].error;
+  backend->descriptors[fd].error = 0;
+  return error;
 }
 
 /* libuv reports a failure as a negative errno. */

@@ -18,11 +18,13 @@ void *array_reserve(void *array, size_t *capacity, size_t wanted, size_t item_si
 }
 
 static int make_room(Backend *backend, int fd) {
+  if ((size_t)fd < backend->descriptor_capacity) return 0;
+  watcher_pause(backend);
   Descriptor *table = array_reserve(backend->descriptors, &backend->descriptor_capacity,
                                     (size_t)fd + 1, sizeof *table);
-  if (!table) return -1;
-  backend->descriptors = table;
-  return 0;
+  if (table) backend->descriptors = table;
+  watcher_resume(backend);
+  return table ? 0 : from_uv(UV_ENOMEM);
 }
 
 static int change_interest(Backend *backend, int fd, int next) {
@@ -34,18 +36,15 @@ static int change_interest(Backend *backend, int fd, int next) {
     return -1;
 
   watcher_pause(backend);
-  int status = multiplexer_change(backend, fd, previous, next);
-  int error = errno;
-  watcher_resume(backend);
   /* Removal fails only when the descriptor is closed, and then the kernel has forgotten it. */
-  if (status < 0 && next != NONE) {
-    errno = error;
-    return -1;
+  int error = multiplexer_change(backend, fd, previous, next) < 0 && next != NONE ? errno : 0;
+  if (error == 0) {
+    backend->descriptors[fd].interest = (uint8_t)next;
+    if (previous == NONE) backend->watched++;
+    if (next == NONE) backend->watched--;
   }
-  backend->descriptors[fd].interest = (uint8_t)next;
-  if (previous == NONE) backend->watched++;
-  if (next == NONE) backend->watched--;
-  return 0;
+  watcher_resume(backend);
+  return from_uv(-error);
 }
 
 int descriptor_adopt(Backend *backend, int fd) {
@@ -53,6 +52,7 @@ int descriptor_adopt(Backend *backend, int fd) {
   /* The number may last have been a foreign descriptor that was closed while watched. */
   change_interest(backend, fd, NONE);
   backend->descriptors[fd].owned = true;
+  backend->descriptors[fd].error = 0;
   return 0;
 }
 

@@ -9,7 +9,4 @@
 /* poll.c or select.c: waits, then sets `revents` on every entry. Safe on any thread. */
 int scan(struct pollfd *entries, size_t count, int timeout_ms);
 
-/* scan_list.c: waits until a watched descriptor is ready or `interrupt` is readable. */
-int scan_until_interrupted(Backend *backend, int interrupt);
-
 #endif

@@ -69,7 +69,7 @@ int multiplexer_wait(Backend *backend, Fired *fired, int capacity, int timeout_m
   return count;
 }
 
-int scan_until_interrupted(Backend *backend, int interrupt) {
+int multiplexer_wait_aside(Backend *backend, int interrupt) {
   Multiplexer *list = backend->multiplexer;
   list->entries[list->count] = (struct pollfd){.fd = interrupt, .events = POLLIN};
   return scan(list->entries, list->count + 1, -1);

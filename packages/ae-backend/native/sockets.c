@@ -142,6 +142,7 @@ JS_FUNCTION(js_finish_connect) {
   Backend *backend = begin_call(env, info, 1, &argument);
   if (!backend || !get_socket(backend, argument, "connect", &fd)) return NULL;
   if (getsockopt(fd, SOL_SOCKET, SO_ERROR, &error, &size) < 0) error = errno;
+  if (error == 0) error = descriptor_take_error(backend, fd);
   /* No error may also mean that the attempt has not ended, or that its error was read before. */
   Address peer = {.length = sizeof peer.storage};
   if (error == 0 && getpeername(fd, &peer.any, &peer.length) < 0) error = errno;

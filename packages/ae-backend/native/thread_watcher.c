@@ -1,11 +1,11 @@
 /*
- * The watcher for poll and select, which libuv cannot watch: a thread waits in their place.
+ * The watcher for a multiplexer that libuv cannot watch: a thread waits in its place.
  *
  * The thread borrows the loop's own list, and a pause waits until it has left the system call.
  * A copy of the list would not do: the kernel keeps a closed socket alive, and its port bound,
  * for as long as any thread is waiting on it.
  */
-#include "scan.h"
+#include "backend.h"
 
 struct Watcher {
   uv_async_t notice;
@@ -32,7 +32,7 @@ static void run_thread(void *argument) {
     watcher->scanning = true;
     uv_mutex_unlock(&watcher->lock);
     /* Any other failure wakes the loop too, whose own `poll` then reports it. */
-    bool signalled = scan_until_interrupted(backend, watcher->interrupt[0]) < 0 && errno == EINTR;
+    bool signalled = multiplexer_wait_aside(backend, watcher->interrupt[0]) < 0 && errno == EINTR;
     uv_mutex_lock(&watcher->lock);
     watcher->scanning = false;
     if (!watcher->should_scan) {
@@ -112,7 +112,8 @@ int watcher_start(Backend *backend) {
   Watcher *watcher = backend->watcher;
   if (!watcher->has_thread) {
     uv_thread_options_t options = {.flags = UV_THREAD_HAS_STACK_SIZE, .stack_size = 256 * 1024};
-    if (from_uv(uv_thread_create_ex(&watcher->thread, &options, run_thread, backend)) < 0) return -1;
+    int status = uv_thread_create_ex(&watcher->thread, &options, run_thread, backend);
+    if (status != 0) return from_uv(status);
     watcher->has_thread = true;
   }
   watcher->started = true;

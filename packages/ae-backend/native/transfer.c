@@ -19,10 +19,11 @@ static int result_of(ssize_t count) {
   return count >= 0 ? (int)count : errno == EAGAIN ? WOULD_BLOCK : FAILED;
 }
 
-static int receive(int fd, char *into, size_t length) {
+static int receive(Backend *backend, int fd, char *into, size_t length) {
   ssize_t count;
   do count = recv(fd, into, length, 0);
   while (count < 0 && errno == EINTR);
+  if (count == 0 && (errno = descriptor_take_error(backend, fd)) != 0) return FAILED;
   return result_of(count);
 }
 
@@ -51,7 +52,7 @@ static napi_value transfer(napi_env env, napi_callback_info info, bool writing) 
   /* A read with no room must not look like the end of the stream. */
   if (bytes.length == 0) return make_int(env, writing ? 0 : WOULD_BLOCK);
   struct iovec part = {bytes.data, bytes.length < MAX_BYTES ? bytes.length : MAX_BYTES};
-  int result = writing ? transmit(fd, &part, 1) : receive(fd, bytes.data, part.iov_len);
+  int result = writing ? transmit(fd, &part, 1) : receive(backend, fd, bytes.data, part.iov_len);
   return result == FAILED ? throw_system(env, call, errno, NULL) : make_int(env, result);
 }
 
@@ -67,7 +68,8 @@ JS_FUNCTION(js_read_many) {
   if (!backend || !get_integers(env, args[0], "fds", &fds) ||
       !get_integers(env, args[1], "results", &results) ||
       !get_int(env, args[2], "count", 0, INT_MAX, &count) ||
-      !get_bytes(env, args[3], "into", &into) || !get_int(env, args[4], "limit", 1, INT_MAX, &limit))
+      !get_bytes(env, args[3], "into", &into) ||
+      !get_int(env, args[4], "limit", 1, INT_MAX, &limit))
     return NULL;
   if ((size_t)count > fds.length || (size_t)count > results.length)
     return throw_range(env, "count", "within fds and results");
@@ -76,7 +78,8 @@ JS_FUNCTION(js_read_many) {
 
   for (int i = 0; i < count; i++) {
     int fd = fds.data[i];
-    int result = descriptor_is_owned(backend, fd) ? receive(fd, into.data, (size_t)limit) : FAILED;
+    int result =
+        descriptor_is_owned(backend, fd) ? receive(backend, fd, into.data, (size_t)limit) : FAILED;
     results.data[i] = result;
     if (result > 0) into.data += result;
   }

@@ -11,11 +11,13 @@ const shared = join(packages, 'ae-backend', 'native');
 
 const SOCKET_LAYER = 'addon addresses arguments descriptors sockets system transfer wakeup';
 const BSD = ['darwin', 'freebsd', 'netbsd', 'openbsd'];
+const SCANNING = 'scan_list thread_watcher';
+/** The C files that each backend adds to the socket layer, on the systems that have it. */
 const BACKENDS = {
-  epoll: { parts: 'nested_watcher', platforms: ['linux'] },
-  kqueue: { parts: 'nested_watcher', platforms: ['linux', ...BSD] },
-  poll: { parts: 'scan_list thread_watcher', platforms: ['linux', ...BSD] },
-  select: { parts: 'scan_list thread_watcher', platforms: ['linux', ...BSD] },
+  epoll: { linux: 'epoll nested_watcher' },
+  kqueue: { linux: 'kqueue libkqueue_watch thread_watcher', bsd: 'kqueue nested_watcher' },
+  poll: { linux: `poll ${SCANNING}`, bsd: `poll ${SCANNING}` },
+  select: { linux: `select ${SCANNING}`, bsd: `select ${SCANNING}` },
 };
 
 const words = (text = '') => text.split(/\s+/).filter(Boolean);
@@ -63,7 +65,8 @@ function digestOf(command, folders) {
 /** Returns the reason if this machine cannot build the addon. A compiler error ends the process. */
 function build(name, target) {
   const [platform, arch, libc] = target.split('-');
-  if (!BACKENDS[name].platforms.includes(platform)) return `${platform} does not have it`;
+  const parts = BACKENDS[name][BSD.includes(platform) ? 'bsd' : platform];
+  if (!parts) return `${platform} does not have it`;
   const headers = findHeaders();
   if (!headers) return "Node's headers were not found (set npm_config_nodedir)";
   const libraries = name === 'kqueue' && platform === 'linux' ? findLibkqueue() : [];
@@ -80,8 +83,9 @@ function build(name, target) {
     ...headers.flatMap((folder) => ['-isystem', folder]),
     `-I${shared}`,
     ...words(process.env.CFLAGS),
-    join(own, `${name}.c`),
-    ...words(`${SOCKET_LAYER} ${BACKENDS[name].parts}`).map((part) => join(shared, `${part}.c`)),
+    ...words(`${parts} ${SOCKET_LAYER}`).map((part) =>
+      [own, shared].map((folder) => join(folder, `${part}.c`)).find(existsSync),
+    ),
     ...linkFlags(platform, arch),
     ...libraries,
     ...words(process.env.LDFLAGS),

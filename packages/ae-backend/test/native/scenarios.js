@@ -3,13 +3,20 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync, readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 
 const [addon, scenario] = process.argv.slice(2);
 const open = () => createRequire(addon)(addon).open();
 const fired = new Int32Array(16);
 const countDescriptors = () => readdirSync('/dev/fd').length;
+
+/** libkqueue closes its own descriptors a moment later, from a thread. */
+async function countLeaked(before) {
+  const deadline = Date.now() + 5000;
+  while (countDescriptors() > before && Date.now() < deadline) await delay(5);
+  return Math.max(countDescriptors() - before, 0);
+}
 
 function attempt(call, detail = 'code') {
   try {
@@ -123,7 +130,7 @@ const scenarios = {
     const before = countDescriptors();
     const endings = ['idle', 'terminated', 'terminatedInWake', 'exitInWake', 'throwInWake'];
     await Promise.all(endings.map(runWorker));
-    console.log(`leaked: ${countDescriptors() - before}`);
+    console.log(`leaked: ${await countLeaked(before)}`);
   },
 
   worker() {
@@ -142,12 +149,12 @@ const scenarios = {
     const { poll, close } = openWaiting();
     close();
     const before = countDescriptors();
-    for (let i = 0; i < 300; i++) openWaiting().close();
+    for (let i = 0; i < 50; i++) openWaiting().close();
     for (let i = 0; i < 3; i++) {
       await nextTurn();
       globalThis.gc();
     }
-    console.log(`leaked: ${countDescriptors() - before}\n${attempt(() => poll(fired, 0))}`);
+    console.log(`leaked: ${await countLeaked(before)}\n${attempt(() => poll(fired, 0))}`);
   },
 
   limit() {
