@@ -219,6 +219,11 @@ export class Database {
     target.claim(key, copy, NO_ENTRY);
   }
 
+  /** Whether a key given this expiry should be deleted instead. */
+  hasPassed(expiry: Int64): boolean {
+    return expiry <= this.parts.clock.now;
+  }
+
   isDue(entry: EntryRef): boolean {
     return this.entries.hasExpiry(entry) && this.entries.isDue(entry, this.parts.clock.now);
   }

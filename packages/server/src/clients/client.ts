@@ -1,0 +1,52 @@
+import type { Database } from '@tiny-redis/keyspace/internal';
+import { ReplyWriter, type ChunkSource } from '@tiny-redis/resp/internal';
+import { Args } from '../dispatch/args.ts';
+import type { Command } from '../dispatch/command.ts';
+import type { Effects } from '../dispatch/effects.ts';
+
+/** What the rest of the server may ask of a client's socket. */
+export interface Link {
+  /** The peer, as `ip:port`. */
+  readonly address: string;
+  readonly localAddress: string;
+  /** Whether the peer is on this machine. */
+  readonly isLocal: boolean;
+  close(): void;
+  /** Reads no more requests, and closes once the replies so far have left. */
+  closeAfterReply(): void;
+  /** Goes on with the requests that waited while the client was suspended. */
+  resume(): void;
+}
+
+/** One conversation with the server. A command receives it, and takes what it needs. */
+export class Client {
+  /** The request being answered. */
+  args = new Args();
+  readonly reply: ReplyWriter;
+  /** The command being run, or else the last one. */
+  command: Command | undefined = undefined;
+  /** A client without one, such as a script's, has its replies read by whoever made it. */
+  link: Link | undefined = undefined;
+  /** Whether one of its requests is running. */
+  running = false;
+  /** Its request waits for something, and later requests wait behind it. */
+  suspended = false;
+
+  name = '';
+  libraryName = '';
+  libraryVersion = '';
+
+  constructor(
+    readonly id: number,
+    public db: Database,
+    readonly effects: Effects,
+    chunks: ChunkSource,
+  ) {
+    this.reply = new ReplyWriter(chunks);
+  }
+
+  /** Whether it has reason to be silent, so that `timeout` does not apply. */
+  get mayIdle(): boolean {
+    return this.suspended;
+  }
+}

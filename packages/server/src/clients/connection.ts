@@ -1,0 +1,189 @@
+import type { SocketAddress, Sockets } from '@tiny-redis/ae-core';
+import { NEED_MORE, ProtocolError, RequestParser } from '@tiny-redis/resp/internal';
+import type { ServerClock } from '../clock.ts';
+import type { Settings } from '../config/config.ts';
+import { FLAG } from '../dispatch/command.ts';
+import type { Dispatcher } from '../dispatch/dispatcher.ts';
+import { OutputLimitError, toByteString } from '../dispatch/errors.ts';
+import type { Log } from '../log.ts';
+import type { ChunkPool } from './chunk-pool.ts';
+import type { Client, Link } from './client.ts';
+import type { Clients } from './clients.ts';
+import { MAX_QUERY_BYTES, QueryBuffer } from './query-buffer.ts';
+import { ReplyBuffers, type ReplyOwner } from './reply-buffers.ts';
+
+/** No client may have more unsent output than this. */
+const MAX_OUTPUT_BYTES = 2 ** 30;
+
+/** The reader and writer that move a connection's bytes. */
+export interface Transport {
+  readonly sockets: Sockets;
+  /** It has buffered requests that can run now. */
+  scheduleRequests(connection: Connection): void;
+  scheduleReplies(connection: Connection): void;
+  /** Closes the socket. */
+  drop(connection: Connection): void;
+}
+
+export interface ConnectionParts {
+  readonly settings: Readonly<Settings>;
+  readonly dispatcher: Dispatcher;
+  readonly clients: Clients;
+  readonly chunks: ChunkPool;
+  readonly clock: ServerClock;
+  readonly log: Log;
+}
+
+function formatAddress(address: SocketAddress): string {
+  if ('path' in address) return `${toByteString(address.path)}:0`;
+  return `${address.host.includes(':') ? `[${address.host}]` : address.host}:${address.port}`;
+}
+
+/** A client's socket: it turns the bytes that arrive into requests, one after another. */
+export class Connection implements Link, ReplyOwner {
+  /** `closing` sends what is pending first; `doomed` closes at the next chance, without sending. */
+  state: 'open' | 'closing' | 'doomed' | 'closed' = 'open';
+  /** Monotonic milliseconds. */
+  lastActive: number;
+  readonly client: Client;
+  readonly parser = new RequestParser();
+  readonly input = new QueryBuffer();
+
+  // Whether it stands in the queues of its transport.
+  awaitsRead = false;
+  awaitsWrite = false;
+  /** The socket is full, and a write event is set. */
+  congested = false;
+
+  private readonly buffers: ReplyBuffers;
+
+  constructor(
+    readonly fd: number,
+    private readonly transport: Transport,
+    private readonly parts: ConnectionParts,
+  ) {
+    this.buffers = new ReplyBuffers(parts.chunks, this);
+    this.client = parts.clients.create(this.buffers);
+    this.client.link = this;
+    this.lastActive = parts.clock.elapsed;
+  }
+
+  get address(): string {
+    const local = this.localAddress;
+    return local.endsWith(':0') ? local : this.addressBy('peerAddress');
+  }
+
+  get localAddress(): string {
+    return this.addressBy('localAddress');
+  }
+
+  get isLocal(): boolean {
+    const { address } = this;
+    return address !== '?:0' && /^127\.|^\[::1\]|:0$/.test(address);
+  }
+
+  /** Takes bytes from a buffer that will be reused. Whole requests run where they lie. */
+  receive(view: DataView, start: number, end: number): void {
+    const { input } = this;
+    this.lastActive = this.parts.clock.elapsed;
+    if (input.length > 0) {
+      input.append(view, start, end - start);
+      return this.serveBuffered();
+    }
+    const stop = this.serve(view, start, end);
+    if (stop < end && this.state === 'open') input.append(view, stop, end - stop);
+  }
+
+  serveBuffered(): void {
+    const { input, parts } = this;
+    if (input.length > Math.min(parts.settings.clientQueryBufferLimit, MAX_QUERY_BYTES)) {
+      parts.log.warning(`Closing client that reached max query buffer length: ${this.address}`);
+      return this.close();
+    }
+    const stop = this.serve(input.view, input.start, input.end);
+    if (this.state === 'open') input.advance(stop);
+  }
+
+  resume(): void {
+    if (this.input.length > 0) this.transport.scheduleRequests(this);
+  }
+
+  onOutput(): void {
+    if (!this.congested) this.transport.scheduleReplies(this);
+  }
+
+  admitsOutput(bytes: number): boolean {
+    const { client } = this;
+    const live = this.state === 'open' || this.state === 'closing';
+    if (live && client.reply.pending + bytes <= MAX_OUTPUT_BYTES) return true;
+    if (live) this.doom('overcoming of output buffer limits');
+    // A command that writes has to finish. What it sends is bounded by the data that it takes.
+    const reading = client.running && ((client.command?.flags ?? 0) & FLAG.readonly) !== 0;
+    if (reading) throw new OutputLimitError();
+    return false;
+  }
+
+  /** Closes between commands, for when closing now would pull a list from under its reader. */
+  doom(reason: string): void {
+    this.parts.log.warning(`Client ${this.address} scheduled to be closed ASAP for ${reason}.`);
+    this.state = 'doomed';
+    this.transport.scheduleReplies(this);
+  }
+
+  closeAfterReply(): void {
+    if (this.state !== 'open') return;
+    this.state = 'closing';
+    this.transport.scheduleReplies(this);
+  }
+
+  close(): void {
+    if (this.state === 'closed') return;
+    this.state = 'closed';
+    this.transport.drop(this);
+    this.parts.clients.remove(this.client);
+    this.client.reply.clear();
+    this.input.release();
+  }
+
+  /** Gives back the memory that an idle client is not using. */
+  releaseBuffers(): void {
+    this.buffers.release();
+    if (this.input.length > 0 || this.client.suspended || this.client.args.count === 0) return;
+    this.input.release();
+    this.parser.reset();
+    this.client.args.unload();
+  }
+
+  /** Runs requests while the client can take them, and returns the offset of the first one left. */
+  private serve(view: DataView, start: number, end: number): number {
+    const { client, parser } = this;
+    const { dispatcher, settings } = this.parts;
+    parser.maxBulkLength = settings.protoMaxBulkLen;
+    let at = start;
+    try {
+      while (at < end && this.state === 'open' && !client.suspended) {
+        const next = parser.parse(view, at, end);
+        if (next === NEED_MORE) break;
+        at = next;
+        if (parser.count === 0) continue;
+        client.args.load(parser);
+        dispatcher.process(client);
+      }
+    } catch (error) {
+      if (!(error instanceof ProtocolError)) throw error;
+      this.parts.log.verbose(`${error.message} from client ${this.address}`);
+      dispatcher.replyError(client, `ERR ${error.message}`);
+      this.closeAfterReply();
+    }
+    return at;
+  }
+
+  private addressBy(call: 'localAddress' | 'peerAddress'): string {
+    try {
+      return this.state === 'closed' ? '?:0' : formatAddress(this.transport.sockets[call](this.fd));
+    } catch {
+      // The peer has reset the connection.
+      return '?:0';
+    }
+  }
+}

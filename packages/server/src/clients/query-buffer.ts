@@ -1,0 +1,55 @@
+import { copyBytes, NO_BYTES } from '@tiny-redis/keyspace/internal';
+import { allocateBuffer } from './chunk-pool.ts';
+
+const MIN_BYTES = 256;
+/** Offsets into it are 32-bit. */
+export const MAX_QUERY_BYTES = 2 ** 31 - 2 ** 21;
+
+/** Input that could not be used when it arrived: a partial request, or those of a waiting client. */
+export class QueryBuffer {
+  view: DataView = NO_BYTES;
+  start = 0;
+  end = 0;
+
+  get length(): number {
+    return this.end - this.start;
+  }
+
+  get room(): number {
+    return this.view.byteLength - this.end;
+  }
+
+  append(from: DataView, start: number, length: number): void {
+    this.reserve(length);
+    copyBytes(from, start, this.view, this.end, length);
+    this.end += length;
+  }
+
+  /**
+   * Makes room for `bytes` more. The size follows what has arrived, not what a request announces;
+   * `expected` only keeps the last doubling from overshooting.
+   */
+  reserve(bytes: number, expected = Infinity): void {
+    if (bytes <= this.room) return;
+    const { view, start, length } = this;
+    // Sliding down only when that frees half keeps the copying linear.
+    if (length + bytes > view.byteLength || start < length) {
+      const growth = Math.max(bytes, Math.min(length, expected), MIN_BYTES);
+      this.view = allocateBuffer(Math.min(length + growth, 2 ** 31 - 1));
+    }
+    copyBytes(view, start, this.view, 0, length);
+    this.start = 0;
+    this.end = length;
+  }
+
+  /** Drops everything before an offset. */
+  advance(to: number): void {
+    this.start = to;
+    if (to === this.end) this.start = this.end = 0;
+  }
+
+  release(): void {
+    this.view = NO_BYTES;
+    this.start = this.end = 0;
+  }
+}

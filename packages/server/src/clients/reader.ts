@@ -1,0 +1,136 @@
+import { WOULD_BLOCK } from '@tiny-redis/ae-core';
+import type { Backend } from '@tiny-redis/ae-core/internal';
+import type { ServerClock } from '../clock.ts';
+import type { Log } from '../log.ts';
+import type { Stats } from '../metrics/stats.ts';
+import { allocateBuffer } from './chunk-pool.ts';
+import { ConnectionQueue } from './connection-queue.ts';
+import type { Connection } from './connection.ts';
+
+/** One client's share of an iteration. What it has sent beyond this waits for the next. */
+const TURN_BYTES = 16 * 1024;
+/** Sockets per call into the backend. Their bytes stay in the processor's cache until they run. */
+const BATCH_SOCKETS = 16;
+/** The most of one large argument to read in a turn. */
+const LARGE_TURN_BYTES = 1024 * 1024;
+
+/** Reads the sockets that are ready in batches, and runs their requests. */
+export class Reader {
+  private readonly ready = new ConnectionQueue();
+  private readonly resumed = new ConnectionQueue();
+
+  // The batch that has been read and not yet run. A slow script makes the reader re-enter, and the
+  // inner call goes on with this batch, because the request to kill the script may be in it.
+  private readonly batch = new ConnectionQueue();
+  private readonly fds = new Int32Array(BATCH_SOCKETS);
+  private readonly results = new Int32Array(BATCH_SOCKETS);
+  private next = 0;
+  private offset = 0;
+  private depth = 0;
+  /** One for each depth, since the outer command's arguments still lie in its buffer. */
+  private readonly buffers: DataView[] = [];
+  private filled = 0;
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly clock: ServerClock,
+    private readonly stats: Stats,
+    private readonly log: Log,
+  ) {}
+
+  get hasWork(): boolean {
+    return this.ready.length + this.resumed.length + this.batch.length > 0;
+  }
+
+  markReadable(connection: Connection): void {
+    if (connection.awaitsRead) return;
+    connection.awaitsRead = true;
+    this.ready.push(connection);
+  }
+
+  markResumed(connection: Connection): void {
+    this.resumed.push(connection);
+  }
+
+  /** Reads and runs one batch, then the requests of clients that it has set free. */
+  serveBatch(): void {
+    if (this.batch.length === 0) this.readBatch();
+    this.clock.tick();
+    this.depth++;
+    for (let connection; (connection = this.batch.shift());) {
+      const bytes = this.results[this.next++];
+      const start = this.offset;
+      if (bytes > 0) this.offset += bytes;
+      this.deliver(connection, start, bytes);
+    }
+    for (let connection; (connection = this.resumed.shift());) {
+      if (connection.state === 'open' && !connection.client.running) this.serveInput(connection);
+    }
+    this.depth--;
+  }
+
+  private readBatch(): void {
+    let count = 0;
+    for (let connection; count < BATCH_SOCKETS && (connection = this.ready.shift());) {
+      connection.awaitsRead = false;
+      if (connection.state === 'closed' || connection.client.running) continue;
+      if (connection.parser.missing > TURN_BYTES && connection.state === 'open') {
+        this.readLarge(connection);
+      } else {
+        this.fds[count++] = connection.fd;
+        this.batch.push(connection);
+      }
+    }
+    if (count === 0) return;
+    const buffer = (this.buffers[this.depth] ??= allocateBuffer(BATCH_SOCKETS * TURN_BYTES));
+    this.backend.batches.readMany(this.fds, this.results, count, buffer, TURN_BYTES);
+    this.stats.reads += count;
+    this.filled = this.depth;
+    this.next = this.offset = 0;
+  }
+
+  /** The middle of a large argument goes straight to the client's own buffer. */
+  private readLarge(connection: Connection): void {
+    const { input, parser } = connection;
+    try {
+      input.reserve(TURN_BYTES, parser.missing + TURN_BYTES);
+      const wanted = Math.min(input.room, parser.missing, LARGE_TURN_BYTES);
+      const bytes = this.backend.sockets.read(connection.fd, input.view, input.end, wanted);
+      this.stats.reads++;
+      if (bytes === WOULD_BLOCK) return;
+      if (bytes === 0) return connection.close();
+      input.end += bytes;
+      this.stats.bytesIn += bytes;
+      connection.lastActive = this.clock.elapsed;
+      this.resumed.push(connection);
+    } catch (error) {
+      this.log.verbose(`Reading from client: ${String(error)}`);
+      connection.close();
+    }
+  }
+
+  private deliver(connection: Connection, start: number, bytes: number): void {
+    if (bytes === WOULD_BLOCK) return;
+    if (bytes <= 0) return connection.close();
+    this.stats.bytesIn += bytes;
+    if (connection.state !== 'open') return;
+    try {
+      connection.receive(this.buffers[this.filled], start, start + bytes);
+    } catch (error) {
+      this.abandon(connection, error);
+    }
+  }
+
+  private serveInput(connection: Connection): void {
+    try {
+      connection.serveBuffered();
+    } catch (error) {
+      this.abandon(connection, error);
+    }
+  }
+
+  private abandon(connection: Connection, error: unknown): void {
+    this.log.fault(`a request from ${connection.address}`, error);
+    connection.close();
+  }
+}

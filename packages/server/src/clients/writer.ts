@@ -1,0 +1,104 @@
+import { WRITABLE, type EventLoop, type FileHandler } from '@tiny-redis/ae-core';
+import { backendOf, FAILED, WRITE_ROW, type Backend } from '@tiny-redis/ae-core/internal';
+import { NO_BYTES } from '@tiny-redis/keyspace/internal';
+import type { ServerClock } from '../clock.ts';
+import type { Stats } from '../metrics/stats.ts';
+import { ConnectionQueue } from './connection-queue.ts';
+import type { Connection } from './connection.ts';
+
+const BATCH_ROWS = 256;
+/** One client's share of an iteration: a megabyte of ordinary chunks. */
+const TURN_SEGMENTS = 64;
+
+/** Sends pending replies in batches. A write event is set only while a socket is full. */
+export class Writer {
+  private readonly backend: Backend;
+  private readonly pending = new ConnectionQueue();
+  private readonly batch = new ConnectionQueue();
+  private readonly rows = new Int32Array(BATCH_ROWS * WRITE_ROW);
+  private readonly sources: DataView[] = Array.from({ length: BATCH_ROWS }, () => NO_BYTES);
+
+  constructor(
+    private readonly loop: EventLoop,
+    private readonly onWritable: FileHandler,
+    private readonly clock: ServerClock,
+    private readonly stats: Stats,
+  ) {
+    this.backend = backendOf(loop);
+  }
+
+  schedule(connection: Connection): void {
+    if (connection.awaitsWrite) return;
+    connection.awaitsWrite = true;
+    this.pending.push(connection);
+  }
+
+  flush(): void {
+    let count = 0;
+    let unfinished: Connection[] | undefined;
+    for (let connection; (connection = this.pending.shift());) {
+      // The reply of a command that is still running may have a header yet to be filled in.
+      if (connection.client.running) {
+        (unfinished ??= []).push(connection);
+        continue;
+      }
+      connection.awaitsWrite = false;
+      count = this.gather(connection, count);
+      if (count > BATCH_ROWS - TURN_SEGMENTS || this.pending.length === 0) count = this.send(count);
+    }
+    this.send(count);
+    if (unfinished) for (const connection of unfinished) this.pending.push(connection);
+  }
+
+  private gather(connection: Connection, first: number): number {
+    const { reply } = connection.client;
+    if (connection.state === 'doomed') connection.close();
+    if (connection.state === 'closed') reply.clear();
+    const segments = Math.min(reply.segmentCount, TURN_SEGMENTS);
+    if (segments === 0) this.settle(connection);
+    else this.batch.push(connection);
+    for (let i = 0; i < segments; i++) {
+      const row = (first + i) * WRITE_ROW;
+      this.rows[row] = connection.fd;
+      this.rows[row + 1] = reply.segmentStart(i);
+      this.rows[row + 2] = reply.segmentLength(i);
+      this.sources[first + i] = reply.segmentView(i);
+    }
+    return first + segments;
+  }
+
+  /** Returns the number of rows left, which is none. */
+  private send(count: number): number {
+    if (count === 0) return 0;
+    const { rows, stats } = this;
+    this.backend.batches.writeMany(rows, this.sources, count);
+    for (let i = 0, connection; (connection = this.batch.shift());) {
+      let sent = 0;
+      let failed = false;
+      for (; i < count && rows[i * WRITE_ROW] === connection.fd; i++) {
+        const result = rows[i * WRITE_ROW + 3];
+        if (result === FAILED) failed = true;
+        else if (result > 0) sent += result;
+        this.sources[i] = NO_BYTES;
+      }
+      stats.writes++;
+      stats.bytesOut += sent;
+      if (failed) connection.close();
+      if (connection.state === 'closed') continue;
+      if (sent > 0) connection.lastActive = this.clock.elapsed;
+      connection.client.reply.consume(sent);
+      this.settle(connection);
+    }
+    return 0;
+  }
+
+  private settle(connection: Connection): void {
+    if (connection.state === 'closed') return;
+    const congested = connection.client.reply.pending > 0;
+    if (!congested && connection.state === 'closing') return connection.close();
+    if (congested === connection.congested) return;
+    connection.congested = congested;
+    if (congested) this.loop.createFileEvent(connection.fd, WRITABLE, this.onWritable);
+    else this.loop.deleteFileEvent(connection.fd, WRITABLE);
+  }
+}

@@ -1,0 +1,54 @@
+import { monotonicNow } from '@tiny-redis/ae-core/internal';
+import type { Clock } from '@tiny-redis/keyspace/internal';
+
+/** The system's time may be stepped. Differences below this are only `Date.now` being coarse. */
+const MAX_DRIFT_MS = 2;
+
+/**
+ * The server's cached time. One reading of the monotonic clock per command gives both that
+ * command's duration and the next one's time of day.
+ */
+export class ServerClock implements Clock {
+  /** Unix milliseconds. It stands still during a command, transaction or script. */
+  now: number;
+  /** The latest monotonic reading, in milliseconds. */
+  elapsed: number = monotonicNow();
+
+  private origin: number = performance.timeOrigin;
+
+  constructor() {
+    this.now = 0;
+    this.synchronize();
+  }
+
+  /** Unix microseconds at the latest reading. */
+  get microseconds(): number {
+    return Math.floor((this.origin + this.elapsed) * 1000);
+  }
+
+  /** Reads the monotonic clock, and leaves `now` alone. */
+  measure(): void {
+    this.elapsed = monotonicNow();
+  }
+
+  /** Moves `now` to the latest reading. */
+  settle(): void {
+    this.now = Math.floor(this.origin + this.elapsed);
+  }
+
+  tick(): void {
+    this.measure();
+    this.settle();
+  }
+
+  /** Follows changes to the system's time. */
+  synchronize(): void {
+    const before = monotonicNow();
+    const wall = Date.now();
+    this.measure();
+    const early = this.origin + this.elapsed < wall - MAX_DRIFT_MS;
+    if (early || this.origin + before > wall + MAX_DRIFT_MS)
+      this.origin = wall + 0.5 - this.elapsed;
+    this.settle();
+  }
+}

@@ -1,0 +1,83 @@
+import { sliceOf } from '@tiny-redis/resp/internal';
+import { ConfigError } from '../config/config.ts';
+import type { CoreParts } from '../core.ts';
+import { defineContainer } from '../dispatch/command-table.ts';
+import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
+import { CommandError, syntaxError, toByteString } from '../dispatch/errors.ts';
+import { matchesGlob } from '../text/glob.ts';
+
+export const ADMIN_FLAGS = ['admin', 'noscript', 'loading', 'stale'] as const;
+
+function fromByteString(bytes: string): string {
+  return Buffer.from(bytes, 'latin1').toString();
+}
+
+export function configCommands({ config, stats }: CoreParts<'config' | 'stats'>): CommandSpec[] {
+  const get = defineCommand({
+    name: 'config|get',
+    summary: 'Returns the settings whose names match any of the patterns.',
+    since: '2.0.0',
+    syntax: 'parameter [parameter ...]',
+    arity: -3,
+    flags: ADMIN_FLAGS,
+    run({ args, reply }) {
+      const entries = config.entries();
+      const found = new Map<string, [string, string]>();
+      for (let i = 2; i < args.count; i++) {
+        const isPattern = /[[*?]/.test(args.excerpt(i));
+        for (const [name, value] of entries) {
+          const matches = isPattern
+            ? matchesGlob(args.at(i), sliceOf(name), true)
+            : args.is(i, name);
+          // A plain name comes back in the letter case that it was asked in.
+          if (matches && !found.has(name))
+            found.set(name, [isPattern ? name : args.text(i), value]);
+        }
+      }
+      reply.map(found.size);
+      for (const pair of found.values())
+        for (const text of pair) reply.bulkText(toByteString(text));
+    },
+  });
+
+  const set = defineCommand({
+    name: 'config|set',
+    summary: 'Changes settings: all of them, or on any error, none.',
+    since: '2.0.0',
+    syntax: 'parameter value [parameter value ...]',
+    arity: -4,
+    flags: ADMIN_FLAGS,
+    tips: ['request_policy:all_nodes', 'response_policy:all_succeeded'],
+    run({ args, reply, link }) {
+      if (args.count % 2 !== 0) throw syntaxError();
+      const pairs: [string, string][] = [];
+      for (let i = 2; i < args.count; i += 2) {
+        pairs.push([fromByteString(args.excerpt(i)), fromByteString(args.text(i + 1))]);
+      }
+      try {
+        config.set(pairs, { local: link?.isLocal ?? true });
+      } catch (error) {
+        if (error instanceof ConfigError)
+          throw new CommandError(`ERR ${toByteString(error.message)}`);
+        throw error;
+      }
+      reply.ok();
+    },
+  });
+
+  const resetstat = defineCommand({
+    name: 'config|resetstat',
+    summary: "Sets INFO's counters back to zero.",
+    since: '2.0.0',
+    arity: 2,
+    flags: ADMIN_FLAGS,
+    tips: set.tips,
+    run({ reply }) {
+      stats.reset();
+      reply.ok();
+    },
+  });
+
+  const summary = 'Reads and changes settings.';
+  return [defineContainer({ name: 'config', summary, since: '2.0.0' }), get, set, resetstat];
+}

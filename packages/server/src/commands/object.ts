@@ -1,0 +1,46 @@
+import { NO_ENTRY, type EntryRef, type Keyspace } from '@tiny-redis/keyspace/internal';
+import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import { defineContainer } from '../dispatch/command-table.ts';
+import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
+import { CommandError } from '../dispatch/errors.ts';
+import { keyAt } from '../dispatch/key-specs.ts';
+
+function inspection(
+  name: string,
+  summary: string,
+  answer: (entry: EntryRef, reply: ReplyWriter) => void,
+): CommandSpec {
+  return defineCommand({
+    name: `object|${name}`,
+    summary,
+    since: name === 'freq' ? '4.0.0' : '2.2.3',
+    syntax: 'key',
+    arity: 3,
+    flags: ['readonly'],
+    tips: ['nondeterministic_output'],
+    keys: [keyAt(2, 'RO')],
+    run({ args, db, reply }) {
+      const entry = db.peek(args.at(2));
+      if (entry === NO_ENTRY) reply.null();
+      else answer(entry, reply);
+    },
+  });
+}
+
+export function objectCommands({ values, access }: Keyspace): CommandSpec[] {
+  return [
+    defineContainer({ name: 'object', summary: 'Looks at how a key is stored.', since: '2.2.3' }),
+    inspection('encoding', 'Names the form in which a value is stored.', (entry, reply) =>
+      reply.bulkText(values.encodingOf(entry)),
+    ),
+    inspection('refcount', 'Returns 1: no two keys share a value.', (_, reply) => reply.integer(1)),
+    inspection('idletime', 'Returns the seconds since a key was last used.', (entry, reply) =>
+      reply.integer(access.idleSeconds(entry)),
+    ),
+    inspection('freq', 'Returns how often a key is used, under an LFU policy.', () => {
+      throw new CommandError(
+        'ERR An LFU maxmemory policy is not selected, access frequency not tracked. Please note that when switching between policies at runtime LRU and LFU data will take some time to adjust.',
+      );
+    }),
+  ];
+}

@@ -1,0 +1,72 @@
+import { createEventLoop, type EventLoop } from '@tiny-redis/ae-core';
+import { backendOf } from '@tiny-redis/ae-core/internal';
+import { Keyspace } from '@tiny-redis/keyspace/internal';
+import { ChunkPool } from './clients/chunk-pool.ts';
+import { Clients } from './clients/clients.ts';
+import { Listeners } from './clients/listeners.ts';
+import { Network } from './clients/network.ts';
+import { ServerClock } from './clock.ts';
+import type { Config } from './config/config.ts';
+import { Cron } from './cron/cron.ts';
+import { CommandTable } from './dispatch/command-table.ts';
+import { Dispatcher } from './dispatch/dispatcher.ts';
+import { Effects } from './dispatch/effects.ts';
+import { Lifecycle } from './lifecycle.ts';
+import { Log } from './log.ts';
+import { Info } from './metrics/info.ts';
+import { Stats } from './metrics/stats.ts';
+import { Turn } from './turn.ts';
+
+/** The parts that a request passes through, and that features attach themselves to. */
+export interface Core {
+  readonly config: Config;
+  readonly log: Log;
+  readonly clock: ServerClock;
+  readonly loop: EventLoop;
+  readonly keyspace: Keyspace;
+  readonly stats: Stats;
+  readonly info: Info;
+  readonly chunks: ChunkPool;
+  readonly commands: CommandTable;
+  readonly effects: Effects;
+  readonly dispatcher: Dispatcher;
+  readonly clients: Clients;
+  readonly network: Network;
+  readonly listeners: Listeners;
+  readonly turn: Turn;
+  readonly cron: Cron;
+  readonly lifecycle: Lifecycle;
+}
+
+/** A feature names the parts that it needs, and can reach no others. */
+export type CoreParts<Names extends keyof Core> = Pick<Core, Names>;
+
+export function createCore(config: Config, writeLog: (line: string) => void): Core {
+  const settings = config.values;
+  const log = new Log(settings, writeLog);
+  const clock = new ServerClock();
+  const loop = createEventLoop(settings.backend === 'auto' ? {} : { backend: settings.backend });
+  const { system } = backendOf(loop);
+  const keyspace = new Keyspace({
+    clock,
+    databases: settings.databases,
+    discardMemory: system && ((view, start, length) => system.discardMemory(view, start, length)),
+  });
+  const { writes } = keyspace;
+  const stats = new Stats();
+  const chunks = new ChunkPool();
+  const commands = new CommandTable();
+  const effects = new Effects(writes, chunks);
+  const dispatcher = new Dispatcher({ commands, effects, writes, clock, stats, log });
+  const clients = new Clients(keyspace.databases[0], effects, chunks);
+  const network = new Network(loop, { settings, dispatcher, clients, chunks, clock, stats, log });
+  const cron = new Cron(settings, clock, log);
+  return {
+    ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
+    ...{ clients, network, cron },
+    info: new Info(),
+    listeners: new Listeners(network, settings, log),
+    turn: new Turn(loop, network),
+    lifecycle: new Lifecycle(loop, log, cron),
+  };
+}

@@ -1,0 +1,173 @@
+import { OutOfMemoryError, WrongTypeError, type WritePath } from '@tiny-redis/keyspace/internal';
+import type { Client } from '../clients/client.ts';
+import type { ServerClock } from '../clock.ts';
+import { Hooks } from '../hooks.ts';
+import type { Log } from '../log.ts';
+import type { Stats } from '../metrics/stats.ts';
+import { Checks } from './checks.ts';
+import type { CommandTable } from './command-table.ts';
+import type { Command } from './command.ts';
+import type { Effects } from './effects.ts';
+import { CommandError, OutputLimitError } from './errors.ts';
+
+export interface DispatcherParts {
+  readonly commands: CommandTable;
+  readonly effects: Effects;
+  readonly writes: WritePath;
+  readonly clock: ServerClock;
+  readonly stats: Stats;
+  readonly log: Log;
+}
+
+/** Takes a request through its checks to its command, and what that did to whoever listens. */
+export class Dispatcher {
+  readonly checks = new Checks();
+  /** After each command, nested ones too. It has not finished if its client is now suspended. */
+  readonly afterCall = new Hooks<(client: Client, command: Command, ms: number) => void>();
+  /** After each unit: a request with all the commands that it ran. These may run further units. */
+  readonly afterUnit = new Hooks<() => void>();
+  /** When a request is refused. It may return another error text to send. */
+  readonly onRefusal = new Hooks<(client: Client, error: string) => string | void>();
+  /** The client whose unit is running. */
+  current: Client | undefined = undefined;
+
+  private readonly commands: CommandTable;
+  private readonly effects: Effects;
+  private readonly writes: WritePath;
+  private readonly clock: ServerClock;
+  private readonly stats: Stats;
+  private readonly log: Log;
+
+  constructor(parts: DispatcherParts) {
+    this.commands = parts.commands;
+    this.effects = parts.effects;
+    this.writes = parts.writes;
+    this.clock = parts.clock;
+    this.stats = parts.stats;
+    this.log = parts.log;
+  }
+
+  /** Answers the request in `client.args`. It never throws. */
+  process(client: Client): void {
+    const command = this.commands.find(client.args);
+    client.command = command;
+    if (command === undefined || !command.accepts(client.args.count)) {
+      return this.refuse(client, this.commands.faultOf(client.args, command).message);
+    }
+    if (this.checks.active.length === 0 || this.admit(client, command)) {
+      this.runUnit(client, command);
+    }
+  }
+
+  /** Runs a command that has passed its checks, as a unit of its own. */
+  runUnit(client: Client, command: Command): void {
+    const { effects } = this;
+    // A slow script lets other clients in, whose few permitted commands run inside its unit.
+    const outer = this.current;
+    this.current = client;
+    client.running = true;
+    effects.collecting = true;
+    this.invoke(client, command);
+    client.running = false;
+    this.current = outer;
+    if (outer !== undefined) return;
+    effects.collecting = false;
+    if (effects.active) effects.flush();
+    this.clock.settle();
+    this.endUnit();
+  }
+
+  /** Runs a command within the running unit, as a transaction or a script does. */
+  call(client: Client, command: Command): void {
+    const outer = client.command;
+    client.command = command;
+    this.clock.measure();
+    this.invoke(client, command);
+    client.command = outer;
+  }
+
+  /** Tells listeners that changes made outside any command, as by expiry, are complete. */
+  endUnit(): void {
+    const { listeners } = this.afterUnit;
+    for (let i = 0; i < listeners.length; i++) listeners[i]();
+  }
+
+  /** Sends an error reply and counts it. */
+  replyError(client: Client, text: string): void {
+    this.stats.countError(text);
+    client.reply.error(text);
+  }
+
+  /** Answers a request that will not run. */
+  refuse(client: Client, error: string): void {
+    if (client.command !== undefined) client.command.rejected++;
+    let text = error;
+    for (const listener of this.onRefusal.listeners) text = listener(client, text) ?? text;
+    this.replyError(client, text);
+  }
+
+  private admit(client: Client, command: Command): boolean {
+    const { active } = this.checks;
+    try {
+      for (let i = 0; i < active.length; i++) if (active[i](client, command) === true) return false;
+      return true;
+    } catch (error) {
+      this.refuse(client, this.textOf(error, command));
+      return false;
+    }
+  }
+
+  private invoke(client: Client, command: Command): void {
+    const { effects, clock, writes } = this;
+    const { args, db } = client;
+    const started = clock.elapsed;
+    const changes = writes.changes;
+    const replied = client.reply.pending;
+    const outer = effects.propagation;
+    effects.propagation = 'if changed';
+    try {
+      command.run?.(client);
+    } catch (error) {
+      this.fail(client, command, error, replied);
+    }
+    if (effects.active && this.propagates(changes)) effects.addAsSent(db.id, args);
+    effects.propagation = outer;
+
+    clock.measure();
+    const ms = clock.elapsed - started;
+    command.milliseconds += ms;
+    if (!client.suspended) {
+      command.calls++;
+      this.stats.commands++;
+    }
+    const { listeners } = this.afterCall;
+    for (let i = 0; i < listeners.length; i++) listeners[i](client, command, ms);
+  }
+
+  private propagates(changesBefore: number): boolean {
+    const { propagation } = this.effects;
+    if (propagation === 'if changed') return this.writes.changes !== changesBefore;
+    return propagation === 'always';
+  }
+
+  private fail(client: Client, command: Command, error: unknown, replied: number): void {
+    if (error instanceof OutputLimitError) return;
+    // Only these two are sure to come before the first byte of the reply.
+    const expected = error instanceof CommandError || error instanceof WrongTypeError;
+    if (!expected) client.reply.truncate(replied);
+    command.failed++;
+    try {
+      this.replyError(client, this.textOf(error, command));
+    } catch (overflow) {
+      if (!(overflow instanceof OutputLimitError)) throw overflow;
+    }
+  }
+
+  private textOf(error: unknown, command: Command): string {
+    if (error instanceof CommandError) return error.message;
+    if (error instanceof WrongTypeError) return `WRONGTYPE ${error.message}`;
+    if (error instanceof OutOfMemoryError) return `OOM ${error.message}`;
+    this.log.fault(command.name, error);
+    return `ERR internal error in '${command.name}' command; see the server's log`;
+  }
+}

@@ -1,0 +1,114 @@
+import { parseInt64 } from '@tiny-redis/keyspace/internal';
+import type { Args } from './args.ts';
+
+/** How a command uses a key: one of RO, RW, OW and RM, then what it does with the data. */
+export type KeyFlag =
+  | 'RO'
+  | 'RW'
+  | 'OW'
+  | 'RM'
+  | 'access'
+  | 'update'
+  | 'insert'
+  | 'delete'
+  | 'not_key'
+  | 'incomplete'
+  | 'variable_flags';
+
+/** Where keys stand in a request, in the terms of COMMAND's key specifications. */
+export interface KeySpec {
+  readonly flags: readonly KeyFlag[];
+  readonly begin:
+    | { readonly type: 'index'; readonly index: number }
+    | { readonly type: 'keyword'; readonly keyword: string; readonly from: number }
+    | { readonly type: 'unknown' };
+  readonly find: KeyRange | { readonly type: 'keynum' } | { readonly type: 'unknown' };
+}
+
+interface KeyRange {
+  readonly type: 'range';
+  /** Counted from the first key, or from the end of the request if negative. */
+  readonly last: number;
+  readonly step: number;
+  /** 2 means that only the first half of the remaining arguments are keys. */
+  readonly limit: number;
+}
+
+export interface KeyPosition {
+  readonly index: number;
+  readonly flags: readonly KeyFlag[];
+}
+
+type RangeOptions = Partial<Omit<KeyRange, 'type'>>;
+
+function range({ last = 0, step = 1, limit = 0 }: RangeOptions): KeyRange {
+  return { type: 'range', last, step, limit };
+}
+
+export function keyAt(index: number, ...flags: KeyFlag[]): KeySpec {
+  return keyRange(index, {}, ...flags);
+}
+
+/** Every argument from `index` on. */
+export function keysFrom(index: number, ...flags: KeyFlag[]): KeySpec {
+  return keyRange(index, { last: -1 }, ...flags);
+}
+
+export function keyRange(index: number, options: RangeOptions, ...flags: KeyFlag[]): KeySpec {
+  return { flags, begin: { type: 'index', index }, find: range(options) };
+}
+
+/** A count at `index`, then that many keys. */
+export function countedKeys(index: number, ...flags: KeyFlag[]): KeySpec {
+  return { flags, begin: { type: 'index', index }, find: { type: 'keynum' } };
+}
+
+/** Keys behind a keyword, which is looked for from `from`: backward from the end if negative. */
+export function keysAfter(
+  keyword: string,
+  { from, ...options }: RangeOptions & { from: number },
+  ...flags: KeyFlag[]
+): KeySpec {
+  return { flags, begin: { type: 'keyword', keyword, from }, find: range(options) };
+}
+
+/** Keys that only the command's own `findKeys` can locate. */
+export function keysByOptions(...flags: KeyFlag[]): KeySpec {
+  return { flags, begin: { type: 'unknown' }, find: { type: 'unknown' } };
+}
+
+function firstIndex({ begin }: KeySpec, args: Args): number | undefined {
+  if (begin.type !== 'keyword') return begin.type === 'index' ? begin.index : undefined;
+  const word = begin.keyword.toLowerCase();
+  const step = begin.from > 0 ? 1 : -1;
+  const from = step > 0 ? begin.from : args.count + begin.from;
+  for (let index = from; index > 0 && index < args.count - 1; index += step) {
+    if (args.is(index, word)) return index + 1;
+  }
+  return undefined;
+}
+
+/** The keys of a request, or undefined if it does not have the form that the specs describe. */
+export function locateKeys(specs: readonly KeySpec[], args: Args): KeyPosition[] | undefined {
+  const keys: KeyPosition[] = [];
+  for (const spec of specs) {
+    const { find, flags } = spec;
+    let first = firstIndex(spec, args);
+    if (first === undefined || find.type === 'unknown') continue;
+    if (first >= args.count) return undefined;
+    let last: number;
+    if (find.type === 'keynum') {
+      const count = parseInt64(args.at(first++));
+      if (count === undefined || count < 0) return undefined;
+      last = first + Number(count) - 1;
+    } else if (find.last >= 0) {
+      last = first + find.last;
+    } else {
+      last = first + Math.floor((args.count - first) / (find.limit || 1)) + find.last;
+    }
+    if (last >= args.count) return undefined;
+    const step = find.type === 'range' ? find.step : 1;
+    for (let index = first; index <= last; index += step) keys.push({ index, flags });
+  }
+  return keys;
+}

@@ -1,0 +1,19 @@
+import { Config } from '../config/config.ts';
+import { startServer } from '../server.ts';
+
+/** A server that runs inside this process. */
+export interface Server {
+  readonly port: number;
+  /** `redis://127.0.0.1:<port>` */
+  readonly url: string;
+  /** Drops every client and frees the port. */
+  close(): Promise<void>;
+}
+
+/** Starts a server on a free loopback port. It writes no files and no log. */
+export async function createServer(): Promise<Server> {
+  const config = new Config({ bind: ['127.0.0.1'] });
+  const server = await startServer({ config, log: () => {}, anyPort: true });
+  const { port } = server;
+  return { port, url: `redis://127.0.0.1:${port}`, close: () => server.close() };
+}

@@ -1,0 +1,1 @@
+export { createServer, type Server } from './embedding/create-server.ts';

@@ -1,0 +1,53 @@
+// prettier-ignore
+const SECTIONS = [
+  'Server', 'Clients', 'Memory', 'Persistence', 'Stats', 'Replication', 'CPU', 'Modules',
+  'Commandstats', 'Errorstats', 'Latencystats', 'Cluster', 'Keyspace',
+] as const;
+
+export type Section = (typeof SECTIONS)[number];
+export type Fields = Record<string, string | number | bigint | boolean>;
+
+const ONLY_ON_REQUEST: readonly Section[] = ['Commandstats', 'Latencystats'];
+
+/** A size as INFO's `_human` fields show it. */
+export function humanBytes(bytes: number): string {
+  if (bytes < 1024) return `${bytes}B`;
+  const power = Math.min(Math.floor(Math.log2(bytes) / 10), 5);
+  return `${(bytes / 1024 ** power).toFixed(2)}${' KMGTP'[power]}`;
+}
+
+/** Gathers INFO's fields from the parts that know them. */
+export class Info {
+  private readonly sources: { section: Section; read: () => Fields }[] = [];
+
+  /** A field that an earlier source gave keeps its place and takes the later value. */
+  add(section: Section, read: () => Fields): void {
+    this.sources.push({ section, read });
+  }
+
+  /** `names` are sections, `default`, `all` or `everything`, in lower case. */
+  report(names: readonly string[]): string {
+    const all = names.includes('all') || names.includes('everything');
+    const usual = names.length === 0 || names.includes('default');
+    return SECTIONS.filter(
+      (section) =>
+        all ||
+        names.includes(section.toLowerCase()) ||
+        (usual && !ONLY_ON_REQUEST.includes(section)),
+    )
+      .map((section) => this.render(section))
+      .join('\r\n');
+  }
+
+  private render(section: Section): string {
+    const fields: Fields = {};
+    for (const source of this.sources) {
+      if (source.section === section) Object.assign(fields, source.read());
+    }
+    const lines = Object.entries(fields).map(([name, value]) => {
+      const text = String(typeof value === 'boolean' ? Number(value) : value);
+      return `${name.replace(/[#:\r\n]/g, '_')}:${text.replace(/[\r\n]/g, ' ')}\r\n`;
+    });
+    return `# ${section}\r\n${lines.join('')}`;
+  }
+}

@@ -1,0 +1,34 @@
+import type { EventLoop } from '@tiny-redis/ae-core';
+import type { Network } from './clients/network.ts';
+import { Hooks } from './hooks.ts';
+
+/** What the server does in each iteration of the loop, before it sleeps. */
+export class Turn {
+  /** A slice of work that no request asked for. One with more to do wakes the loop. */
+  readonly background = new Hooks<() => void>();
+  /** What must happen before any reply of this turn leaves. */
+  readonly beforeReplies = new Hooks<() => void>();
+
+  constructor(
+    private readonly loop: EventLoop,
+    private readonly network: Network,
+  ) {}
+
+  run(): void {
+    const { reader } = this.network;
+    this.network.serving = true;
+    try {
+      while (reader.hasWork) reader.serveBatch();
+      for (const work of this.background.listeners) work();
+      this.sendReplies();
+    } finally {
+      this.network.serving = false;
+    }
+    if (reader.hasWork) this.loop.wake();
+  }
+
+  sendReplies(): void {
+    for (const listener of this.beforeReplies.listeners) listener();
+    this.network.writer.flush();
+  }
+}
