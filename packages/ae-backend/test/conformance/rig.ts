@@ -19,7 +19,8 @@ export const viewOf = (bytes: Uint8Array) =>
 
 /** Bytes with a long period, so that a lost or repeated piece shows. */
 export function pattern(length: number) {
-  const words = Uint32Array.from({ length: Math.ceil(length / 4) }, (_, i) => i * 2654435761);
+  const words = new Uint32Array(Math.ceil(length / 4));
+  for (let i = 0; i < words.length; i++) words[i] = i;
   return Buffer.from(words.buffer, 0, length);
 }
 
