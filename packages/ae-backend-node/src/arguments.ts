@@ -1,5 +1,5 @@
-import { isIP } from 'node:net';
 import type { SocketAddress } from '@tiny-redis/ae-backend';
+import { net } from './builtins.ts';
 import { systemError } from './system-error.ts';
 
 /** The bytes that fit in `sun_path`. Node would cut a longer path short without a word. */
@@ -22,7 +22,7 @@ export function checkAddress(address: SocketAddress): void {
     }
   } else {
     checkInteger('port', address.port, 0, 65535);
-    if (typeof address.host !== 'string' || isIP(address.host) === 0) {
+    if (typeof address.host !== 'string' || net().isIP(address.host) === 0) {
       throw systemError('EINVAL', `${JSON.stringify(address.host)} is not a numeric IP address`);
     }
   }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { createServer, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { type ListenOptions, NONE, READABLE, type SocketAddress } from '@tiny-redis/ae-backend';
+import { net } from './builtins.ts';
 import { Connection, type Paths } from './connection.ts';
 import type { Endpoint } from './descriptors.ts';
 
@@ -14,7 +15,7 @@ const WAITING_LIMIT = 4096;
 export class Listener implements Endpoint {
   onChange = (): void => {};
   readonly broken = false;
-  private readonly server = createServer({
+  private readonly server = net().createServer({
     allowHalfOpen: true,
     noDelay: true,
     pauseOnConnect: true,

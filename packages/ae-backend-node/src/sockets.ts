@@ -1,7 +1,7 @@
-import { connect } from 'node:net';
 import { WOULD_BLOCK } from '@tiny-redis/ae-backend';
 import type { ListenOptions, SocketAddress, Sockets } from '@tiny-redis/ae-backend';
 import { bytesOf, checkAddress, checkInteger } from './arguments.ts';
+import { net } from './builtins.ts';
 import { Connection } from './connection.ts';
 import type { Descriptors } from './descriptors.ts';
 import { Listener } from './listener.ts';
@@ -33,11 +33,11 @@ export class NodeSockets implements Sockets {
     this.descriptors.checkOpen();
     checkAddress(address);
     if ('path' in address) {
-      const socket = connect({ path: address.path, allowHalfOpen: true });
+      const socket = net().connect({ path: address.path, allowHalfOpen: true });
       return this.descriptors.add(new Connection(socket, { local: '', peer: address.path }));
     }
     const { host, port } = address;
-    const socket = connect({ host, port, allowHalfOpen: true, noDelay: true });
+    const socket = net().connect({ host, port, allowHalfOpen: true, noDelay: true });
     return this.descriptors.add(new Connection(socket, undefined));
   }
 

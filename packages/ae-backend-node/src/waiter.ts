@@ -1,6 +1,6 @@
-import { Socket } from 'node:net';
 import { scheduler } from 'node:timers/promises';
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
+import { net, workerThreads } from './builtins.ts';
 
 /** The longest delay that a Node timer takes. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -15,7 +15,7 @@ function now(): number {
  * idle timeout, `scheduler.yield`, and a message port to keep the process alive.
  */
 export class Waiter {
-  private readonly timer = new Socket().on('timeout', () => this.onTimeout());
+  private readonly timer = new (net().Socket)().on('timeout', () => this.onTimeout());
   private keepAlive: MessagePort | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
   private deadline = Infinity;
@@ -28,7 +28,7 @@ export class Waiter {
     this.disarm();
     this.wake = wake;
     this.expired = timeoutMs === 0;
-    this.keepAlive ??= new MessageChannel().port1;
+    this.keepAlive ??= new (workerThreads().MessageChannel)().port1;
     this.keepAlive.ref();
     if (timeoutMs > 0) {
       this.deadline = now() + timeoutMs;

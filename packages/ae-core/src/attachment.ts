@@ -12,6 +12,8 @@ export interface Steps {
   iterate(flags: number, longestWait: number): number;
   /** Set by `wake`, and cleared by the iteration that answers it. */
   woken: boolean;
+  /** Where the errors of handlers go. With none, they go to whoever ran the iteration. */
+  onError: AttachOptions['onError'];
   /** Calls the before-sleep hook, and says whether anything is left to wait for. */
   prepareToSleep(): boolean;
   /** How long the coming wait may last, at most `longestWait`. -1 is for ever. */
@@ -23,7 +25,7 @@ export interface Steps {
  * just after it and ends just before it, and Node does the sleeping.
  */
 export class Attachment {
-  readonly onError: AttachOptions['onError'];
+  private readonly onError: AttachOptions['onError'];
   private readonly holdMs: number;
   private attached = true;
   /** A turn is under way or coming at once, so it will see any change. */
@@ -59,6 +61,7 @@ export class Attachment {
     const { loop } = this;
     this.awake = true;
     loop.woken = false;
+    loop.onError = this.onError;
     try {
       if (this.slept) this.handleEvents();
       this.slept = true;
@@ -75,6 +78,8 @@ export class Attachment {
       this.awake = false;
       this.rouse();
       throw error;
+    } finally {
+      loop.onError = undefined;
     }
   };
 

@@ -1,11 +1,22 @@
-import { performance } from 'node:perf_hooks';
+// Taken now, so that fake timers installed later change nothing.
+const { hrtime } = process;
+const uptime = process.uptime.bind(process);
 
-// Fake timers replace `process.hrtime` and the global `performance`, and spies shadow `now` on the
-// object. None of them reaches the prototype of this module's export.
-const prototype = Object.getPrototypeOf(performance) as typeof performance;
+/** Once optimized, this allocates nothing, unlike `performance.now` and `process.uptime`. */
+function readHrtime(): number {
+  const time = hrtime();
+  return time[0] * 1e3 + time[1] / 1e6;
+}
+
+/** Fake timers that were installed earlier stop `hrtime`, but they leave `uptime` alone. */
+function hrtimeTicks(): boolean {
+  const before = readHrtime();
+  for (let tries = 0; tries < 1000; tries++) if (readHrtime() !== before) return true;
+  return false;
+}
 
 /** Fractional milliseconds from an arbitrary start, on a clock that never goes back. */
-export const monotonicNow: () => number = prototype.now.bind(performance);
+export const monotonicNow: () => number = hrtimeTicks() ? readHrtime : () => uptime() * 1e3;
 
 /** Blocks the thread without watching any descriptor. */
 export function sleep(ms: number): void {

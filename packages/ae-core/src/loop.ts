@@ -34,6 +34,7 @@ class Loop implements EventLoop, Steps {
   readonly files: FileEvents;
   readonly timers: TimeEvents;
   woken = false;
+  onError: AttachOptions['onError'] = undefined;
   private beforeSleep: Hook = undefined;
   private afterSleep: Hook = undefined;
   private attachment: Attachment | undefined = undefined;
@@ -155,8 +156,9 @@ class Loop implements EventLoop, Steps {
   }
 
   deleteFileEvent(fd: number, mask: number): void {
-    this.attachment?.rouse();
     this.files.delete(fd, mask);
+    // With nothing left to wait for, the loop must let the process exit.
+    if (!this.files.watching && !this.timers.pending) this.attachment?.rouse();
   }
 
   getFileEvents(fd: number): number {
@@ -191,7 +193,7 @@ class Loop implements EventLoop, Steps {
   }
 
   private readonly fail = (error: unknown): void => {
-    const onError = this.attachment?.onError;
+    const { onError } = this;
     if (onError === undefined) throw error;
     onError(error);
   };
