@@ -83,3 +83,8 @@ export function sliceOf(text: string): Slice {
   copyText(text, 0, view, 0, text.length);
   return { view, start: 0, length: text.length };
 }
+
+/** Unlike `instanceof`, this also knows an array from another realm, such as a test sandbox. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
+}

@@ -6,6 +6,7 @@ import {
   ATTRIBUTE,
   BIG_NUMBER,
   BULK,
+  BULK_ERROR,
   CRLF,
   DOUBLE,
   ERROR,
@@ -49,6 +50,12 @@ export class ReplyWriter extends OutputQueue {
     this.line(ERROR, oneLine(text));
   }
 
+  /** An error that may span lines. In RESP2 it is an ordinary one. */
+  bulkError(text: string): void {
+    if (this.protocol === 3) this.sizedText(BULK_ERROR, text);
+    else this.error(text);
+  }
+
   integer(value: number | bigint): void {
     if (!isSafeInteger(value)) return this.line(INTEGER, BigInt(value).toString());
     this.reserve(MAX_INTEGER);
@@ -57,9 +64,15 @@ export class ReplyWriter extends OutputQueue {
   }
 
   double(value: number): void {
-    if (this.protocol === 3) this.line(DOUBLE, formatDouble(value));
-    else if (value !== 0 && Number.isSafeInteger(value)) this.bulkInteger(value);
-    else this.bulkText(formatDouble(value));
+    // Zero takes the long way because it may be -0.
+    if (this.protocol === 2 && value !== 0 && Number.isSafeInteger(value)) this.bulkInteger(value);
+    else this.doubleText(formatDouble(value));
+  }
+
+  /** A double that is formatted already. */
+  doubleText(text: string): void {
+    if (this.protocol === 3) this.line(DOUBLE, text);
+    else this.bulkText(text);
   }
 
   boolean(value: boolean): void {
@@ -93,9 +106,7 @@ export class ReplyWriter extends OutputQueue {
   }
 
   bulkText(text: string): void {
-    this.header(BULK, text.length);
-    this.appendText(text);
-    this.endLine();
+    this.sizedText(BULK, text);
   }
 
   bulkInteger(value: number | bigint): void {
@@ -158,6 +169,12 @@ export class ReplyWriter extends OutputQueue {
   private header(marker: number, count: number): void {
     this.reserve(MAX_HEADER);
     this.at = writeHeader(this.view, this.at, marker, count);
+  }
+
+  private sizedText(marker: number, text: string): void {
+    this.header(marker, text.length);
+    this.appendText(text);
+    this.endLine();
   }
 
   private longBulk(slice: Slice): void {

@@ -1,4 +1,5 @@
 import { NO_BYTES, sliceOf, textOf } from './bytes.ts';
+import { MAX_BULK_LENGTH, MAX_LINE_LENGTH } from './limits.ts';
 import { ARRAY, BULK, CR, LF, ZERO } from './markers.ts';
 import { ProtocolError } from './protocol-error.ts';
 import { splitArguments } from './split-arguments.ts';
@@ -6,9 +7,6 @@ import { splitArguments } from './split-arguments.ts';
 /** What `parse` returns when the request has not all arrived. */
 export const NEED_MORE = -1;
 
-export const MAX_BULK_LENGTH = 512 * 1024 * 1024;
-/** The longest inline request or header line. */
-export const MAX_LINE_LENGTH = 64 * 1024;
 /** Offsets and counts are 32-bit. */
 const MAX_INT32 = 0x7fffffff;
 /**
