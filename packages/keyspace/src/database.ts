@@ -1,7 +1,7 @@
 import type { AccessClock, Clock } from './access.ts';
 import type { Int64 } from './bytes/integer.ts';
 import { copyOf, emptySlice, type Slice } from './bytes/slice.ts';
-import { NO_ENTRY, NO_EXPIRY, type Entries, type EntryRef } from './entry.ts';
+import { AS_EDITED, NO_ENTRY, NO_EXPIRY, type Entries, type EntryRef } from './entry.ts';
 import { WrongTypeError } from './errors.ts';
 import { KeyIndex } from './key-index.ts';
 import { NO_REF, type Ref } from './memory/address.ts';
@@ -162,7 +162,7 @@ export class Database {
       entry === NO_ENTRY
         ? this.values.createPadded(key, NOTHING, length, NO_EXPIRY)
         : this.values.padString(entry, key, length);
-    this.entries.setEdited(grown, true);
+    this.entries.setForm(grown, AS_EDITED);
     return grown === entry ? entry : this.install(key, this.hasher.hash(key), entry, grown);
   }
 

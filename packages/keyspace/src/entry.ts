@@ -28,9 +28,15 @@ const MAX_INLINE_VALUE = 1024;
 const TYPE_MASK = 0x07;
 const HAS_EXPIRY = 0x08;
 const HAS_HANDLE = 0x10;
-/** A string that was changed in place, which OBJECT ENCODING calls raw at any length. */
-const EDITED = 0x20;
-// The two highest flags are free.
+const FORM_MASK = 0x60;
+// The highest flag is free.
+
+// How a string came about, which decides the name that OBJECT ENCODING gives it.
+export const AS_SET = 0;
+/** It was changed in place, so it is raw at any length. */
+export const AS_EDITED = 0x20;
+/** It is not an integer, even if it reads as one. */
+export const AS_TEXT = 0x40;
 
 const LENGTHS = 4;
 const HEADER_BYTES = 8;
@@ -141,13 +147,12 @@ export class Entries {
     setInt64(this.heap.view(entry), offsetOf(entry) + HEADER_BYTES, expiry);
   }
 
-  isEdited(entry: EntryRef): boolean {
-    return (this.flags(entry) & EDITED) !== 0;
+  formOf(entry: EntryRef): number {
+    return this.flags(entry) & FORM_MASK;
   }
 
-  setEdited(entry: EntryRef, edited: boolean): void {
-    const flags = this.flags(entry);
-    this.heap.view(entry).setUint8(offsetOf(entry), edited ? flags | EDITED : flags & ~EDITED);
+  setForm(entry: EntryRef, form: number): void {
+    this.heap.view(entry).setUint8(offsetOf(entry), (this.flags(entry) & ~FORM_MASK) | form);
   }
 
   accessOf(entry: EntryRef): number {

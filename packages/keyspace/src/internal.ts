@@ -2,7 +2,7 @@ export type { Clock } from './access.ts';
 export * from './bytes/integer.ts';
 export * from './bytes/slice.ts';
 export { Database, KEEP_EXPIRY } from './database.ts';
-export { NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
+export { AS_TEXT, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
 export * from './errors.ts';
 export { Keyspace } from './keyspace.ts';
 export { NO_REF, type Ref } from './memory/address.ts';

@@ -1,6 +1,6 @@
 import { parseInt64, type Int64 } from './bytes/integer.ts';
 import { bytesAt, emptySlice, writeSlice, type Slice } from './bytes/slice.ts';
-import { fitsInline, type Entries, type EntryRef } from './entry.ts';
+import { AS_EDITED, AS_SET, AS_TEXT, fitsInline, type Entries, type EntryRef } from './entry.ts';
 import type { Ref } from './memory/address.ts';
 import type { Storage } from './storage.ts';
 import { Blobs } from './types/blobs.ts';
@@ -40,8 +40,8 @@ export class Values {
       return this.storeOf(entry).encodingOf(entries.handleOf(entry));
     }
     const value = this.stringOf(entry, this.scratch);
-    if (entries.isEdited(entry) || value.length > LONGEST_EMBEDDED) return 'raw';
-    return parseInt64(value) === undefined ? 'embstr' : 'int';
+    if (entries.formOf(entry) === AS_EDITED || value.length > LONGEST_EMBEDDED) return 'raw';
+    return entries.formOf(entry) === AS_TEXT || parseInt64(value) === undefined ? 'embstr' : 'int';
   }
 
   memoryOf(entry: EntryRef, samples: number): number {
@@ -80,7 +80,7 @@ export class Values {
     } else {
       return false;
     }
-    entries.setEdited(entry, false);
+    entries.setForm(entry, AS_SET);
     return true;
   }
 
@@ -112,7 +112,7 @@ export class Values {
     const made = entries.hasHandle(entry)
       ? entries.createWithHandle(key, entries.typeOf(entry), entries.handleOf(entry), expiry)
       : this.createString(key, entries.inlineValueOf(entry, this.scratch), expiry);
-    entries.setEdited(made, entries.isEdited(entry));
+    entries.setForm(made, entries.formOf(entry));
     entries.setAccess(made, entries.accessOf(entry));
     return made;
   }

@@ -1,3 +1,4 @@
+import { guardAgainstHttp } from './clients/http-guard.ts';
 import { addCommands } from './commands/index.ts';
 import type { Core } from './core.ts';
 import { addClientJobs } from './cron/client-jobs.ts';
@@ -9,6 +10,7 @@ import { reportTraffic } from './metrics/traffic-info.ts';
 export function addFeatures(core: Core): void {
   new KeyspaceJobs(core);
   addClientJobs(core);
+  guardAgainstHttp(core);
   reportProcess(core);
   reportTraffic(core);
   addCommands(core);

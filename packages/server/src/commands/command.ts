@@ -5,6 +5,7 @@ import type { CommandTable } from '../dispatch/command-table.ts';
 import { defineCommand, FLAG, type Command, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError, syntaxError } from '../dispatch/errors.ts';
 import { matchesGlob } from '../text/glob.ts';
+import { writeCommandDocs } from './command-docs.ts';
 import { writeCommandInfo, writeStatusSet } from './command-info.ts';
 
 const introspection = { flags: ['loading', 'stale'], categories: ['connection'] } as const;
@@ -74,6 +75,17 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
     arity: -2,
   });
 
+  const docs = defineCommand({
+    ...info,
+    name: 'command|docs',
+    summary: 'Gives the summary and arguments of the named commands, or all.',
+    since: '7.0.0',
+    run({ args, reply }) {
+      const named = args.from(2).flatMap((_, i) => table.get(args.keyword(2 + i)) ?? []);
+      writeCommandDocs(reply, args.count === 2 ? table.commands : named);
+    },
+  });
+
   const count = defineCommand({
     ...introspection,
     name: 'command|count',
@@ -115,5 +127,5 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
     run: (client) => listKeys(client, true),
   });
 
-  return [command, info, count, list, getkeys, getkeysandflags];
+  return [command, info, docs, count, list, getkeys, getkeysandflags];
 }

@@ -1,4 +1,5 @@
 import {
+  AS_TEXT,
   formatInt64,
   KEEP_EXPIRY,
   keyEvent,
@@ -96,7 +97,7 @@ const incrbyfloat = defineCommand({
     const by = parseLongDouble(args.at(2));
     if (value === undefined || by === undefined) throw new CommandError(NOT_A_FLOAT);
     const sum = sliceOf(checkedFloatSum(value, by));
-    db.setString(key, sum, KEEP_EXPIRY);
+    db.entries.setForm(db.setString(key, sum, KEEP_EXPIRY), AS_TEXT);
     db.commit(key, FLOAT_INCREMENTED);
     // Another machine's arithmetic could round differently.
     effects.rewrite(db, ['SET', key, sum, 'KEEPTTL']);

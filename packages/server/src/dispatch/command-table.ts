@@ -2,6 +2,7 @@ import type { Args } from './args.ts';
 import { Command, type Category, type CommandSpec, type Group } from './command.ts';
 import { arityError, CommandError } from './errors.ts';
 import { NameTable } from './name-table.ts';
+import { formatUsage } from './syntax.ts';
 
 const QUOTED_BYTES = 128;
 
@@ -30,7 +31,9 @@ function helpFor(container: Command, categories?: readonly Category[]): CommandS
       reply.array(1 + 2 * (others.length + 1));
       reply.simple(`${container.name.toUpperCase()} <subcommand> [<argument> ...], with one of:`);
       for (const command of [...others, help]) {
-        reply.simple(`${shortName(command).toUpperCase()} ${command.spec.syntax ?? ''}`.trimEnd());
+        reply.simple(
+          `${shortName(command).toUpperCase()} ${formatUsage(command.spec.syntax)}`.trimEnd(),
+        );
         reply.simple(`    ${command.spec.summary}`);
       }
     },

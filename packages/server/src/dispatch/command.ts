@@ -68,7 +68,7 @@ export interface CommandSpec {
   readonly summary: string;
   /** The Redis version that brought it. */
   readonly since: string;
-  /** What follows the name, as in `key [NX | XX] [EX seconds] member [member ...]`. */
+  /** What follows the name, in the notation of `syntax.ts`. */
   readonly syntax?: string;
   /** The number of arguments with the name. A negative one is a minimum. */
   readonly arity: number;

@@ -1,0 +1,50 @@
+import { splitArguments, textOf } from '@tiny-redis/resp/internal';
+import { onTestFinished } from 'vitest';
+import { Config } from '../src/config/config.ts';
+import { createCore } from '../src/core.ts';
+import { Args } from '../src/dispatch/args.ts';
+import { TO_AOF } from '../src/dispatch/effects.ts';
+import { addFeatures } from '../src/features.ts';
+
+/** A server that is not listening, and a client with no socket: for looking at the inside. */
+export function openSession(settings = {}) {
+  const logged: string[] = [];
+  const core = createCore(new Config(settings), (line) => logged.push(line));
+  addFeatures(core);
+  onTestFinished(() => core.lifecycle.stop());
+  const client = core.clients.create();
+  let stream = '';
+  core.effects.attach(TO_AOF, (bytes) => (stream += textOf(bytes)));
+
+  /** Runs command lines, and returns their replies as RESP. */
+  function run(...lines: string[]) {
+    for (const line of lines) {
+      client.args = Args.of(splitArguments(line));
+      core.dispatcher.process(client);
+    }
+    const { reply } = client;
+    const segments = Array.from({ length: reply.segmentCount }, (_, i) =>
+      textOf({
+        view: reply.segmentView(i),
+        start: reply.segmentStart(i),
+        length: reply.segmentLength(i),
+      }),
+    );
+    reply.clear();
+    return segments.join('');
+  }
+
+  /** The commands propagated since the last call, as lines. No word may hold a line end. */
+  function effects() {
+    const lines = stream.split('\r\n');
+    const commands = [];
+    stream = '';
+    while (lines.length > 1) {
+      const words = lines.splice(0, 2 * Number(lines.shift().slice(1)));
+      commands.push(words.filter((_, i) => i % 2 === 1).join(' '));
+    }
+    return commands;
+  }
+
+  return { core, client, run, effects, logged };
+}
