@@ -6,6 +6,7 @@ export { AS_TEXT, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
 export * from './errors.ts';
 export { Keyspace } from './keyspace.ts';
 export { NO_REF, type Ref } from './memory/address.ts';
+export { Prefetcher } from './prefetcher.ts';
 export type { Random } from './random.ts';
 export { HASH_LIMIT } from './table/hasher.ts';
 export * from './types/value-type.ts';

@@ -14,7 +14,7 @@ export class ServerClock implements Clock {
   /** The latest monotonic reading, in milliseconds. */
   elapsed: number = monotonicNow();
 
-  private origin: number = performance.timeOrigin;
+  private origin = 0;
 
   constructor() {
     this.now = 0;

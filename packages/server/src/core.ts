@@ -1,9 +1,10 @@
 import { createEventLoop, type EventLoop } from '@tiny-redis/ae-core';
 import { backendOf } from '@tiny-redis/ae-core/internal';
-import { Keyspace } from '@tiny-redis/keyspace/internal';
+import { Keyspace, Prefetcher } from '@tiny-redis/keyspace/internal';
 import { ChunkPool } from './clients/chunk-pool.ts';
 import { Clients } from './clients/clients.ts';
 import { Listeners } from './clients/listeners.ts';
+import { Lookahead } from './clients/lookahead.ts';
 import { Network } from './clients/network.ts';
 import { ServerClock } from './clock.ts';
 import type { Config } from './config/config.ts';
@@ -59,7 +60,17 @@ export function createCore(config: Config, writeLog: (line: string) => void): Co
   const effects = new Effects(writes, chunks);
   const dispatcher = new Dispatcher({ commands, effects, writes, clock, stats, log });
   const clients = new Clients(keyspace.databases[0], effects, chunks);
-  const network = new Network(loop, { settings, dispatcher, clients, chunks, clock, stats, log });
+  const lookahead = new Lookahead(new Prefetcher(keyspace.storage));
+  const network = new Network(loop, {
+    settings,
+    lookahead,
+    dispatcher,
+    clients,
+    chunks,
+    clock,
+    stats,
+    log,
+  });
   const cron = new Cron(settings, clock, log);
   return {
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },

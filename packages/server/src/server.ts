@@ -54,6 +54,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     await lifecycle.closed;
     throw error;
   }
+  core.network.coalescer.enabled = (options.holdMs ?? 0) > 0 && backendOf(loop).canBlock;
   core.cron.start(loop);
   loop.setBeforeSleep(() => turn.run());
   loop.attach({ holdMs: options.holdMs, onError: (error) => log.fault('the event loop', error) });

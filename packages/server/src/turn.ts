@@ -25,6 +25,7 @@ export class Turn {
       this.network.serving = false;
     }
     if (reader.hasWork) this.loop.wake();
+    else this.network.coalescer.endTurn();
   }
 
   sendReplies(): void {

@@ -1,5 +1,5 @@
 import { NO_BYTES } from '../bytes/slice.ts';
-import { NO_REF, offsetOf, type Ref } from '../memory/address.ts';
+import { NO_REF, offsetOf, UNIT_SHIFT, type Ref } from '../memory/address.ts';
 import type { Heap } from '../memory/heap.ts';
 import type { Random } from '../random.ts';
 import {
@@ -18,6 +18,7 @@ import {
   depthOf,
   EMPTY,
   hashAt,
+  homeOf,
   insertItem,
   MAX_SLOTS,
   refAt,
@@ -83,6 +84,13 @@ export class Tables {
     this.matchView = view;
     this.matchAt = at;
     return refAt(view, at);
+  }
+
+  /** The address of the slot at which a search for this hash begins. */
+  homeOf(table: TableRef, hash: number): Ref {
+    const rows = this.directories.rows(table);
+    const row = this.directories.rowOf(table, hash);
+    return segmentAt(rows, row) + (homeOf(hash, shapeAt(rows, row)) >> UNIT_SHIFT);
   }
 
   /** The next record with the hash of the last `firstMatch`, or `NO_REF`. */

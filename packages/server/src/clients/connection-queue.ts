@@ -14,6 +14,10 @@ export class ConnectionQueue {
     this.items[this.tail++] = connection;
   }
 
+  peek(index: number): Connection | undefined {
+    return index < this.length ? this.items[this.head + index] : undefined;
+  }
+
   shift(): Connection | undefined {
     if (this.head === this.tail) return undefined;
     const connection = this.items[this.head];

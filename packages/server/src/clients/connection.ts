@@ -9,6 +9,7 @@ import type { Log } from '../log.ts';
 import type { ChunkPool } from './chunk-pool.ts';
 import type { Client, Link } from './client.ts';
 import type { Clients } from './clients.ts';
+import type { Lookahead } from './lookahead.ts';
 import { MAX_QUERY_BYTES, QueryBuffer } from './query-buffer.ts';
 import { ReplyBuffers, type ReplyOwner } from './reply-buffers.ts';
 
@@ -30,6 +31,7 @@ export interface ConnectionParts {
   readonly dispatcher: Dispatcher;
   readonly clients: Clients;
   readonly chunks: ChunkPool;
+  readonly lookahead: Lookahead;
   readonly clock: ServerClock;
   readonly log: Log;
 }
@@ -54,6 +56,8 @@ export class Connection implements Link, ReplyOwner {
   awaitsWrite = false;
   /** The socket is full, and a write event is set. */
   congested = false;
+  /** The coalescer's window in which it last sent something. */
+  window = 0;
 
   private readonly buffers: ReplyBuffers;
 
@@ -83,14 +87,14 @@ export class Connection implements Link, ReplyOwner {
   }
 
   /** Takes bytes from a buffer that will be reused. Whole requests run where they lie. */
-  receive(view: DataView, start: number, end: number): void {
+  receive(view: DataView, start: number, end: number, skimmedTo: number): void {
     const { input } = this;
     this.lastActive = this.parts.clock.elapsed;
     if (input.length > 0) {
       input.append(view, start, end - start);
       return this.serveBuffered();
     }
-    const stop = this.serve(view, start, end);
+    const stop = this.serve(view, start, end, skimmedTo);
     if (stop < end && this.state === 'open') input.append(view, stop, end - stop);
   }
 
@@ -100,7 +104,7 @@ export class Connection implements Link, ReplyOwner {
       parts.log.warning(`Closing client that reached max query buffer length: ${this.address}`);
       return this.close();
     }
-    const stop = this.serve(input.view, input.start, input.end);
+    const stop = this.serve(input.view, input.start, input.end, 0);
     if (this.state === 'open') input.advance(stop);
   }
 
@@ -155,15 +159,20 @@ export class Connection implements Link, ReplyOwner {
   }
 
   /** Runs requests while the client can take them, and returns the offset of the first one left. */
-  private serve(view: DataView, start: number, end: number): number {
+  private serve(view: DataView, start: number, end: number, skimmedTo: number): number {
     const { client, parser } = this;
-    const { dispatcher, settings } = this.parts;
+    const { dispatcher, settings, lookahead } = this.parts;
     parser.maxBulkLength = settings.protoMaxBulkLen;
     let at = start;
+    let skimmed = skimmedTo;
     try {
       while (at < end && this.state === 'open' && !client.suspended) {
         const next = parser.parse(view, at, end);
         if (next === NEED_MORE) break;
+        if (at >= skimmed) {
+          skimmed = lookahead.skim(client.db, view, at, end);
+          lookahead.fetch();
+        }
         at = next;
         if (parser.count === 0) continue;
         client.args.load(parser);

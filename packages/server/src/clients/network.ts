@@ -1,6 +1,7 @@
 import { READABLE, WOULD_BLOCK, type EventLoop, type Sockets } from '@tiny-redis/ae-core';
 import { backendOf } from '@tiny-redis/ae-core/internal';
 import type { Stats } from '../metrics/stats.ts';
+import { Coalescer } from './coalescer.ts';
 import { Connection, type ConnectionParts, type Transport } from './connection.ts';
 import { Reader } from './reader.ts';
 import { Writer } from './writer.ts';
@@ -17,6 +18,7 @@ export class Network implements Transport {
   readonly sockets: Sockets;
   readonly reader: Reader;
   readonly writer: Writer;
+  readonly coalescer: Coalescer;
   /** Whether a turn is running, which will see new work without being woken. */
   serving = false;
 
@@ -27,7 +29,8 @@ export class Network implements Transport {
     private readonly parts: NetworkParts,
   ) {
     this.sockets = loop.sockets;
-    this.reader = new Reader(backendOf(loop), parts.clock, parts.stats, parts.log);
+    this.reader = new Reader(backendOf(loop), parts.lookahead, parts.clock, parts.stats, parts.log);
+    this.coalescer = new Coalescer(parts.settings, parts.clock);
     this.writer = new Writer(loop, this.onWritable, parts.clock, parts.stats);
   }
 
@@ -101,7 +104,9 @@ export class Network implements Transport {
 
   private readonly onReadable = (fd: number): void => {
     const connection = this.byDescriptor.get(fd);
-    if (connection !== undefined) this.reader.markReadable(connection);
+    if (connection === undefined) return;
+    this.coalescer.count(connection);
+    this.reader.markReadable(connection);
   };
 
   private readonly onWritable = (fd: number): void => {

@@ -6,6 +6,7 @@ import type { Stats } from '../metrics/stats.ts';
 import { allocateBuffer } from './chunk-pool.ts';
 import { ConnectionQueue } from './connection-queue.ts';
 import type { Connection } from './connection.ts';
+import type { Lookahead } from './lookahead.ts';
 
 /** One client's share of an iteration. What it has sent beyond this waits for the next. */
 const TURN_BYTES = 16 * 1024;
@@ -26,6 +27,9 @@ export class Reader {
   private readonly results = new Int32Array(BATCH_SOCKETS);
   private next = 0;
   private offset = 0;
+  /** How many sockets of the batch have been looked at ahead, and where in the buffer that ended. */
+  private skimmed = 0;
+  private skimmedTo = 0;
   private depth = 0;
   /** One for each depth, since the outer command's arguments still lie in its buffer. */
   private readonly buffers: DataView[] = [];
@@ -33,6 +37,7 @@ export class Reader {
 
   constructor(
     private readonly backend: Backend,
+    private readonly lookahead: Lookahead,
     private readonly clock: ServerClock,
     private readonly stats: Stats,
     private readonly log: Log,
@@ -58,6 +63,7 @@ export class Reader {
     this.clock.tick();
     this.depth++;
     for (let connection; (connection = this.batch.shift());) {
+      if (this.next >= this.skimmed) this.skimFrom(connection);
       const bytes = this.results[this.next++];
       const start = this.offset;
       if (bytes > 0) this.offset += bytes;
@@ -86,7 +92,24 @@ export class Reader {
     this.backend.batches.readMany(this.fds, this.results, count, buffer, TURN_BYTES);
     this.stats.reads += count;
     this.filled = this.depth;
-    this.next = this.offset = 0;
+    this.next = this.offset = this.skimmed = 0;
+  }
+
+  /** Looks ahead across sockets, since without pipelining each has only one request. */
+  private skimFrom(first: Connection): void {
+    const view = this.buffers[this.filled];
+    let start = this.offset;
+    this.skimmed = this.next;
+    for (let i = 0, connection: Connection | undefined = first; connection;) {
+      const end = start + Math.max(0, this.results[this.skimmed++]);
+      // After a partial request, the bytes do not begin with a request.
+      const whole = connection.input.length === 0;
+      this.skimmedTo = whole ? this.lookahead.skim(connection.client.db, view, start, end) : end;
+      if (!this.lookahead.hasRoom) break;
+      start = end;
+      connection = this.batch.peek(i++);
+    }
+    this.lookahead.fetch();
   }
 
   /** The middle of a large argument goes straight to the client's own buffer. */
@@ -115,7 +138,7 @@ export class Reader {
     this.stats.bytesIn += bytes;
     if (connection.state !== 'open') return;
     try {
-      connection.receive(this.buffers[this.filled], start, start + bytes);
+      connection.receive(this.buffers[this.filled], start, start + bytes, this.skimmedTo);
     } catch (error) {
       this.abandon(connection, error);
     }

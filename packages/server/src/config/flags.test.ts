@@ -29,6 +29,7 @@ test.each([
   [['--port', '1', '2'], "--port takes one value, <n>, but got '1' '2'."],
   [['--port', '70000'], "Invalid value '70000' for --port: argument must be between 0 and 65535"],
   [['--bind', ...Array(17).fill('::1')], 'Too many bind addresses'],
+  [['--databases', '2147483647'], 'argument must be between 1 and 65536 inclusive'],
   [['--save', '60', '1'], 'snapshots are not supported'],
   [['--appendonly', 'yes'], 'the append-only file is not supported'],
   [['redis.conf'], 'Configuration files are not supported'],

@@ -4,8 +4,10 @@ import type { CoreParts } from '../core.ts';
 const IDLE_BUFFER_MS = 2000;
 /** With few clients, every tick sees them all. */
 const MIN_VISITS = 50;
+/** Without a timeout to enforce, there is no hurry. */
+const RELAXED_ROUND_SECONDS = 20;
 
-/** Closes idle clients and takes their buffers back, visiting each about once a second. */
+/** Closes idle clients and takes their buffers back, visiting a few at each tick. */
 export function addClientJobs(
   parts: CoreParts<'cron' | 'clients' | 'config' | 'clock' | 'chunks' | 'log'>,
 ): void {
@@ -26,7 +28,9 @@ export function addClientJobs(
   cron.add({
     name: 'idle clients',
     run() {
-      const visits = Math.max(MIN_VISITS, clients.connected.size / config.values.hz);
+      const { timeout, hz } = config.values;
+      const roundSeconds = timeout > 0 ? 1 : RELAXED_ROUND_SECONDS;
+      const visits = Math.max(MIN_VISITS, clients.connected.size / hz / roundSeconds);
       for (let i = 0; i < visits; i++) {
         const { done, value } = round.next();
         if (done) return void (round = clients.connected.values());

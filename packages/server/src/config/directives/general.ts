@@ -3,6 +3,8 @@ import { INT32_MAX, integer, oneOf, refined } from '../value-types.ts';
 
 const MIN_HZ = 1;
 const MAX_HZ = 500;
+/** Each is built at start, so a mistyped count must not exhaust memory. */
+const MAX_DATABASES = 65_536;
 
 export const general = {
   backend: {
@@ -14,8 +16,8 @@ export const general = {
   },
   databases: {
     name: 'databases',
-    summary: 'How many numbered databases SELECT can choose from.',
-    type: integer(1, INT32_MAX),
+    summary: `How many numbered databases SELECT can choose from, up to ${MAX_DATABASES}.`,
+    type: integer(1, MAX_DATABASES),
     default: '16',
     access: 'immutable',
   },

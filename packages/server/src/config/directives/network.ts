@@ -50,4 +50,11 @@ export const network = {
     default: '300',
     access: 'mutable',
   },
+  ioCoalesceUsec: {
+    name: 'io-coalesce-usec',
+    summary: 'How long to let requests gather while many clients trickle in; 0 never waits.',
+    type: integer(0, 1000, '<microseconds>'),
+    default: '20',
+    access: 'mutable',
+  },
 } satisfies DirectiveGroup;
