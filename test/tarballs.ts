@@ -30,7 +30,7 @@ export const published = ['packages', 'apps']
   .filter((manifest) => !manifest.private);
 
 export function tarballPath(store, name) {
-  return join(store, `${name.replace('@', '').replace('/', '-')}.tgz`);
+  return join(store, `${name.replace('/', '+')}.tgz`);
 }
 
 export async function packAll(store) {
