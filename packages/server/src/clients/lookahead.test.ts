@@ -13,7 +13,7 @@ function skim(input: string) {
 
 test('the first argument of each whole request is taken for a key', () => {
   const requests = [['GET', 'a'], ['PING'], ['SET', 'b\r\n', '*2\r\n'], ['GET', 'cut off']];
-  const input = requests.map((words) => encodeCommand(words).toString('latin1')).join('');
+  const input = requests.map((words) => encodeCommand(words)).join('');
   expect(skim(input.slice(0, -4)).keys).toEqual(['a', 'b\r\n']);
 });
 
@@ -35,6 +35,6 @@ scenario('a long pipeline on a large database sees its own writes', async (clien
     ['DEL', key],
     ['GET', key],
   ]);
-  client.writeRaw(Buffer.concat([...steps, ['FLUSHALL'], ['GET', 'key:9999']].map(encodeCommand)));
+  client.writeRaw([...steps, ['FLUSHALL'], ['GET', 'key:9999']].map(encodeCommand).join(''));
   await client.expectRaw(`${':2\r\n:1\r\n$-1\r\n'.repeat(3000)}+OK\r\n$-1\r\n`);
 });
