@@ -5,8 +5,10 @@ import { Reclaimer } from './memory/reclaimer.ts';
 import { Random } from './random.ts';
 import { Hasher } from './table/hasher.ts';
 import { Tables } from './table/tables.ts';
+import { DEFAULT_LIMITS, type EncodingLimits } from './types/limits.ts';
 
 export interface StorageOptions {
+  limits?: EncodingLimits;
   /** Makes hash order and random picks repeatable. Without it, clients can predict neither. */
   seed?: number;
   /** Lets free pages go back to the system before their whole region is empty. */
@@ -22,6 +24,7 @@ function entropy(seed: number | undefined): Int32Array {
 
 /** One heap, and the parts that every structure on it is built from. */
 export class Storage {
+  readonly limits: EncodingLimits;
   readonly heap: Heap;
   readonly hasher: Hasher;
   readonly random: Random;
@@ -29,7 +32,8 @@ export class Storage {
   readonly entries: Entries;
   readonly reclaimer = new Reclaimer();
 
-  constructor({ seed, discardMemory }: StorageOptions = {}) {
+  constructor({ limits = DEFAULT_LIMITS, seed, discardMemory }: StorageOptions = {}) {
+    this.limits = limits;
     const words = entropy(seed);
     this.heap = new Heap(discardMemory);
     this.hasher = new Hasher(words.subarray(0, 2));

@@ -4,12 +4,23 @@ import { AS_EDITED, AS_SET, AS_TEXT, fitsInline, type Entries, type EntryRef } f
 import type { Ref } from './memory/address.ts';
 import type { Storage } from './storage.ts';
 import { Blobs } from './types/blobs.ts';
+import { Lists } from './types/list/index.ts';
+import { Sets } from './types/set/index.ts';
+import { SortedSets } from './types/sorted-set/index.ts';
+import { Hashes } from './types/hash/index.ts';
+import { Streams } from './types/stream/index.ts';
 import { STRING, type ValueStore, type ValueType } from './types/value-type.ts';
 
 const LONGEST_EMBEDDED = 44;
 
 /** The values of entries, whether inline or behind a handle. It knows nothing of databases. */
 export class Values {
+  readonly lists: Lists;
+  readonly sets: Sets;
+  readonly sortedSets: SortedSets;
+  readonly hashes: Hashes;
+  readonly streams: Streams;
+
   private readonly entries: Entries;
   private readonly blobs: Blobs;
   /** Indexed by `ValueType`. */
@@ -19,7 +30,12 @@ export class Values {
   constructor(private readonly storage: Storage) {
     this.entries = storage.entries;
     this.blobs = new Blobs(storage.heap);
-    this.stores = [this.blobs];
+    this.lists = new Lists(storage);
+    this.sets = new Sets(storage);
+    this.sortedSets = new SortedSets(storage);
+    this.hashes = new Hashes(storage);
+    this.streams = new Streams(storage);
+    this.stores = [this.blobs, this.lists, this.sets, this.sortedSets, this.hashes, this.streams];
   }
 
   stringOf(entry: EntryRef, into: Slice): Slice {

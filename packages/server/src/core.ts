@@ -51,6 +51,7 @@ export function createCore(config: Config, writeLog: (line: string) => void): Co
   const keyspace = new Keyspace({
     clock,
     databases: settings.databases,
+    limits: settings,
     discardMemory: system && ((view, start, length) => system.discardMemory(view, start, length)),
   });
   const { writes } = keyspace;

@@ -1,17 +1,27 @@
+import { KeyWaits } from './blocking/key-waits.ts';
+import { unblockCommand } from './blocking/unblock.ts';
+import { Waits } from './blocking/waits.ts';
 import { guardAgainstHttp } from './clients/http-guard.ts';
+import { addDataTypes } from './commands/data-types.ts';
 import { addCommands } from './commands/index.ts';
 import type { Core } from './core.ts';
 import { addClientJobs } from './cron/client-jobs.ts';
 import { KeyspaceJobs } from './cron/keyspace-jobs.ts';
+import { addDebug } from './debug/index.ts';
 import { reportProcess } from './metrics/process-info.ts';
 import { reportTraffic } from './metrics/traffic-info.ts';
 
 /** Attaches everything that makes the core a Redis. */
 export function addFeatures(core: Core): void {
-  new KeyspaceJobs(core);
+  const keyspaceJobs = new KeyspaceJobs(core);
   addClientJobs(core);
   guardAgainstHttp(core);
   reportProcess(core);
   reportTraffic(core);
   addCommands(core);
+
+  const waits = new Waits(core);
+  core.commands.add('connection', [unblockCommand(waits, core.clients)]);
+  addDataTypes(core, new KeyWaits(waits, core));
+  addDebug(core, keyspaceJobs);
 }

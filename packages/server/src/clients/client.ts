@@ -11,6 +11,8 @@ export interface Link {
   readonly localAddress: string;
   /** Whether the peer is on this machine. */
   readonly isLocal: boolean;
+  /** False once it takes no more requests. */
+  readonly isOpen: boolean;
   close(): void;
   /** Reads no more requests, and closes once the replies so far have left. */
   closeAfterReply(): void;
@@ -43,6 +45,11 @@ export class Client {
     chunks: ChunkSource,
   ) {
     this.reply = new ReplyWriter(chunks);
+  }
+
+  /** Whether its commands may wait. */
+  get mayBlock(): boolean {
+    return this.link !== undefined;
   }
 
   /** Whether it has reason to be silent, so that `timeout` does not apply. */

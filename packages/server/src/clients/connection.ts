@@ -81,6 +81,10 @@ export class Connection implements Link, ReplyOwner {
     return this.addressBy('localAddress');
   }
 
+  get isOpen(): boolean {
+    return this.state === 'open';
+  }
+
   get isLocal(): boolean {
     const { address } = this;
     return address !== '?:0' && /^127\.|^\[::1\]|:0$/.test(address);

@@ -1,4 +1,5 @@
 import type { Directive, DirectiveGroup } from './directive.ts';
+import { encodings } from './directives/encodings.ts';
 import { general } from './directives/general.ts';
 import { limits } from './directives/limits.ts';
 import { network } from './directives/network.ts';
@@ -9,12 +10,14 @@ import { security } from './directives/security.ts';
 type Declared = typeof network &
   typeof general &
   typeof limits &
+  typeof encodings &
   typeof persistence &
   typeof security;
 export const directiveGroups: Readonly<Record<string, DirectiveGroup>> = {
   Network: network,
   General: general,
   Limits: limits,
+  Encodings: encodings,
   Persistence: persistence,
   Security: security,
 };

@@ -1,0 +1,5 @@
+import type { Storage } from '../../storage.ts';
+
+export class Hashes {
+  constructor(readonly storage: Storage) {}
+}

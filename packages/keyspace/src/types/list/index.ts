@@ -1,0 +1,5 @@
+import type { Storage } from '../../storage.ts';
+
+export class Lists {
+  constructor(readonly storage: Storage) {}
+}

@@ -1,0 +1,31 @@
+import { MAX_INT64 } from '@tiny-redis/keyspace/internal';
+import type { Client } from '../clients/client.ts';
+import { CommandError } from '../dispatch/errors.ts';
+import { parseLongDouble } from '../text/long-double.ts';
+import { FOR_EVER } from './waits.ts';
+
+function deadlineAfter(ms: number, now: number): number {
+  if (ms < 0) throw new CommandError('ERR timeout is negative');
+  if (ms + now >= Number(MAX_INT64)) throw new CommandError('ERR timeout is out of range');
+  return ms === 0 ? FOR_EVER : now + ms;
+}
+
+/** Reads a timeout in seconds, which may have a fraction. */
+export function readSecondsTimeout({ args, db }: Client, index: number): number {
+  if (parseLongDouble(args.at(index)) === undefined) {
+    throw new CommandError('ERR timeout is not a float or out of range');
+  }
+  const text = args.text(index);
+  const magnitude = /inf/i.test(text) ? Infinity : Number(text.replace(/^[+-]/, ''));
+  const seconds = Number.isNaN(magnitude)
+    ? args.double(index)
+    : magnitude * (text[0] === '-' ? -1 : 1);
+  return deadlineAfter(Math.ceil(seconds * 1000), db.now);
+}
+
+export function readMillisecondsTimeout({ args, db }: Client, index: number): number {
+  return deadlineAfter(
+    args.integer(index, 'ERR timeout is not an integer or out of range'),
+    db.now,
+  );
+}

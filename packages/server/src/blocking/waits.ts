@@ -1,0 +1,87 @@
+import { NO_MORE } from '@tiny-redis/ae-core';
+import type { Client } from '../clients/client.ts';
+import type { CoreParts } from '../core.ts';
+import type { Args } from '../dispatch/args.ts';
+
+/** A deadline that never comes. */
+export const FOR_EVER = 0;
+
+export interface Wait {
+  /** Unix milliseconds, or `FOR_EVER`. */
+  readonly deadline: number;
+  /** Writes the reply for when nothing came. */
+  readonly giveUp: () => void;
+  /** Undoes what the waiter has set up, however the wait ends. */
+  readonly cleanUp: () => void;
+  /** What the request has become, if not a copy of itself. */
+  readonly request?: Args;
+}
+
+/** The clients whose command waits for something. Their later requests wait behind it. */
+export class Waits {
+  private readonly waiting = new Map<Client, { wait: Wait; timer: number | undefined }>();
+
+  constructor(
+    private readonly parts: CoreParts<
+      'loop' | 'clock' | 'clients' | 'dispatcher' | 'stats' | 'info'
+    >,
+  ) {
+    parts.clients.onClose.add((client) => this.end(client));
+    parts.info.add('Clients', () => ({
+      blocked_clients: this.waiting.size,
+      clients_in_timeout_table: [...this.waiting.values()].filter(
+        ({ timer }) => timer !== undefined,
+      ).length,
+    }));
+  }
+
+  get clients(): Client[] {
+    return [...this.waiting.keys()];
+  }
+
+  has(client: Client): boolean {
+    return this.waiting.has(client);
+  }
+
+  /** Leaves the running command without a reply. */
+  begin(client: Client, wait: Wait): void {
+    client.suspended = true;
+    client.args = wait.request ?? client.args.clone();
+    const timer = wait.deadline === FOR_EVER ? undefined : this.startTimer(client, wait.deadline);
+    this.waiting.set(client, { wait, timer });
+  }
+
+  /** Lets the client go on. The caller replies, or runs the request again. */
+  end(client: Client): void {
+    const { wait, timer } = this.waiting.get(client) ?? {};
+    if (wait === undefined) return;
+    this.waiting.delete(client);
+    if (timer !== undefined) this.parts.loop.deleteTimeEvent(timer);
+    wait.cleanUp();
+    client.suspended = false;
+    client.link?.resume();
+  }
+
+  /** Ends a wait and its command: with an error, or else with the reply that `giveUp` writes. */
+  finish(client: Client, error?: string): void {
+    const wait = this.waiting.get(client)?.wait;
+    if (wait === undefined) return;
+    if (error === undefined) wait.giveUp();
+    else this.parts.dispatcher.replyError(client, error);
+    if (client.command !== undefined) {
+      client.command.calls++;
+      if (error !== undefined) client.command.failed++;
+    }
+    this.parts.stats.commands++;
+    this.end(client);
+  }
+
+  private startTimer(client: Client, deadline: number): number {
+    const { loop, clock } = this.parts;
+    // `now` is rounded down, so one more millisecond keeps the wait from ending early.
+    return loop.createTimeEvent(Math.max(0, deadline - clock.now) + 1, () => {
+      this.finish(client);
+      return NO_MORE;
+    });
+  }
+}

@@ -1,0 +1,6 @@
+import type { KeyWaits } from '../../blocking/key-waits.ts';
+import type { CoreParts } from '../../core.ts';
+
+export function addStreamCommands(parts: CoreParts<'commands'>, keyWaits: KeyWaits): void {
+  void [parts, keyWaits];
+}
