@@ -2,8 +2,10 @@ import { OutOfMemoryError } from '@tiny-redis/keyspace/internal';
 import type { ChunkSource } from '@tiny-redis/resp/internal';
 
 export const CHUNK_BYTES = 16 * 1024;
+/** Holds a pipeline of small replies, and costs little when ten thousand clients have output. */
+export const FIRST_CHUNK_BYTES = 2048;
 
-const MAX_SPARE_CHUNKS = 1024;
+const MAX_SPARES = 1024;
 
 /** A buffer whose bytes are not cleared. */
 export function allocateBuffer(bytes: number): DataView {
@@ -14,27 +16,50 @@ export function allocateBuffer(bytes: number): DataView {
   }
 }
 
-/** Reply chunks that all clients share, so that steady traffic allocates none. */
-export class ChunkPool implements ChunkSource {
-  private readonly spare: DataView[] = [];
+/** Spare buffers of one size. The last one given is the next one taken, while it is still cached. */
+class Spares {
+  private readonly buffers: DataView[] = [];
   /** The fewest spares since the last trim: so many were not needed. */
   private unneeded = 0;
 
-  take(atLeast: number): DataView {
-    if (atLeast > CHUNK_BYTES) return allocateBuffer(atLeast);
-    const chunk = this.spare.pop() ?? allocateBuffer(CHUNK_BYTES);
-    if (this.spare.length < this.unneeded) this.unneeded = this.spare.length;
-    return chunk;
+  constructor(private readonly bytes: number) {}
+
+  take(): DataView {
+    const buffer = this.buffers.pop() ?? allocateBuffer(this.bytes);
+    if (this.buffers.length < this.unneeded) this.unneeded = this.buffers.length;
+    return buffer;
   }
 
-  give(chunk: DataView): void {
-    if (chunk.byteLength === CHUNK_BYTES && this.spare.length < MAX_SPARE_CHUNKS) {
-      this.spare.push(chunk);
-    }
+  give(buffer: DataView): void {
+    if (this.buffers.length < MAX_SPARES) this.buffers.push(buffer);
   }
 
   trim(): void {
-    this.spare.splice(0, this.unneeded);
-    this.unneeded = this.spare.length;
+    this.buffers.splice(0, this.unneeded);
+    this.unneeded = this.buffers.length;
+  }
+}
+
+/** Reply memory that all clients share: steady traffic allocates none, and an idle client holds none. */
+export class ChunkPool implements ChunkSource {
+  private readonly first = new Spares(FIRST_CHUNK_BYTES);
+  private readonly further = new Spares(CHUNK_BYTES);
+
+  takeFirst(): DataView {
+    return this.first.take();
+  }
+
+  take(atLeast: number): DataView {
+    return atLeast > CHUNK_BYTES ? allocateBuffer(atLeast) : this.further.take();
+  }
+
+  give(chunk: DataView): void {
+    if (chunk.byteLength === FIRST_CHUNK_BYTES) this.first.give(chunk);
+    else if (chunk.byteLength === CHUNK_BYTES) this.further.give(chunk);
+  }
+
+  trim(): void {
+    this.first.trim();
+    this.further.trim();
   }
 }

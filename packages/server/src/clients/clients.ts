@@ -9,6 +9,8 @@ import type { Connection } from './connection.ts';
 export class Clients {
   /** By client id, oldest first. */
   readonly connected = new Map<number, Connection>();
+  /** Those that hold input memory of their own. */
+  readonly withBuffers = new Set<Connection>();
   readonly onConnect = new Hooks<(client: Client) => void>();
   /** The client has sent RESET, or is gone: forget what it has set up. */
   readonly onReset = new Hooks<(client: Client) => void>();
@@ -33,7 +35,9 @@ export class Clients {
     for (const listener of this.onConnect.listeners) listener(connection.client);
   }
 
-  remove(client: Client): void {
+  remove(connection: Connection): void {
+    const { client } = connection;
+    this.withBuffers.delete(connection);
     this.connected.delete(client.id);
     for (const listener of this.onClose.listeners) listener(client);
     for (const listener of this.onReset.listeners) listener(client);

@@ -15,6 +15,8 @@ import { ReplyBuffers, type ReplyOwner } from './reply-buffers.ts';
 
 /** No client may have more unsent output than this. */
 const MAX_OUTPUT_BYTES = 2 ** 30;
+/** Room for the places of this many arguments is not worth taking back. */
+const MODEST_BOUNDS = 256;
 
 /** The reader and writer that move a connection's bytes. */
 export interface Transport {
@@ -59,15 +61,12 @@ export class Connection implements Link, ReplyOwner {
   /** The coalescer's window in which it last sent something. */
   window = 0;
 
-  private readonly buffers: ReplyBuffers;
-
   constructor(
     readonly fd: number,
     private readonly transport: Transport,
     private readonly parts: ConnectionParts,
   ) {
-    this.buffers = new ReplyBuffers(parts.chunks, this);
-    this.client = parts.clients.create(this.buffers);
+    this.client = parts.clients.create(new ReplyBuffers(parts.chunks, this));
     this.client.link = this;
     this.lastActive = parts.clock.elapsed;
   }
@@ -99,7 +98,10 @@ export class Connection implements Link, ReplyOwner {
       return this.serveBuffered();
     }
     const stop = this.serve(view, start, end, skimmedTo);
-    if (stop < end && this.state === 'open') input.append(view, stop, end - stop);
+    if (this.state !== 'open') return;
+    if (stop < end) input.append(view, stop, end - stop);
+    if (stop < end || this.parser.bounds.length > MODEST_BOUNDS)
+      this.parts.clients.withBuffers.add(this);
   }
 
   serveBuffered(): void {
@@ -148,15 +150,15 @@ export class Connection implements Link, ReplyOwner {
     if (this.state === 'closed') return;
     this.state = 'closed';
     this.transport.drop(this);
-    this.parts.clients.remove(this.client);
+    this.parts.clients.remove(this);
     this.client.reply.clear();
     this.input.release();
   }
 
   /** Gives back the memory that an idle client is not using. */
   releaseBuffers(): void {
-    this.buffers.release();
-    if (this.input.length > 0 || this.client.suspended || this.client.args.count === 0) return;
+    if (this.input.length > 0 || this.client.suspended) return;
+    this.parts.clients.withBuffers.delete(this);
     this.input.release();
     this.parser.reset();
     this.client.args.unload();

@@ -1,9 +1,6 @@
 import { NO_BYTES } from '@tiny-redis/keyspace/internal';
 import type { ChunkSource } from '@tiny-redis/resp/internal';
-import { allocateBuffer, CHUNK_BYTES, type ChunkPool } from './chunk-pool.ts';
-
-/** Holds a pipeline of small replies, and costs little across ten thousand clients. */
-const FIXED_BYTES = 2048;
+import { allocateBuffer, CHUNK_BYTES, FIRST_CHUNK_BYTES, type ChunkPool } from './chunk-pool.ts';
 
 export interface ReplyOwner {
   /** There is output to send. */
@@ -12,9 +9,8 @@ export interface ReplyOwner {
   admitsOutput(bytes: number): boolean;
 }
 
-/** One connection's reply memory: a fixed buffer, with chunks from the pool behind it. */
+/** One connection's reply memory: a small buffer of fixed size, with a list of chunks behind it. */
 export class ReplyBuffers implements ChunkSource {
-  private fixed = NO_BYTES;
   /** Where output that will never be sent is written, over and over. */
   private overflow = NO_BYTES;
   private lent = 0;
@@ -27,10 +23,9 @@ export class ReplyBuffers implements ChunkSource {
   take(atLeast: number): DataView {
     if (this.lent === 0) {
       this.owner.onOutput();
-      if (atLeast <= FIXED_BYTES) {
-        if (this.fixed === NO_BYTES) this.fixed = allocateBuffer(FIXED_BYTES);
+      if (atLeast <= FIRST_CHUNK_BYTES) {
         this.lent = 1;
-        return this.fixed;
+        return this.pool.takeFirst();
       }
     }
     if (!this.owner.admitsOutput(atLeast)) {
@@ -46,11 +41,6 @@ export class ReplyBuffers implements ChunkSource {
 
   give(chunk: DataView): void {
     this.lent--;
-    if (chunk !== this.fixed) this.pool.give(chunk);
-  }
-
-  /** Drops the fixed buffer if nothing is waiting in it. */
-  release(): void {
-    if (this.lent === 0) this.fixed = NO_BYTES;
+    this.pool.give(chunk);
   }
 }
