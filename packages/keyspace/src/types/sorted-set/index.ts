@@ -1,5 +1,2 @@
-import type { Storage } from '../../storage.ts';
-
-export class SortedSets {
-  constructor(readonly storage: Storage) {}
-}
+export { NO_RANK, type ScoreVisitor } from './encoding.ts';
+export { SortedSets } from './sorted-sets.ts';

@@ -1,0 +1,224 @@
+/**
+ * A large sorted set: a tree keeps its records in order, and a table finds them by member.
+ *
+ *   | INDEXED: 8 bits | unused | root of the tree: 32 bits | table: 32 bits |
+ */
+import { emptySlice, equalSlices, type Slice } from '../../bytes/slice.ts';
+import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
+import type { Heap } from '../../memory/heap.ts';
+import type { Storage } from '../../storage.ts';
+import type { Hasher } from '../../table/hasher.ts';
+import type { Tables } from '../../table/tables.ts';
+import { INDEXED, NO_RANK, type Encoding, type ScoreVisitor } from './encoding.ts';
+import { Records } from './records.ts';
+import { Tree } from './tree.ts';
+
+const ROOT = 4;
+const TABLE = 8;
+const HEADER_BYTES = 12;
+
+export class IndexedSortedSets implements Encoding {
+  formerScore = NaN;
+
+  private readonly heap: Heap;
+  private readonly tables: Tables;
+  private readonly hasher: Hasher;
+  private readonly records: Records;
+  private readonly tree: Tree;
+  private readonly scratch = emptySlice();
+
+  constructor({ heap, tables, hasher }: Storage) {
+    this.heap = heap;
+    this.tables = tables;
+    this.hasher = hasher;
+    this.records = new Records(heap);
+    this.tree = new Tree(heap, this.records);
+  }
+
+  create(expectedSize: number): Ref {
+    const { heap } = this;
+    const handle = heap.allocate(HEADER_BYTES);
+    let root = NO_REF;
+    try {
+      root = this.tree.nodes.create(true);
+      heap.view(handle).setInt32(offsetOf(handle) + TABLE, this.tables.create(expectedSize), true);
+    } catch (error) {
+      if (root !== NO_REF) heap.free(root);
+      heap.free(handle);
+      throw error;
+    }
+    heap.view(handle).setUint8(offsetOf(handle), INDEXED);
+    this.setRoot(handle, root);
+    return handle;
+  }
+
+  sizeOf(handle: Ref): number {
+    return this.tables.size(this.tableOf(handle));
+  }
+
+  scoreOf(handle: Ref, member: Slice): number {
+    const record = this.find(handle, member, this.hasher.hash(member));
+    return record === NO_REF ? NaN : this.records.scoreOf(record);
+  }
+
+  rankOf(handle: Ref, member: Slice): number {
+    const score = this.scoreOf(handle, member);
+    if (Number.isNaN(score)) return NO_RANK;
+    this.tree.seek(this.rootOf(handle), score, member);
+    return this.tree.rank;
+  }
+
+  countBelowScore(handle: Ref, score: number, orEqual: boolean): number {
+    this.tree.seekPast(this.rootOf(handle), (record) => {
+      const found = this.records.scoreOf(record);
+      return orEqual ? found <= score : found < score;
+    });
+    return this.tree.rank;
+  }
+
+  countBelowMember(handle: Ref, member: Slice, orEqual: boolean): number {
+    this.tree.seekPast(this.rootOf(handle), (record) => {
+      const order = this.records.compareMember(record, member);
+      return orEqual ? order <= 0 : order < 0;
+    });
+    return this.tree.rank;
+  }
+
+  readAt(handle: Ref, rank: number, member: Slice): number {
+    const record = this.recordAt(handle, rank);
+    this.records.memberOf(record, member);
+    return this.records.scoreOf(record);
+  }
+
+  walk(handle: Ref, first: number, count: number, reverse: boolean, visit: ScoreVisitor): void {
+    const { tree, records } = this;
+    const member = emptySlice();
+    for (let done = 0; done < count;) {
+      // The visitor may look into other sets, so the tree's place is sought anew for each leaf.
+      tree.seekRank(this.rootOf(handle), reverse ? first + count - 1 - done : first + done);
+      const { leaf, slot } = tree;
+      const run = Math.min(count - done, reverse ? slot + 1 : tree.nodes.lengthOf(leaf) - slot);
+      for (let i = 0; i < run; i++) {
+        const record = tree.nodes.recordAt(leaf, reverse ? slot - i : slot + i);
+        if (visit(records.memberOf(record, member), records.scoreOf(record)) === false) return;
+      }
+      done += run;
+    }
+  }
+
+  scan(handle: Ref, cursor: number, count: number, visit: ScoreVisitor): number {
+    const { records } = this;
+    const member = emptySlice();
+    const found: Ref[] = [];
+    const next = this.tables.scan(this.tableOf(handle), cursor, count, found);
+    for (const record of found) visit(records.memberOf(record, member), records.scoreOf(record));
+    return next;
+  }
+
+  /** A new score gets a new record, and the old one goes only when nothing can fail any more. */
+  set(handle: Ref, member: Slice, score: number): Ref {
+    const { tree, records } = this;
+    const hash = this.hasher.hash(member);
+    const old = this.find(handle, member, hash);
+    this.formerScore = old === NO_REF ? NaN : records.scoreOf(old);
+    if (this.formerScore === score) return handle;
+    for (;;) {
+      tree.seek(this.rootOf(handle), score, member);
+      if (tree.hasRoom()) break;
+      this.setRoot(handle, tree.split());
+    }
+    const record = records.create(member, score);
+    try {
+      if (old === NO_REF) this.tables.insert(this.tableOf(handle), hash, record);
+      else this.tables.replace(this.tableOf(handle), hash, old, record);
+    } catch (error) {
+      this.heap.free(record);
+      throw error;
+    }
+    tree.insert(score, record);
+    if (old !== NO_REF) this.uproot(handle, old, member);
+    return handle;
+  }
+
+  remove(handle: Ref, member: Slice): Ref {
+    const hash = this.hasher.hash(member);
+    const record = this.find(handle, member, hash);
+    if (record === NO_REF) return handle;
+    this.tables.remove(this.tableOf(handle), hash, record);
+    this.uproot(handle, record, member);
+    return handle;
+  }
+
+  removeRange(handle: Ref, first: number, count: number): Ref {
+    const { tree } = this;
+    for (let left = count; left > 0;) {
+      tree.seekRank(this.rootOf(handle), first);
+      const { leaf, slot } = tree;
+      const run = Math.min(left, tree.nodes.lengthOf(leaf) - slot);
+      for (let i = 0; i < run; i++) {
+        const record = tree.nodes.recordAt(leaf, slot + i);
+        const hash = this.hasher.hash(this.records.memberOf(record, this.scratch));
+        this.tables.remove(this.tableOf(handle), hash, record);
+        this.heap.free(record);
+      }
+      this.setRoot(handle, tree.remove(run));
+      left -= run;
+    }
+    return handle;
+  }
+
+  memoryOf(handle: Ref, samples: number): number {
+    const size = this.sizeOf(handle);
+    const taken = samples === 0 ? size : Math.min(samples, size);
+    let sampled = 0;
+    for (let rank = 0; rank < taken; rank++) {
+      sampled += this.heap.sizeOf(this.recordAt(handle, rank));
+    }
+    return (
+      this.heap.sizeOf(handle) +
+      this.tree.measure(this.rootOf(handle)) +
+      this.tables.measure(this.tableOf(handle)).bytes +
+      (taken === 0 ? 0 : Math.round(sampled * (size / taken)))
+    );
+  }
+
+  *dispose(handle: Ref): Generator<void, void> {
+    yield* this.tables.dispose(this.tableOf(handle), (record) => this.heap.free(record));
+    yield* this.tree.dispose(this.rootOf(handle));
+    this.heap.free(handle);
+  }
+
+  private find(handle: Ref, member: Slice, hash: number): Ref {
+    const { tables, records, scratch } = this;
+    let record = tables.firstMatch(this.tableOf(handle), hash);
+    while (record !== NO_REF && !equalSlices(member, records.memberOf(record, scratch))) {
+      record = tables.nextMatch(hash);
+    }
+    return record;
+  }
+
+  private recordAt(handle: Ref, rank: number): Ref {
+    const { tree } = this;
+    tree.seekRank(this.rootOf(handle), rank);
+    return tree.nodes.recordAt(tree.leaf, tree.slot);
+  }
+
+  /** Takes a record out of the tree and frees it. */
+  private uproot(handle: Ref, record: Ref, member: Slice): void {
+    this.tree.seek(this.rootOf(handle), this.records.scoreOf(record), member);
+    this.setRoot(handle, this.tree.remove(1));
+    this.heap.free(record);
+  }
+
+  private rootOf(handle: Ref): Ref {
+    return this.heap.view(handle).getInt32(offsetOf(handle) + ROOT, true);
+  }
+
+  private setRoot(handle: Ref, root: Ref): void {
+    this.heap.view(handle).setInt32(offsetOf(handle) + ROOT, root, true);
+  }
+
+  private tableOf(handle: Ref): Ref {
+    return this.heap.view(handle).getInt32(offsetOf(handle) + TABLE, true);
+  }
+}

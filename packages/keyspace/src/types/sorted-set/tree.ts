@@ -1,0 +1,229 @@
+import type { Slice } from '../../bytes/slice.ts';
+import type { Ref } from '../../memory/address.ts';
+import type { Heap } from '../../memory/heap.ts';
+import { CAPACITY, Nodes } from './nodes.ts';
+import type { Records } from './records.ts';
+
+/** A node that a removal leaves with fewer slots joins a neighbour or borrows from it. */
+const SPARSE = CAPACITY >> 2;
+/** What stays behind when a leaf splits because records arrive in order. */
+const NEARLY_FULL = CAPACITY - 4;
+const MAX_HEIGHT = 16;
+
+/**
+ * Counted B+ trees of records, in order of score and member. A `seek` method finds a place and
+ * remembers the way to it; the other methods act on that place. Those that change a tree return
+ * its root, which may be a new one.
+ */
+export class Tree {
+  readonly nodes: Nodes;
+
+  /** The nodes from the root to a leaf, and the slot taken in each. */
+  private readonly path = new Int32Array(MAX_HEIGHT);
+  private readonly slots = new Int32Array(MAX_HEIGHT);
+  private leafLevel = 0;
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly records: Records,
+  ) {
+    this.nodes = new Nodes(heap);
+  }
+
+  get leaf(): Ref {
+    return this.path[this.leafLevel];
+  }
+
+  get slot(): number {
+    return this.slots[this.leafLevel];
+  }
+
+  /** The number of records before the place. */
+  get rank(): number {
+    let rank = 0;
+    for (let level = 0; level <= this.leafLevel; level++) {
+      rank += this.nodes.countBefore(this.path[level], this.slots[level]);
+    }
+    return rank;
+  }
+
+  /** Finds the record with this score and member, or the place where it belongs. */
+  seek(root: Ref, score: number, member: Slice): void {
+    const { nodes } = this;
+    let node = root;
+    let level = 0;
+    while (!nodes.isLeaf(node)) {
+      node = this.enter(level++, node, Math.max(0, this.search(node, score, member, true) - 1));
+    }
+    this.arrive(level, node, this.search(node, score, member, false));
+  }
+
+  /** Finds the first record that fails a test, which only the records before it may pass. */
+  seekPast(root: Ref, passes: (record: Ref) => boolean): void {
+    const { nodes } = this;
+    for (let node = root, level = 0; ; level++) {
+      let low = 0;
+      for (let high = nodes.lengthOf(node); low < high;) {
+        const middle = (low + high) >> 1;
+        if (passes(nodes.recordAt(node, middle))) low = middle + 1;
+        else high = middle;
+      }
+      if (nodes.isLeaf(node)) return this.arrive(level, node, low);
+      node = this.enter(level, node, Math.max(0, low - 1));
+    }
+  }
+
+  seekRank(root: Ref, rank: number): void {
+    const { nodes } = this;
+    let node = root;
+    let level = 0;
+    let rest = rank;
+    while (!nodes.isLeaf(node)) {
+      let slot = 0;
+      while (rest >= nodes.countAt(node, slot)) rest -= nodes.countAt(node, slot++);
+      node = this.enter(level++, node, slot);
+    }
+    this.arrive(level, node, rest);
+  }
+
+  /**
+   * Splits the highest full node that stands in the way of an insertion. One split at a time leaves
+   * a whole tree wherever memory runs out. The place is lost.
+   */
+  split(): Ref {
+    const { nodes, path, slots } = this;
+    let level = this.leafLevel;
+    while (level > 0 && nodes.lengthOf(path[level - 1]) === CAPACITY) level--;
+    const node = path[level];
+    const isLeaf = level === this.leafLevel;
+    const sibling = nodes.create(isLeaf);
+    const parent = level > 0 ? path[level - 1] : this.createRoot(sibling);
+    const slot = level > 0 ? slots[level - 1] : 0;
+    let kept = CAPACITY >> 1;
+    if (isLeaf && this.slot === CAPACITY) kept = NEARLY_FULL;
+    if (isLeaf && this.slot === 0) kept = CAPACITY - NEARLY_FULL;
+    nodes.transfer(node, kept, sibling, 0, CAPACITY - kept);
+    nodes.open(parent, slot + 1, 1);
+    nodes.link(parent, slot, node);
+    nodes.link(parent, slot + 1, sibling);
+    return level > 0 ? path[0] : parent;
+  }
+
+  hasRoom(): boolean {
+    return this.nodes.lengthOf(this.leaf) < CAPACITY;
+  }
+
+  /** The caller has checked `hasRoom`. */
+  insert(score: number, record: Ref): void {
+    const { nodes, path, slots, leaf, slot } = this;
+    nodes.open(leaf, slot, 1);
+    nodes.setKey(leaf, slot, score, record);
+    for (let level = this.leafLevel - 1; level >= 0; level--) {
+      nodes.addToCount(path[level], slots[level], 1);
+      if (slot === 0) nodes.refreshKey(path[level], slots[level]);
+    }
+  }
+
+  /** Takes out records that lie in one leaf, without freeing them. It allocates nothing. */
+  remove(count: number): Ref {
+    const { nodes, path, slots, slot } = this;
+    nodes.close(this.leaf, slot, count);
+    for (let level = this.leafLevel - 1; level >= 0; level--) {
+      nodes.addToCount(path[level], slots[level], -count);
+      if (nodes.lengthOf(path[level + 1]) < SPARSE) this.refill(path[level], slots[level]);
+      else if (slot === 0) nodes.refreshKey(path[level], slots[level]);
+    }
+    const root = path[0];
+    if (this.leafLevel === 0 || nodes.lengthOf(root) > 1) return root;
+    const only = nodes.childAt(root, 0);
+    this.heap.free(root);
+    return only;
+  }
+
+  /** Frees the nodes, but not the records. */
+  *dispose(node: Ref): Generator<void, void> {
+    const { nodes } = this;
+    const children = nodes.isLeaf(node) ? 0 : nodes.lengthOf(node);
+    for (let slot = 0; slot < children; slot++) {
+      const child = nodes.childAt(node, slot);
+      if (nodes.isLeaf(child)) {
+        this.heap.free(child);
+      } else {
+        yield* this.dispose(child);
+        yield;
+      }
+    }
+    this.heap.free(node);
+  }
+
+  /** The bytes in nodes. It visits every branch. */
+  measure(node: Ref): number {
+    const { nodes } = this;
+    let bytes = this.heap.sizeOf(node);
+    const children = nodes.isLeaf(node) ? 0 : nodes.lengthOf(node);
+    for (let slot = 0; slot < children; slot++) bytes += this.measure(nodes.childAt(node, slot));
+    return bytes;
+  }
+
+  /** The number of slots that sort before a score and member, or with `orEqual`, not after. */
+  private search(node: Ref, score: number, member: Slice, orEqual: boolean): number {
+    const { nodes, records } = this;
+    const hint = Math.fround(score);
+    let low = nodes.searchHints(node, hint, false);
+    if (low === nodes.lengthOf(node) || nodes.hintAt(node, low) !== hint) return low;
+    for (let high = nodes.searchHints(node, hint, true); low < high;) {
+      const middle = (low + high) >> 1;
+      const record = nodes.recordAt(node, middle);
+      const found = records.scoreOf(record);
+      const order = found === score ? records.compareMember(record, member) : found - score;
+      if (order < 0 || (orEqual && order === 0)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private enter(level: number, branch: Ref, slot: number): Ref {
+    this.path[level] = branch;
+    this.slots[level] = slot;
+    return this.nodes.childAt(branch, slot);
+  }
+
+  private arrive(level: number, leaf: Ref, slot: number): void {
+    this.path[level] = leaf;
+    this.slots[level] = slot;
+    this.leafLevel = level;
+  }
+
+  /** A branch with one slot to be linked. If there is no memory for it, `spare` is freed. */
+  private createRoot(spare: Ref): Ref {
+    try {
+      const root = this.nodes.create(false);
+      this.nodes.open(root, 0, 1);
+      return root;
+    } catch (error) {
+      this.heap.free(spare);
+      throw error;
+    }
+  }
+
+  /** Joins a sparse child with a neighbour, or shares their slots out evenly. */
+  private refill(branch: Ref, child: number): void {
+    const { nodes } = this;
+    const slot = Math.max(0, child - 1);
+    const left = nodes.childAt(branch, slot);
+    const right = nodes.childAt(branch, slot + 1);
+    const inLeft = nodes.lengthOf(left);
+    const inRight = nodes.lengthOf(right);
+    if (inLeft + inRight <= NEARLY_FULL) {
+      nodes.transfer(right, 0, left, inLeft, inRight);
+      nodes.close(branch, slot + 1, 1);
+      this.heap.free(right);
+    } else {
+      const half = (inLeft + inRight) >> 1;
+      if (inLeft < half) nodes.transfer(right, 0, left, inLeft, half - inLeft);
+      else nodes.transfer(left, half, right, 0, inLeft - half);
+      nodes.link(branch, slot + 1, right);
+    }
+    nodes.link(branch, slot, left);
+  }
+}
