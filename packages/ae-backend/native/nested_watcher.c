@@ -21,21 +21,27 @@ int watcher_open(Backend *backend) {
 static void on_ready(uv_poll_t *poll, int status, int events) {
   (void)status;
   (void)events;
-  wakeup_fire(poll->data);
+  Backend *backend = poll->data;
+  if (backend->wake) {
+    wakeup_fire(backend);
+  } else {
+    /* Nobody is waiting, and libuv would report this again on every turn. */
+    uv_poll_stop(poll);
+  }
 }
 
 int watcher_start(Backend *backend) {
-  return from_uv(uv_poll_start(&backend->watcher->poll, UV_READABLE, on_ready));
+  uv_poll_t *poll = &backend->watcher->poll;
+  uv_ref((uv_handle_t *)poll);
+  if (uv_is_active((uv_handle_t *)poll)) return 0;
+  return from_uv(uv_poll_start(poll, UV_READABLE, on_ready));
 }
 
 /*
- * This takes the descriptor out of libuv's kernel set at once. Left there, it would cost every
- * packet a second wake-up while a busy loop blocks in `poll` by itself.
+ * The descriptor stays in libuv's kernel set between waits. Whenever one epoll is added to another,
+ * Linux walks all its descriptors to look for cycles: two milliseconds for ten thousand.
  */
-void watcher_stop(Backend *backend) {
-  uv_poll_t *poll = &backend->watcher->poll;
-  if (uv_is_active((uv_handle_t *)poll)) uv_poll_stop(poll);
-}
+void watcher_stop(Backend *backend) { uv_unref((uv_handle_t *)&backend->watcher->poll); }
 
 /* The kernel applies changes to a wait in progress, so there is nothing to pause. */
 void watcher_pause(Backend *backend) { (void)backend; }
