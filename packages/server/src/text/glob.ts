@@ -9,6 +9,8 @@ const CLOSE_BRACKET = 0x5d;
 const CARET = 0x5e;
 
 const MISMATCH = -1;
+/** As in Redis, a pattern with more runs of stars before its end matches nothing. */
+const MAX_STAR_RUNS = 1000;
 
 /**
  * Matches bytes against a Redis glob: `*`, `?`, `[a-c]`, `[^a]` and `\` escapes. No pattern is
@@ -27,10 +29,12 @@ export function matchesGlob(pattern: Slice, text: Slice, ignoreCase = false): bo
   // Only the latest star is ever retried: it can absorb whatever an earlier one could.
   let afterStar = MISMATCH;
   let absorbedTo = 0;
+  let starRuns = 0;
 
   while (textAt < textEnd) {
     if (patternAt < patternEnd && view.getInt8(patternAt) === STAR) {
       if (++patternAt === patternEnd) return true;
+      if (view.getInt8(patternAt) !== STAR && ++starRuns > MAX_STAR_RUNS) return false;
       afterStar = patternAt;
       absorbedTo = textAt;
       continue;
