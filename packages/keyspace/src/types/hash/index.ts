@@ -1,5 +1,2 @@
-import type { Storage } from '../../storage.ts';
-
-export class Hashes {
-  constructor(readonly storage: Storage) {}
-}
+export type { Dictionaries } from '../packed/dictionaries.ts';
+export { Hashes } from './hashes.ts';

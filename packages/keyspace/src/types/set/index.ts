@@ -1,5 +1,8 @@
-import type { Storage } from '../../storage.ts';
-
-export class Sets {
-  constructor(readonly storage: Storage) {}
-}
+export {
+  differenceOf,
+  forEachInCommon,
+  intersectionOf,
+  unionOf,
+  type SetOperation,
+} from './algebra.ts';
+export { Sets } from './sets.ts';

@@ -1,5 +1,7 @@
 import type { CoreParts } from '../../core.ts';
+import { readCommands } from './read.ts';
+import { writeCommands } from './write.ts';
 
-export function addHashCommands(parts: CoreParts<'commands'>): void {
-  void [parts];
+export function addHashCommands({ commands }: CoreParts<'commands'>): void {
+  commands.add('hash', [...readCommands, ...writeCommands]);
 }

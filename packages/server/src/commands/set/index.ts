@@ -1,5 +1,8 @@
 import type { CoreParts } from '../../core.ts';
+import { algebraCommands } from './algebra.ts';
+import { readCommands } from './read.ts';
+import { writeCommands } from './write.ts';
 
-export function addSetCommands(parts: CoreParts<'commands'>): void {
-  void [parts];
+export function addSetCommands({ commands }: CoreParts<'commands'>): void {
+  commands.add('set', [...readCommands, ...writeCommands, ...algebraCommands]);
 }
