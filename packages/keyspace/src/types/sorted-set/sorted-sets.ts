@@ -1,6 +1,7 @@
-import type { Slice } from '../../bytes/slice.ts';
+import { emptySlice, type Slice } from '../../bytes/slice.ts';
 import { offsetOf, type Ref } from '../../memory/address.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
+import type { Random } from '../../random.ts';
 import type { Storage } from '../../storage.ts';
 import type { ValueStore } from '../value-type.ts';
 import { NO_RANK, PACKED, type Encoding, type ScoreVisitor } from './encoding.ts';
@@ -15,11 +16,16 @@ import { MAX_PACKED_BYTES, MAX_PACKED_SIZE, PackedSortedSets } from './packed.ts
 export class SortedSets implements ValueStore {
   /** The score that the member had before the last `set`, or NaN if it was new. */
   formerScore = NaN;
+  /** A slice for callers of `readAt` that want to allocate none. */
+  readonly lent: Slice = emptySlice();
+  /** For picking ranks, so that the keyspace's seed decides those too. */
+  readonly random: Random;
 
   private readonly packed: PackedSortedSets;
   private readonly indexed: IndexedSortedSets;
 
   constructor(private readonly storage: Storage) {
+    this.random = storage.random;
     this.packed = new PackedSortedSets(storage.heap);
     this.indexed = new IndexedSortedSets(storage);
   }

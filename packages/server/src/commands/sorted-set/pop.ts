@@ -1,0 +1,203 @@
+import {
+  keyEvent,
+  NO_ENTRY,
+  SORTED_SET,
+  type EntryRef,
+  type KeyEvent,
+  type Ref,
+  type Slice,
+} from '@tiny-redis/keyspace/internal';
+import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import { readSecondsTimeout } from '../../blocking/deadline.ts';
+import type { KeyWaits } from '../../blocking/key-waits.ts';
+import type { Client } from '../../clients/client.ts';
+import type { Args } from '../../dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import { syntaxError } from '../../dispatch/errors.ts';
+import { countedKeys, keyAt, keyRange } from '../../dispatch/key-specs.ts';
+import type { Ranks } from './replies.ts';
+
+/** The end of a sorted set that members are popped from. */
+interface End {
+  /** The command that pops from it. */
+  readonly command: string;
+  readonly adjective: string;
+  readonly highest: boolean;
+  readonly event: KeyEvent;
+}
+
+const MIN: End = {
+  command: 'ZPOPMIN',
+  adjective: 'lowest',
+  highest: false,
+  event: keyEvent('zpopmin', 'z'),
+};
+const MAX: End = {
+  command: 'ZPOPMAX',
+  adjective: 'highest',
+  highest: true,
+  event: keyEvent('zpopmax', 'z'),
+};
+
+interface MultiPop {
+  readonly firstKey: number;
+  readonly endOfKeys: number;
+  readonly end: End;
+  readonly count: number;
+}
+
+function writePopped(reply: ReplyWriter, member: Slice, score: number, paired: boolean): void {
+  if (paired) reply.array(2);
+  reply.bulk(member);
+  reply.double(score);
+}
+
+function writeRun(
+  { db, reply }: Client,
+  handle: Ref,
+  ranks: Ranks,
+  end: End,
+  paired: boolean,
+): void {
+  db.values.sortedSets.walk(handle, ranks.first, ranks.count, end.highest, (member, score) =>
+    writePopped(reply, member, score, paired),
+  );
+}
+
+/** Pops members that are there, and writes each with its score. The caller begins the reply. */
+function pop(client: Client, entry: EntryRef, end: End, count: number, paired: boolean): void {
+  const { db, reply } = client;
+  const { sortedSets } = db.values;
+  const handle = db.entries.handleOf(entry);
+  const first = end.highest ? sortedSets.sizeOf(handle) - count : 0;
+  if (count === 1) {
+    const { lent } = sortedSets;
+    writePopped(reply, lent, sortedSets.readAt(handle, first, lent), paired);
+  } else {
+    writeRun(client, handle, { first, count }, end, paired);
+  }
+  db.entries.setHandle(entry, sortedSets.removeRange(handle, first, count));
+  db.commitRemoval(entry, end.event, count);
+}
+
+function readMultiPop(args: Args, index: number): MultiPop {
+  const firstKey = index + 1;
+  const endOfKeys =
+    firstKey + args.integerIn(index, 1, Infinity, 'ERR numkeys should be greater than 0');
+  if (endOfKeys >= args.count) throw syntaxError();
+  const highest = args.is(endOfKeys, 'max');
+  if (!highest && !args.is(endOfKeys, 'min')) throw syntaxError();
+  let count = 1;
+  if (endOfKeys + 1 < args.count) {
+    if (endOfKeys + 2 === args.count || !args.is(endOfKeys + 1, 'count')) throw syntaxError();
+    count = args.integerIn(endOfKeys + 2, 1, Infinity, 'ERR count should be greater than 0');
+    if (endOfKeys + 3 < args.count) throw syntaxError();
+  }
+  return { firstKey, endOfKeys, end: highest ? MAX : MIN, count };
+}
+
+/** Pops from the first key that exists, and returns whether there was one. */
+function multiPop(client: Client, { firstKey, endOfKeys, end, count }: MultiPop): boolean {
+  const { args, db, reply, effects } = client;
+  for (let i = firstKey; i < endOfKeys; i++) {
+    const entry = db.findForWrite(args.at(i), SORTED_SET);
+    if (entry === NO_ENTRY) continue;
+    const popped = Math.min(count, db.values.sizeOf(entry));
+    reply.array(2);
+    reply.bulk(args.at(i));
+    reply.array(popped);
+    pop(client, entry, end, popped, true);
+    effects.rewrite(db, [end.command, args.at(i), popped]);
+    return true;
+  }
+  return false;
+}
+
+function popCommand(end: End): CommandSpec {
+  return defineCommand({
+    name: end.command.toLowerCase(),
+    summary: `Takes out the members with the ${end.adjective} scores, and lists them.`,
+    since: '5.0.0',
+    syntax: 'key [count]',
+    arity: -2,
+    flags: ['write', 'fast'],
+    keys: [keyAt(1, 'RW', 'access', 'delete')],
+    run(client) {
+      const { args, db, reply } = client;
+      if (args.count > 3) throw syntaxError();
+      const wanted = args.count === 3 ? args.natural(2) : 1;
+      const entry = db.findForWrite(args.at(1), SORTED_SET);
+      if (entry === NO_ENTRY || wanted === 0) return reply.array(0);
+      const count = Math.min(wanted, db.values.sizeOf(entry));
+      const paired = args.count === 3 && reply.protocol === 3;
+      reply.array(paired ? count : count * 2);
+      pop(client, entry, end, count, paired);
+    },
+  });
+}
+
+function blockingPopCommand(end: End, keyWaits: KeyWaits): CommandSpec {
+  return defineCommand({
+    name: `b${end.command.toLowerCase()}`,
+    summary: `Takes out the member with the ${end.adjective} score, waiting for one if need be.`,
+    since: '5.0.0',
+    syntax: 'key [key ...] timeout',
+    arity: -3,
+    flags: ['write', 'blocking', 'fast'],
+    keys: [keyRange(1, { last: -2 }, 'RW', 'access', 'delete')],
+    run(client) {
+      const { args, db, reply, effects } = client;
+      const deadline = readSecondsTimeout(client, args.count - 1);
+      const keys = args.from(1, args.count - 1);
+      for (const key of keys) {
+        const entry = db.findForWrite(key, SORTED_SET);
+        if (entry === NO_ENTRY) continue;
+        reply.array(3);
+        reply.bulk(key);
+        pop(client, entry, end, 1, false);
+        return effects.rewrite(db, [end.command, key]);
+      }
+      keyWaits.block(client, { keys, type: SORTED_SET, deadline });
+    },
+  });
+}
+
+const zmpop = defineCommand({
+  name: 'zmpop',
+  summary: 'Takes members from one end of the first sorted set that has any.',
+  since: '7.0.0',
+  syntax: 'numkeys key [key ...] <MIN | MAX> [COUNT count]',
+  arity: -4,
+  flags: ['write'],
+  keys: [countedKeys(1, 'RW', 'access', 'delete')],
+  run(client) {
+    if (!multiPop(client, readMultiPop(client.args, 1))) client.reply.nullArray();
+  },
+});
+
+function blockingMultiPopCommand(keyWaits: KeyWaits): CommandSpec {
+  return defineCommand({
+    name: 'bzmpop',
+    summary: 'Takes members from the first sorted set that has any, waiting for one if need be.',
+    since: '7.0.0',
+    syntax: 'timeout numkeys key [key ...] <MIN | MAX> [COUNT count]',
+    arity: -5,
+    flags: ['write', 'blocking'],
+    keys: [countedKeys(2, 'RW', 'access', 'delete')],
+    run(client) {
+      const request = readMultiPop(client.args, 2);
+      const deadline = readSecondsTimeout(client, 1);
+      if (multiPop(client, request)) return;
+      const keys = client.args.from(request.firstKey, request.endOfKeys);
+      keyWaits.block(client, { keys, type: SORTED_SET, deadline });
+    },
+  });
+}
+
+export function popCommands(keyWaits: KeyWaits): CommandSpec[] {
+  return [
+    ...[MIN, MAX].flatMap((end) => [popCommand(end), blockingPopCommand(end, keyWaits)]),
+    zmpop,
+    blockingMultiPopCommand(keyWaits),
+  ];
+}

@@ -1,0 +1,52 @@
+import { NO_REF, type Slice } from '@tiny-redis/keyspace/internal';
+import { formatDouble } from '@tiny-redis/resp/internal';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import { keyAt } from '../../dispatch/key-specs.ts';
+import { beginScanReply, readCursor, readScanOptions } from '../scan-options.ts';
+import { readSortedSet } from './keys.ts';
+
+const DIGITS = 17;
+
+/** C's `%.17g`, in which Redis gives the scores of a large set here and nowhere else. */
+function formatSeventeenDigits(score: number): string {
+  if (score === 0 || !Number.isFinite(score)) return formatDouble(score);
+  const [digits, power] = score.toExponential(DIGITS - 1).split('e');
+  const exponent = Number(power);
+  const trim = (text: string): string => (text.includes('.') ? text.replace(/\.?0*$/, '') : text);
+  if (exponent >= -4 && exponent < DIGITS) return trim(score.toPrecision(DIGITS));
+  return `${trim(digits)}e${power[0]}${power.slice(1).padStart(2, '0')}`;
+}
+
+export const zscan: CommandSpec = defineCommand({
+  name: 'zscan',
+  summary: 'Walks the members of a sorted set with their scores, a few at a call.',
+  since: '2.8.0',
+  syntax: 'key cursor [MATCH pattern] [COUNT count]',
+  arity: -3,
+  flags: ['readonly'],
+  tips: ['nondeterministic_output'],
+  keys: [keyAt(1, 'RO', 'access')],
+  run(client) {
+    const { args, db, reply } = client;
+    const { sortedSets } = db.values;
+    const cursor = readCursor(args, 2);
+    const handle = readSortedSet(client);
+    if (handle === NO_REF) {
+      beginScanReply(reply, 0);
+      return reply.array(0);
+    }
+    const { count, matches } = readScanOptions(args, 3);
+    const format = sortedSets.isPacked(handle) ? formatDouble : formatSeventeenDigits;
+    const found: [Slice, number][] = [];
+    // Nothing changes the set before the reply is written, so its bytes need no copy.
+    const next = sortedSets.scan(handle, cursor, count, (member, score) => {
+      if (matches(member)) found.push([{ ...member }, score]);
+    });
+    beginScanReply(reply, next);
+    reply.array(found.length * 2);
+    for (const [member, score] of found) {
+      reply.bulk(member);
+      reply.bulkText(format(score));
+    }
+  },
+});
