@@ -1,6 +1,43 @@
-import type { Core } from '../core.ts';
+import { ADMIN_FLAGS } from '../commands/config.ts';
+import type { CoreParts } from '../core.ts';
 import type { KeyspaceJobs } from '../cron/keyspace-jobs.ts';
+import { defineCommand } from '../dispatch/command.ts';
+import { CommandError } from '../dispatch/errors.ts';
+import { controlSubcommands } from './controls.ts';
+import { dataSubcommands } from './data.ts';
+import { sampleSubcommands } from './samples.ts';
+import { DebugSubcommands } from './subcommands.ts';
 
-export function addDebug(parts: Core, jobs: KeyspaceJobs): void {
-  void [parts, jobs];
+const REFUSAL =
+  'ERR DEBUG command not allowed. If the enable-debug-command option is set to "local", you can run it from a local connection, otherwise you need to set this option in the configuration file, and then restart the server.';
+
+/** Adds DEBUG, and returns its subcommands for other features to add theirs. */
+export function addDebug(
+  parts: CoreParts<'commands' | 'config' | 'cron' | 'keyspace' | 'log'>,
+  jobs: KeyspaceJobs,
+): DebugSubcommands {
+  const subcommands = new DebugSubcommands();
+  subcommands.add(
+    ...controlSubcommands(parts, jobs),
+    ...dataSubcommands(parts),
+    ...sampleSubcommands(parts),
+  );
+  const debug = defineCommand({
+    name: 'debug',
+    summary: 'Inspects and steers the server, for tests.',
+    since: '1.0.0',
+    syntax: 'subcommand [argument [argument ...]]',
+    arity: -2,
+    flags: ADMIN_FLAGS,
+    run(client) {
+      const permission = parts.config.values.enableDebugCommand;
+      const isLocal = client.link?.isLocal ?? true;
+      if (permission === 'no' || (permission === 'local' && !isLocal)) {
+        throw new CommandError(REFUSAL);
+      }
+      subcommands.run(client);
+    },
+  });
+  parts.commands.add('server', [debug]);
+  return subcommands;
 }
