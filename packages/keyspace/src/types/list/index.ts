@@ -1,5 +1,2 @@
-import type { Storage } from '../../storage.ts';
-
-export class Lists {
-  constructor(readonly storage: Storage) {}
-}
+export type { ListCursor } from './cursor.ts';
+export { DEFAULT_PLAIN_THRESHOLD, Lists, type ListEnd } from './lists.ts';

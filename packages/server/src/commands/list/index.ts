@@ -1,6 +1,12 @@
 import type { KeyWaits } from '../../blocking/key-waits.ts';
 import type { CoreParts } from '../../core.ts';
+import { editCommands } from './edit.ts';
+import { moveCommands } from './move.ts';
+import { popCommands } from './pop.ts';
+import { pushCommands } from './push.ts';
+import { readCommands } from './read.ts';
 
-export function addListCommands(parts: CoreParts<'commands'>, keyWaits: KeyWaits): void {
-  void [parts, keyWaits];
+export function addListCommands({ commands }: CoreParts<'commands'>, keyWaits: KeyWaits): void {
+  commands.add('list', [...pushCommands, ...readCommands, ...editCommands]);
+  commands.add('list', [...popCommands(keyWaits), ...moveCommands(keyWaits)]);
 }

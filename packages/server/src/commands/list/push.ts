@@ -1,0 +1,58 @@
+import { LIST, NO_ENTRY, type ListEnd } from '@tiny-redis/keyspace/internal';
+import type { Client } from '../../clients/client.ts';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import { keyAt } from '../../dispatch/key-specs.ts';
+import { pushEvent, putList } from './ends.ts';
+
+function startList({ args, db, reply }: Client, end: ListEnd): void {
+  putList(db, args.at(1), (list) => db.values.lists.pushAll(list, end, args, 2, args.count));
+  db.commit(args.at(1), pushEvent(end), args.count - 2);
+  reply.integer(args.count - 2);
+}
+
+function push(client: Client, end: ListEnd, mayCreate: boolean): void {
+  const { args, db, reply } = client;
+  const key = args.at(1);
+  const entry = db.findForWrite(key, LIST);
+  if (entry === NO_ENTRY) return mayCreate ? startList(client, end) : reply.integer(0);
+  const { lists } = db.values;
+  const list = db.entries.handleOf(entry);
+  lists.pushAll(list, end, args, 2, args.count);
+  db.commit(key, pushEvent(end), args.count - 2);
+  reply.integer(lists.sizeOf(list));
+}
+
+const lpush = defineCommand({
+  name: 'lpush',
+  summary: 'Adds elements to the head of a list, one after another.',
+  since: '1.0.0',
+  syntax: 'key element [element ...]',
+  arity: -3,
+  flags: ['write', 'denyoom', 'fast'],
+  keys: [keyAt(1, 'RW', 'insert')],
+  run: (client) => push(client, 'left', true),
+});
+
+const rpush = defineCommand({
+  ...lpush,
+  name: 'rpush',
+  summary: 'Adds elements to the tail of a list.',
+  run: (client) => push(client, 'right', true),
+});
+
+const lpushx = defineCommand({
+  ...lpush,
+  name: 'lpushx',
+  summary: 'Adds elements to the head of a list that exists already.',
+  since: '2.2.0',
+  run: (client) => push(client, 'left', false),
+});
+
+const rpushx = defineCommand({
+  ...lpushx,
+  name: 'rpushx',
+  summary: 'Adds elements to the tail of a list that exists already.',
+  run: (client) => push(client, 'right', false),
+});
+
+export const pushCommands: readonly CommandSpec[] = [lpush, rpush, lpushx, rpushx];

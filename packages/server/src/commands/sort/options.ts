@@ -1,0 +1,64 @@
+import type { Slice } from '@tiny-redis/keyspace/internal';
+import type { Args } from '../../dispatch/args.ts';
+import { syntaxError } from '../../dispatch/errors.ts';
+import type { KeyPosition } from '../../dispatch/key-specs.ts';
+import { Pattern } from './pattern.ts';
+
+export interface SortOptions {
+  descending: boolean;
+  alpha: boolean;
+  /** False once a BY pattern has no star: every element would have the same weight. */
+  sorts: boolean;
+  by: Pattern | undefined;
+  readonly gets: Pattern[];
+  offset: number;
+  count: number;
+  store: Slice | undefined;
+}
+
+export function readSortOptions(args: Args, mayStore: boolean): SortOptions {
+  const options: SortOptions = {
+    descending: false,
+    alpha: false,
+    sorts: true,
+    by: undefined,
+    gets: [],
+    offset: 0,
+    count: Infinity,
+    store: undefined,
+  };
+  for (let i = 2; i < args.count; i++) {
+    const word = args.keyword(i);
+    const left = args.count - i - 1;
+    if (word === 'asc' || word === 'desc') {
+      options.descending = word === 'desc';
+    } else if (word === 'alpha') {
+      options.alpha = true;
+    } else if (word === 'limit' && left >= 2) {
+      options.offset = Math.max(args.integer(++i), 0);
+      const count = args.integer(++i);
+      options.count = count < 0 ? Infinity : count;
+    } else if (word === 'store' && left >= 1 && mayStore) {
+      options.store = args.at(++i);
+    } else if (word === 'by' && left >= 1) {
+      options.by = new Pattern(args.at(++i));
+      options.sorts &&= options.by.hasStar;
+    } else if (word === 'get' && left >= 1) {
+      options.gets.push(new Pattern(args.at(++i)));
+    } else {
+      throw syntaxError();
+    }
+  }
+  return options;
+}
+
+/** The key to sort, and the last STORE's. The keys behind patterns depend on the data. */
+export function findSortKeys(args: Args): KeyPosition[] {
+  const keys: KeyPosition[] = [{ index: 1, flags: ['RO', 'access'] }];
+  for (let i = 2; i < args.count - 1; i++) {
+    if (args.is(i, 'limit')) i += 2;
+    else if (args.is(i, 'get') || args.is(i, 'by')) i++;
+    else if (args.is(i, 'store')) keys[1] = { index: ++i, flags: ['OW', 'update'] };
+  }
+  return keys;
+}

@@ -1,0 +1,52 @@
+import { bytesAt, emptySlice, type Database, type Slice } from '@tiny-redis/keyspace/internal';
+import { CommandError } from '../../dispatch/errors.ts';
+import { parseDouble } from '../../text/float.ts';
+import { Column } from './column.ts';
+import type { Pattern } from './pattern.ts';
+
+/** Compares two rows of a column. */
+export type Order = (a: number, b: number) => number;
+
+const SMALLEST_NORMAL = 2 ** -1022;
+const SPACES: readonly number[] = [...Buffer.from(' \t\n\v\f\r')];
+
+/** Allows what C's `strtod` does beyond a strict parser: leading spaces, nothing, an early NUL. */
+function parseLoosely({ view, start, length }: Slice): number {
+  const bytes = bytesAt(view, start, length);
+  const end = bytes.includes(0) ? bytes.indexOf(0) : length;
+  if (end === 0) return 0;
+  let first = 0;
+  while (first < end && SPACES.includes(bytes[first])) first++;
+  return parseDouble({ view, start: start + first, length: end - first });
+}
+
+function parseScore(text: Slice): number {
+  const strict = parseDouble(text);
+  const score = Number.isNaN(strict) ? parseLoosely(text) : strict;
+  if (score === 0 || Math.abs(score) >= SMALLEST_NORMAL) return score;
+  throw new CommandError("ERR One or more scores can't be converted into double");
+}
+
+/** By number. A missing weight is 0, and equal ones leave the order to the elements' bytes. */
+export function numericOrder(db: Database, elements: Column, by: Pattern | undefined): Order {
+  const scores = new Float64Array(elements.count);
+  for (let row = 0; row < elements.count; row++) {
+    const weight = by === undefined ? elements.at(row) : by.lookUp(db, elements.at(row));
+    if (weight !== undefined) scores[row] = parseScore(weight);
+  }
+  return (a, b) =>
+    scores[a] === scores[b] ? elements.compare(a, b) : scores[a] < scores[b] ? -1 : 1;
+}
+
+/** By bytes, as in the C locale. A missing weight comes first. */
+export function alphaOrder(db: Database, elements: Column, by: Pattern | undefined): Order {
+  if (by === undefined) return (a, b) => elements.compare(a, b);
+  const weights = new Column(elements.count);
+  const present = new Uint8Array(elements.count);
+  for (let row = 0; row < elements.count; row++) {
+    const weight = by.lookUp(db, elements.at(row));
+    weights.add(weight ?? emptySlice());
+    if (weight !== undefined) present[row] = 1;
+  }
+  return (a, b) => present[a] - present[b] || weights.compare(a, b);
+}
