@@ -1,0 +1,49 @@
+/** How far a group has read, as a count. Deletions in the middle of a stream can hide that. */
+import { addInt64, MIN_INT64, type Int64 } from '../../bytes/integer.ts';
+import { UNKNOWN_COUNT, type StreamGroup } from './group.ts';
+import type { StreamId } from './id.ts';
+import type { Stream } from './stream.ts';
+
+/** One more. A client can set a counter to the greatest value, and then it wraps as in Redis. */
+export function countUp(count: Int64): Int64 {
+  return addInt64(count, 1) ?? MIN_INT64;
+}
+
+function difference(a: Int64, b: Int64): Int64 {
+  return addInt64(a, -b) ?? BigInt.asIntN(64, BigInt(a) - BigInt(b));
+}
+
+function hasGapFrom({ length, maxDeletedId, firstId }: Stream, id: StreamId): boolean {
+  if (length === 0 || maxDeletedId.isMin) return false;
+  return maxDeletedId.compare(firstId) >= 0 && maxDeletedId.compare(id) >= 0;
+}
+
+/** How many entries were ever added up to an id. Only the stream's two ends tell. */
+function addedUpTo(stream: Stream, id: StreamId): Int64 {
+  const { entriesAdded, length, firstId } = stream;
+  if (entriesAdded === 0) return 0;
+  const toLast = id.compare(stream.lastId);
+  if (toLast > 0) return UNKNOWN_COUNT;
+  if (toLast === 0 || length === 0) return entriesAdded;
+  const toFirst = id.compare(firstId);
+  if (toFirst > 0 || hasGapFrom(stream, firstId)) return UNKNOWN_COUNT;
+  return difference(entriesAdded, toFirst === 0 ? length - 1 : length);
+}
+
+/** Moves a group on to the next entry. */
+export function advanceGroup(stream: Stream, group: StreamGroup, id: StreamId): void {
+  if (group.entriesRead !== UNKNOWN_COUNT && !hasGapFrom(stream, id)) {
+    group.entriesRead = countUp(group.entriesRead);
+  } else if (stream.entriesAdded !== 0) {
+    group.entriesRead = addedUpTo(stream, id);
+  }
+  group.lastId.set(id);
+}
+
+/** The entries that a group has yet to read, if that can be known. */
+export function lagOf(stream: Stream, { entriesRead, lastId }: StreamGroup): Int64 | undefined {
+  if (stream.entriesAdded === 0) return 0;
+  const counted = entriesRead !== UNKNOWN_COUNT && !hasGapFrom(stream, lastId);
+  const read = counted ? entriesRead : addedUpTo(stream, lastId);
+  return read === UNKNOWN_COUNT ? undefined : difference(stream.entriesAdded, read);
+}

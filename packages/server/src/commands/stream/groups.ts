@@ -1,0 +1,164 @@
+import {
+  keyEvent,
+  StreamId,
+  UNKNOWN_COUNT,
+  type Int64,
+  type Stream,
+} from '@tiny-redis/keyspace/internal';
+import type { Client } from '../../clients/client.ts';
+import type { Args } from '../../dispatch/args.ts';
+import { defineContainer, subcommandError } from '../../dispatch/command-table.ts';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import { CommandError } from '../../dispatch/errors.ts';
+import { keyAt } from '../../dispatch/key-specs.ts';
+import { CONSUMER_CREATED } from './consuming.ts';
+import { readId, readIdOrExtreme } from './ids.ts';
+import { createStream, namedGroup, streamForWrite } from './lookup.ts';
+
+const STREAM_MADE = keyEvent('', 't');
+const GROUP_CREATED = keyEvent('xgroup-create', 't', false);
+const GROUP_MOVED = keyEvent('xgroup-setid', 't', false);
+const GROUP_DESTROYED = keyEvent('xgroup-destroy', 't', false);
+const CONSUMER_DELETED = keyEvent('xgroup-delconsumer', 't', false);
+
+export function badOptions(args: Args): CommandError {
+  return subcommandError(args, 'unknown subcommand or wrong number of arguments for');
+}
+
+function readOptions(args: Args, creating: boolean): { makesStream: boolean; entriesRead: Int64 } {
+  let makesStream = false;
+  let entriesRead: Int64 = UNKNOWN_COUNT;
+  for (let index = 5; index < args.count; index++) {
+    if (creating && args.is(index, 'mkstream')) makesStream = true;
+    else if (!args.is(index, 'entriesread') || index + 1 === args.count) throw badOptions(args);
+    else if ((entriesRead = args.int64(++index)) < UNKNOWN_COUNT) {
+      throw new CommandError('ERR value for ENTRIESREAD must be positive or -1');
+    }
+  }
+  return { makesStream, entriesRead };
+}
+
+function existingStream({ args, db }: Client): Stream {
+  const stream = streamForWrite(db, args.at(2));
+  if (stream !== undefined) return stream;
+  throw new CommandError(
+    'ERR The XGROUP subcommand requires the key to exist. Note that for CREATE you may want to use the MKSTREAM option to create an empty stream automatically.',
+  );
+}
+
+const create = defineCommand({
+  name: 'xgroup|create',
+  summary: 'Adds a consumer group to a stream.',
+  since: '5.0.0',
+  syntax: 'key group <id | $> [MKSTREAM] [ENTRIESREAD entries-read]',
+  arity: -5,
+  flags: ['write', 'denyoom'],
+  keys: [keyAt(2, 'RW', 'insert')],
+  run(client) {
+    const { args, db, reply } = client;
+    const { makesStream, entriesRead } = readOptions(args, true);
+    let stream = makesStream ? streamForWrite(db, args.at(2)) : existingStream(client);
+    if (args.count > 8) throw badOptions(args);
+    const id = args.is(4, '$') ? stream?.lastId : readId(args, 4, new StreamId());
+    const name = args.text(3);
+    if (stream === undefined) {
+      stream = createStream(db, args.at(2), () => {});
+      db.commit(args.at(2), STREAM_MADE, 0);
+    } else if (stream.group(name) !== undefined) {
+      throw new CommandError('BUSYGROUP Consumer Group name already exists');
+    }
+    const group = stream.addGroup(name);
+    if (id !== undefined) group.lastId.set(id);
+    group.entriesRead = entriesRead;
+    db.commit(args.at(2), GROUP_CREATED);
+    reply.ok();
+  },
+});
+
+const setid = defineCommand({
+  name: 'xgroup|setid',
+  summary: 'Sets the id after which a group reads on.',
+  since: '5.0.0',
+  syntax: 'key group <id | $> [ENTRIESREAD entries-read]',
+  arity: -5,
+  flags: ['write'],
+  keys: [keyAt(2, 'RW', 'update')],
+  run(client) {
+    const { args, db, reply } = client;
+    const { entriesRead } = readOptions(args, false);
+    const stream = existingStream(client);
+    const group = namedGroup(stream, args);
+    if (args.count > 7) throw badOptions(args);
+    group.lastId.set(args.is(4, '$') ? stream.lastId : readIdOrExtreme(args, 4, new StreamId()));
+    group.entriesRead = entriesRead;
+    db.commit(args.at(2), GROUP_MOVED);
+    reply.ok();
+  },
+});
+
+const destroy = defineCommand({
+  name: 'xgroup|destroy',
+  summary: 'Removes a group with its consumers and its pending list.',
+  since: '5.0.0',
+  syntax: 'key group',
+  arity: 4,
+  flags: ['write'],
+  keys: [keyAt(2, 'RW', 'delete')],
+  run(client) {
+    const { args, db, reply } = client;
+    const stream = existingStream(client);
+    const group = stream.group(args.text(3));
+    if (group === undefined) return reply.integer(0);
+    stream.removeGroup(group);
+    db.commit(args.at(2), GROUP_DESTROYED);
+    reply.integer(1);
+  },
+});
+
+const createconsumer = defineCommand({
+  name: 'xgroup|createconsumer',
+  summary: 'Adds a consumer to a group.',
+  since: '6.2.0',
+  syntax: 'key group consumer',
+  arity: 5,
+  flags: ['write', 'denyoom'],
+  keys: [keyAt(2, 'RW', 'insert')],
+  run(client) {
+    const { args, db, reply } = client;
+    const group = namedGroup(existingStream(client), args);
+    const name = args.text(4);
+    if (group.consumers.has(name)) return reply.integer(0);
+    group.addConsumer(name, db.now);
+    db.commit(args.at(2), CONSUMER_CREATED);
+    reply.integer(1);
+  },
+});
+
+const delconsumer = defineCommand({
+  name: 'xgroup|delconsumer',
+  summary: 'Removes a consumer, and returns how many entries it had pending.',
+  since: '5.0.0',
+  syntax: 'key group consumer',
+  arity: 5,
+  flags: ['write'],
+  keys: [keyAt(2, 'RW', 'delete')],
+  run(client) {
+    const { args, db, reply } = client;
+    const group = namedGroup(existingStream(client), args);
+    const consumer = group.consumers.get(args.text(4));
+    if (consumer === undefined) return reply.integer(0);
+    const { size } = consumer.pending;
+    group.removeConsumer(consumer);
+    db.commit(args.at(2), CONSUMER_DELETED);
+    reply.integer(size);
+  },
+});
+
+export const groupCommands: readonly CommandSpec[] = [
+  defineContainer({ name: 'xgroup', summary: 'Manages consumer groups.', since: '5.0.0' }),
+  create,
+  setid,
+  destroy,
+  createconsumer,
+  delconsumer,
+];

@@ -1,0 +1,224 @@
+import {
+  advanceGroup,
+  countUp,
+  STREAM,
+  StreamId,
+  type Slice,
+  type Stream,
+} from '@tiny-redis/keyspace/internal';
+import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import type { KeyWaits } from '../../blocking/key-waits.ts';
+import type { Client } from '../../clients/client.ts';
+import { Args } from '../../dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import { CommandError } from '../../dispatch/errors.ts';
+import { keysAfter, type KeyPosition } from '../../dispatch/key-specs.ts';
+import { Consuming } from './consuming.ts';
+import { readId } from './ids.ts';
+import { findStream, noKeyOrGroup, readStream, streamForConsuming } from './lookup.ts';
+import { ReadOptions } from './read-options.ts';
+import type { StreamReplies } from './replies.ts';
+
+const STREAMS_SYNTAX = 'STREAMS key [key ...] id [id ...]';
+
+/** The reply of a read: entries by key, for the streams that have any. */
+class Sections {
+  count = 0;
+  private header = 0;
+
+  begin(reply: ReplyWriter, key: Slice): void {
+    if (this.count++ === 0) this.header = reply.defer();
+    if (reply.protocol === 2) reply.array(2);
+    reply.bulk(key);
+  }
+
+  end(reply: ReplyWriter): void {
+    if (this.count === 0) reply.nullArray();
+    else if (reply.protocol === 2) reply.resolveArray(this.header, this.count);
+    else reply.resolveMap(this.header, this.count);
+  }
+}
+
+/** Steps over the options, since a group or a consumer may be called `streams`. */
+function findKeys(args: Args): KeyPosition[] | undefined {
+  let index = 1;
+  while (index < args.count && !args.is(index, 'streams')) {
+    if (args.is(index, 'group')) index += 3;
+    else if (args.is(index, 'count') || args.is(index, 'block')) index += 2;
+    else if (args.is(index, 'noack')) index++;
+    else return undefined;
+  }
+  const words = args.count - index - 1;
+  if (words <= 0 || words % 2 !== 0) return undefined;
+  return Array.from({ length: words / 2 }, (_, i) => ({
+    index: index + 1 + i,
+    flags: ['RO', 'access'],
+  }));
+}
+
+/** The request with each `$` replaced by the id that it stands for now. */
+function pinned({ args, db }: Client, { keysAt, idsAt, streams }: ReadOptions): Args {
+  const words: (Slice | string)[] = args.from(0);
+  for (let at = keysAt; at < idsAt; at++) {
+    if (!args.is(at + streams, '$')) continue;
+    words[at + streams] = findStream(db, args.at(at))?.lastId.toString() ?? '0-0';
+  }
+  return Args.of(words);
+}
+
+function xread(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
+  const options = new ReadOptions(false);
+  const sections = new Sections();
+  const id = new StreamId();
+  return defineCommand({
+    name: 'xread',
+    summary: 'Returns the entries after given ids in some streams, and may wait for them.',
+    since: '5.0.0',
+    syntax: `[COUNT count] [BLOCK milliseconds] ${STREAMS_SYNTAX}`,
+    arity: -4,
+    flags: ['readonly', 'blocking'],
+    keys: [keysAfter('STREAMS', { from: 1, last: -1, limit: 2 }, 'RO', 'access')],
+    findKeys,
+    run(client) {
+      const { args, db, reply } = client;
+      options.read(client);
+      const { keysAt, idsAt, streams } = options;
+      for (let at = keysAt; at < idsAt; at++) {
+        readStream(db, args.at(at));
+        if (args.is(at + streams, '>')) {
+          throw new CommandError(
+            'ERR The > ID can be specified only when calling XREADGROUP using the GROUP <group> <consumer> option.',
+          );
+        }
+        if (!args.is(at + streams, '$')) readId(args, at + streams, id);
+      }
+      sections.count = 0;
+      for (let at = keysAt; at < idsAt; at++) {
+        const stream = readStream(db, args.at(at));
+        if (stream === undefined || args.is(at + streams, '$')) continue;
+        if (!seekAfter(replies, stream, readId(args, at + streams, id))) continue;
+        sections.begin(reply, args.at(at));
+        replies.onward(reply, options.count);
+      }
+      if (sections.count > 0 || !options.blocks) return sections.end(reply);
+      const keys = args.from(keysAt, idsAt);
+      const request = pinned(client, options);
+      keyWaits.block(client, { keys, type: STREAM, deadline: options.deadline, request });
+    },
+  });
+}
+
+/** Puts the cursor on the first entry after an id, which it uses up. */
+function seekAfter({ cursor }: StreamReplies, stream: Stream, id: StreamId): boolean {
+  return id.compare(stream.lastId) < 0 && id.increment() && cursor.seek(stream, id);
+}
+
+/** Delivers new entries, from the one that the cursor is on. */
+function deliver(
+  { db, reply }: Client,
+  replies: StreamReplies,
+  work: Consuming,
+  { count, noAck }: ReadOptions,
+): void {
+  const { cursor } = replies;
+  const { stream, group } = work;
+  const header = reply.defer();
+  let sent = 0;
+  try {
+    do {
+      // The step that may fail comes first, so that the group never passes an entry and loses it.
+      if (!noAck) group.assign(cursor.id, work.consumer, db.now, 1);
+      advanceGroup(stream, group, cursor.id);
+      if (!noAck) work.announceTaken(cursor.id);
+      replies.entry(reply);
+    } while (++sent < count && cursor.next());
+  } finally {
+    // Otherwise the claims carry the position.
+    if (noAck) work.propagatePosition();
+  }
+  reply.resolveArray(header, sent);
+}
+
+/** Delivers again what the consumer has pending after an id. */
+function redeliver(
+  { db, reply }: Client,
+  replies: StreamReplies,
+  { stream, group, consumer }: Consuming,
+  id: StreamId,
+  count: number,
+): void {
+  const header = reply.defer();
+  let sent = 0;
+  for (; sent < count && id.increment() && consumer.pending.ceiling(id); sent++) {
+    if (replies.cursor.find(stream, consumer.pending.readId(id))) {
+      group.pending.find(id);
+      group.assign(id, consumer, db.now, countUp(group.deliveryCount));
+      replies.entry(reply);
+    } else {
+      reply.array(2);
+      replies.id(reply, id);
+      reply.nullArray();
+    }
+  }
+  reply.resolveArray(header, sent);
+}
+
+/** `>` reads as the greatest id, after which there can be no history. */
+function readGroupId(args: Args, index: number, into: StreamId): StreamId {
+  if (args.is(index, '$')) {
+    throw new CommandError(
+      'ERR The $ ID is meaningless in the context of XREADGROUP: you want to read the history of this consumer by specifying a proper ID, or use the > ID to get new messages. The $ ID would just return an empty result set.',
+    );
+  }
+  return args.is(index, '>') ? into.setMax() : readId(args, index, into);
+}
+
+function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
+  const options = new ReadOptions(true);
+  const sections = new Sections();
+  const id = new StreamId();
+  return defineCommand({
+    name: 'xreadgroup',
+    summary: "Hands a group's next entries to a consumer, or returns those that it has pending.",
+    since: '5.0.0',
+    syntax: `GROUP group consumer [COUNT count] [BLOCK milliseconds] [NOACK] ${STREAMS_SYNTAX}`,
+    arity: -7,
+    flags: ['write', 'blocking'],
+    keys: [keysAfter('STREAMS', { from: 4, last: -1, limit: 2 }, 'RO', 'access')],
+    findKeys,
+    run(client) {
+      const { args, db, reply } = client;
+      options.read(client);
+      const { keysAt, idsAt, streams, groupAt } = options;
+      const groupName = args.text(groupAt);
+      for (let at = keysAt; at < idsAt; at++) {
+        if (readStream(db, args.at(at))?.group(groupName) === undefined) {
+          throw noKeyOrGroup(args, at, groupAt, ' in XREADGROUP with GROUP option');
+        }
+        readGroupId(args, at + streams, id);
+      }
+      sections.count = 0;
+      for (let at = keysAt; at < idsAt; at++) {
+        const key = args.at(at);
+        const stream = streamForConsuming(db, key);
+        const group = stream?.group(groupName);
+        if (stream === undefined || group === undefined) continue;
+        const work = new Consuming(client, key, stream, group, args.text(groupAt + 1));
+        if (work.isNew && options.noAck) work.propagateConsumer();
+        const wantsNew = readGroupId(args, at + streams, id).isMax;
+        if (wantsNew && !seekAfter(replies, stream, id.set(group.lastId))) continue;
+        work.commit();
+        sections.begin(reply, key);
+        if (wantsNew) deliver(client, replies, work, options);
+        else redeliver(client, replies, work, id, options.count);
+      }
+      if (sections.count > 0 || !options.blocks) return sections.end(reply);
+      const keys = args.from(keysAt, idsAt);
+      keyWaits.block(client, { keys, type: STREAM, deadline: options.deadline, needsKey: true });
+    },
+  });
+}
+
+export function readCommands(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec[] {
+  return [xread(replies, keyWaits), xreadgroup(replies, keyWaits)];
+}

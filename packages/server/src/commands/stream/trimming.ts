@@ -1,0 +1,110 @@
+import { StreamId, type Storage, type Stream } from '@tiny-redis/keyspace/internal';
+import type { Args } from '../../dispatch/args.ts';
+import type { Part } from '../../dispatch/effects.ts';
+import { CommandError, syntaxError } from '../../dispatch/errors.ts';
+import { readId } from './ids.ts';
+
+const NOT_GIVEN = -1;
+/** Without a LIMIT, `~` takes about this many blocks at a time, and at most so many entries. */
+const DEFAULT_BLOCKS = 100;
+const MAX_DEFAULT_LIMIT = 1_000_000;
+
+function misuse(problem: string): CommandError {
+  return new CommandError(`ERR syntax error, ${problem}`);
+}
+
+/** The trimming options of the running XADD or XTRIM. */
+export class Trimming {
+  private approximate = false;
+  private byLength = false;
+  private maxLength = 0;
+  private readonly minId = new StreamId();
+  private limit = NOT_GIVEN;
+  private thresholdAt = NOT_GIVEN;
+  private readonly limitsAt: number[] = [];
+
+  constructor(private readonly storage: Storage) {}
+
+  reset(): void {
+    if (this.limit !== NOT_GIVEN) this.limitsAt.length = 0;
+    this.limit = this.thresholdAt = NOT_GIVEN;
+    this.approximate = false;
+  }
+
+  /** Reads an option at `index`, and returns the index after it: the same one if there is none. */
+  readOption(args: Args, index: number): number {
+    if (index + 1 >= args.count) return index;
+    if (args.is(index, 'limit')) {
+      const limit = args.integer(index + 1);
+      if (limit < 0) throw new CommandError('ERR The LIMIT argument must be >= 0.');
+      this.limit = limit;
+      this.limitsAt.push(index, index + 1);
+      return index + 2;
+    }
+    const byLength = args.is(index, 'maxlen');
+    if (!byLength && !args.is(index, 'minid')) return index;
+    if (this.thresholdAt !== NOT_GIVEN) {
+      throw misuse('MAXLEN and MINID options at the same time are not compatible');
+    }
+    let at = index + 1;
+    if (at + 1 < args.count) {
+      this.approximate = args.is(at, '~');
+      if (this.approximate || args.is(at, '=')) at++;
+    }
+    this.byLength = byLength;
+    this.thresholdAt = at;
+    if (!byLength) readId(args, at, this.minId);
+    else if ((this.maxLength = args.integer(at)) < 0) {
+      throw new CommandError('ERR The MAXLEN argument must be >= 0.');
+    }
+    return at + 1;
+  }
+
+  /** Checks that the options go together. */
+  check(required: boolean): void {
+    if (this.thresholdAt === NOT_GIVEN) {
+      if (this.limit > 0) {
+        throw misuse('LIMIT cannot be used without specifying a trimming strategy');
+      }
+      if (required) throw misuse('XTRIM must be called with a trimming strategy');
+    }
+    if (this.limit !== NOT_GIVEN && !this.approximate) {
+      throw misuse('LIMIT cannot be used without the special ~ option');
+    }
+  }
+
+  /** Reads all of an XTRIM. */
+  read(args: Args): void {
+    this.reset();
+    for (let index = 2; index < args.count;) {
+      const next = this.readOption(args, index);
+      if (next === index) throw syntaxError();
+      index = next;
+    }
+    this.check(true);
+  }
+
+  /** Returns how many entries went. */
+  apply(stream: Stream): number {
+    if (this.thresholdAt === NOT_GIVEN) return 0;
+    const keep = this.byLength ? this.maxLength : this.minId;
+    if (!this.approximate) return stream.trim(keep, false);
+    const perBlock = this.storage.limits.streamNodeMaxEntries || 100;
+    const usual = Math.min(DEFAULT_BLOCKS * perBlock, MAX_DEFAULT_LIMIT);
+    return stream.trim(keep, true, this.limit === NOT_GIVEN ? usual : this.limit || Infinity);
+  }
+
+  /**
+   * The request's words with `~` made exact, since another server's blocks may end elsewhere.
+   * LIMIT is left out, because it is an error beside `=`.
+   */
+  exactWords(words: Part[], stream: Stream): Part[] {
+    if (!this.approximate) return words;
+    const first = stream.length > 0 ? stream.firstId : new StreamId().setMax();
+    words[this.thresholdAt - 1] = '=';
+    words[this.thresholdAt] = this.byLength ? stream.length : first.toString();
+    if (this.limit === NOT_GIVEN) return words;
+    const dropped = new Set(this.limitsAt);
+    return words.filter((_, index) => !dropped.has(index));
+  }
+}

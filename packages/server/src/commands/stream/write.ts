@@ -1,0 +1,197 @@
+import {
+  fieldBytes,
+  keyEvent,
+  MAX_STREAM_ENTRY_BYTES,
+  StreamId,
+  type Database,
+  type Int64,
+  type Storage,
+  type Stream,
+} from '@tiny-redis/keyspace/internal';
+import type { Args } from '../../dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import type { Part } from '../../dispatch/effects.ts';
+import { arityError, CommandError, noSuchKey, syntaxError } from '../../dispatch/errors.ts';
+import { keyAt } from '../../dispatch/key-specs.ts';
+import { invalidId, isId, parseId, readId, type IdForm } from './ids.ts';
+import { createStream, streamForWrite } from './lookup.ts';
+import type { StreamReplies } from './replies.ts';
+import { Trimming } from './trimming.ts';
+
+const ADDED = keyEvent('xadd', 't');
+const TRIMMED = keyEvent('xtrim', 't');
+const ENTRIES_DELETED = keyEvent('xdel', 't');
+const ID_SET = keyEvent('xsetid', 't', false);
+
+const TRIM_SYNTAX = '<MAXLEN | MINID> [= | ~] threshold [LIMIT count]';
+
+/** Fills in what the request left open of a new entry's id, and checks that it comes last. */
+function completeId(id: StreamId, form: IdForm | 'any', last: StreamId, now: number): void {
+  if (last.isMax) {
+    throw new CommandError(
+      'ERR The stream has exhausted the last possible ID, unable to add more items',
+    );
+  }
+  if (form === 'any') {
+    if (now > last.time) id.setTime(now).setSequence(0);
+    else id.set(last).increment();
+  } else if (form === 'any sequence' && id.hasTimeOf(last)) {
+    if ((last.sequenceHigh & last.sequenceLow) !== -1) id.set(last).increment();
+  }
+  if (id.compare(last) <= 0) {
+    throw new CommandError(
+      'ERR The ID specified in XADD is equal or smaller than the target stream top item',
+    );
+  }
+}
+
+function createWithEntry(db: Database, args: Args, id: StreamId, from: number): Stream {
+  return createStream(db, args.at(1), (stream) => stream.append(id, args, from));
+}
+
+function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
+  const id = new StreamId();
+  const origin = new StreamId();
+  return defineCommand({
+    name: 'xadd',
+    summary: 'Appends an entry to a stream, and may trim its oldest.',
+    since: '5.0.0',
+    syntax: `key [NOMKSTREAM] [${TRIM_SYNTAX}] <* | id> field value [field value ...]`,
+    arity: -5,
+    flags: ['write', 'denyoom', 'fast'],
+    tips: ['nondeterministic_output'],
+    keys: [keyAt(1, 'RW', 'update')],
+    run({ args, db, reply, effects }) {
+      let mayCreate = true;
+      let idAt = 2;
+      trimming.reset();
+      while (idAt < args.count) {
+        const next = trimming.readOption(args, idAt);
+        if (next === idAt && !args.is(idAt, 'nomkstream')) break;
+        if (next === idAt) mayCreate = false;
+        idAt = Math.max(next, idAt + 1);
+      }
+      const form = idAt === args.count || args.is(idAt, '*') ? 'any' : parseId(args, idAt, id);
+      if (form === 'invalid') throw invalidId();
+      trimming.check(false);
+      const from = idAt + 1;
+      if (args.count - from < 2 || (args.count - from) % 2 !== 0) throw arityError('xadd');
+      if (form !== 'any' && isId(form) && id.isMin) {
+        throw new CommandError('ERR The ID specified in XADD must be greater than 0-0');
+      }
+
+      let stream = streamForWrite(db, args.at(1));
+      if (stream === undefined && !mayCreate) return reply.null();
+      completeId(id, form, stream?.lastId ?? origin, db.now);
+      if (fieldBytes(args, from) > MAX_STREAM_ENTRY_BYTES) {
+        throw new CommandError('ERR Elements are too large to be stored');
+      }
+      if (stream === undefined) stream = createWithEntry(db, args, id, from);
+      else stream.append(id, args, from);
+      db.commit(args.at(1), ADDED);
+      if (trimming.apply(stream) > 0) db.commit(args.at(1), TRIMMED, 0);
+      if (effects.active) {
+        const words: Part[] = args.from(0);
+        if (form === 'any' || form === 'any sequence') words[idAt] = id.toString();
+        effects.rewrite(db, trimming.exactWords(words, stream));
+      }
+      replies.id(reply, id);
+    },
+  });
+}
+
+function xtrim(trimming: Trimming): CommandSpec {
+  return defineCommand({
+    name: 'xtrim',
+    summary: "Removes a stream's oldest entries.",
+    since: '5.0.0',
+    syntax: `key ${TRIM_SYNTAX}`,
+    arity: -4,
+    flags: ['write'],
+    tips: ['nondeterministic_output'],
+    keys: [keyAt(1, 'RW', 'delete')],
+    run({ args, db, reply, effects }) {
+      trimming.read(args);
+      const stream = streamForWrite(db, args.at(1));
+      if (stream === undefined) return reply.integer(0);
+      const removed = trimming.apply(stream);
+      if (removed > 0) {
+        db.commit(args.at(1), TRIMMED, removed);
+        if (effects.active) effects.rewrite(db, trimming.exactWords(args.from(0), stream));
+      }
+      reply.integer(removed);
+    },
+  });
+}
+
+const xdel = defineCommand({
+  name: 'xdel',
+  summary: 'Removes entries from a stream by their ids.',
+  since: '5.0.0',
+  syntax: 'key id [id ...]',
+  arity: -3,
+  flags: ['write', 'fast'],
+  keys: [keyAt(1, 'RW', 'delete')],
+  run({ args, db, reply }) {
+    const stream = streamForWrite(db, args.at(1));
+    if (stream === undefined) return reply.integer(0);
+    const id = new StreamId();
+    for (let index = 2; index < args.count; index++) readId(args, index, id);
+    let removed = 0;
+    for (let index = 2; index < args.count; index++) {
+      if (stream.delete(readId(args, index, id))) removed++;
+    }
+    if (removed > 0) db.commit(args.at(1), ENTRIES_DELETED, removed);
+    reply.integer(removed);
+  },
+});
+
+function tooSmall(what: string, than: string): CommandError {
+  return new CommandError(`ERR The ${what} specified in XSETID is smaller than ${than}`);
+}
+
+const xsetid = defineCommand({
+  name: 'xsetid',
+  summary: "Sets a stream's last id and its counters.",
+  since: '5.0.0',
+  syntax: 'key last-id [ENTRIESADDED entries-added] [MAXDELETEDID max-deleted-id]',
+  arity: -3,
+  flags: ['write', 'denyoom', 'fast'],
+  keys: [keyAt(1, 'RW', 'update')],
+  run({ args, db, reply }) {
+    const id = readId(args, 2, new StreamId());
+    const maxDeleted = new StreamId();
+    let added: Int64 | undefined;
+    for (let index = 3; index < args.count; index += 2) {
+      const option = index + 1 < args.count ? args.keyword(index) : '';
+      if (option === 'entriesadded') {
+        added = args.int64(index + 1);
+        if (added < 0) throw new CommandError('ERR entries_added must be positive');
+      } else if (option !== 'maxdeletedid') {
+        throw syntaxError();
+      } else if (id.compare(readId(args, index + 1, maxDeleted)) < 0) {
+        throw tooSmall('ID', 'the provided max_deleted_entry_id');
+      }
+    }
+    const stream = streamForWrite(db, args.at(1));
+    if (stream === undefined) throw noSuchKey();
+    if (id.compare(stream.maxDeletedId) < 0) throw tooSmall('ID', 'current max_deleted_entry_id');
+    const after = id.clone();
+    if (after.increment() && db.values.streams.cursor.seek(stream, after)) {
+      throw tooSmall('ID', 'the target stream top item');
+    }
+    if (added !== undefined && added < stream.length) {
+      throw tooSmall('entries_added', 'the target stream length');
+    }
+    stream.lastId.set(id);
+    stream.entriesAdded = added ?? stream.entriesAdded;
+    if (!maxDeleted.isMin) stream.maxDeletedId.set(maxDeleted);
+    db.commit(args.at(1), ID_SET);
+    reply.ok();
+  },
+});
+
+export function writeCommands(storage: Storage, replies: StreamReplies): CommandSpec[] {
+  const trimming = new Trimming(storage);
+  return [xadd(trimming, replies), xtrim(trimming), xdel, xsetid];
+}
