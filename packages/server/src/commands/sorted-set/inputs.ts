@@ -37,7 +37,7 @@ export function readInput(db: Database, key: Slice): Input {
       size,
       weight: 1,
       scoreOf: (member) => (sets.has(handle, member) ? 1 : NaN),
-      forEach: (visit) => sets.forEach(handle, (member) => visit(member, 1)),
+      forEach: (visit) => void sets.every(handle, (member) => visit(member, 1) !== false),
     };
   }
   return {

@@ -60,10 +60,11 @@ function applyLimit(ranks: Ranks, { kind, reverse, offset, limit }: Query): Rank
   return { first: ranks.first + (reverse ? ranks.count - offset - count : offset), count };
 }
 
-function copyRanks(sets: SortedSets, source: Ref, { first, count }: Ranks): Ref {
-  let copy = sets.create(count);
+/** The copy is begun and filled as in Redis, since packing a member turns its -0 into 0. */
+function copyRanks(sets: SortedSets, source: Ref, { first, count }: Ranks, query: Query): Ref {
+  let copy = sets.create(query.kind === 'rank' ? count : 0);
   try {
-    sets.walk(source, first, count, false, (member, score) => {
+    sets.walk(source, first, count, query.reverse, (member, score) => {
       copy = sets.set(copy, member, score);
     });
   } catch (error) {
@@ -82,7 +83,7 @@ function runRange(client: Client, form: Form): void {
   const handle = readSortedSet(client, source);
   if (handle === NO_REF) return form.stores ? storeResult(client, NO_REF, STORED) : reply.array(0);
   const ranks = applyLimit(range(sortedSets, handle), query);
-  if (form.stores) storeResult(client, copyRanks(sortedSets, handle, ranks), STORED);
+  if (form.stores) storeResult(client, copyRanks(sortedSets, handle, ranks, query), STORED);
   else replyWithRanks(client, handle, ranks, query);
 }
 

@@ -178,6 +178,7 @@ inBothEncodings('sets are combined', async ({ expectReply, protocol }) => {
   await expectReply('ZINTER 2 z y AGGREGATE MIN WITHSCORES', scored(protocol, 'c 3 d 4'));
   await expectReply('ZINTERCARD 2 z y', 2);
   await expectReply('ZINTERCARD 2 z y LIMIT 1', 1);
+  await expectReply('ZINTERCARD 2 z s LIMIT 1', 1);
   await expectReply('ZDIFF 3 z y s WITHSCORES', scored(protocol, 'b 2'));
   await expectReply('ZDIFF 7 z s no no no no no', ['b', 'd']);
   await expectReply('ZUNIONSTORE out 2 z y AGGREGATE MAX', 5);
