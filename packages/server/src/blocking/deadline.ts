@@ -12,15 +12,11 @@ function deadlineAfter(ms: number, now: number): number {
 
 /** Reads a timeout in seconds, which may have a fraction. */
 export function readSecondsTimeout({ args, db }: Client, index: number): number {
-  if (parseLongDouble(args.at(index)) === undefined) {
-    throw new CommandError('ERR timeout is not a float or out of range');
-  }
-  const text = args.text(index);
-  const magnitude = /inf/i.test(text) ? Infinity : Number(text.replace(/^[+-]/, ''));
-  const seconds = Number.isNaN(magnitude)
-    ? args.double(index)
-    : magnitude * (text[0] === '-' ? -1 : 1);
-  return deadlineAfter(Math.ceil(seconds * 1000), db.now);
+  const seconds = parseLongDouble(args.at(index));
+  if (seconds === undefined) throw new CommandError('ERR timeout is not a float or out of range');
+  const ms = Math.ceil(Number(seconds.significand * 1000n) * 2 ** seconds.exponent);
+  // A wait too short for a double must not turn into one without end.
+  return deadlineAfter(seconds.significand > 0n ? Math.max(ms, 1) : ms, db.now);
 }
 
 export function readMillisecondsTimeout({ args, db }: Client, index: number): number {

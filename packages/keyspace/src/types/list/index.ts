@@ -1,2 +1,2 @@
 export type { ListCursor } from './cursor.ts';
-export { DEFAULT_PLAIN_THRESHOLD, Lists, type ListEnd } from './lists.ts';
+export { Lists, type ListEnd } from './lists.ts';

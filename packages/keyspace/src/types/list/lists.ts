@@ -17,7 +17,7 @@ export interface ElementSource {
   at(index: number): Slice;
 }
 
-export const DEFAULT_PLAIN_THRESHOLD = 2 ** 30;
+const DEFAULT_PLAIN_THRESHOLD = 2 ** 30;
 
 const MAX_LENGTH = 2 ** 32 - 1;
 const BLOCKS_PER_STEP = 256;
