@@ -178,6 +178,11 @@ export class Lists implements ValueStore {
     return false;
   }
 
+  /** Takes the encoding that one more element would need, without adding it. */
+  anticipate(list: Ref, element: Slice): void {
+    this.prepare(list, 1, element.length);
+  }
+
   set(list: Ref, index: number, element: Slice): void {
     const { chain, blocks } = this;
     const packed = this.prepare(list, 1, element.length);

@@ -41,8 +41,11 @@ const lset = defineCommand({
     const entry = db.findForWrite(args.at(1), LIST);
     if (entry === NO_ENTRY) throw noSuchKey();
     const index = resolveIndex(args.integer(2), db.values.sizeOf(entry));
+    const list = db.entries.handleOf(entry);
+    // In Redis the encoding changes even if the index then turns out to be missing.
+    db.values.lists.anticipate(list, args.at(3));
     if (index < 0) throw new CommandError('ERR index out of range');
-    db.values.lists.set(db.entries.handleOf(entry), index, args.at(3));
+    db.values.lists.set(list, index, args.at(3));
     db.commit(args.at(1), REPLACED);
     reply.ok();
   },

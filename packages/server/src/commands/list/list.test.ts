@@ -124,6 +124,8 @@ scenario(
     await expectReply('OBJECT ENCODING l', 'quicklist');
     await expectReply('RPOP l', '7');
     await expectReply('OBJECT ENCODING l', 'listpack');
+    await expectReply(['LSET', 'l', 9999, 'x'.repeat(4000)], error('ERR index out of range'));
+    await expectReply('OBJECT ENCODING l', 'quicklist');
   },
   { since: '7.2', config: { 'list-max-listpack-size': '-1' } },
 );
