@@ -1,0 +1,3 @@
+export * from './bits.ts';
+export * from './combine.ts';
+export * from './fields.ts';

@@ -1,0 +1,49 @@
+import {
+  combineBitmaps,
+  DELETED,
+  emptySlice,
+  NO_ENTRY,
+  STRING,
+  type BitOperation,
+} from '@tiny-redis/keyspace/internal';
+import { defineCommand } from '../../dispatch/command.ts';
+import { CommandError, syntaxError } from '../../dispatch/errors.ts';
+import { keyAt, keysFrom } from '../../dispatch/key-specs.ts';
+import { STRING_SET } from '../events.ts';
+
+const OPERATIONS: readonly BitOperation[] = ['and', 'or', 'xor', 'not'];
+
+export const bitop = defineCommand({
+  name: 'bitop',
+  summary: 'Combines strings bit by bit, and stores the result under a key.',
+  since: '2.6.0',
+  syntax: '<AND | OR | XOR | NOT> destkey key [key ...]',
+  arity: -4,
+  flags: ['write', 'denyoom'],
+  keys: [keyAt(2, 'OW', 'update'), keysFrom(3, 'RO', 'access')],
+  run({ args, db, reply }) {
+    const operation = OPERATIONS.find((name) => args.is(1, name));
+    if (operation === undefined) throw syntaxError();
+    if (operation === 'not' && args.count > 4) {
+      throw new CommandError('ERR BITOP NOT must be called with a single source key.');
+    }
+    const sources = args.from(3).map((key) => {
+      const entry = db.read(key, STRING);
+      return entry === NO_ENTRY ? emptySlice() : db.stringOf(entry, emptySlice());
+    });
+    const result = combineBitmaps(operation, sources);
+    const target = args.at(2);
+    if (result.length > 0) {
+      // Growing by nothing marks the string as edited, which OBJECT ENCODING calls raw.
+      db.growString(db.setString(target, result), target, 0);
+      db.commit(target, STRING_SET);
+    } else {
+      const old = db.find(target);
+      if (old !== NO_ENTRY) {
+        db.remove(old);
+        db.commit(target, DELETED);
+      }
+    }
+    reply.integer(result.length);
+  },
+});

@@ -1,0 +1,76 @@
+import { countBits, findBit, NO_ENTRY, STRING, type Int64 } from '@tiny-redis/keyspace/internal';
+import type { Args } from '../../dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import { CommandError, syntaxError } from '../../dispatch/errors.ts';
+import { keyAt } from '../../dispatch/key-specs.ts';
+
+const BYTE = 8;
+
+/** The bits in a range's unit, which is the last argument if it is given. */
+function unitAt(args: Args, index: number): number {
+  if (index >= args.count || args.is(index, 'byte')) return BYTE;
+  if (args.is(index, 'bit')) return 1;
+  throw syntaxError();
+}
+
+/** The first bit of the unit at an index. A negative index counts from the end. */
+function bitAt(index: Int64, unit: number, bits: number): number {
+  return Math.max(0, Number(index) * unit + (index < 0 ? bits : 0));
+}
+
+function bitAfter(index: Int64, unit: number, bits: number): number {
+  return Math.min(bitAt(index, unit, bits) + unit, bits);
+}
+
+const bitcount = defineCommand({
+  name: 'bitcount',
+  summary: 'Counts the ones in a string, or in a range of it.',
+  since: '2.6.0',
+  syntax: 'key [start end [BYTE | BIT]]',
+  arity: -2,
+  flags: ['readonly'],
+  keys: [keyAt(1, 'RO', 'access')],
+  run({ args, db, reply }) {
+    const entry = db.read(args.at(1), STRING);
+    if (entry === NO_ENTRY) return reply.integer(0);
+    if (args.count === 3 || args.count > 5) throw syntaxError();
+    const from = args.count > 2 ? args.int64(2) : 0;
+    const to = args.count > 2 ? args.int64(3) : -1;
+    if (from < 0 && from > to) return reply.integer(0);
+    const unit = unitAt(args, 4);
+    const bitmap = db.stringOf(entry);
+    const bits = bitmap.length * BYTE;
+    reply.integer(countBits(bitmap, bitAt(from, unit, bits), bitAfter(to, unit, bits)));
+  },
+});
+
+const bitpos = defineCommand({
+  name: 'bitpos',
+  summary: 'Returns the offset of the first one or zero in a string, or in a range of it.',
+  since: '2.8.7',
+  syntax: 'key bit [start [end [BYTE | BIT]]]',
+  arity: -3,
+  flags: ['readonly'],
+  keys: [keyAt(1, 'RO', 'access')],
+  run({ args, db, reply }) {
+    const bit = args.integer(2);
+    if (bit !== 0 && bit !== 1) throw new CommandError('ERR The bit argument must be 1 or 0.');
+    const entry = db.read(args.at(1), STRING);
+    if (entry === NO_ENTRY) return reply.integer(bit === 1 ? -1 : 0);
+    if (args.count > 6) throw syntaxError();
+    const from = args.count > 3 ? args.int64(3) : 0;
+    const unit = unitAt(args, 5);
+    const hasEnd = args.count > 4;
+    const bitmap = db.stringOf(entry);
+    const bits = bitmap.length * BYTE;
+    const first = bitAt(from, unit, bits);
+    const end = hasEnd ? bitAfter(args.int64(4), unit, bits) : bits;
+    if (first >= end) return reply.integer(-1);
+    const found = findBit(bitmap, bit, first, end);
+    // Without an end, the search goes on into the zeros that follow every string.
+    reply.integer(found < 0 && bit === 0 && !hasEnd ? bits : found);
+  },
+});
+
+/** Commands that scan a range of bits. */
+export const bitRangeCommands: readonly CommandSpec[] = [bitcount, bitpos];
