@@ -1,0 +1,135 @@
+import {
+  distanceBetween,
+  geohashOf,
+  NO_ENTRY,
+  positionOfScore,
+  scoreOfPosition,
+  SORTED_SET,
+  type EntryRef,
+  type Position,
+  type Slice,
+  type WritePath,
+} from '@tiny-redis/keyspace/internal';
+import type { Client } from '../../clients/client.ts';
+import { Args } from '../../dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import { syntaxError } from '../../dispatch/errors.ts';
+import { keyAt } from '../../dispatch/key-specs.ts';
+import { addMembers } from '../sorted-set/add.ts';
+import { positionAt, replyDistance, replyPosition, UNIT_SYNTAX, unitAt } from './notation.ts';
+
+/** Where the member named at `index` is, if the key and the member exist. */
+export function locateMember(
+  { args, db }: Client,
+  entry: EntryRef,
+  index: number,
+): Position | undefined {
+  if (entry === NO_ENTRY) return undefined;
+  const score = db.values.sortedSets.scoreOf(db.entries.handleOf(entry), args.at(index));
+  return Number.isNaN(score) ? undefined : positionOfScore(score);
+}
+
+/** The ZADD that does the work of a GEOADD. */
+function toZadd(args: Args): (Slice | string)[] {
+  const options = new Set<string | undefined>();
+  let first = 2;
+  for (; first < args.count; first++) {
+    const option = ['nx', 'xx', 'ch'].find((name) => args.is(first, name));
+    if (option === undefined) break;
+    options.add(option);
+  }
+  if ((args.count - first) % 3 !== 0 || (options.has('nx') && options.has('xx')))
+    throw syntaxError();
+  const words: (Slice | string)[] = ['zadd', ...args.from(1, first)];
+  for (let at = first; at < args.count; at += 3) {
+    words.push(String(scoreOfPosition(positionAt(args, at))), args.at(at + 2));
+  }
+  return words;
+}
+
+export function geoaddCommand(writes: Pick<WritePath, 'changes'>): CommandSpec {
+  return defineCommand({
+    name: 'geoadd',
+    summary: 'Puts members on the map: in a sorted set, with their positions as scores.',
+    since: '3.2.0',
+    syntax: 'key [NX | XX] [CH] longitude latitude member [longitude latitude member ...]',
+    arity: -5,
+    flags: ['write', 'denyoom'],
+    keys: [keyAt(1, 'RW', 'update')],
+    run(client) {
+      const { args, db, effects } = client;
+      const { changes } = writes;
+      const zadd = toZadd(args);
+      client.args = Args.of(zadd);
+      try {
+        addMembers(client);
+      } finally {
+        client.args = args;
+      }
+      if (writes.changes !== changes) effects.rewrite(db, zadd);
+    },
+  });
+}
+
+const geopos = defineCommand({
+  name: 'geopos',
+  summary: 'Returns the longitude and latitude of members.',
+  since: '3.2.0',
+  syntax: 'key [member [member ...]]',
+  arity: -2,
+  flags: ['readonly'],
+  keys: [keyAt(1, 'RO', 'access')],
+  run(client) {
+    const { args, db, reply } = client;
+    const entry = db.read(args.at(1), SORTED_SET);
+    reply.array(args.count - 2);
+    for (let index = 2; index < args.count; index++) {
+      const position = locateMember(client, entry, index);
+      if (position === undefined) reply.nullArray();
+      else replyPosition(reply, position);
+    }
+  },
+});
+
+const geohash = defineCommand({
+  name: 'geohash',
+  summary: 'Returns the positions of members as standard geohashes.',
+  since: '3.2.0',
+  syntax: 'key [member [member ...]]',
+  arity: -2,
+  flags: ['readonly'],
+  keys: [keyAt(1, 'RO', 'access')],
+  run(client) {
+    const { args, db, reply } = client;
+    const entry = db.read(args.at(1), SORTED_SET);
+    reply.array(args.count - 2);
+    for (let index = 2; index < args.count; index++) {
+      const position = locateMember(client, entry, index);
+      if (position === undefined) reply.null();
+      else reply.bulkText(geohashOf(position));
+    }
+  },
+});
+
+const geodist = defineCommand({
+  name: 'geodist',
+  summary: 'Returns how far apart two members are.',
+  since: '3.2.0',
+  syntax: `key member1 member2 [${UNIT_SYNTAX}]`,
+  arity: -4,
+  flags: ['readonly'],
+  keys: [keyAt(1, 'RO', 'access')],
+  run(client) {
+    const { args, db, reply } = client;
+    if (args.count > 5) throw syntaxError();
+    const unit = args.count === 5 ? unitAt(args, 4) : 1;
+    const entry = db.read(args.at(1), SORTED_SET);
+    const from = locateMember(client, entry, 2);
+    const to = locateMember(client, entry, 3);
+    if (from === undefined || to === undefined) reply.null();
+    else replyDistance(reply, distanceBetween(from, to) / unit);
+  },
+});
+
+/** Commands that look members up by name. */
+export const lookupCommands: readonly CommandSpec[] = [geopos, geohash, geodist];
