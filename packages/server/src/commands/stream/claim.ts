@@ -6,7 +6,7 @@ import { CommandError, syntaxError } from '../../dispatch/errors.ts';
 import { keyAt } from '../../dispatch/key-specs.ts';
 import { Consuming } from './consuming.ts';
 import { isId, parseId, readBound, readId } from './ids.ts';
-import { noKeyOrGroup, streamForConsuming } from './lookup.ts';
+import { noKeyOrGroup, streamForConsuming, streamForWrite } from './lookup.ts';
 import type { StreamReplies } from './replies.ts';
 
 const FIRST_ID = 5;
@@ -124,6 +124,8 @@ function xautoclaim(replies: StreamReplies): CommandSpec {
     keys: [keyAt(1, 'RW', 'delete')],
     run(client) {
       const { args, db, reply } = client;
+      // It counts as a hit or a miss even if its options are refused.
+      db.peek(args.at(1));
       const minIdle = args.integer(4, 'ERR Invalid min-idle-time argument for XAUTOCLAIM');
       const id = new StreamId();
       readBound(args, 5, 'start', id);
@@ -134,7 +136,7 @@ function xautoclaim(replies: StreamReplies): CommandSpec {
         else if (!args.is(index, 'count') || index + 1 === args.count) throw syntaxError();
         else count = args.integerIn(++index, 1, MAX_COUNT, 'ERR COUNT must be > 0');
       }
-      const stream = streamForConsuming(db, args.at(1));
+      const stream = streamForWrite(db, args.at(1));
       const group = stream?.group(args.text(2));
       if (stream === undefined || group === undefined) throw noKeyOrGroup(args, 1, 2);
 
