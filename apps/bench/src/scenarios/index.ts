@@ -1,4 +1,6 @@
 import type { Scenario } from '../scenario.ts';
+import { largeSortedSet, smallHashes } from './collections.ts';
+import { defaultTests } from './default-tests.ts';
 import { idleConnections } from './idle.ts';
 import { memory } from './memory.ts';
 import { millionStrings } from './strings.ts';
@@ -9,6 +11,9 @@ export const scenarios: readonly Scenario[] = [
   throughput({ test: 'set', pipeline: 16, requests: 640_000 }),
   throughput({ test: 'get', pipeline: 1, requests: 60_000 }),
   throughput({ test: 'set', pipeline: 1, requests: 60_000 }),
+  ...defaultTests,
   memory('strings', millionStrings),
+  memory('hashes', smallHashes),
+  memory('sorted-set', largeSortedSet),
   idleConnections,
 ];

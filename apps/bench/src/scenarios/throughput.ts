@@ -2,8 +2,12 @@ import { REDIS_BENCHMARK, runRedisBenchmark } from '../load/redis-benchmark.ts';
 import { defineScenario, type Scenario } from '../scenario.ts';
 import { KEY_COUNT, VALUE_BYTES, millionStrings } from './strings.ts';
 
-const CLIENTS = 50;
-const WARM_UP_SHARE = 1 / 4;
+export const CLIENTS = 50;
+export const WARM_UP_SHARE = 1 / 4;
+export const THROUGHPUT_METRICS = {
+  throughput: { unit: 'requests/s', better: 'higher' },
+  'server CPU': { unit: 'µs/request', better: 'lower' },
+} as const;
 
 interface Throughput {
   /** A test of `redis-benchmark -t`. */
@@ -19,10 +23,7 @@ export function throughput({ test, pipeline, requests }: Throughput): Scenario {
     summary: `${test.toUpperCase()} from ${CLIENTS} clients, ${pipeline} at a time, on ${millionStrings.name}`,
     fixture: millionStrings,
     needs: [REDIS_BENCHMARK],
-    metrics: {
-      throughput: { unit: 'requests/s', better: 'higher' },
-      'server CPU': { unit: 'µs/request', better: 'lower' },
-    },
+    metrics: THROUGHPUT_METRICS,
     async warmUp({ server }) {
       await runRedisBenchmark(server.port, { ...load, requests: requests * WARM_UP_SHARE });
     },
