@@ -15,5 +15,8 @@ export * from './types/set/index.ts';
 export * from './types/sorted-set/index.ts';
 export * from './types/hash/index.ts';
 export * from './types/stream/index.ts';
+export * from './types/bitmap/index.ts';
+export * from './types/hyperloglog/index.ts';
+export * from './types/geo/index.ts';
 export * from './types/value-type.ts';
 export * from './write-path.ts';

@@ -66,7 +66,7 @@ scenario('a search stores positions or distances', async ({ expectReply }) => {
   await expectReply('GEORADIUSBYMEMBER cities paris 1 km STORE near', 1);
   await expectReply('GEOPOS near paris', [PARIS]);
   await expectReply('GEOSEARCHSTORE near cities FROMLONLAT 2 51 BYRADIUS 200 km STOREDIST', 2);
-  await expectReply('ZSCORE near london', /^158\.4829|^158\.4828/);
+  await expectReply('ZSCORE near london', double('158.48286889918538'));
   await expectReply('GEORADIUS cities 80 0 1 km STOREDIST near', 0);
   await expectReply('EXISTS near', 0);
 });

@@ -10,6 +10,7 @@ import {
   type Slice,
   type WritePath,
 } from '@tiny-redis/keyspace/internal';
+import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../../clients/client.ts';
 import { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
@@ -71,6 +72,19 @@ export function geoaddCommand(writes: Pick<WritePath, 'changes'>): CommandSpec {
   });
 }
 
+/** A command's body that answers with an array: one reply for each member named after the key. */
+function forEachMember(
+  answer: (reply: ReplyWriter, position: Position | undefined) => void,
+): (client: Client) => void {
+  return (client) => {
+    const { args, db, reply } = client;
+    const entry = db.read(args.at(1), SORTED_SET);
+    reply.array(args.count - 2);
+    for (let index = 2; index < args.count; index++)
+      answer(reply, locateMember(client, entry, index));
+  };
+}
+
 const geopos = defineCommand({
   name: 'geopos',
   summary: 'Returns the longitude and latitude of members.',
@@ -79,16 +93,10 @@ const geopos = defineCommand({
   arity: -2,
   flags: ['readonly'],
   keys: [keyAt(1, 'RO', 'access')],
-  run(client) {
-    const { args, db, reply } = client;
-    const entry = db.read(args.at(1), SORTED_SET);
-    reply.array(args.count - 2);
-    for (let index = 2; index < args.count; index++) {
-      const position = locateMember(client, entry, index);
-      if (position === undefined) reply.nullArray();
-      else replyPosition(reply, position);
-    }
-  },
+  run: forEachMember((reply, position) => {
+    if (position === undefined) reply.nullArray();
+    else replyPosition(reply, position);
+  }),
 });
 
 const geohash = defineCommand({
@@ -99,16 +107,10 @@ const geohash = defineCommand({
   arity: -2,
   flags: ['readonly'],
   keys: [keyAt(1, 'RO', 'access')],
-  run(client) {
-    const { args, db, reply } = client;
-    const entry = db.read(args.at(1), SORTED_SET);
-    reply.array(args.count - 2);
-    for (let index = 2; index < args.count; index++) {
-      const position = locateMember(client, entry, index);
-      if (position === undefined) reply.null();
-      else reply.bulkText(geohashOf(position));
-    }
-  },
+  run: forEachMember((reply, position) => {
+    if (position === undefined) reply.null();
+    else reply.bulkText(geohashOf(position));
+  }),
 });
 
 const geodist = defineCommand({

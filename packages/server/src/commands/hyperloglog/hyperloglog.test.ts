@@ -63,7 +63,7 @@ scenario('a string that is no sound HyperLogLog is refused', async ({ expectRepl
     await expectReply(['SET', 'seen', value], 'OK');
     await expectReply('PFADD seen a', error('WRONGTYPE Key is not a valid HyperLogLog'));
   }
-  for (const runs of ['', '\x7f\xfe', '\x7f\xff\x83', '\x7f']) {
+  for (const runs of ['', '\x7f\xfe', '\x7f\xff\x03', '\x7f']) {
     await expectReply(['SET', 'seen', STALE_HEADER + runs], 'OK');
     for (const command of [
       'PFCOUNT seen',
