@@ -30,6 +30,12 @@ export function writeHeader(view: DataView, at: number, marker: number, value: n
     view.setInt32(at, (marker << 24) | ((ZERO + value) << 16) | CRLF);
     return at + 4;
   }
+  if (value < 100) {
+    const tens = (value / 10) | 0;
+    view.setInt32(at, (marker << 24) | ((ZERO + tens) << 16) | ((ZERO + value - tens * 10) << 8));
+    view.setUint16(at + 3, CRLF);
+    return at + 5;
+  }
   view.setUint8(at, marker);
   const end = writeDigits(view, at + 1, value, countDigits(value));
   view.setUint16(end, CRLF);

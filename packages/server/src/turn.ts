@@ -15,10 +15,14 @@ export class Turn {
   ) {}
 
   run(): void {
-    const { reader } = this.network;
+    const { reader, writer } = this.network;
     this.network.serving = true;
     try {
-      while (reader.hasWork) reader.serveBatch();
+      while (reader.hasWork) {
+        reader.serveBatch();
+        // Clients that have their replies can work while the next batch runs.
+        if (this.beforeReplies.listeners.length === 0) writer.flush();
+      }
       for (const work of this.background.listeners) work();
       this.sendReplies();
     } finally {
