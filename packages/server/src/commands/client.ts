@@ -36,6 +36,7 @@ const getname = defineCommand({
 
 const setname = defineCommand({
   name: 'client|setname',
+  tips: ['request_policy:all_nodes', 'response_policy:all_succeeded'],
   summary: 'Names this connection.',
   since: '2.6.9',
   syntax: 'connection-name',
@@ -49,6 +50,7 @@ const setname = defineCommand({
 
 const setinfo = defineCommand({
   name: 'client|setinfo',
+  tips: ['request_policy:all_nodes', 'response_policy:all_succeeded'],
   summary: 'Records which library, or which version of it, this connection comes from.',
   since: '7.2.0',
   syntax: '<LIB-NAME libname | LIB-VER libver>',

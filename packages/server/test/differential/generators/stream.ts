@@ -23,8 +23,8 @@ const consumer = (d: Dice) => d.oneOf('ann', 'bob', 'cy');
 const id = (d: Dice) =>
   d.chance(0.03)
     ? d.pick(EDGE_IDS)
-    : `${d.between(1, 3)}${d.chance(0.9) ? `-${d.between(0, 6)}` : ''}`;
-const ids = (d: Dice) => d.some(() => id(d), 5);
+    : `${d.oneOf(1, 2, 3, 3, 3, 3)}${d.chance(0.9) ? `-${d.between(0, d.oneOf(3, 9))}` : ''}`;
+const ids = (d: Dice) => d.some(() => id(d), 8);
 const bound = (d: Dice, open: string) => (d.chance(0.5) ? open : `${d.rarely('(')}${id(d)}`);
 const position = (d: Dice) => d.oneOf('0', '0', '$', id(d));
 const limit = (d: Dice) => d.maybe('COUNT', count(d));
@@ -51,7 +51,7 @@ function streams(d: Dice, from: () => string) {
 
 export const stream: Family = {
   name: 'stream',
-  builders: ['XADD', 'XADD', 'XADD', 'XGROUP CREATE', 'XREADGROUP'],
+  builders: ['XADD', 'XADD', 'XADD', 'XGROUP CREATE', 'XREADGROUP', 'XREADGROUP', 'XCLAIM'],
   commands: {
     XACK: (d) => [group(d), ids(d)],
     XADD: add,
