@@ -9,10 +9,11 @@ const backends = ['epoll', 'kqueue', 'poll', 'select', 'node'].map((name) => `ae
 const layers = {
   'packages/resp': [],
   'packages/keyspace': [],
+  'packages/lua': [],
   'packages/ae-backend': [],
   ...Object.fromEntries(backends.map((name) => [`packages/${name}`, ['ae-backend']])),
   'packages/ae-core': ['ae-backend', ...backends],
-  'packages/server': ['resp', 'keyspace', 'ae-core'],
+  'packages/server': ['resp', 'keyspace', 'lua', 'ae-core'],
   'apps/server': ['server'],
   'apps/bench': ['ae-core', 'resp'],
 };

@@ -139,6 +139,8 @@ importers:
 
   packages/keyspace: {}
 
+  packages/lua: {}
+
   packages/resp: {}
 
   packages/server:
@@ -149,6 +151,9 @@ importers:
       '@tiny-redis/keyspace':
         specifier: workspace:^
         version: link:../keyspace
+      '@tiny-redis/lua':
+        specifier: workspace:^
+        version: link:../lua
       '@tiny-redis/resp':
         specifier: workspace:^
         version: link:../resp

@@ -80,6 +80,12 @@ export class Database {
     return this.findLive(key, this.hasher.hash(key));
   }
 
+  /** Whether a key exists and is not due. Unlike a lookup, this never changes anything. */
+  holds(key: Slice): boolean {
+    const entry = this.index.find(key, this.hasher.hash(key));
+    return entry !== NO_ENTRY && !this.isDue(entry);
+  }
+
   /** Counts a hit or miss, but leaves the access time alone. */
   peek(key: Slice): EntryRef {
     const entry = this.findLive(key, this.hasher.hash(key));

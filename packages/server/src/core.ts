@@ -20,6 +20,8 @@ import { Turn } from './turn.ts';
 
 /** The parts that a request passes through, and that features attach themselves to. */
 export interface Core {
+  /** Whether the server has its thread to itself. Otherwise its clients may be waiting for it. */
+  readonly ownsThread: boolean;
   readonly config: Config;
   readonly log: Log;
   readonly clock: ServerClock;
@@ -42,7 +44,11 @@ export interface Core {
 /** A feature names the parts that it needs, and can reach no others. */
 export type CoreParts<Names extends keyof Core> = Pick<Core, Names>;
 
-export function createCore(config: Config, writeLog: (line: string) => void): Core {
+export function createCore(
+  config: Config,
+  writeLog: (line: string) => void,
+  ownsThread = false,
+): Core {
   const settings = config.values;
   const log = new Log(settings, writeLog);
   const clock = new ServerClock();
@@ -75,7 +81,7 @@ export function createCore(config: Config, writeLog: (line: string) => void): Co
   const cron = new Cron(settings, clock, log);
   return {
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
-    ...{ clients, network, cron },
+    ...{ clients, network, cron, ownsThread },
     info: new Info(),
     listeners: new Listeners(network, settings, log),
     turn: new Turn(loop, network),

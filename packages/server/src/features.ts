@@ -10,6 +10,10 @@ import { KeyspaceJobs } from './cron/keyspace-jobs.ts';
 import { addDebug } from './debug/index.ts';
 import { reportProcess } from './metrics/process-info.ts';
 import { reportTraffic } from './metrics/traffic-info.ts';
+import { addPubSub } from './pubsub/index.ts';
+import { addScripting } from './scripting/index.ts';
+import { addTracking } from './tracking/index.ts';
+import { addTransactions } from './transactions/index.ts';
 
 /** Attaches everything that makes the core a Redis. */
 export function addFeatures(core: Core): void {
@@ -23,5 +27,8 @@ export function addFeatures(core: Core): void {
   const waits = new Waits(core);
   core.commands.add('connection', [unblockCommand(waits, core.clients)]);
   addDataTypes(core, new KeyWaits(waits, core));
-  addDebug(core, keyspaceJobs);
+  const debug = addDebug(core, keyspaceJobs);
+  addTransactions(core);
+  addTracking(core, addPubSub(core));
+  addScripting(core, debug);
 }

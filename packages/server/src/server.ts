@@ -11,7 +11,7 @@ export interface ServerOptions {
   config: Config;
   /** Takes each line of the log, without a line end. */
   log: (line: string) => void;
-  /** How long a busy server may keep the thread from Node's loop. */
+  /** How long a busy server may keep the thread from Node's loop. Only a standalone one sets it. */
   holdMs?: number;
   /** Serves a free port instead of the configured one. */
   anyPort?: boolean;
@@ -38,7 +38,7 @@ function announce({ log, loop, listeners, config }: Core): void {
 
 /** Builds a server and starts it on Node's loop. It rejects with an error of one line. */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const core = createCore(options.config, options.log);
+  const core = createCore(options.config, options.log, (options.holdMs ?? 0) > 0);
   const { loop, log, turn, lifecycle, listeners, config } = core;
   try {
     addFeatures(core);
@@ -54,7 +54,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     await lifecycle.closed;
     throw error;
   }
-  core.network.coalescer.enabled = (options.holdMs ?? 0) > 0 && backendOf(loop).canBlock;
+  core.network.coalescer.enabled = core.ownsThread && backendOf(loop).canBlock;
   core.cron.start(loop);
   loop.setBeforeSleep(() => turn.run());
   loop.attach({ holdMs: options.holdMs, onError: (error) => log.fault('the event loop', error) });

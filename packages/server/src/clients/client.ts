@@ -3,6 +3,7 @@ import { ReplyWriter, type ChunkSource } from '@tiny-redis/resp/internal';
 import { Args } from '../dispatch/args.ts';
 import type { Command } from '../dispatch/command.ts';
 import type { Effects } from '../dispatch/effects.ts';
+import type { Transaction } from '../transactions/transaction.ts';
 
 /** What the rest of the server may ask of a client's socket. */
 export interface Link {
@@ -33,6 +34,14 @@ export class Client {
   running = false;
   /** Its request waits for something, and later requests wait behind it. */
   suspended = false;
+  /** Its open transaction, from MULTI until EXEC has finished. */
+  transaction: Transaction | undefined = undefined;
+  /** How many channels and patterns it listens to. */
+  subscriptions = 0;
+  /** For a script's client, the one that ran the script. */
+  caller: Client | undefined = undefined;
+  /** It repeats what a file or a primary has accepted, so no limit or policy may refuse that. */
+  replaying = false;
 
   name = '';
   libraryName = '';
@@ -49,11 +58,11 @@ export class Client {
 
   /** Whether its commands may wait. */
   get mayBlock(): boolean {
-    return this.link !== undefined;
+    return this.link !== undefined && this.transaction === undefined;
   }
 
   /** Whether it has reason to be silent, so that `timeout` does not apply. */
   get mayIdle(): boolean {
-    return this.suspended;
+    return this.suspended || this.subscriptions > 0;
   }
 }

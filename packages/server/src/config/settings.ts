@@ -2,6 +2,8 @@ import type { Directive, DirectiveGroup } from './directive.ts';
 import { encodings } from './directives/encodings.ts';
 import { general } from './directives/general.ts';
 import { limits } from './directives/limits.ts';
+import { scripting } from './directives/scripting.ts';
+import { messaging } from './directives/messaging.ts';
 import { network } from './directives/network.ts';
 import { persistence } from './directives/persistence.ts';
 import { security } from './directives/security.ts';
@@ -10,6 +12,8 @@ import { security } from './directives/security.ts';
 type Declared = typeof network &
   typeof general &
   typeof limits &
+  typeof messaging &
+  typeof scripting &
   typeof encodings &
   typeof persistence &
   typeof security;
@@ -18,6 +22,8 @@ export const directiveGroups: Readonly<Record<string, DirectiveGroup>> = {
   General: general,
   Limits: limits,
   Encodings: encodings,
+  Scripting: scripting,
+  Messaging: messaging,
   Persistence: persistence,
   Security: security,
 };

@@ -80,6 +80,8 @@ export interface CommandSpec {
   readonly keys?: readonly KeySpec[];
   /** For keys whose places or flags depend on options. */
   readonly findKeys?: (args: Args) => KeyPosition[] | undefined;
+  /** For a command that runs others: the `FLAG` bits by which to check this request. */
+  readonly flagsFor?: (client: Client, declared: number) => number;
   /** Writes exactly one reply, or throws a `CommandError`. A container may have none. */
   readonly run?: (client: Client) => void;
 }
@@ -135,6 +137,11 @@ export class Command {
 
   accepts(count: number): boolean {
     return this.arity >= 0 ? count === this.arity : count >= -this.arity;
+  }
+
+  /** The flags by which checks judge a client's request. */
+  flagsFor(client: Client): number {
+    return this.spec.flagsFor?.(client, this.flags) ?? this.flags;
   }
 
   /** Where a request's keys stand, or undefined if it is malformed. */

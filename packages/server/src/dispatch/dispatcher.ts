@@ -83,6 +83,7 @@ export class Dispatcher {
     client.command = command;
     this.clock.measure();
     this.invoke(client, command);
+    this.effects.tighten();
     client.command = outer;
   }
 

@@ -134,7 +134,12 @@ export class Effects {
 
   /** The running unit's effects are unrelated, so they need no transaction around them. */
   loosen(): void {
-    this.atomic = false;
+    this.atomic = !this.active;
+  }
+
+  /** Undoes `loosen`: the command was part of a transaction or script. */
+  tighten(): void {
+    this.atomic = true;
   }
 
   addAsSent(db: number, args: Args): void {

@@ -1,0 +1,5 @@
+import type { CoreParts } from '../core.ts';
+
+export function addTracking(parts: CoreParts<'commands'>, pubsub: unknown): void {
+  void [parts, pubsub];
+}
