@@ -22,7 +22,7 @@ type DictionaryType = typeof HASH | typeof SET;
 export const OUT_OF_RANGE = 'ERR value is out of range';
 
 /** A reply with more picks than this is several times what any client may be sent. */
-const MAX_PICKS = 1e9;
+export const MAX_PICKS = 1e9;
 
 function storeOf({ values }: Database, type: DictionaryType): Dictionaries {
   return type === HASH ? values.hashes : values.sets;

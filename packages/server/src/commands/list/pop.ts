@@ -2,21 +2,13 @@ import { LIST, NO_ENTRY, type EntryRef, type ListEnd } from '@tiny-redis/keyspac
 import { readSecondsTimeout } from '../../blocking/deadline.ts';
 import type { KeyWaits } from '../../blocking/key-waits.ts';
 import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { arityError, syntaxError } from '../../dispatch/errors.ts';
+import { arityError } from '../../dispatch/errors.ts';
 import { countedKeys, keyAt, keyRange } from '../../dispatch/key-specs.ts';
+import { readMultiPop, type MultiPop } from '../multi-pop.ts';
 import { popEvent, readEnd } from './ends.ts';
 
 const POP_NAMES = { left: 'LPOP', right: 'RPOP' } as const;
-
-/** What LMPOP and BLMPOP ask for. The keys are the arguments from `first` up to `stop`. */
-interface MultiPop {
-  readonly first: number;
-  readonly stop: number;
-  readonly end: ListEnd;
-  readonly count: number;
-}
 
 function takeOne({ db, reply }: Client, entry: EntryRef, end: ListEnd): void {
   const { lists } = db.values;
@@ -51,20 +43,8 @@ function pop(client: Client, end: ListEnd): void {
   else takeMany(client, entry, end, count);
 }
 
-function readMultiPop(args: Args, index: number): MultiPop {
-  const first = index + 1;
-  const stop = first + args.integerIn(index, 1, Infinity, 'ERR numkeys should be greater than 0');
-  if (stop >= args.count) throw syntaxError();
-  const end = readEnd(args, stop);
-  if (args.count === stop + 1) return { first, stop, end, count: 1 };
-  if (args.count === stop + 2 || !args.is(stop + 1, 'count')) throw syntaxError();
-  const count = args.integerIn(stop + 2, 1, Infinity, 'ERR count should be greater than 0');
-  if (args.count > stop + 3) throw syntaxError();
-  return { first, stop, end, count };
-}
-
 /** Pops from the first of the lists that exists, and returns whether one does. */
-function popFirst(client: Client, { first, stop, end, count }: MultiPop): boolean {
+function popFirst(client: Client, { first, stop, end, count }: MultiPop<ListEnd>): boolean {
   const { args, db, reply, effects } = client;
   for (let i = first; i < stop; i++) {
     const key = args.at(i);
@@ -106,7 +86,7 @@ const lmpop = defineCommand({
   flags: ['write'],
   keys: [countedKeys(1, 'RW', 'access', 'delete')],
   run(client) {
-    if (!popFirst(client, readMultiPop(client.args, 1))) client.reply.nullArray();
+    if (!popFirst(client, readMultiPop(client.args, 1, readEnd))) client.reply.nullArray();
   },
 });
 
@@ -155,7 +135,7 @@ export function popCommands(keyWaits: KeyWaits): CommandSpec[] {
     flags: ['write', 'blocking'],
     keys: [countedKeys(2, 'RW', 'access', 'delete')],
     run(client) {
-      const request = readMultiPop(client.args, 2);
+      const request = readMultiPop(client.args, 2, readEnd);
       const deadline = readSecondsTimeout(client, 1);
       if (popFirst(client, request)) return;
       const keys = client.args.from(request.first, request.stop);

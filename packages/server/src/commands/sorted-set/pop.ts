@@ -15,6 +15,7 @@ import type { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { syntaxError } from '../../dispatch/errors.ts';
 import { countedKeys, keyAt, keyRange } from '../../dispatch/key-specs.ts';
+import { readMultiPop, type MultiPop } from '../multi-pop.ts';
 import type { Ranks } from './replies.ts';
 
 /** The end of a sorted set that members are popped from. */
@@ -38,13 +39,6 @@ const MAX: End = {
   highest: true,
   event: keyEvent('zpopmax', 'z'),
 };
-
-interface MultiPop {
-  readonly firstKey: number;
-  readonly endOfKeys: number;
-  readonly end: End;
-  readonly count: number;
-}
 
 function writePopped(reply: ReplyWriter, member: Slice, score: number, paired: boolean): void {
   if (paired) reply.array(2);
@@ -80,26 +74,16 @@ function pop(client: Client, entry: EntryRef, end: End, count: number, paired: b
   db.commitRemoval(entry, end.event, count);
 }
 
-function readMultiPop(args: Args, index: number): MultiPop {
-  const firstKey = index + 1;
-  const endOfKeys =
-    firstKey + args.integerIn(index, 1, Infinity, 'ERR numkeys should be greater than 0');
-  if (endOfKeys >= args.count) throw syntaxError();
-  const highest = args.is(endOfKeys, 'max');
-  if (!highest && !args.is(endOfKeys, 'min')) throw syntaxError();
-  let count = 1;
-  if (endOfKeys + 1 < args.count) {
-    if (endOfKeys + 2 === args.count || !args.is(endOfKeys + 1, 'count')) throw syntaxError();
-    count = args.integerIn(endOfKeys + 2, 1, Infinity, 'ERR count should be greater than 0');
-    if (endOfKeys + 3 < args.count) throw syntaxError();
-  }
-  return { firstKey, endOfKeys, end: highest ? MAX : MIN, count };
+function readEnd(args: Args, index: number): End {
+  if (args.is(index, 'max')) return MAX;
+  if (args.is(index, 'min')) return MIN;
+  throw syntaxError();
 }
 
 /** Pops from the first key that exists, and returns whether there was one. */
-function multiPop(client: Client, { firstKey, endOfKeys, end, count }: MultiPop): boolean {
+function multiPop(client: Client, { first, stop, end, count }: MultiPop<End>): boolean {
   const { args, db, reply, effects } = client;
-  for (let i = firstKey; i < endOfKeys; i++) {
+  for (let i = first; i < stop; i++) {
     const entry = db.findForWrite(args.at(i), SORTED_SET);
     if (entry === NO_ENTRY) continue;
     const popped = Math.min(count, db.values.sizeOf(entry));
@@ -171,7 +155,7 @@ const zmpop = defineCommand({
   flags: ['write'],
   keys: [countedKeys(1, 'RW', 'access', 'delete')],
   run(client) {
-    if (!multiPop(client, readMultiPop(client.args, 1))) client.reply.nullArray();
+    if (!multiPop(client, readMultiPop(client.args, 1, readEnd))) client.reply.nullArray();
   },
 });
 
@@ -185,10 +169,10 @@ function blockingMultiPopCommand(keyWaits: KeyWaits): CommandSpec {
     flags: ['write', 'blocking'],
     keys: [countedKeys(2, 'RW', 'access', 'delete')],
     run(client) {
-      const request = readMultiPop(client.args, 2);
+      const request = readMultiPop(client.args, 2, readEnd);
       const deadline = readSecondsTimeout(client, 1);
       if (multiPop(client, request)) return;
-      const keys = client.args.from(request.firstKey, request.endOfKeys);
+      const keys = client.args.from(request.first, request.stop);
       keyWaits.block(client, { keys, type: SORTED_SET, deadline });
     },
   });

@@ -3,12 +3,11 @@ import type { Client } from '../../clients/client.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { CommandError, syntaxError } from '../../dispatch/errors.ts';
 import { keyAt } from '../../dispatch/key-specs.ts';
+import { MAX_PICKS } from '../hash/dictionary.ts';
 import { readSortedSet } from './keys.ts';
 import { beginMembers, replyWithRanks, writeMember } from './replies.ts';
 
 const OUT_OF_RANGE = 'ERR value is out of range';
-/** The most members that a negative count may ask for. */
-const MAX_REPEATS = 1e9;
 
 /** Different ranks, each choice as likely as the next. For many, it passes over all ranks once. */
 function* distinctRanks(random: Random, size: number, count: number): Generator<number> {
@@ -37,7 +36,7 @@ function replyWithPicks(client: Client, handle: Ref, count: number, withScores: 
   if (count >= size) {
     return replyWithRanks(client, handle, { first: 0, count: size }, { reverse: true, withScores });
   }
-  if (count < -MAX_REPEATS) throw new CommandError(OUT_OF_RANGE);
+  if (count < -MAX_PICKS) throw new CommandError(OUT_OF_RANGE);
   const ranks =
     count < 0 ? repeatedRanks(random, size, -count) : distinctRanks(random, size, count);
   beginMembers(reply, Math.abs(count), withScores);
