@@ -1,0 +1,37 @@
+/** Bytes that belong to someone else. */
+export interface Slice {
+  view: DataView;
+  start: number;
+  length: number;
+}
+
+export const LuaType = {
+  None: -1,
+  Nil: 0,
+  Boolean: 1,
+  LightUserdata: 2,
+  Number: 3,
+  String: 4,
+  Table: 5,
+  Function: 6,
+  Userdata: 7,
+  Thread: 8,
+} as const;
+export type LuaType = (typeof LuaType)[keyof typeof LuaType];
+
+export const LuaStatus = {
+  Ok: 0,
+  RuntimeError: 2,
+  SyntaxError: 3,
+  OutOfMemory: 4,
+  HandlerError: 5,
+  /** `onInterrupt` ended the script. */
+  Aborted: 6,
+} as const;
+export type LuaStatus = (typeof LuaStatus)[keyof typeof LuaStatus];
+
+/** Pseudo-indices, which stand for a table wherever a stack index is taken. */
+export const REGISTRY = -10000;
+export const GLOBALS = -10002;
+/** As a count of results: all of them. */
+export const ALL_RESULTS = -1;

@@ -1,0 +1,122 @@
+// C's `long` has 32 bits in WebAssembly and 64 where Redis runs. These wrappers handle the calls in
+// which that shows, and leave the rest to Lua's own functions.
+import { LuaType } from './constants.ts';
+import { toInt64, type HostFunction, type LuaState } from './state.ts';
+
+const DIRECTIVE = /%(?:%|([-+ #0]{0,5})(\d{0,2})(?:\.(\d{0,2}))?([^]?))/g;
+const RADIX: Record<string, number | undefined> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16 };
+const UINT64_MAX = 2n ** 64n - 1n;
+
+/** `string.format`: an integer that needs 64 bits is formatted here and passed on as `%s`. */
+export function formatWide(format: HostFunction): HostFunction {
+  return (state) => {
+    if (state.type(1) !== LuaType.String || !hasWideArgument(state)) return format(state);
+    let index = 1;
+    const rewrite = (
+      directive: string,
+      flags: string | undefined,
+      width: string,
+      precision: string | undefined,
+      conversion: string,
+    ): string => {
+      if (flags === undefined) return directive;
+      if (!isWide(state, ++index) || RADIX[conversion] === undefined) return directive;
+      const digits = precision === undefined ? undefined : Number(precision);
+      state.pushString(formatInteger(state.toNumber(index), flags, +width, digits, conversion));
+      state.replace(index);
+      return '%s';
+    };
+    state.pushString(state.toString(1).replace(DIRECTIVE, rewrite));
+    state.replace(1);
+    return format(state);
+  };
+}
+
+function hasWideArgument(state: LuaState): boolean {
+  for (let index = state.getTop(); index > 1; index--) if (isWide(state, index)) return true;
+  return false;
+}
+
+/** Negative numbers count, because the unsigned conversions show all their bits. */
+function isWide(state: LuaState, index: number): boolean {
+  const value = state.toNumber(index);
+  return !(value > -1 && value < 2 ** 31);
+}
+
+function toUint64(value: number): bigint {
+  if (value >= 2 ** 63) return value < 2 ** 64 ? BigInt(value) : 0n;
+  return BigInt.asUintN(64, toInt64(value));
+}
+
+function formatInteger(
+  value: number,
+  flags: string,
+  width: number,
+  precision: number | undefined,
+  conversion: string,
+): string {
+  const signed = conversion === 'd' || conversion === 'i';
+  const integer = signed ? toInt64(value) : toUint64(value);
+  let digits = (integer < 0n ? -integer : integer).toString(RADIX[conversion]);
+  if (precision === 0 && integer === 0n) digits = '';
+  digits = digits.padStart(precision ?? 0, '0');
+
+  let prefix = '';
+  if (integer < 0n) prefix = '-';
+  else if (signed) prefix = flags.includes('+') ? '+' : flags.includes(' ') ? ' ' : '';
+  else if (flags.includes('#')) {
+    if (conversion === 'o' && !digits.startsWith('0')) prefix = '0';
+    if (RADIX[conversion] === 16 && integer !== 0n) prefix = '0x';
+  }
+
+  let text = prefix + digits;
+  if (flags.includes('-')) text = text.padEnd(width);
+  else if (!flags.includes('0') || precision !== undefined) text = text.padStart(width);
+  else text = prefix + digits.padStart(width - prefix.length, '0');
+  return conversion === 'X' ? text.toUpperCase() : text;
+}
+
+/** `tonumber`: with a base other than 10, it reads as a 64-bit `strtoul` does. */
+export function toNumberWide(toNumber: HostFunction): HostFunction {
+  return (state) => {
+    if (state.type(2) <= LuaType.Nil) {
+      const value = state.type(1) === LuaType.String ? readDigits(state) : -1;
+      if (value < 0) return toNumber(state);
+      state.pushNumber(value);
+      return 1;
+    }
+    const base = state.checkInt(2);
+    if (base === 10 || base < 2 || base > 36) return toNumber(state);
+    const value = parseUnsigned(state.checkString(1), base);
+    if (value === undefined) state.pushNil();
+    else state.pushNumber(value);
+    return 1;
+  };
+}
+
+/** A short run of digits, or -1. The module's `strtod` works in emulated 128-bit floats: slowly. */
+function readDigits(state: LuaState): number {
+  const { view, start, length } = state.toSlice(1);
+  if (length === 0 || length > 15) return -1;
+  let value = 0;
+  for (let i = 0; i < length; i++) {
+    const digit = view.getUint8(start + i) - 0x30;
+    if (digit < 0 || digit > 9) return -1;
+    value = value * 10 + digit;
+  }
+  return value;
+}
+
+function parseUnsigned(text: string, base: number): number | undefined {
+  const parts = /^[ \t-\r]*([-+]?)([0-9a-z]+)[ \t-\r]*(?:\0|$)/i.exec(text);
+  if (parts === null) return undefined;
+  const digits = base === 16 ? parts[2].replace(/^0x(?=.)/i, '') : parts[2];
+  let value = 0n;
+  for (const character of digits) {
+    const digit = parseInt(character, 36);
+    if (digit >= base) return undefined;
+    if (value <= UINT64_MAX) value = value * BigInt(base) + BigInt(digit);
+  }
+  if (value > UINT64_MAX) return Number(UINT64_MAX);
+  return Number(parts[1] === '-' ? BigInt.asUintN(64, -value) : value);
+}

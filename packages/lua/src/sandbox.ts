@@ -1,0 +1,111 @@
+import { GLOBALS } from './constants.ts';
+import { MARK_FINALIZED, OBJECT_MARKS } from './layout.ts';
+import { openRedisLibraries } from './libraries/index.ts';
+import { formatWide, toNumberWide } from './long-integers.ts';
+import { Random } from './random.ts';
+import { LuaState, type HostFunction } from './state.ts';
+
+export const DEFAULT_MEMORY_LIMIT = 512 * 2 ** 20;
+
+export interface SandboxOptions {
+  /** The size of the interpreter's memory in bytes, from 16 MiB to 2047 MiB. Default: 512 MiB. */
+  memoryLimit?: number;
+}
+
+/** A state with the libraries of a Redis script, all read-only. Add more with `setLibrary`. */
+export class Sandbox extends LuaState {
+  private readonly random = new Random();
+
+  constructor(memoryLimit: number) {
+    super(memoryLimit);
+    const { c } = this;
+    // These store their tables through the environment of a running function.
+    for (const open of [c.luaopen_base, c.luaopen_table, c.luaopen_string, c.luaopen_math]) {
+      this.pushFunction(() => open(this.thread));
+      this.call(0, 0);
+    }
+    this.adaptBase();
+    this.adaptString();
+    this.getGlobal('math');
+    this.setFunctions(this.random.functions());
+    this.pop();
+    openRedisLibraries(this);
+    this.lock();
+  }
+
+  /** Does what `math.randomseed(seed)` does. */
+  seedRandom(seed: number): void {
+    this.random.seed(seed);
+  }
+
+  private adaptBase(): void {
+    for (const name of ['dofile', 'loadfile', 'print']) {
+      this.pushNil();
+      this.setGlobal(name);
+    }
+    this.pushValue(GLOBALS);
+    this.wrap('tonumber', toNumberWide);
+    this.pop();
+
+    // A finalizer would run without the interrupt hook, in the middle of some later script. Only
+    // `newproxy` makes values that can have one, so these start out as already finalized.
+    this.getGlobal('newproxy');
+    const newproxy = this.ref();
+    this.pushFunction((state) => {
+      state.setTop(1);
+      state.pushRef(newproxy);
+      state.pushValue(1);
+      state.call(1, 1);
+      state.machine.bytes[this.words[state.slot(-1) >> 2] + OBJECT_MARKS] |= MARK_FINALIZED;
+      return 1;
+    });
+    this.setGlobal('newproxy');
+  }
+
+  private adaptString(): void {
+    this.getGlobal('string');
+    this.wrap('format', formatWide);
+    for (const name of ['byte', 'find', 'match', 'sub']) this.takesPositions.add(this.pointerOf(name));
+    this.pop();
+  }
+
+  /** The C function in a field of the table on top. */
+  private pointerOf(name: string): number {
+    this.rawGetField(-1, name);
+    const pointer = this.c.lua_tocfunction(this.thread, -1);
+    this.pop();
+    return pointer;
+  }
+
+  /** The original runs in its wrapper's call frame, so that its errors read the same. */
+  private wrap(name: string, wrapper: (original: HostFunction) => HostFunction): void {
+    const original = this.machine.functionAt(this.pointerOf(name));
+    this.setFunctions({ [name]: wrapper((state) => original(state.thread)) });
+  }
+
+  private lock(): void {
+    this.newTable();
+    this.setFunctions({ __index: refuseUnknownGlobal });
+    this.setMetatable(GLOBALS);
+    this.freeze(GLOBALS);
+    // Held here too, because `setfenv(0, t)` takes the globals from the thread.
+    this.pushValue(GLOBALS);
+    this.ref();
+    this.pushString('');
+    this.getMetatable(-1);
+    this.freeze(-1);
+    this.setTop(0);
+  }
+}
+
+function refuseUnknownGlobal(state: LuaState): never {
+  if (!state.isString(2)) {
+    state.error('Second argument to luaProtectedTableError must be a string or number');
+  }
+  return state.error(`Script attempted to access nonexistent global variable '${state.toString(2)}'`);
+}
+
+/** Loads the Lua module, if this is its first use, and starts an interpreter. */
+export function createSandbox({ memoryLimit = DEFAULT_MEMORY_LIMIT }: SandboxOptions = {}): Sandbox {
+  return new Sandbox(memoryLimit);
+}

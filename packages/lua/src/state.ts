@@ -1,0 +1,294 @@
+import { LuaStatus, LuaType, type Slice } from './constants.ts';
+import {
+  CALL_FUNCTION,
+  CLOSURE_C_FUNCTION,
+  DEBUG_LINE,
+  DEBUG_SIZE,
+  DEBUG_SOURCE,
+  THREAD_ALLOW_HOOK,
+  THREAD_CALL,
+  THREAD_ERROR_HANDLER,
+  THREAD_GLOBALS,
+  THREAD_HOOK_COUNTDOWN,
+} from './layout.ts';
+import { LuaTables } from './tables.ts';
+
+/**
+ * Finds its arguments at 1..getTop(), pushes its results and returns their count. Lua errors pass
+ * through it as exceptions, so a `catch` must throw on what `isLuaUnwind` accepts. Any other
+ * exception breaks the state and comes out of the outermost `pcall`.
+ */
+export type HostFunction = (state: LuaState) => number;
+
+export interface CallSite {
+  /** The chunk name as given to `load`, or `=[C]`. */
+  source: string;
+  /** -1 in a function that is not Lua. */
+  line: number;
+}
+
+const INTERRUPT_INSTRUCTIONS = 100_000;
+const INTERRUPT_PROTECTED_CALLS = 64;
+const HOOK_ON_COUNT = 8;
+const GC = { collect: 2, kilobytes: 3, remainder: 4, step: 5 };
+
+/** Why the code that `scripts/patch-wasm.js` adds calls the host. */
+const Guard = { Readonly: 0, MatchTooDeep: 1, MatchProgress: 2, WideInteger: 3 };
+
+/** C's conversion of a double to a 64-bit integer on x86-64. */
+export function toInt64(value: number): bigint {
+  return Math.abs(value) < 2 ** 63 ? BigInt(Math.trunc(value)) : -(2n ** 63n);
+}
+
+/** A Lua 5.1 interpreter with no libraries. `createSandbox` makes one that is fit for scripts. */
+export class LuaState extends LuaTables {
+  /**
+   * Called about every 100,000 instructions. A returned message ends the script, whatever it does
+   * to catch errors, and `pcall` gives `Aborted` with that message. It must not run Lua code.
+   */
+  onInterrupt: (() => string | undefined) | undefined = undefined;
+  /** Where the last aborted script was. */
+  abortedAt: CallSite | undefined = undefined;
+  /** An exception cut Lua short. The state refuses further calls: make a new one. */
+  broken = false;
+  /** C functions whose integer arguments are 64-bit positions in a string, not `int`s. */
+  readonly takesPositions = new Set<number>();
+
+  private abortMessage: string | undefined = undefined;
+  private depth = 0;
+  private protectedCalls = 0;
+  private readonly pointers = new Map<HostFunction, number>();
+  private readonly debug = this.c.malloc(DEBUG_SIZE);
+
+  constructor(memoryLimit: number) {
+    super(memoryLimit);
+    // The patched module expects the guard in the first free slot of its function table.
+    this.machine.addFunction('guard', (thread, reason, index) =>
+      this.onThread(thread, () => this.guard(reason, index)),
+    );
+    const hook = this.machine.addFunction('hook', (thread) => {
+      this.onThread(thread, () => this.interrupt());
+    });
+    this.c.lua_sethook(this.thread, hook, HOOK_ON_COUNT, INTERRUPT_INSTRUCTIONS);
+  }
+
+  /** Each distinct function takes a slot for the state's life, so make them once. */
+  pushFunction(host: HostFunction): void {
+    let pointer = this.pointers.get(host);
+    if (pointer === undefined) {
+      pointer = this.machine.addFunction('function', (thread) => {
+        const caller = this.thread;
+        this.thread = thread;
+        try {
+          if (this.abortMessage !== undefined) this.interrupt();
+          return host(this);
+        } finally {
+          this.thread = caller;
+        }
+      });
+      this.pointers.set(host, pointer);
+    }
+    this.c.lua_pushcclosure(this.thread, pointer, 0);
+  }
+
+  /** Stores functions in the table on top. */
+  setFunctions(functions: Record<string, HostFunction>): void {
+    for (const [name, host] of Object.entries(functions)) {
+      this.pushFunction(host);
+      this.rawSetField(-2, name);
+    }
+  }
+
+  /** Compiles source text, never bytecode, and pushes the function or the error message. */
+  load(source: Slice | string, chunkName: string): LuaStatus {
+    this.refuseIfBroken();
+    try {
+      if (typeof source === 'string') this.pushString(source);
+      else this.pushSlice(source);
+      this.pushString(chunkName);
+      const name = this.toSlice(-1).start;
+      const { start, length } = this.toSlice(-2);
+      const status = this.c.luaL_loadbuffer(this.thread, start, length, name) as LuaStatus;
+      this.replace(-3);
+      this.pop();
+      return status;
+    } catch (thrown) {
+      if (this.depth === 0) this.broken = true;
+      throw thrown;
+    }
+  }
+
+  /** Calls the function below the arguments and lets errors pass. For host functions only. */
+  call(argumentCount: number, resultCount: number): void {
+    this.c.lua_call(this.thread, argumentCount, resultCount);
+  }
+
+  /** Calls the function below the arguments. On failure, the error takes their place. */
+  pcall(argumentCount: number, resultCount: number, handler = 0): LuaStatus {
+    this.refuseIfBroken();
+    const { thread, words } = this;
+    const below = this.getTop() - argumentCount - 1;
+    const globals = words[(thread + THREAD_GLOBALS) >> 2];
+    let status: LuaStatus;
+    this.depth++;
+    try {
+      status = this.c.lua_pcall(thread, argumentCount, resultCount, handler) as LuaStatus;
+    } catch (thrown) {
+      this.broken = true;
+      throw thrown;
+    } finally {
+      this.depth--;
+    }
+    const aborted = this.abortMessage;
+    if (this.depth === 0) {
+      this.abortMessage = undefined;
+      this.protectedCalls = 0;
+      // `setfenv(0, t)` must not outlast the script. The sandbox keeps the real globals alive.
+      words[(thread + THREAD_GLOBALS) >> 2] = globals;
+      // Lua 5.1 does not collect when an allocation fails, and the script may have caught that.
+      if (this.machine.takeMemoryShortage()) this.collectGarbage();
+    }
+    if (aborted === undefined) return status;
+    this.setTop(below);
+    this.pushString(aborted);
+    return LuaStatus.Aborted;
+  }
+
+  /** Raises the value on top as a Lua error. For host functions only, as are the checks below. */
+  raise(): never {
+    return this.c.lua_error(this.thread) as never;
+  }
+
+  /** Raises a message behind the calling script's position, as `luaL_error` does. */
+  error(message: string): never {
+    this.checkStack(2);
+    this.c.luaL_where(this.thread, 1);
+    this.pushString(message);
+    this.concat(2);
+    return this.raise();
+  }
+
+  /** Raises "bad argument #index to 'name' (message)". */
+  argError(index: number, message: string): never {
+    this.pushString(message);
+    return this.c.luaL_argerror(this.thread, index, this.toSlice(-1).start) as never;
+  }
+
+  checkAny(index: number): void {
+    this.c.luaL_checkany(this.thread, index);
+  }
+
+  checkType(index: number, type: LuaType): void {
+    if (this.type(index) !== type) this.c.luaL_checktype(this.thread, index, type);
+  }
+
+  checkNumber(index: number): number {
+    if (this.type(index) === LuaType.Number) return this.toNumber(index);
+    return this.c.luaL_checknumber(this.thread, index);
+  }
+
+  /** A number cut to a C `int` as on x86-64. */
+  checkInt(index: number): number {
+    const value = this.checkNumber(index);
+    return Math.abs(value) < 2 ** 63 ? value | 0 : 0;
+  }
+
+  checkSlice(index: number, into?: Slice): Slice {
+    if (!this.isString(index)) this.c.luaL_checklstring(this.thread, index, 0);
+    return this.toSlice(index, into);
+  }
+
+  checkString(index: number): string {
+    this.checkSlice(index);
+    return this.toString(index);
+  }
+
+  /** Level 0 is the running function, 1 its caller, and so on. */
+  callSite(level: number): CallSite | undefined {
+    const { c, thread, debug, words } = this;
+    if (c.lua_getstack(thread, level, debug) === 0) return undefined;
+    this.pushString('Sl');
+    c.lua_getinfo(thread, this.toSlice(-1).start, debug);
+    this.pop();
+    const { bytes } = this.machine;
+    const start = words[(debug + DEBUG_SOURCE) >> 2];
+    let end = start;
+    while (bytes[end] !== 0) end++;
+    return { source: bytes.toString('latin1', start, end), line: words[(debug + DEBUG_LINE) >> 2] };
+  }
+
+  /** Runs a full collection, and restarts the collector if a script stopped it. */
+  collectGarbage(): void {
+    this.c.lua_gc(this.thread, GC.collect, 0);
+  }
+
+  stepGarbage(kilobytes: number): void {
+    this.c.lua_gc(this.thread, GC.step, kilobytes);
+  }
+
+  /** Bytes in Lua's objects, garbage included. */
+  memoryUsed(): number {
+    const { c, thread } = this;
+    return c.lua_gc(thread, GC.kilobytes, 0) * 1024 + c.lua_gc(thread, GC.remainder, 0);
+  }
+
+  /** Each coroutine counts its own instructions, so many short ones would never reach the hook. */
+  protected onProtectedCall(thread: number): void {
+    if (++this.protectedCalls % INTERRUPT_PROTECTED_CALLS === 0 || this.abortMessage !== undefined) {
+      this.words[(thread + THREAD_HOOK_COUNTDOWN) >> 2] = 1;
+    }
+  }
+
+  private refuseIfBroken(): void {
+    if (this.broken) throw new Error('This Lua state is broken: make a new one');
+  }
+
+  private onThread(thread: number, run: () => number): number {
+    const caller = this.thread;
+    this.thread = thread;
+    try {
+      return run();
+    } finally {
+      this.thread = caller;
+    }
+  }
+
+  private interrupt(): number {
+    const { thread, words } = this;
+    if (this.abortMessage === undefined) {
+      this.abortMessage = this.onInterrupt?.();
+      if (this.abortMessage === undefined) return 0;
+      const site = this.callSite(0);
+      this.abortedAt = site?.line === -1 ? this.callSite(1) : site;
+    }
+    // Whoever catches this error meets it again at the next instruction, and no handler runs.
+    words[(thread + THREAD_HOOK_COUNTDOWN) >> 2] = 1;
+    words[(thread + THREAD_ERROR_HANDLER) >> 2] = 0;
+    this.machine.bytes[thread + THREAD_ALLOW_HOOK] = 1;
+    this.pushString(this.abortMessage);
+    return this.raise();
+  }
+
+  private guard(reason: number, index: number): number {
+    if (reason === Guard.MatchProgress) return this.interrupt();
+    if (reason === Guard.MatchTooDeep) return this.error('pattern too complex');
+    if (reason === Guard.WideInteger) return this.narrow(this.toNumber(index));
+    this.checkStack(3);
+    this.c.luaL_where(this.thread, 0);
+    this.pushString('Attempt to modify a readonly table');
+    this.concat(2);
+    return this.raise();
+  }
+
+  /** The 32-bit argument that has the effect which `value` has in a 64-bit Lua. */
+  private narrow(value: number): number {
+    const { words } = this;
+    const call = words[(this.thread + THREAD_CALL) >> 2];
+    const closure = words[words[(call + CALL_FUNCTION) >> 2] >> 2];
+    const fits = Math.abs(value) < 2 ** 63;
+    if (!this.takesPositions.has(words[(closure + CLOSURE_C_FUNCTION) >> 2])) {
+      return fits ? value | 0 : 0;
+    }
+    return fits && value > 0 ? 2 ** 31 - 1 : -(2 ** 31 - 1);
+  }
+}

@@ -1,0 +1,141 @@
+import { GLOBALS, LuaType, REGISTRY } from './constants.ts';
+import { MARK_READONLY, OBJECT_MARKS } from './layout.ts';
+import { LuaStack } from './stack.ts';
+
+/** The stack's operations on tables. A write to a read-only table raises a Lua error. */
+export abstract class LuaTables extends LuaStack {
+  newTable(arraySize = 0, hashSize = 0): void {
+    this.c.lua_createtable(this.thread, arraySize, hashSize);
+  }
+
+  /** `#value` of a table or string, without metamethods. */
+  length(index: number): number {
+    return this.c.lua_objlen(this.thread, index);
+  }
+
+  /** Replaces the key on top with its value, and returns that value's type. */
+  rawGet(table: number): LuaType {
+    this.c.lua_rawget(this.thread, table);
+    return this.type(-1);
+  }
+
+  rawGetIndex(table: number, position: number): LuaType {
+    this.c.lua_rawgeti(this.thread, table, position);
+    return this.type(-1);
+  }
+
+  rawGetField(table: number, name: string): LuaType {
+    const index = this.absIndex(table);
+    this.pushString(name);
+    return this.rawGet(index);
+  }
+
+  /** As `rawGet`, but with metamethods, so it may run Lua code and raise. */
+  getTable(table: number): LuaType {
+    this.c.lua_gettable(this.thread, table);
+    return this.type(-1);
+  }
+
+  /** Pops a value and the key below it. */
+  rawSet(table: number): void {
+    this.c.lua_rawset(this.thread, table);
+  }
+
+  /** Pops a value. */
+  rawSetIndex(table: number, position: number): void {
+    this.c.lua_rawseti(this.thread, table, position);
+  }
+
+  /** Pops a value. */
+  rawSetField(table: number, name: string): void {
+    const index = this.absIndex(table);
+    this.pushString(name);
+    this.insert(-2);
+    this.rawSet(index);
+  }
+
+  /** As `rawSet`, but with metamethods. */
+  setTable(table: number): void {
+    this.c.lua_settable(this.thread, table);
+  }
+
+  /** Pops a key and pushes the next key and its value, or nothing at the end. */
+  next(table: number): boolean {
+    return this.c.lua_next(this.thread, table) !== 0;
+  }
+
+  /** Pushes the metatable if there is one. */
+  getMetatable(index: number): boolean {
+    return this.c.lua_getmetatable(this.thread, index) !== 0;
+  }
+
+  /** Pops a table or nil. */
+  setMetatable(index: number): void {
+    this.c.lua_setmetatable(this.thread, index);
+  }
+
+  /** Pops a table, which becomes the globals of the function at `index`. */
+  setEnvironment(index: number): void {
+    this.c.lua_setfenv(this.thread, index);
+  }
+
+  /** Pops a value and keeps it alive until `unref`. */
+  ref(): number {
+    return this.c.luaL_ref(this.thread, REGISTRY);
+  }
+
+  pushRef(ref: number): void {
+    this.c.lua_rawgeti(this.thread, REGISTRY, ref);
+  }
+
+  unref(ref: number): void {
+    this.c.luaL_unref(this.thread, REGISTRY, ref);
+  }
+
+  getGlobal(name: string): LuaType {
+    return this.rawGetField(GLOBALS, name);
+  }
+
+  /** Pops a value into a global, even when scripts may not. Cheap enough for every call. */
+  setGlobal(name: string): void {
+    const { bytes } = this.machine;
+    const marks = this.toPointer(GLOBALS) + OBJECT_MARKS;
+    this.pushString(name);
+    this.insert(-2);
+    const readonly = bytes[marks] & MARK_READONLY;
+    bytes[marks] &= ~MARK_READONLY;
+    try {
+      this.rawSet(GLOBALS);
+    } finally {
+      bytes[marks] |= readonly;
+    }
+  }
+
+  isReadonly(table: number): boolean {
+    return (this.machine.bytes[this.toPointer(table) + OBJECT_MARKS] & MARK_READONLY) !== 0;
+  }
+
+  setReadonly(table: number, readonly: boolean): void {
+    const marks = this.toPointer(table) + OBJECT_MARKS;
+    if (readonly) this.machine.bytes[marks] |= MARK_READONLY;
+    else this.machine.bytes[marks] &= ~MARK_READONLY;
+  }
+
+  /** Makes a table read-only, with its metatable and every table among its values. */
+  freeze(table: number): void {
+    if (this.type(table) !== LuaType.Table || this.isReadonly(table)) return;
+    const index = this.absIndex(table);
+    if (!this.checkStack(3)) throw new RangeError('The table nests too deeply to freeze');
+    this.setReadonly(index, true);
+    for (this.pushNil(); this.next(index); this.pop()) this.freeze(-1);
+    if (!this.getMetatable(index)) return;
+    this.freeze(-1);
+    this.pop();
+  }
+
+  /** Pops a table, freezes it and makes it a global. */
+  setLibrary(name: string): void {
+    this.freeze(-1);
+    this.setGlobal(name);
+  }
+}
