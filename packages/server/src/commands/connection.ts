@@ -16,9 +16,16 @@ const ping = defineCommand({
   arity: -1,
   flags: ['fast'],
   tips: ['request_policy:all_shards', 'response_policy:all_succeeded'],
-  run({ args, reply }) {
+  run({ args, reply, subscriptions }) {
     if (args.count > 2) throw arityError('ping');
+    // A RESP2 subscriber expects everything in the shape of a message.
+    const asMessage = subscriptions > 0 && reply.protocol === 2;
+    if (asMessage) {
+      reply.array(2);
+      reply.bulkText('pong');
+    }
     if (args.count === 2) reply.bulk(args.at(1));
+    else if (asMessage) reply.bulkText('');
     else reply.simple('PONG');
   },
 });

@@ -1,0 +1,70 @@
+import type { Client } from '../clients/client.ts';
+import { defineContainer, subcommandError } from '../dispatch/command-table.ts';
+import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
+import { matchesGlob } from '../text/glob.ts';
+import type { PubSub } from './pubsub.ts';
+import type { Topics } from './topics.ts';
+
+function listNames({ args, reply }: Client, topics: Topics): void {
+  if (args.count > 3) {
+    throw subcommandError(args, 'unknown subcommand or wrong number of arguments for');
+  }
+  const matching = [...topics.all()].filter(
+    ({ name }) => args.count === 2 || matchesGlob(args.at(2), name),
+  );
+  reply.array(matching.length);
+  for (const { name } of matching) reply.bulk(name);
+}
+
+function countSubscribers({ args, reply }: Client, topics: Topics): void {
+  reply.array((args.count - 2) * 2);
+  for (const name of args.from(2)) {
+    reply.bulk(name);
+    reply.integer(topics.find(name)?.subscribers.size ?? 0);
+  }
+}
+
+/** PUBSUB and its subcommands. */
+export function inspectCommands({ channels, patterns, shardChannels }: PubSub): CommandSpec[] {
+  const shared = { since: '2.8.0', arity: -2, flags: ['pubsub', 'loading', 'stale'] } as const;
+  return [
+    defineContainer({ name: 'pubsub', summary: 'Inspects subscriptions.', since: '2.8.0' }),
+    defineCommand({
+      ...shared,
+      name: 'pubsub|channels',
+      summary: 'Lists the channels that have a subscriber.',
+      syntax: '[pattern]',
+      run: (client) => listNames(client, channels),
+    }),
+    defineCommand({
+      ...shared,
+      name: 'pubsub|numsub',
+      summary: 'Counts the subscribers of each channel, leaving out patterns.',
+      syntax: '[channel [channel ...]]',
+      run: (client) => countSubscribers(client, channels),
+    }),
+    defineCommand({
+      ...shared,
+      name: 'pubsub|numpat',
+      summary: 'Counts the different patterns that have a subscriber.',
+      arity: 2,
+      run: ({ reply }) => reply.integer(patterns.size),
+    }),
+    defineCommand({
+      ...shared,
+      name: 'pubsub|shardchannels',
+      summary: 'Lists the shard channels that have a subscriber.',
+      since: '7.0.0',
+      syntax: '[pattern]',
+      run: (client) => listNames(client, shardChannels),
+    }),
+    defineCommand({
+      ...shared,
+      name: 'pubsub|shardnumsub',
+      summary: 'Counts the subscribers of each shard channel.',
+      since: '7.0.0',
+      syntax: '[shardchannel [shardchannel ...]]',
+      run: (client) => countSubscribers(client, shardChannels),
+    }),
+  ];
+}
