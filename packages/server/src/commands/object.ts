@@ -5,29 +5,31 @@ import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
 import { keyAt } from '../dispatch/key-specs.ts';
 
-function inspection(
-  name: string,
-  summary: string,
-  answer: (entry: EntryRef, reply: ReplyWriter) => void,
-): CommandSpec {
-  return defineCommand({
-    name: `object|${name}`,
-    summary,
-    since: name === 'freq' ? '4.0.0' : '2.2.3',
-    syntax: 'key',
-    arity: 3,
-    flags: ['readonly'],
-    tips: ['nondeterministic_output'],
-    keys: [keyAt(2, 'RO')],
-    run({ args, db, reply }) {
-      const entry = db.peek(args.at(2));
-      if (entry === NO_ENTRY) reply.null();
-      else answer(entry, reply);
-    },
-  });
-}
+export function objectCommands({ values, access, stats }: Keyspace): CommandSpec[] {
+  function inspection(
+    name: string,
+    summary: string,
+    answer: (entry: EntryRef, reply: ReplyWriter) => void,
+  ): CommandSpec {
+    return defineCommand({
+      name: `object|${name}`,
+      summary,
+      since: name === 'freq' ? '4.0.0' : '2.2.3',
+      syntax: 'key',
+      arity: 3,
+      flags: ['readonly'],
+      tips: ['nondeterministic_output'],
+      keys: [keyAt(2, 'RO')],
+      run({ args, db, reply }) {
+        // It counts a hit or miss, as `peek` does, but a miss is not announced.
+        const entry = db.find(args.at(2));
+        stats[entry === NO_ENTRY ? 'misses' : 'hits']++;
+        if (entry === NO_ENTRY) reply.null();
+        else answer(entry, reply);
+      },
+    });
+  }
 
-export function objectCommands({ values, access }: Keyspace): CommandSpec[] {
   return [
     defineContainer({ name: 'object', summary: 'Looks at how a key is stored.', since: '2.2.3' }),
     inspection('encoding', 'Names the form in which a value is stored.', (entry, reply) =>

@@ -52,7 +52,10 @@ export class Tracker {
   endRequest(): void {
     const { transaction, command, suspended, args } = this.client;
     if (transaction !== undefined || command?.parent?.name === 'client') return;
-    this.exceptedRequest = suspended && this.excepted ? args.view : undefined;
+    // A request that blocks again has been copied, and so cannot be told from a new one. Tracking
+    // a key too many is the harmless mistake.
+    const carriesOver = this.options.optIn && this.exceptedRequest !== undefined;
+    this.exceptedRequest = suspended && (this.excepted || carriesOver) ? args.view : undefined;
     this.excepted = false;
   }
 }

@@ -1,4 +1,5 @@
 import {
+  keyEvent,
   bytesForBits,
   emptySlice,
   fitSum,
@@ -84,6 +85,8 @@ function readFields({ args, db, reply }: Client, steps: readonly Step[]): void {
   for (const step of steps) reply.integer(readField(bitmap, step));
 }
 
+const PADDED = keyEvent('', '$');
+
 function editFields({ args, db, reply }: Client, steps: readonly Step[], length: number): void {
   const key = args.at(1);
   const entry = db.findForWrite(key, STRING);
@@ -103,7 +106,8 @@ function editFields({ args, db, reply }: Client, steps: readonly Step[], length:
     return verb === 'set' ? old : value;
   });
   // A string that grew has changed even if every write failed, and replicas have to grow it too.
-  if (changes > 0 || grows) db.commit(key, BITS_SET, Math.max(changes, 1));
+  if (changes > 0) db.commit(key, BITS_SET, changes);
+  else if (grows) db.commit(key, PADDED);
   reply.array(results.length);
   for (const result of results) {
     if (result === undefined) reply.null();

@@ -70,6 +70,17 @@ function removeMember({ entries, values }: Database, entry: EntryRef, member: Sl
   entries.setHandle(entry, values.sets.remove(entries.handleOf(entry), member));
 }
 
+/** The source's events come before the new key's, so they are announced ahead of the change. */
+function moveToNewSet(db: Database, source: EntryRef, key: Slice, member: Slice): void {
+  const empties = db.values.sizeOf(source) === 1;
+  db.commit(db.keyOf(source), REMOVED, 0);
+  if (empties) db.commit(db.keyOf(source), DELETED, 0);
+  db.put(key, SET, db.values.sets.create(member));
+  if (empties) db.remove(source);
+  else removeMember(db, source, member);
+  db.commit(key, ADDED, 2);
+}
+
 const smove = defineCommand({
   name: 'smove',
   summary: 'Takes a member out of one set and puts it in another.',
@@ -87,12 +98,15 @@ const smove = defineCommand({
     if (source === NO_ENTRY || !sets.has(entries.handleOf(source), member)) return reply.integer(0);
     if (source === target) return reply.integer(1);
     // Adding comes first, because it may fail, and the member must not be lost.
-    const isNew = target === NO_ENTRY || !sets.has(entries.handleOf(target), member);
-    if (target === NO_ENTRY) db.put(args.at(2), SET, sets.create(member));
-    else entries.setHandle(target, sets.add(entries.handleOf(target), member));
-    removeMember(db, source, member);
-    db.commitRemoval(source, REMOVED);
-    if (isNew) db.commit(args.at(2), ADDED);
+    if (target === NO_ENTRY) {
+      moveToNewSet(db, source, args.at(2), member);
+    } else {
+      const isNew = !sets.has(entries.handleOf(target), member);
+      entries.setHandle(target, sets.add(entries.handleOf(target), member));
+      removeMember(db, source, member);
+      db.commitRemoval(source, REMOVED);
+      if (isNew) db.commit(args.at(2), ADDED);
+    }
     reply.integer(1);
   },
 });

@@ -23,8 +23,7 @@ function parseLoosely({ view, start, length }: Slice): number {
 function parseScore(text: Slice): number {
   const strict = parseDouble(text);
   const score = Number.isNaN(strict) ? parseLoosely(text) : strict;
-  if (score === 0 || Math.abs(score) >= SMALLEST_NORMAL) return score;
-  throw new CommandError("ERR One or more scores can't be converted into double");
+  return score === 0 || Math.abs(score) >= SMALLEST_NORMAL ? score : NaN;
 }
 
 /** By number. A missing weight is 0, and equal ones leave the order to the elements' bytes. */
@@ -33,6 +32,10 @@ export function numericOrder(db: Database, elements: Column, by: Pattern | undef
   for (let row = 0; row < elements.count; row++) {
     const weight = by === undefined ? elements.at(row) : by.lookUp(db, elements.at(row));
     if (weight !== undefined) scores[row] = parseScore(weight);
+  }
+  // As in Redis, a bad weight does not keep the later ones from being looked up.
+  if (scores.includes(NaN)) {
+    throw new CommandError("ERR One or more scores can't be converted into double");
   }
   return (a, b) =>
     scores[a] === scores[b] ? elements.compare(a, b) : scores[a] < scores[b] ? -1 : 1;
