@@ -1,4 +1,4 @@
-import type { EventLoop } from '@tiny-redis/ae-core';
+import { DONT_WAIT, FILE_EVENTS, type EventLoop } from '@tiny-redis/ae-core';
 import type { Network } from './clients/network.ts';
 import { Hooks } from './hooks.ts';
 
@@ -30,6 +30,14 @@ export class Turn {
     }
     if (reader.hasWork) this.loop.wake();
     else this.network.coalescer.endTurn();
+  }
+
+  /** Answers other clients from inside a slow command. No timer and no background work runs. */
+  interleave(): void {
+    const { reader } = this.network;
+    this.loop.processEvents(FILE_EVENTS | DONT_WAIT);
+    while (reader.hasWork) reader.serveBatch();
+    this.sendReplies();
   }
 
   sendReplies(): void {

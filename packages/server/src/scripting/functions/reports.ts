@@ -1,0 +1,112 @@
+import { sliceOf, type ReplyWriter } from '@tiny-redis/resp/internal';
+import type { CoreParts } from '../../core.ts';
+import type { Args } from '../../dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
+import { CommandError } from '../../dispatch/errors.ts';
+import { matchesGlob } from '../../text/glob.ts';
+import { namesOfFlags } from '../flags.ts';
+import type { Run } from '../run.ts';
+import { busyError, type Watchdog } from '../watchdog.ts';
+import type { Libraries, Library } from './libraries.ts';
+
+function readListOptions(args: Args): { withCode: boolean; patternAt: number } {
+  let withCode = false;
+  let patternAt = 0;
+  for (let index = 2; index < args.count; index++) {
+    if (!withCode && args.is(index, 'withcode')) {
+      withCode = true;
+    } else if (patternAt === 0 && args.is(index, 'libraryname')) {
+      patternAt = ++index;
+      if (index === args.count) throw new CommandError('ERR library name argument was not given');
+    } else {
+      throw new CommandError(`ERR Unknown argument ${args.excerpt(index)}`);
+    }
+  }
+  return { withCode, patternAt };
+}
+
+function writeField(reply: ReplyWriter, name: string, value: string | undefined): void {
+  reply.bulkText(name);
+  if (value === undefined) reply.null();
+  else reply.bulkText(value);
+}
+
+function writeLibrary(reply: ReplyWriter, library: Library, withCode: boolean): void {
+  reply.map(withCode ? 4 : 3);
+  writeField(reply, 'library_name', library.name);
+  writeField(reply, 'engine', 'LUA');
+  reply.bulkText('functions');
+  reply.array(library.functions.length);
+  for (const { name, description, flags } of library.functions) {
+    const names = namesOfFlags(flags);
+    reply.map(3);
+    writeField(reply, 'name', name);
+    writeField(reply, 'description', description);
+    reply.bulkText('flags');
+    reply.set(names.length);
+    for (const flag of names) reply.simple(flag);
+  }
+  if (withCode) writeField(reply, 'library_code', library.source);
+}
+
+function writeRun(reply: ReplyWriter, run: Run, now: number): void {
+  const { args } = run.caller;
+  reply.map(3);
+  writeField(reply, 'name', run.name);
+  reply.bulkText('command');
+  reply.array(args.count);
+  for (const word of args.from(0)) reply.bulk(word);
+  reply.bulkText('duration_ms');
+  reply.integer(Math.floor(now - run.started));
+}
+
+export function functionReports(
+  libraries: Libraries,
+  watchdog: Watchdog,
+  { clock }: CoreParts<'clock'>,
+): CommandSpec[] {
+  const list = defineCommand({
+    name: 'function|list',
+    summary: 'Describes the libraries and their functions.',
+    since: '7.0.0',
+    syntax: '[LIBRARYNAME library-name-pattern] [WITHCODE]',
+    arity: -2,
+    flags: ['noscript'],
+    tips: ['nondeterministic_output_order'],
+    run({ args, reply }) {
+      const { withCode, patternAt } = readListOptions(args);
+      const chosen = libraries.all.filter(
+        ({ name }) => patternAt === 0 || matchesGlob(args.at(patternAt), sliceOf(name), true),
+      );
+      reply.array(chosen.length);
+      for (const library of chosen) writeLibrary(reply, library, withCode);
+    },
+  });
+
+  const stats = defineCommand({
+    name: 'function|stats',
+    summary: 'Shows the running function, and counts the libraries and functions.',
+    since: '7.0.0',
+    arity: 2,
+    flags: ['noscript', 'allow_busy'],
+    tips: ['nondeterministic_output', 'request_policy:all_shards', 'response_policy:special'],
+    run({ reply }) {
+      const { run } = watchdog;
+      if (run?.kind === 'SCRIPT') throw busyError(run);
+      reply.map(2);
+      reply.bulkText('running_script');
+      if (run === undefined) reply.null();
+      else writeRun(reply, run, clock.elapsed);
+      reply.bulkText('engines');
+      reply.map(1);
+      reply.bulkText('LUA');
+      reply.map(2);
+      reply.bulkText('libraries_count');
+      reply.integer(libraries.all.length);
+      reply.bulkText('functions_count');
+      reply.integer(libraries.functionCount);
+    },
+  });
+
+  return [list, stats];
+}
