@@ -1,5 +1,5 @@
 // Gathers the addons of all backends into this package's `prebuilds/`, where the loader looks for
-// them once it is part of the bundle in `dist/`.
+// them once it is part of the bundle in `dist/`. The Lua module goes to `wasm/` likewise.
 import { cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -15,3 +15,7 @@ for (const name of readdirSync(packages).filter((name) => name.startsWith('ae-ba
     if (file.endsWith('.node')) cpSync(join(source, file), join(target, file));
   }
 }
+
+cpSync(join(packages, 'lua', 'wasm'), fileURLToPath(new URL('../wasm', import.meta.url)), {
+  recursive: true,
+});
