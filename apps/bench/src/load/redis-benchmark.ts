@@ -6,7 +6,8 @@ export const REDIS_BENCHMARK = 'redis-benchmark';
 const TIME_LIMIT_MS = 120_000;
 
 export interface Load {
-  readonly test: string;
+  /** The name of a built-in test, or the words of a command. */
+  readonly test: string | readonly string[];
   readonly requests: number;
   readonly clients: number;
   readonly pipeline: number;
@@ -26,14 +27,14 @@ export async function runRedisBenchmark(port: number, load: Load): Promise<numbe
   const flags = {
     '-h': '127.0.0.1',
     '-p': port,
-    '-t': load.test,
     '-n': load.requests,
     '-c': load.clients,
     '-P': load.pipeline,
     '-r': load.keys,
     '-d': load.valueBytes,
   };
-  const args = [...Object.entries(flags).flat().map(String), '--csv'];
+  const test = typeof load.test === 'string' ? ['-t', load.test] : load.test;
+  const args = [...Object.entries(flags).flat().map(String), '--csv', ...test];
   const { stdout } = await promisify(execFile)(REDIS_BENCHMARK, args, { timeout: TIME_LIMIT_MS });
   return parseRate(stdout);
 }

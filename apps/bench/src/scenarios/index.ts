@@ -2,7 +2,10 @@ import type { Scenario } from '../scenario.ts';
 import { largeSortedSet, smallHashes } from './collections.ts';
 import { defaultTests } from './default-tests.ts';
 import { idleConnections } from './idle.ts';
+import { jobQueue } from './job-queue.ts';
 import { memory } from './memory.ts';
+import { publish } from './publish.ts';
+import { smallScript } from './script.ts';
 import { millionStrings } from './strings.ts';
 import { throughput } from './throughput.ts';
 
@@ -12,6 +15,9 @@ export const scenarios: readonly Scenario[] = [
   throughput({ test: 'get', pipeline: 1, requests: 60_000 }),
   throughput({ test: 'set', pipeline: 1, requests: 60_000 }),
   ...defaultTests,
+  smallScript,
+  publish,
+  jobQueue,
   memory('strings', millionStrings),
   memory('hashes', smallHashes),
   memory('sorted-set', largeSortedSet),
