@@ -2,7 +2,16 @@
 // read-only tables, a bounded pattern matcher, a parser that knows no bytecode, 64-bit integer
 // arguments and a memory that the host sizes. Each check calls `LuaState.guard` when it trips.
 import { createHash } from 'node:crypto';
-import { list, op, Reader, readSections, Section, sized, unsigned, writeSections } from './wasm-binary.js';
+import {
+  list,
+  op,
+  Reader,
+  readSections,
+  Section,
+  sized,
+  unsigned,
+  writeSections,
+} from './wasm-binary.js';
 
 /** The numbers below hold for this build alone. Read a new one with `wasm2wat` to find them. */
 const SHA256 = 'cba969b97e8a319eba8996b5df488aed5cdd22a56f2de53b42598e474014e610';
@@ -124,7 +133,10 @@ export function patchWasm(module) {
   functions.prepend(FUNCTION.luaH_setnum, refuseReadonly(local(1)));
   functions.prepend(FUNCTION.lua_setmetatable, refuseReadonlyFirstArgument());
   // `unpack` asks for a negative number of slots when its range overflows.
-  functions.prepend(FUNCTION.lua_checkstack, when(greater(constant(0), local(1)), op.return(constant(0))));
+  functions.prepend(
+    FUNCTION.lua_checkstack,
+    when(greater(constant(0), local(1)), op.return(constant(0))),
+  );
   functions.wrap(FUNCTION.match, boundedMatch);
   functions.wrap(FUNCTION.lua_tointeger, wideToInteger);
   // Bytecode is known by its first byte, 27. No byte is -2.

@@ -7,7 +7,9 @@ export function unsigned(value) {
 }
 
 export function signed(value) {
-  return value >= -64 && value < 64 ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signed(value >> 7)];
+  return value >= -64 && value < 64
+    ? [value & 0x7f]
+    : [(value & 0x7f) | 0x80, ...signed(value >> 7)];
 }
 
 export function sized(bytes) {
@@ -59,7 +61,9 @@ export function readSections(module) {
 
 export function writeSections(sections) {
   const header = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-  return Uint8Array.from([header, ...[...sections].map(([id, body]) => [id, ...sized(body)])].flat());
+  return Uint8Array.from(
+    [header, ...[...sections].map(([id, body]) => [id, ...sized(body)])].flat(),
+  );
 }
 
 /** Instructions, as expressions that take their operands' code. */

@@ -5,11 +5,13 @@ import { toInt64, type HostFunction, type LuaState } from './state.ts';
 
 const DIRECTIVE = /%(?:%|([-+ #0]{0,5})(\d{0,2})(?:\.(\d{0,2}))?([^]?))/g;
 const RADIX: Record<string, number | undefined> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16 };
+const PERCENT_D = 0x2564;
 const UINT64_MAX = 2n ** 64n - 1n;
 
 /** `string.format`: an integer that needs 64 bits is formatted here and passed on as `%s`. */
 export function formatWide(format: HostFunction): HostFunction {
   return (state) => {
+    if (formatPlainInteger(state)) return 1;
     if (state.type(1) !== LuaType.String || !hasWideArgument(state)) return format(state);
     let index = 1;
     const rewrite = (
@@ -30,6 +32,17 @@ export function formatWide(format: HostFunction): HostFunction {
     state.replace(1);
     return format(state);
   };
+}
+
+/** `("%d"):format(n)` is how scripts print ids and timestamps, so it skips the general way. */
+function formatPlainInteger(state: LuaState): boolean {
+  if (state.type(1) !== LuaType.String || state.type(2) !== LuaType.Number) return false;
+  const { view, start, length } = state.toSlice(1);
+  const value = state.toNumber(2);
+  if (length !== 2 || view.getUint16(start) !== PERCENT_D || !Number.isSafeInteger(value))
+    return false;
+  state.pushString(String(value));
+  return true;
 }
 
 function hasWideArgument(state: LuaState): boolean {

@@ -119,8 +119,9 @@ export class Machine {
         this.bytes.copyWithin(to, from, from + length);
       },
       emscripten_resize_heap: () => {
- this.ranShort = true;
- return 0; },
+        this.ranShort = true;
+        return 0;
+      },
       // The C library reads the environment as it starts, and finds it empty.
       environ_sizes_get: (count: number, size: number) => {
         this.words[count >> 2] = this.words[size >> 2] = 0;

@@ -63,7 +63,8 @@ describe('read-only tables', () => {
   });
 
   test('they read as plain tables', () => {
-    const source = 'return { type(math), rawget(math, "pi"), next(math) ~= nil, not getmetatable(math) }';
+    const source =
+      'return { type(math), rawget(math, "pi"), next(math) ~= nil, not getmetatable(math) }';
     expect(lua.run(source)).toEqual(['table', Math.PI, true, true]);
   });
 
@@ -77,9 +78,15 @@ describe('numbers, as Redis on x86-64 has them', () => {
   test.each([
     ['tostring(10/2)', '5'],
     ['string.format("%d %i %s %%", 1766000000000, -2^40, 1)', '1766000000000 -1099511627776 1 %'],
-    ['string.format("%x %u %o", -1, -1, 2^40)', 'ffffffffffffffff 18446744073709551615 20000000000000'],
+    [
+      'string.format("%x %u %o", -1, -1, 2^40)',
+      'ffffffffffffffff 18446744073709551615 20000000000000',
+    ],
     ['string.format("%d %x", 2^63, 2^64)', '-9223372036854775808 0'],
-    ['string.format("%+015d|%-6d|%#X|%.3d", 2^32, -7, 2^36, -7)', '+00004294967296|-7    |0X1000000000|-007'],
+    [
+      'string.format("%+015d|%-6d|%#X|%.3d", 2^32, -7, 2^36, -7)',
+      '+00004294967296|-7    |0X1000000000|-007',
+    ],
     ['string.format("%d %.1f %c", "4294967296", 2^32, 65)', '4294967296 4294967296.0 A'],
     ['tonumber("ffffffffff", 16)', 2 ** 40 - 1],
     ['tonumber(" 0x1ffffffff ", 16)', 2 ** 33 - 1],
@@ -113,7 +120,8 @@ describe('numbers, as Redis on x86-64 has them', () => {
   test('math.random', () => {
     const first = 'return { math.random(1000000), math.random(1000000) }';
     expect(createLua().run(first)).toEqual([396465, 840486]);
-    const seeded = 'math.randomseed(10) return { tostring(math.random()), math.random(1e6), math.random(-5, 5) }';
+    const seeded =
+      'math.randomseed(10) return { tostring(math.random()), math.random(1e6), math.random(-5, 5) }';
     expect(lua.run(seeded)).toEqual(['0.87885112309775', 795807, 0]);
     expect(() => lua.run('math.random(2^40)')).toThrow("#1 to 'random' (interval is empty)");
   });
@@ -133,7 +141,9 @@ describe('limits', () => {
     ['local t = {} t[1] = t return t', 'nests more than 200'],
   ])('%s', (source, message) => {
     expect(() => lua.run(source)).toThrow(message);
-    expect(lua.run('return #("a"):rep(4e6) + ("a"):rep(1900):find(("a?"):rep(1900))')).toBe(4e6 + 1);
+    expect(lua.run('return #("a"):rep(4e6) + ("a"):rep(1900):find(("a?"):rep(1900))')).toBe(
+      4e6 + 1,
+    );
   });
 
   const timed = createLua({ timeLimit: 20 });

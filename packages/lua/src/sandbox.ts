@@ -65,7 +65,8 @@ export class Sandbox extends LuaState {
   private adaptString(): void {
     this.getGlobal('string');
     this.wrap('format', formatWide);
-    for (const name of ['byte', 'find', 'match', 'sub']) this.takesPositions.add(this.pointerOf(name));
+    for (const name of ['byte', 'find', 'match', 'sub'])
+      this.takesPositions.add(this.pointerOf(name));
     this.pop();
   }
 
@@ -102,10 +103,14 @@ function refuseUnknownGlobal(state: LuaState): never {
   if (!state.isString(2)) {
     state.error('Second argument to luaProtectedTableError must be a string or number');
   }
-  return state.error(`Script attempted to access nonexistent global variable '${state.toString(2)}'`);
+  return state.error(
+    `Script attempted to access nonexistent global variable '${state.toString(2)}'`,
+  );
 }
 
 /** Loads the Lua module, if this is its first use, and starts an interpreter. */
-export function createSandbox({ memoryLimit = DEFAULT_MEMORY_LIMIT }: SandboxOptions = {}): Sandbox {
+export function createSandbox({
+  memoryLimit = DEFAULT_MEMORY_LIMIT,
+}: SandboxOptions = {}): Sandbox {
   return new Sandbox(memoryLimit);
 }

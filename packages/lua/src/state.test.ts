@@ -16,7 +16,10 @@ test('a host function works on the coroutine that calls it', () => {
     state.pushString(`${state.checkString(1)} ${source}:${line}`);
     return 1;
   };
-  const state = withHost({ where }, 'return coroutine.wrap(function()\nreturn (host.where(ARG)) end)()');
+  const state = withHost(
+    { where },
+    'return coroutine.wrap(function()\nreturn (host.where(ARG)) end)()',
+  );
   state.pushString('\xff');
   state.setGlobal('ARG');
   expect(state.pcall(0, 1)).toBe(LuaStatus.Ok);

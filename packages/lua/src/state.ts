@@ -234,7 +234,10 @@ export class LuaState extends LuaTables {
 
   /** Each coroutine counts its own instructions, so many short ones would never reach the hook. */
   protected onProtectedCall(thread: number): void {
-    if (++this.protectedCalls % INTERRUPT_PROTECTED_CALLS === 0 || this.abortMessage !== undefined) {
+    if (
+      ++this.protectedCalls % INTERRUPT_PROTECTED_CALLS === 0 ||
+      this.abortMessage !== undefined
+    ) {
       this.words[(thread + THREAD_HOOK_COUNTDOWN) >> 2] = 1;
     }
   }

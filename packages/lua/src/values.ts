@@ -92,7 +92,7 @@ export class ValueReader {
     const { state } = this;
     enter(state, depth);
     const entries: [string | number, LuaValue][] = [];
-    for (state.pushNil(); state.next(-2); ) {
+    for (state.pushNil(); state.next(-2);) {
       const value = this.take(depth + 1);
       if (!state.isString(-1)) state.error(`cannot return a ${state.typeName(-1)} as a key`);
       const isNumber = state.type(-1) === LuaType.Number;
