@@ -1,0 +1,124 @@
+import { LuaType } from '../constants.ts';
+import { toInt64, type LuaState } from '../state.ts';
+import { StructFormat } from './struct-format.ts';
+import type { ByteWriter } from './struct-writer.ts';
+
+/** Pushes the `struct` library: C values to and from binary strings. */
+export function pushStruct(state: LuaState, writer: ByteWriter): void {
+  state.newTable();
+  state.setFunctions({
+    pack() {
+      writer.pushString(() => pack(state, writer));
+      return 1;
+    },
+    unpack,
+    size,
+  });
+}
+
+function pack(state: LuaState, writer: ByteWriter): void {
+  const format = new StructFormat(state);
+  // A missing argument is reported as nil.
+  state.pushNil();
+  let argument = 2;
+  while (format.next()) {
+    const { kind, size, littleEndian } = format;
+    writer.zeros(format.gapAt(writer.length));
+    if (kind === 'signed' || kind === 'unsigned') {
+      const bits = toUint64(state.checkNumber(argument++));
+      for (let i = 0; i < size; i++) {
+        writer.byte(Number((bits >> BigInt(8 * (littleEndian ? i : size - 1 - i))) & 0xffn));
+      }
+    } else if (kind === 'float') {
+      const value = state.checkNumber(argument++);
+      if (size === 4) writer.float32(value, littleEndian);
+      else writer.float64(value, littleEndian);
+    } else if (kind === 'chars' || kind === 'string') {
+      const { start, length } = state.checkSlice(argument++);
+      // Redis blames the argument after the short one.
+      if (length < size) state.argError(argument, 'string too short');
+      writer.copy(start, size || length);
+      if (kind === 'string') writer.byte(0);
+    } else {
+      writer.zeros(size);
+    }
+  }
+}
+
+/** Out of range, this gives what x86-64 does. */
+function toUint64(value: number): bigint {
+  if (value >= 2 ** 64) return 0n;
+  return value >= 2 ** 63 ? BigInt(value) : BigInt.asUintN(64, toInt64(value));
+}
+
+function unpack(state: LuaState): number {
+  const format = new StructFormat(state);
+  const { view, start, length } = state.checkSlice(2);
+  let offset = (state.type(3) <= LuaType.Nil ? 1 : Number(toInt64(state.checkNumber(3)))) - 1;
+  if (offset === -1) state.argError(3, 'offset must be 1 or greater');
+  const expect = (size: number): void => {
+    if (offset >= 0 && size >= 0 && offset + size <= length) return;
+    state.argError(2, 'data string too short');
+  };
+
+  const below = state.getTop();
+  while (format.next()) {
+    const { kind, littleEndian } = format;
+    let { size } = format;
+    offset += format.gapAt(offset);
+    expect(size);
+    if (!state.checkStack(2)) state.error('stack overflow (too many results)');
+
+    const at = start + offset;
+    if (kind === 'signed' || kind === 'unsigned') {
+      state.pushNumber(readInteger(view, at, format));
+    } else if (kind === 'float') {
+      state.pushNumber(
+        size === 4 ? view.getFloat32(at, littleEndian) : view.getFloat64(at, littleEndian),
+      );
+    } else if (kind === 'chars') {
+      if (size === 0) {
+        if (state.getTop() === below || !state.isNumber(-1)) {
+          state.error("format 'c0' needs a previous size");
+        }
+        size = Math.trunc(state.toNumber(-1));
+        state.pop();
+        expect(size);
+      }
+      state.pushBytes(view, at, size);
+    } else if (kind === 'string') {
+      size = state.machine.bytes.subarray(at, start + length).indexOf(0) + 1;
+      if (size === 0) state.error('unfinished string in data');
+      state.pushBytes(view, at, size - 1);
+    }
+    offset += size;
+  }
+  state.pushNumber(offset + 1);
+  return state.getTop() - below;
+}
+
+/** Only the low 64 bits count, and the place of the sign bit wraps around with them. */
+function readInteger(view: DataView, at: number, format: StructFormat): number {
+  const { kind, size, littleEndian } = format;
+  let bits = 0n;
+  for (let i = 0; i < Math.min(size, 8); i++) {
+    bits |= BigInt(view.getUint8(at + (littleEndian ? i : size - 1 - i))) << BigInt(8 * i);
+  }
+  if (kind === 'unsigned') return Number(bits);
+  const sign = BigInt((8 * size - 1) & 63);
+  return Number(bits >> sign === 0n ? bits : bits | (-1n << sign));
+}
+
+function size(state: LuaState): number {
+  const format = new StructFormat(state);
+  let total = 0;
+  while (format.next()) {
+    if (format.kind === 'string') state.argError(1, "option 's' has no fixed size");
+    if (format.kind === 'chars' && format.size === 0) {
+      state.argError(1, "option 'c0' has no fixed size");
+    }
+    total += format.gapAt(total) + format.size;
+  }
+  state.pushNumber(total);
+  return 1;
+}
