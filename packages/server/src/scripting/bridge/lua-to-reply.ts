@@ -84,12 +84,17 @@ export class LuaToReply {
     if (error !== undefined) return this.writeError(caller, error);
     if (fields.push('ok', LuaType.String)) reply.simple(lineOnTop(lua));
     else if (fields.push('double', LuaType.Number)) reply.double(lua.toNumber(-1));
-    else if (fields.push('big_number', LuaType.String)) reply.bigNumber(lua.toString(-1));
+    else if (fields.push('big_number', LuaType.String)) reply.bigNumber(this.digitsOnTop());
     else if (this.writeVerbatim(reply)) return;
     else if (fields.push('map', LuaType.Table)) this.writePairs(caller, depth, true);
     else if (fields.push('set', LuaType.Table)) this.writePairs(caller, depth, false);
     else return this.writeArray(caller, depth);
     lua.pop();
+  }
+
+  /** Both protocols get the same text, though only RESP3 needs it on one line. */
+  private digitsOnTop(): string {
+    return this.lua.toString(-1).replace(/[\r\n]/g, ' ');
   }
 
   private writeVerbatim(reply: ReplyWriter): boolean {
