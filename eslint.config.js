@@ -10,10 +10,11 @@ const layers = {
   'packages/resp': [],
   'packages/keyspace': [],
   'packages/lua': [],
+  'packages/rdb': ['keyspace'],
   'packages/ae-backend': [],
   ...Object.fromEntries(backends.map((name) => [`packages/${name}`, ['ae-backend']])),
   'packages/ae-core': ['ae-backend', ...backends],
-  'packages/server': ['resp', 'keyspace', 'lua', 'ae-core'],
+  'packages/server': ['resp', 'keyspace', 'lua', 'rdb', 'ae-core'],
   'apps/server': ['server'],
   'apps/bench': ['ae-core', 'resp'],
 };

@@ -169,6 +169,12 @@ importers:
         specifier: 1.18.10
         version: 1.18.10
 
+  packages/rdb:
+    dependencies:
+      '@tiny-redis/keyspace':
+        specifier: workspace:^
+        version: link:../keyspace
+
   packages/resp: {}
 
   packages/server:
@@ -182,6 +188,9 @@ importers:
       '@tiny-redis/lua':
         specifier: workspace:^
         version: link:../lua
+      '@tiny-redis/rdb':
+        specifier: workspace:^
+        version: link:../rdb
       '@tiny-redis/resp':
         specifier: workspace:^
         version: link:../resp

@@ -20,6 +20,14 @@ export interface KeyspaceStats {
   expired: number;
 }
 
+/** When keys may not simply go at their time. */
+export interface ExpiryRules {
+  /** Past commands are being replayed, which saw keys that are due by now: nothing is due. */
+  loading: boolean;
+  /** Data may not change of itself for now: a due key reads as gone, but stays. */
+  deferred: boolean;
+}
+
 /** What the databases of one keyspace have in common. */
 export interface DatabaseParts {
   readonly storage: Storage;
@@ -28,8 +36,10 @@ export interface DatabaseParts {
   readonly access: AccessClock;
   readonly clock: Clock;
   readonly stats: KeyspaceStats;
+  readonly expiry: ExpiryRules;
 }
 
+const RANDOM_KEY_TRIES = 100;
 const NOTHING: Slice = emptySlice();
 
 /**
@@ -107,7 +117,7 @@ export class Database {
 
   /** Finds a key that may be changed. Throws `WrongTypeError` if it is not of the given type. */
   findForWrite(key: Slice, type?: ValueType): EntryRef {
-    const entry = this.find(key);
+    const entry = this.findOccupant(key, this.hasher.hash(key));
     if (entry === NO_ENTRY) return entry;
     this.writes.beforeWrite(this.id, entry);
     this.use(entry, type);
@@ -138,7 +148,7 @@ export class Database {
   setString(key: Slice, value: Slice, expiry: Int64 = NO_EXPIRY): EntryRef {
     const { entries } = this;
     const hash = this.hasher.hash(key);
-    const old = this.findLive(key, hash);
+    const old = this.findOccupant(key, hash);
     let next = expiry;
     if (expiry === KEEP_EXPIRY) next = old === NO_ENTRY ? NO_EXPIRY : entries.expiryOf(old);
     if (old !== NO_ENTRY && entries.hasExpiry(old) === (next !== NO_EXPIRY)) {
@@ -176,7 +186,7 @@ export class Database {
   put(key: Slice, type: ValueType, handle: Ref, expiry: Int64 = NO_EXPIRY): EntryRef {
     const hash = this.hasher.hash(key);
     const entry = this.values.adopt(key, type, handle, expiry);
-    return this.install(key, hash, this.findLive(key, hash), entry);
+    return this.install(key, hash, this.findOccupant(key, hash), entry);
   }
 
   /** Sets, changes or clears the expiry of an entry that was found for writing. */
@@ -227,18 +237,18 @@ export class Database {
 
   /** Whether a key given this expiry should be deleted instead. */
   hasPassed(expiry: Int64): boolean {
-    return expiry <= this.parts.clock.now;
+    return expiry <= this.parts.clock.now && !this.parts.expiry.loading;
   }
 
   isDue(entry: EntryRef): boolean {
-    return this.entries.hasExpiry(entry) && this.entries.isDue(entry, this.parts.clock.now);
+    const { clock, expiry } = this.parts;
+    return this.entries.hasExpiry(entry) && this.entries.isDue(entry, clock.now) && !expiry.loading;
   }
 
-  /** Removes an entry if its time has passed, and returns whether it is gone. */
+  /** Returns whether an entry's time has passed, and if the rules allow, removes it. */
   expireIfDue(entry: EntryRef): boolean {
     if (!this.isDue(entry)) return false;
-    this.stats.expired++;
-    this.discard(entry, EXPIRED);
+    if (!this.parts.expiry.deferred) this.expire(entry);
     return true;
   }
 
@@ -250,9 +260,11 @@ export class Database {
 
   /** A copy of a random key that is not due. */
   randomKey(): Slice | undefined {
-    while (this.size > 0) {
+    // Where due keys stay, they may be all that there is.
+    for (let tries = 1; this.size > 0; tries++) {
       const entry = this.parts.storage.tables.pick(this.index.all) as EntryRef;
-      if (!this.expireIfDue(entry)) return copyOf(this.keyOf(entry));
+      const givenUp = this.parts.expiry.deferred && tries >= RANDOM_KEY_TRIES;
+      if (givenUp || !this.expireIfDue(entry)) return copyOf(this.keyOf(entry));
     }
     return undefined;
   }
@@ -261,6 +273,19 @@ export class Database {
     const entry = this.index.find(key, hash);
     if (entry === NO_ENTRY || !this.entries.hasExpiry(entry)) return entry;
     return this.expireIfDue(entry) ? NO_ENTRY : entry;
+  }
+
+  /** For a key that is about to be written: a due entry has to go, whatever the rules. */
+  private findOccupant(key: Slice, hash: number): EntryRef {
+    const entry = this.index.find(key, hash);
+    if (entry === NO_ENTRY || !this.isDue(entry)) return entry;
+    this.expire(entry);
+    return NO_ENTRY;
+  }
+
+  private expire(entry: EntryRef): void {
+    this.stats.expired++;
+    this.discard(entry, EXPIRED);
   }
 
   private use(entry: EntryRef, type: ValueType | undefined): void {
@@ -279,7 +304,7 @@ export class Database {
   /** Like `install`, but the key counts as new even if it replaces one. */
   private claim(key: Slice, entry: EntryRef, twin: EntryRef): void {
     const hash = this.hasher.hash(key);
-    this.link(hash, this.findLive(key, hash), entry, twin);
+    this.link(hash, this.findOccupant(key, hash), entry, twin);
     this.writes.announce(this.id, key, CREATED);
   }
 

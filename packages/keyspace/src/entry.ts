@@ -29,7 +29,8 @@ const TYPE_MASK = 0x07;
 const HAS_EXPIRY = 0x08;
 const HAS_HANDLE = 0x10;
 const FORM_MASK = 0x60;
-// The highest flag is free.
+/** A snapshot's cursor is to pass over this entry. */
+const MARKED = 0x80;
 
 // How a string came about, which decides the name that OBJECT ENCODING gives it.
 export const AS_SET = 0;
@@ -153,6 +154,15 @@ export class Entries {
 
   setForm(entry: EntryRef, form: number): void {
     this.heap.view(entry).setUint8(offsetOf(entry), (this.flags(entry) & ~FORM_MASK) | form);
+  }
+
+  isMarked(entry: EntryRef): boolean {
+    return (this.flags(entry) & MARKED) !== 0;
+  }
+
+  setMarked(entry: EntryRef, marked: boolean): void {
+    const flags = this.flags(entry);
+    this.heap.view(entry).setUint8(offsetOf(entry), marked ? flags | MARKED : flags & ~MARKED);
   }
 
   accessOf(entry: EntryRef): number {

@@ -8,6 +8,7 @@ export { Keyspace } from './keyspace.ts';
 export { NO_REF, type Ref } from './memory/address.ts';
 export { Prefetcher } from './prefetcher.ts';
 export type { Random } from './random.ts';
+export { Snapshot, type SnapshotReader } from './snapshot.ts';
 export type { Storage } from './storage.ts';
 export { HASH_LIMIT } from './table/hasher.ts';
 export * from './types/list/index.ts';

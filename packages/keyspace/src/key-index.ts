@@ -3,6 +3,7 @@ import { NO_ENTRY, type Entries, type EntryRef } from './entry.ts';
 import { NO_REF } from './memory/address.ts';
 import type { Storage } from './storage.ts';
 import type { TableRef } from './table/directory.ts';
+import { HASH_LIMIT } from './table/hasher.ts';
 import type { Tables } from './table/tables.ts';
 
 /**
@@ -16,6 +17,8 @@ export class KeyIndex {
   expiryCursor = 0;
   /** A running estimate from the keys that active expiry has looked at, in milliseconds. */
   averageTtl = 0;
+  /** A snapshot has yet to read the hashes from here on. Entries made there are marked for it. */
+  unreadFrom: number = HASH_LIMIT;
 
   private readonly tables: Tables;
   private readonly entries: Entries;
@@ -45,6 +48,7 @@ export class KeyIndex {
   /** If this throws for lack of memory, the index holds what it held. */
   add(hash: number, entry: EntryRef): void {
     if (this.all === NO_REF) this.all = this.tables.create();
+    if (hash >= this.unreadFrom) this.entries.setMarked(entry, true);
     this.tables.insert(this.all, hash, entry);
     if (!this.entries.hasExpiry(entry)) return;
     try {
@@ -64,6 +68,7 @@ export class KeyIndex {
     } else if (expired) {
       this.expiring = this.without(this.expiring, hash, old);
     }
+    if (hash >= this.unreadFrom) this.entries.setMarked(entry, true);
     this.tables.replace(this.all, hash, old, entry);
   }
 

@@ -1,7 +1,8 @@
 import { AccessClock, type Clock } from './access.ts';
 import { ActiveExpiry } from './active-expiry.ts';
-import { Database, type DatabaseParts, type KeyspaceStats } from './database.ts';
+import { Database, type DatabaseParts, type ExpiryRules, type KeyspaceStats } from './database.ts';
 import { KeyIndex } from './key-index.ts';
+import type { Snapshot } from './snapshot.ts';
 import { Storage, type StorageOptions } from './storage.ts';
 import { Values } from './values.ts';
 import { WritePath } from './write-path.ts';
@@ -19,6 +20,9 @@ export class Keyspace implements DatabaseParts {
   readonly access: AccessClock;
   readonly writes = new WritePath();
   readonly stats: KeyspaceStats = { hits: 0, misses: 0, expired: 0 };
+  readonly expiry: ExpiryRules = { loading: false, deferred: false };
+  /** The snapshot whose walk has not ended. */
+  snapshot: Snapshot | undefined = undefined;
   readonly databases: readonly Database[];
   readonly activeExpiry: ActiveExpiry;
 
@@ -33,18 +37,23 @@ export class Keyspace implements DatabaseParts {
 
   /** Empties databases. With `lazily`, their memory is left for the reclaimer to free. */
   flush(databases: readonly Database[], lazily: boolean): void {
-    const { reclaimer } = this.storage;
     for (const db of databases) {
       this.writes.beforeFlush(db.id);
       const { index, size } = db;
       if (size === 0) continue;
       db.index = new KeyIndex(this.storage);
       this.writes.changes += size;
-      const disposal = index.dispose((entry) => this.values.free(entry));
-      if (lazily) reclaimer.postpone(disposal, size);
-      else while (!disposal.next().done);
+      if (this.snapshot?.holds(index) !== true) this.free(index, lazily);
     }
-    if (!lazily) reclaimer.finish();
+    if (!lazily) this.storage.reclaimer.finish();
+  }
+
+  /** Frees an index that no database has any more, with its entries. */
+  free(index: KeyIndex, lazily: boolean): void {
+    const { size } = index;
+    const disposal = index.dispose((entry) => this.values.free(entry));
+    if (lazily) this.storage.reclaimer.postpone(disposal, Math.max(size, 1));
+    else while (!disposal.next().done);
   }
 
   /** Exchanges the contents of two databases. Clients stay with their numbers. */

@@ -3,6 +3,7 @@ import { unblockCommand } from './blocking/unblock.ts';
 import { Waits } from './blocking/waits.ts';
 import { guardAgainstHttp } from './clients/http-guard.ts';
 import { addDataTypes } from './commands/data-types.ts';
+import { addDumpCommands } from './commands/dump/index.ts';
 import { addCommands } from './commands/index.ts';
 import type { Core } from './core.ts';
 import { addClientJobs } from './cron/client-jobs.ts';
@@ -10,6 +11,7 @@ import { KeyspaceJobs } from './cron/keyspace-jobs.ts';
 import { addDebug } from './debug/index.ts';
 import { reportProcess } from './metrics/process-info.ts';
 import { reportTraffic } from './metrics/traffic-info.ts';
+import { addPersistence } from './persistence/index.ts';
 import { addPubSub } from './pubsub/index.ts';
 import { addScripting } from './scripting/index.ts';
 import { addTracking } from './tracking/index.ts';
@@ -30,5 +32,7 @@ export function addFeatures(core: Core): void {
   const debug = addDebug(core, keyspaceJobs);
   addTransactions(core);
   addTracking(core, addPubSub(core));
-  addScripting(core, debug);
+  const libraries = addScripting(core, debug);
+  addDumpCommands(core);
+  addPersistence(core, { libraries, debug, waits });
 }

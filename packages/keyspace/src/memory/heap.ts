@@ -23,6 +23,9 @@ import {
 /** Offsets within a block must stay positive 32-bit integers. */
 export const MAX_BLOCK_BYTES = 2 ** 31 - PAGE_BYTES;
 
+/** The last byte of a typical entry. */
+const TOUCH_REACH = 55;
+
 // A span is a run of pages cut into blocks of one size. Every page has a row of integers; the row
 // of a span's first page describes the span.
 const ROW = 8;
@@ -42,6 +45,8 @@ const NEXT = 6;
 export class Heap {
   /** The bytes in live blocks. */
   used = 0;
+  /** Takes what `touch` loads, or the compiler would drop the loads. */
+  touched = 0;
 
   private readonly pages: Pages;
   private readonly views: DataView[];
@@ -72,6 +77,20 @@ export class Heap {
   /** The usable size of a block, which may be more than was asked for. */
   sizeOf(ref: Ref): number {
     return this.rows[(ref >>> PAGE_SHIFT) * ROW + BLOCK_BYTES];
+  }
+
+  /**
+   * Brings the first two cache lines of several blocks into the processor's cache. JavaScript has no
+   * prefetch instruction, but the loads of a short loop that do not depend on each other overlap.
+   */
+  touch(refs: ArrayLike<Ref>, count: number = refs.length): void {
+    let sum = 0;
+    for (let i = 0; i < count; i++) {
+      const view = this.view(refs[i]);
+      const at = offsetOf(refs[i]);
+      sum ^= view.getUint8(at) ^ view.getUint8(Math.min(at + TOUCH_REACH, view.byteLength - 1));
+    }
+    this.touched = sum;
   }
 
   /** Throws `OutOfMemoryError`, so allocate before changing anything. */

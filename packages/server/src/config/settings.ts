@@ -1,4 +1,5 @@
 import type { Directive, DirectiveGroup } from './directive.ts';
+import { appendOnly } from './directives/append-only.ts';
 import { encodings } from './directives/encodings.ts';
 import { general } from './directives/general.ts';
 import { limits } from './directives/limits.ts';
@@ -12,6 +13,7 @@ import { security } from './directives/security.ts';
 type Declared = typeof network &
   typeof general &
   typeof limits &
+  typeof appendOnly &
   typeof messaging &
   typeof scripting &
   typeof encodings &
@@ -25,6 +27,7 @@ export const directiveGroups: Readonly<Record<string, DirectiveGroup>> = {
   Scripting: scripting,
   Messaging: messaging,
   Persistence: persistence,
+  'Append-only file': appendOnly,
   Security: security,
 };
 

@@ -35,12 +35,14 @@ export class KeyspaceJobs {
   private beginExpiry(): void {
     const { cron, config } = this.parts;
     const share = (23 + 2 * config.values.activeExpireEffort) / 100;
-    this.expiryBudgetMs = this.expiring ? cron.periodMs * share : 0;
+    this.expiryBudgetMs = cron.periodMs * share;
   }
 
   private work(): void {
     const { keyspace, cron, loop } = this.parts;
     const { reclaimer } = keyspace.storage;
+    const { loading, deferred } = keyspace.expiry;
+    if (loading || deferred || !this.expiring) this.expiryBudgetMs = 0;
     if (this.expiryBudgetMs > 0) this.expire();
     if (reclaimer.pending > 0) {
       const outOfTime = cron.deadline(SLICE_MS / 4);
@@ -54,7 +56,7 @@ export class KeyspaceJobs {
     const outOfTime = cron.deadline(SLICE_MS);
     const started = clock.elapsed;
     clock.settle();
-    if (this.expiring) keyspace.activeExpiry.cycle(config.values.activeExpireEffort, outOfTime);
+    keyspace.activeExpiry.cycle(config.values.activeExpireEffort, outOfTime);
     dispatcher.endUnit();
     clock.measure();
     this.expiryMs += clock.elapsed - started;

@@ -1,0 +1,24 @@
+import type { Client } from '../clients/client.ts';
+import type { Checks } from '../dispatch/checks.ts';
+import { FLAG, type Command } from '../dispatch/command.ts';
+import { CommandError } from '../dispatch/errors.ts';
+
+/** Refuses writes while they could not be kept. PING fails too, so that monitors notice. */
+export class DiskHealth {
+  private readonly errors = new Map<'rdb' | 'aof', string>();
+
+  constructor(private readonly checks: Checks) {}
+
+  /** The error reply while this kind of file is failing, or undefined once it is not. */
+  report(source: 'rdb' | 'aof', error: string | undefined): void {
+    if (error === undefined) this.errors.delete(source);
+    else this.errors.set(source, error);
+    this.checks.set('disk', this.errors.size > 0 ? this.check : undefined);
+  }
+
+  private readonly check = (client: Client, command: Command): void => {
+    const writes = (command.flagsFor(client) & FLAG.write) !== 0;
+    if (client.replaying || !(writes || command.name === 'ping')) return;
+    throw new CommandError(this.errors.get('rdb') ?? this.errors.get('aof'));
+  };
+}

@@ -1,0 +1,55 @@
+import { closeSync, fsyncSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
+
+/** A name in a folder is safe only once the folder itself has been flushed. */
+export function syncFolder(folder: string): void {
+  // Windows can neither open a folder nor needs to.
+  if (process.platform === 'win32') return;
+  const fd = openSync(folder, 'r');
+  try {
+    fsyncSync(fd);
+  } catch (error) {
+    // Some file systems cannot flush a folder.
+    if ((error as NodeJS.ErrnoException).code !== 'EINVAL') throw error;
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export function writeFully(fd: number, bytes: Uint8Array): void {
+  for (let done = 0; done < bytes.length;) done += writeSync(fd, bytes, done);
+}
+
+/** Removes a file that nothing refers to. If that fails, it only takes room. */
+export function discardFile(path: string): void {
+  try {
+    rmSync(path, { force: true });
+  } catch {
+    // The caller has a more important error to report.
+  }
+}
+
+/**
+ * Writes a file aside, flushes it, and renames it into place, so that after a crash or a failure
+ * the path holds either all of the new contents or all of the old.
+ */
+export function replaceFile(
+  path: string,
+  aside: string,
+  fill: (write: (bytes: Uint8Array) => void) => void,
+): void {
+  try {
+    const fd = openSync(aside, 'w');
+    try {
+      fill((bytes) => writeFully(fd, bytes));
+      fsyncSync(fd);
+    } finally {
+      closeSync(fd);
+    }
+    renameSync(aside, path);
+  } catch (error) {
+    discardFile(aside);
+    throw error;
+  }
+  syncFolder(dirname(path));
+}

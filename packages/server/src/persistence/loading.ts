@@ -1,0 +1,119 @@
+import type { Client } from '../clients/client.ts';
+import type { CoreParts } from '../core.ts';
+import { FLAG, type Command } from '../dispatch/command.ts';
+import { CommandError } from '../dispatch/errors.ts';
+import { Hooks } from '../hooks.ts';
+
+const SLICE_MS = 20;
+const REPORT_PERIOD_MS = 2000;
+
+/** Loads data in small steps. After each it yields how many bytes it has read in all. */
+export interface Load {
+  readonly totalBytes: number;
+  readonly steps: Iterator<number, void>;
+}
+
+function refuseWhileLoading(client: Client, command: Command): void {
+  if (client.replaying || command.flagsFor(client) & FLAG.loading) return;
+  throw new CommandError('LOADING Redis is loading the dataset in memory');
+}
+
+/** The state in which data is read from disk: no key expires, and clients are told to wait. */
+export class Loading {
+  /** A load has put its data in place. */
+  readonly onLoaded = new Hooks<() => void>();
+
+  private progress: { total: number; loaded: number; since: number } | undefined = undefined;
+
+  constructor(
+    private readonly parts: CoreParts<
+      'keyspace' | 'dispatcher' | 'clock' | 'cron' | 'loop' | 'turn' | 'info' | 'log' | 'lifecycle'
+    >,
+  ) {
+    parts.info.add('Persistence', () => {
+      if (this.progress === undefined) return { loading: 0, async_loading: 0 };
+      const { total, loaded, since } = this.progress;
+      const seconds = (parts.clock.now - since) / 1000;
+      return {
+        loading: 1,
+        async_loading: 0,
+        loading_start_time: Math.floor(since / 1000),
+        loading_total_bytes: total,
+        loading_loaded_bytes: loaded,
+        loading_loaded_perc: ((100 * loaded) / (total || 1)).toFixed(2),
+        loading_eta_seconds: Math.ceil(loaded === 0 ? 1 : (seconds * (total - loaded)) / loaded),
+      };
+    });
+  }
+
+  get active(): boolean {
+    return this.progress !== undefined;
+  }
+
+  /** Loads without serving anyone meanwhile. */
+  runNow(load: Load): void {
+    this.begin(load);
+    try {
+      while (!load.steps.next().done);
+    } finally {
+      this.end();
+    }
+    for (const listener of this.onLoaded.listeners) listener();
+  }
+
+  /** Loads between requests. If the server stops first, the load is dropped and this resolves. */
+  run(load: Load): Promise<void> {
+    const { turn, cron, loop, clock, log, lifecycle } = this.parts;
+    const progress = this.begin(load);
+    let reported = clock.elapsed;
+    return new Promise((resolve, reject) => {
+      const stop = (): void => {
+        turn.background.remove(work);
+        lifecycle.onStop.remove(abandon);
+        this.end();
+      };
+      const abandon = (): void => {
+        load.steps.return?.();
+        resolve();
+      };
+      const work = (): void => {
+        try {
+          for (const outOfTime = cron.deadline(SLICE_MS); !outOfTime();) {
+            const { done, value } = load.steps.next();
+            if (done) {
+              stop();
+              for (const listener of this.onLoaded.listeners) listener();
+              return resolve();
+            }
+            progress.loaded = value;
+          }
+        } catch (error) {
+          // What was read is incomplete, so clients go on being refused until the server has stopped.
+          turn.background.remove(work);
+          return reject(error instanceof Error ? error : new Error(String(error)));
+        }
+        if (clock.elapsed - reported > REPORT_PERIOD_MS) {
+          reported = clock.elapsed;
+          log.notice(`Loading: ${Math.floor((100 * progress.loaded) / progress.total)}% done`);
+        }
+        loop.wake();
+      };
+      lifecycle.onStop.add(abandon);
+      turn.background.add(work);
+      loop.wake();
+    });
+  }
+
+  private begin({ totalBytes }: Load): NonNullable<Loading['progress']> {
+    const { keyspace, dispatcher, clock } = this.parts;
+    keyspace.expiry.loading = true;
+    dispatcher.checks.set('loading', refuseWhileLoading);
+    return (this.progress = { total: totalBytes, loaded: 0, since: clock.now });
+  }
+
+  private end(): void {
+    this.parts.keyspace.expiry.loading = false;
+    this.parts.dispatcher.checks.set('loading', undefined);
+    this.progress = undefined;
+  }
+}
