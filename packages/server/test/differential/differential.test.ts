@@ -6,6 +6,8 @@ import { openSession } from '../session.ts';
 import { dumpAll } from './dump.ts';
 import { compareDumps, findDifference, generateEpisode, LIMITS, type Pair } from './episode.ts';
 import { FAMILIES } from './generators/index.ts';
+import { inFunctions, inScripts, luaValues } from './generators/scripts.ts';
+import { inTransactions } from './generators/transactions.ts';
 import { explain, shrink } from './shrink.ts';
 
 const SEED = process.env.SEED ?? '1';
@@ -30,10 +32,22 @@ describe.skipIf(version === undefined)('random requests get the replies of Redis
   });
   afterAll(() => Promise.all(servers.map((server) => server.stop())));
 
-  const themes = [...FAMILIES.map((family) => [family.name, [family]]), ['all together', FAMILIES]];
-  test.for(themes)('%s', { timeout: 60_000 + EPISODES * 1000 }, async ([name, families]) => {
+  const themes = [
+    ...FAMILIES.map((family) => [family.name, [family]]),
+    ['all together', FAMILIES],
+    ['transactions', FAMILIES, inTransactions],
+    ['scripts', FAMILIES, inScripts],
+    ['functions', FAMILIES, inFunctions],
+    ['Lua values', FAMILIES, luaValues],
+    [
+      'scripts inside transactions',
+      FAMILIES,
+      (d, next) => inTransactions(d, () => d.oneOf(inScripts, inFunctions)(d, next).at(-1)),
+    ],
+  ];
+  test.for(themes)('%s', { timeout: 60_000 + EPISODES * 1000 }, async ([name, families, wrap]) => {
     for (let number = 0; number < EPISODES; number++) {
-      const episode = generateEpisode(`${SEED} ${name} ${number}`, families);
+      const episode = generateEpisode(`${SEED} ${name} ${number}`, families, wrap);
       const heading = `SEED=${SEED}, episode ${number + 1}, against Redis ${version}`;
       const difference = await findDifference(pair, episode).catch((cause) => {
         throw new Error(`${heading}: ${cause.message}`, { cause });

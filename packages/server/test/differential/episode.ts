@@ -5,8 +5,10 @@ import type { Directives } from '../test-server.ts';
 import { Dice } from './dice.ts';
 import { type Dump, dumpAll } from './dump.ts';
 import { FAMILIES, type Family, generateRequest, type Request } from './generators/index.ts';
-import { KEYS } from './generators/vocabulary.ts';
+import { carriedBy } from './generators/scripts.ts';
+import { KEYS, type Wrapper } from './generators/vocabulary.ts';
 import { agree, EXACT_FROM_MS, normalise, SLACK_MS } from './normalise.ts';
+import { placeQueuedReplies } from './queued-replies.ts';
 import { lacksDirective, levelWith70, stepFor70 } from './redis-7.0.ts';
 import { type Step, stepFor } from './steps.ts';
 
@@ -60,11 +62,15 @@ export const LIMITS = [
 ];
 
 /** Requests of the given families, with a few of all the others among them. */
-export function generateEpisode(seed: string, families: readonly Family[]): Episode {
+export function generateEpisode(
+  seed: string,
+  families: readonly Family[],
+  wrap: Wrapper = (_, next) => [next()],
+): Episode {
   const d = new Dice(seed);
-  const requests = Array.from({ length: REQUESTS }, () =>
-    generateRequest(d, d.chance(STRANGER_SHARE) ? FAMILIES : families),
-  );
+  const next = () => generateRequest(d, d.chance(STRANGER_SHARE) ? FAMILIES : families);
+  const requests: Request[] = [];
+  while (requests.length < REQUESTS) requests.push(...wrap(d, next));
   requests.push(...KEYS.map((key) => ['OBJECT', 'ENCODING', key]));
   return { protocol: d.oneOf(2, 3), limits: d.pick(LIMITS), requests };
 }
@@ -82,11 +88,17 @@ async function play(port: number, protocol: Protocol, limits, requests: Request[
   const replies: Reply[] = [];
   try {
     await client.send('FLUSHALL');
+    if (requests.some(([name]) => /^(EVAL|FCALL|SCRIPT|FUNCTION)/.test(name))) {
+      await client.send('SCRIPT FLUSH');
+      await client.send('FUNCTION FLUSH');
+    }
     // Redis notices a timeout only as often as its cron runs.
     await client.send(['CONFIG', 'SET', 'hz', 500, ...limits.flat()]);
     client.write(...requests);
     while (replies.length < requests.length) replies.push(await client.read());
-    return { replies, dump: await dumpAll(client) };
+    // An episode may end inside a transaction.
+    await client.sendTyped('DISCARD');
+    return { replies: placeQueuedReplies(requests, replies), dump: await dumpAll(client) };
   } catch (cause) {
     const at = formatRequest(requests[replies.length] ?? ['(the dump)']);
     throw new Error(`No reply from port ${port} to ${at}: ${cause.message}`, { cause });
@@ -143,17 +155,19 @@ export async function findDifference(
       }
       const [ours, theirs] = [subject, reference].map(({ replies }, side) => {
         const prepared = preparations[side];
-        const reply = normalise(request, replies[at], {
-          origin: step.request,
+        const reply = normalise(carriedBy(request), replies[at], {
+          origin: carriedBy(step.request),
           prepared,
           setsAreOrdered,
         });
-        return old ? levelWith70(request, reply) : reply;
+        return old ? levelWith70(carriedBy(request), reply) : reply;
       });
       at++;
       if (agree(ours, theirs)) continue;
       const description = `${formatRequest(request)}\n  expected ${describeReply(theirs)}\n  received ${describeReply(ours)}`;
-      return { request, length: index + 1, description };
+      // A queued request has its reply only once its EXEC has run.
+      const exec = episode.requests.findIndex(([name], i) => i >= index && name === 'EXEC');
+      return { request, length: Math.max(index, exec) + 1, description };
     }
   }
   const description = compareDumps(subject.dump, reference.dump);

@@ -1,6 +1,7 @@
 import type { Reply } from '../reply.ts';
 import { after, has } from './generators/hazards.ts';
 import type { Request } from './generators/index.ts';
+import { isQueued } from './queued-replies.ts';
 
 /** What is known of a request's circumstances. */
 export interface Context {
@@ -92,7 +93,7 @@ function streamInfo(reply: Reply): Reply {
 export function normalise(request: Request, reply: Reply, context: Context): Judged {
   const [name] = request;
   const { origin, prepared, setsAreOrdered } = context;
-  if (reply.type === 'error') return reply;
+  if (reply.type === 'error' || isQueued(reply)) return reply;
   const isPacked = prepared !== undefined && !['hashtable', 'skiplist'].includes(prepared.value);
   const isOrderedSet = setsAreOrdered || prepared?.value === 'intset';
   switch (name) {

@@ -1,6 +1,7 @@
 // Where Redis 7.0 differs from 7.2. Against 7.2 none of this applies.
 import type { Reply } from '../reply.ts';
 import type { Request } from './generators/index.ts';
+import { carriedBy } from './generators/scripts.ts';
 import { INT64_MIN } from './generators/vocabulary.ts';
 import { type Step, stepFor } from './steps.ts';
 
@@ -9,10 +10,11 @@ export function lacksDirective(name: string): boolean {
 }
 
 /** Requests that 7.0 answers or carries out differently. They are not sent. */
-const DIFFERENT: Record<string, (request: Request) => boolean> = {
+const DIFFERENT: Record<string, (request: Request, inScript: boolean) => boolean> = {
   'WITHSCORE is new': (r) => /^Z(REV)?RANK$/.test(r[0]) && r.length !== 3,
   'an id below a deleted one is now refused': (r) => r[0] === 'XSETID',
   'the lowest RANK is now refused': (r) => r[0] === 'LPOS' && r.includes(INT64_MIN),
+  'scripts may now send these': (r, inScript) => inScript && /^B([LR]POP|LMOVE|ZPOP)/.test(r[0]),
 };
 
 /** 7.2 creates a consumer even when it gets no entry, so both servers are told to beforehand. */
@@ -27,9 +29,12 @@ function consumersOf(request: Request): Request[] {
 }
 
 export function stepFor70(request: Request): Step {
-  if (Object.values(DIFFERENT).some((applies) => applies(request))) return stepFor(['PING']);
+  const carried = carriedBy(request);
+  if (Object.values(DIFFERENT).some((applies) => applies(carried, carried !== request))) {
+    return stepFor(['PING']);
+  }
   const step = stepFor(request);
-  return { ...step, before: [...consumersOf(request), ...step.before] };
+  return { ...step, before: [...consumersOf(carried), ...step.before] };
 }
 
 /** Brings a reply of either version to a common form. */
@@ -46,8 +51,9 @@ export function levelWith70(request: Request, reply: Reply): Reply {
   if (request[0] === 'OBJECT' && /^(listpack|quicklist|hashtable|intset|skiplist)$/.test(value)) {
     return { type, value: 'collection' };
   }
-  // Scores had 17 digits, and now have as few as will do.
-  if (/^B?Z/.test(request[0]) && typeof value === 'string' && /^-?\d[\d.e+-]*$/.test(value)) {
+  // Scores, and numbers that pass through a script, had 17 digits, and now have as few as will do.
+  const hasDoubles = /^(B?Z|GEO)/.test(request[0]) || request[1]?.includes("pcall('ECHO'");
+  if (hasDoubles && typeof value === 'string' && /^-?\d[\d.e+-]*$/.test(value)) {
     return { type, value: String(Number(value)) };
   }
   // The error now names its command.

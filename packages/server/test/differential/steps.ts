@@ -1,5 +1,6 @@
 import { after as following, has } from './generators/hazards.ts';
 import { NAME_ITEMS, type Request } from './generators/index.ts';
+import { carriedBy } from './generators/scripts.ts';
 
 /** A generated request, with what is sent around it. */
 export interface Step {
@@ -73,5 +74,6 @@ function after(request: Request): Request[] {
 }
 
 export function stepFor(request: Request): Step {
-  return { before: before(request), request, after: after(request) };
+  const carried = carriedBy(request);
+  return { before: before(carried), request, after: after(carried) };
 }

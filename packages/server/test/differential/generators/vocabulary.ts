@@ -14,6 +14,9 @@ export interface Family {
   readonly builders: readonly string[];
 }
 
+/** Makes a few requests around, or out of, the plain ones that `next` gives. */
+export type Wrapper = (dice: Dice, next: () => Request) => Request[];
+
 export const INT64_MAX = '9223372036854775807';
 export const INT64_MIN = '-9223372036854775808';
 /** The only valid timeout that a blocking command is given, in seconds. */
