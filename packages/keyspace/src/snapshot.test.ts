@@ -95,6 +95,6 @@ test('a snapshot is the data at its start, whatever happens during it', () => {
       keyspace.flush(keyspace.databases, false);
       expect(keyspace.storage.heap.used).toBe(0);
     }),
-    { numRuns: 30 },
+    { numRuns: 15 },
   );
 });

@@ -14,16 +14,21 @@ export class ServerClock implements Clock {
   /** The latest monotonic reading, in milliseconds. */
   elapsed: number = monotonicNow();
 
+  /** Keeps `now` still while a slow script lets other clients in. */
+  held = false;
+
   private origin = 0;
+  /** `now` with its fraction. */
+  private exact = 0;
 
   constructor() {
     this.now = 0;
     this.synchronize();
   }
 
-  /** Unix microseconds at the latest reading. */
+  /** `now` in microseconds. */
   get microseconds(): number {
-    return Math.floor((this.origin + this.elapsed) * 1000);
+    return Math.floor(this.exact * 1000);
   }
 
   /** Reads the monotonic clock, and leaves `now` alone. */
@@ -33,7 +38,9 @@ export class ServerClock implements Clock {
 
   /** Moves `now` to the latest reading. */
   settle(): void {
-    this.now = Math.floor(this.origin + this.elapsed);
+    if (this.held) return;
+    this.exact = this.origin + this.elapsed;
+    this.now = Math.floor(this.exact);
   }
 
   tick(): void {

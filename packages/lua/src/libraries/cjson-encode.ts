@@ -2,7 +2,7 @@ import { LuaType } from '../constants.ts';
 import type { LuaState } from '../state.ts';
 import { formatNumber } from './cjson-number.ts';
 import { readSetting, Settings } from './cjson-settings.ts';
-import type { ByteWriter } from './struct-writer.ts';
+import type { ByteWriter } from './byte-writer.ts';
 
 /** By byte: its escape, or nothing. Bytes past 127 pass through, whether UTF-8 or not. */
 const ESCAPES: readonly string[] = Array.from({ length: 256 }, (_, byte) => {

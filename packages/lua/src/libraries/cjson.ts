@@ -2,7 +2,7 @@ import type { HostFunction, LuaState } from '../state.ts';
 import { decode } from './cjson-decode.ts';
 import { JsonEncoder } from './cjson-encode.ts';
 import { configure, pushDefaultSettings, Settings } from './cjson-settings.ts';
-import type { ByteWriter } from './struct-writer.ts';
+import type { ByteWriter } from './byte-writer.ts';
 
 /** Pushes the `cjson` library. */
 export function pushCjson(state: LuaState, writer: ByteWriter): void {

@@ -1,6 +1,6 @@
 import { LuaType } from '../constants.ts';
 import type { LuaState } from '../state.ts';
-import type { ByteWriter } from './struct-writer.ts';
+import type { ByteWriter } from './byte-writer.ts';
 
 /** Tables below this depth pack as nil, which is also what ends a cycle. */
 const MAX_DEPTH = 16;

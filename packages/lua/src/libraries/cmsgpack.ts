@@ -2,7 +2,7 @@ import { LuaType } from '../constants.ts';
 import type { LuaState } from '../state.ts';
 import { packValue } from './cmsgpack-pack.ts';
 import { Unpacker } from './cmsgpack-unpack.ts';
-import type { ByteWriter } from './struct-writer.ts';
+import type { ByteWriter } from './byte-writer.ts';
 
 /** Pushes the `cmsgpack` library: MessagePack without its binary and extension types. */
 export function pushCmsgpack(state: LuaState, writer: ByteWriter): void {

@@ -3,7 +3,7 @@ import { pushBit } from './bit.ts';
 import { pushCjson } from './cjson.ts';
 import { pushCmsgpack } from './cmsgpack.ts';
 import { pushStruct } from './struct.ts';
-import { ByteWriter } from './struct-writer.ts';
+import { ByteWriter } from './byte-writer.ts';
 
 /** Sets the globals `cjson`, `cmsgpack`, `struct` and `bit`. */
 export function openRedisLibraries(state: LuaState): void {

@@ -1,7 +1,7 @@
 import { LuaType } from '../constants.ts';
 import { toInt64, type LuaState } from '../state.ts';
 import { StructFormat } from './struct-format.ts';
-import type { ByteWriter } from './struct-writer.ts';
+import type { ByteWriter } from './byte-writer.ts';
 
 /** Pushes the `struct` library: C values to and from binary strings. */
 export function pushStruct(state: LuaState, writer: ByteWriter): void {

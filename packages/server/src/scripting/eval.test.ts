@@ -179,3 +179,15 @@ scenario(
   },
   { oursOnly: true, config: { 'unattended-script-limit': 30, 'busy-reply-threshold': 10 } },
 );
+
+scenario(
+  'TIME stands still in a script, and XREAD may not ask to block there',
+  async ({ expectReply }) => {
+    const twice = `local a = redis.call('TIME') for i = 1, 2000 do redis.sha1hex('') end
+      return table.concat(a) == table.concat(redis.call('TIME'))`;
+    await expectReply(['EVAL', twice, '0'], 1);
+    const read = "return redis.call('xread', 'BLOCK', 1, 'STREAMS', 's', '$')";
+    await expectReply(['EVAL', read, '0'], error('ERR xread command is not allowed with BLOCK'));
+  },
+  { since: '7.2' },
+);

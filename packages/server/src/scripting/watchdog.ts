@@ -31,8 +31,6 @@ export class Watchdog {
   private stopped = false;
   /** Monotonic milliseconds. */
   private polled = 0;
-  /** The script's time of day, which stands still while other clients are answered. */
-  private now = 0;
 
   constructor(private readonly parts: WatchdogParts) {
     parts.lifecycle.onStop.add(() => (this.stopped = true));
@@ -59,10 +57,7 @@ export class Watchdog {
     this.polled = parts.clock.elapsed;
     const ms = this.polled - run.started;
     if (!this.busy && busyReplyThreshold > 0 && ms >= busyReplyThreshold) this.turnBusy(run, ms);
-    if (this.busy && !this.stopped) {
-      parts.turn.interleave();
-      parts.clock.now = this.now;
-    }
+    if (this.busy && !this.stopped) this.serveOthers();
     if (this.stopped) this.verdict = 'ERR Script killed by SHUTDOWN';
     // What a primary or a file has run to its end must not be cut short here.
     else if (limit > 0 && ms >= limit && this.unattended && !run.caller.replaying) {
@@ -100,16 +95,24 @@ export class Watchdog {
     return !this.parts.ownsThread || !backendOf(this.parts.loop).canBlock;
   }
 
+  private serveOthers(): void {
+    const { clock, turn } = this.parts;
+    // Even WATCH looks at keys, and must not find one expired that the script can still see.
+    clock.held = true;
+    try {
+      turn.interleave();
+    } finally {
+      clock.held = false;
+    }
+  }
+
   private turnBusy(run: Run, ms: number): void {
-    const { clock, dispatcher, log } = this.parts;
+    const { dispatcher, log } = this.parts;
     log.warning(
       `Slow script detected: ${run.name} is still running after ${Math.floor(ms)} milliseconds. ${run.kind} KILL may end it.`,
     );
     this.busy = true;
-    this.now = clock.now;
     dispatcher.checks.set('busy', (client, command) => {
-      // Even WATCH looks at keys, and must not find one expired that the script can still see.
-      clock.now = this.now;
       if (!(command.flags & FLAG.allow_busy) || shutsDownWithSave(client, command)) {
         throw busyError(run);
       }

@@ -34,6 +34,11 @@ export class ReadOptions {
       if (left > 0 && args.is(index, 'count')) {
         this.count = Math.max(args.integer(++index), 0) || Infinity;
       } else if (left > 0 && args.is(index, 'block')) {
+        if (client.caller !== undefined) {
+          throw new CommandError(
+            `ERR ${args.text(0)} command is not allowed with BLOCK option from scripts`,
+          );
+        }
         this.deadline = readMillisecondsTimeout(client, ++index);
         this.blocks = true;
       } else if (left > 1 && args.is(index, 'group')) {
