@@ -58,7 +58,7 @@ export class Keyspace implements DatabaseParts {
 
   /** Exchanges the contents of two databases. Clients stay with their numbers. */
   swap(a: Database, b: Database): void {
-    this.writes.beforeSwap(a.id, b.id);
+    if (a !== b) this.writes.beforeSwap(a.id, b.id);
     [a.index, b.index] = [b.index, a.index];
     this.writes.changes++;
   }

@@ -85,7 +85,7 @@ function readFields({ args, db, reply }: Client, steps: readonly Step[]): void {
   for (const step of steps) reply.integer(readField(bitmap, step));
 }
 
-const PADDED = keyEvent('', '$');
+const PADDED = keyEvent('', '$', false);
 
 function editFields({ args, db, reply }: Client, steps: readonly Step[], length: number): void {
   const key = args.at(1);
