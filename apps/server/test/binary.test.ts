@@ -45,7 +45,8 @@ test.each([
   [['--prot', '1'], 'The nearest valid flag is --port'],
   [['--port', 'abc'], "Invalid value 'abc' for --port"],
   [['--port', '0', '--dir', 'no/such/place'], 'No such file or directory'],
-  [['--port', '0', '--appendonly', 'yes'], 'not supported'],
+  [['--port', '0', '--save', '60'], 'Invalid save parameters'],
+  [['--port', '0', '--dbfilename', '../dump.rdb'], 'just a filename'],
   [['--port', '0'], /listen/i],
   [['--port', '0', '--unixsocket', 'no/such/place.sock'], 'no/such/place.sock'],
 ])('%j gets one line and status 1', async (flags, reason) => {
@@ -64,9 +65,9 @@ test('with no addons it serves on node and says so, but refuses to be told epoll
   }
   const port = await freePort();
   const command = [process.execPath, join(copy, 'bin/tiny-redis-server.cjs'), `--port=${port}`];
-  await expectRefusal(launch([...command, '--backend', 'epoll']), 'epoll');
+  await expectRefusal(launch([...command, '--backend', 'epoll'], { cwd: copy }), 'epoll');
 
-  const server = launch(command);
+  const server = launch(command, { cwd: copy });
   await server.ready();
   expect(await ask(port, 'INFO server')).toContain('multiplexing_api:node\r\n');
   expect(server.output.stdout).toMatch(/\bnode\b/);

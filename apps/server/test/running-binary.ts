@@ -49,8 +49,9 @@ export function launch([program, ...args], options = {}) {
   return { child, output, ended, ready };
 }
 
+/** Runs the server in an empty folder of its own, where its files go unless `--dir` is given. */
 export function launchBinary(...flags) {
-  return launch([process.execPath, binary, ...flags]);
+  return launch([process.execPath, binary, ...flags], { cwd: temporaryDirectory() });
 }
 
 export async function serve(...flags) {

@@ -1,21 +1,34 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { directivesByName } from '../src/config/settings.ts';
 import type { Directives, TestServer } from './test-server.ts';
 
 /** The release of Redis that ours behaves as. */
 export const OUR_VERSION = '7.2';
 
-/** Starts ours from source, in this process. */
+/** Starts ours from source, in this process. Unless given a `dir`, it has a temporary one. */
 export async function startOurServer(directives: Directives = {}): Promise<TestServer> {
   // Imported late, so that scenarios can be proven on real Redis while ours does not load.
   const { Config, startServer } = await import('../src/internal.ts');
-  const config = new Config({
-    bind: ['127.0.0.1'],
-    enableDebugCommand: 'yes',
-    enableProtectedConfigs: 'yes',
-    ...Object.fromEntries(Object.entries(directives).map(toSetting)),
-  });
-  const server = await startServer({ config, anyPort: true, log: () => {} });
-  return { port: server.port, closed: server.closed, stop: () => server.close() };
+  const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-'));
+  const removeFiles = () => rmSync(dir, { recursive: true, force: true });
+  try {
+    const config = new Config({
+      dir,
+      save: [],
+      bind: ['127.0.0.1'],
+      enableDebugCommand: 'yes',
+      enableProtectedConfigs: 'yes',
+      ...Object.fromEntries(Object.entries(directives).map(toSetting)),
+    });
+    const server = await startServer({ config, anyPort: true, log: () => {} });
+    const stop = () => server.close().then(removeFiles);
+    return { port: server.port, closed: server.closed, stop };
+  } catch (failure) {
+    removeFiles();
+    throw failure;
+  }
 }
 
 function toSetting([name, value]: [string, string | number]) {

@@ -1,3 +1,6 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { splitArguments, textOf } from '@tiny-redis/resp/internal';
 import { onTestFinished } from 'vitest';
 import { Config } from '../src/config/config.ts';
@@ -9,7 +12,9 @@ import { addFeatures } from '../src/features.ts';
 /** A server that is not listening, and a client with no socket: for looking at the inside. */
 export function openSession(settings = {}) {
   const logged: string[] = [];
-  const core = createCore(new Config(settings), (line) => logged.push(line));
+  const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-'));
+  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
+  const core = createCore(new Config({ dir, save: [], ...settings }), (line) => logged.push(line));
   addFeatures(core);
   onTestFinished(() => core.lifecycle.stop());
   const client = core.clients.create();
