@@ -1,0 +1,56 @@
+/** CRC-64/Jones, reflected: the checksum of RDB files and DUMP payloads. */
+const POLYNOMIAL_HIGH = 0x95ac9329 | 0;
+const POLYNOMIAL_LOW = 0xac4bc9b5 | 0;
+
+/** Row `n` of 256 pairs, low half first, holds the effect of a byte that `n` zeros follow. */
+function buildTable(): Int32Array {
+  const table = new Int32Array(8 * 512);
+  for (let byte = 0; byte < 256; byte++) {
+    let low = byte;
+    let high = 0;
+    for (let row = 0; row < 8; row++) {
+      for (let bit = 0; bit < 8; bit++) {
+        const mask = -(low & 1);
+        low = ((low >>> 1) | (high << 31)) ^ (mask & POLYNOMIAL_LOW);
+        high = (high >>> 1) ^ (mask & POLYNOMIAL_HIGH);
+      }
+      table[row * 512 + byte * 2] = low;
+      table[row * 512 + byte * 2 + 1] = high;
+    }
+  }
+  return table;
+}
+
+const TABLE = /* @__PURE__ */ buildTable();
+
+/** A running checksum, in two signed 32-bit halves. */
+export class Crc64 {
+  low = 0;
+  high = 0;
+
+  update(bytes: Uint8Array, start = 0, end: number = bytes.length): void {
+    const table = TABLE;
+    let { low, high } = this;
+    let at = start;
+    for (; at + 8 <= end; at += 8) {
+      const a = (((low ^ bytes[at]) & 0xff) << 1) + 7 * 512;
+      const b = ((((low >>> 8) ^ bytes[at + 1]) & 0xff) << 1) + 6 * 512;
+      const c = ((((low >>> 16) ^ bytes[at + 2]) & 0xff) << 1) + 5 * 512;
+      const d = (((low >>> 24) ^ bytes[at + 3]) << 1) + 4 * 512;
+      const e = (((high ^ bytes[at + 4]) & 0xff) << 1) + 3 * 512;
+      const f = ((((high >>> 8) ^ bytes[at + 5]) & 0xff) << 1) + 2 * 512;
+      const g = ((((high >>> 16) ^ bytes[at + 6]) & 0xff) << 1) + 512;
+      const h = ((high >>> 24) ^ bytes[at + 7]) << 1;
+      low = table[a] ^ table[b] ^ table[c] ^ table[d] ^ table[e] ^ table[f] ^ table[g] ^ table[h];
+      high = table[a + 1] ^ table[b + 1] ^ table[c + 1] ^ table[d + 1];
+      high ^= table[e + 1] ^ table[f + 1] ^ table[g + 1] ^ table[h + 1];
+    }
+    for (; at < end; at++) {
+      const index = ((low ^ bytes[at]) & 0xff) << 1;
+      low = ((low >>> 8) | (high << 24)) ^ table[index];
+      high = (high >>> 8) ^ table[index + 1];
+    }
+    this.low = low;
+    this.high = high;
+  }
+}
