@@ -23,7 +23,11 @@ export function parseRate(csv: string): number {
 }
 
 /** Resolves to requests per second. An error reply ends the program, and so rejects. */
-export async function runRedisBenchmark(port: number, load: Load): Promise<number> {
+export async function runRedisBenchmark(
+  port: number,
+  load: Load,
+  signal?: AbortSignal,
+): Promise<number> {
   const flags = {
     '-h': '127.0.0.1',
     '-p': port,
@@ -35,6 +39,9 @@ export async function runRedisBenchmark(port: number, load: Load): Promise<numbe
   };
   const test = typeof load.test === 'string' ? ['-t', load.test] : load.test;
   const args = [...Object.entries(flags).flat().map(String), '--csv', ...test];
-  const { stdout } = await promisify(execFile)(REDIS_BENCHMARK, args, { timeout: TIME_LIMIT_MS });
+  const { stdout } = await promisify(execFile)(REDIS_BENCHMARK, args, {
+    timeout: TIME_LIMIT_MS,
+    signal,
+  });
   return parseRate(stdout);
 }

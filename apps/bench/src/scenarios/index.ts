@@ -4,6 +4,7 @@ import { defaultTests } from './default-tests.ts';
 import { idleConnections } from './idle.ts';
 import { jobQueue } from './job-queue.ts';
 import { memory } from './memory.ts';
+import { persistence } from './persistence.ts';
 import { publish } from './publish.ts';
 import { smallScript } from './script.ts';
 import { millionStrings } from './strings.ts';
@@ -22,4 +23,5 @@ export const scenarios: readonly Scenario[] = [
   memory('hashes', smallHashes),
   memory('sorted-set', largeSortedSet),
   idleConnections,
+  ...persistence,
 ];

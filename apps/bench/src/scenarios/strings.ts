@@ -5,7 +5,7 @@ export const VALUE_BYTES = 32;
 const BATCH_SIZE = 1000;
 
 /** The name that `redis-benchmark -r` gives to its key number `index`. */
-function keyName(index: number): string {
+export function keyName(index: number): string {
   return `key:${String(index).padStart(12, '0')}`;
 }
 

@@ -1,5 +1,5 @@
 import { REDIS_BENCHMARK, runRedisBenchmark } from '../load/redis-benchmark.ts';
-import { defineScenario, type Scenario } from '../scenario.ts';
+import { defineScenario, type Fixture, type Scenario } from '../scenario.ts';
 import { KEY_COUNT, VALUE_BYTES, millionStrings } from './strings.ts';
 
 export const CLIENTS = 50;
@@ -14,14 +14,17 @@ interface Throughput {
   readonly test: string;
   readonly pipeline: number;
   readonly requests: number;
+  /** The million strings on a server with other settings, and a word that names those. */
+  readonly variant?: { readonly name: string; readonly fixture: Fixture };
 }
 
-export function throughput({ test, pipeline, requests }: Throughput): Scenario {
+export function throughput({ test, pipeline, requests, variant }: Throughput): Scenario {
+  const fixture = variant?.fixture ?? millionStrings;
   const load = { test, pipeline, clients: CLIENTS, keys: KEY_COUNT, valueBytes: VALUE_BYTES };
   return defineScenario({
-    name: `${test}-pipeline-${pipeline}`,
-    summary: `${test.toUpperCase()} from ${CLIENTS} clients, ${pipeline} at a time, on ${millionStrings.name}`,
-    fixture: millionStrings,
+    name: `${test}-pipeline-${pipeline}${variant ? `-${variant.name}` : ''}`,
+    summary: `${test.toUpperCase()} from ${CLIENTS} clients, ${pipeline} at a time, on ${fixture.name}`,
+    fixture,
     needs: [REDIS_BENCHMARK],
     metrics: THROUGHPUT_METRICS,
     async warmUp({ server }) {

@@ -18,6 +18,27 @@ export function residentBytes(pid: number): number | undefined {
   return kilobytes === undefined ? undefined : parseInt(kilobytes, 10) * 1024;
 }
 
+function childrenOf(pid: number): number[] {
+  return readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name))
+    .map(Number)
+    .filter((candidate) => statusField(candidate, 'PPid') === String(pid));
+}
+
+function proportionalBytes(pid: number): number | undefined {
+  const kilobytes = /^Pss:\s*(\d+)/m.exec(readProc(`${pid}/smaps_rollup`) ?? '')?.[1];
+  return kilobytes === undefined ? undefined : Number(kilobytes) * 1024;
+}
+
+/** The memory of a process and its children together. A page that they share counts once. */
+export function familyBytes(pid: number): number | undefined {
+  if (readProc(`${pid}/status`) === undefined) return undefined;
+  const children = childrenOf(pid);
+  const own = proportionalBytes(pid);
+  // Children come last: one that ends between two readings is then missed, not counted twice.
+  return own && children.reduce((sum, child) => sum + (proportionalBytes(child) ?? 0), own);
+}
+
 /**
  * User and system time of all live threads, so V8's compiler and collector count. `schedstat` is in
  * nanoseconds, where `stat` has ticks of 10 ms: too coarse for an idle server.

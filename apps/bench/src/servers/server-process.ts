@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '../load/connection.ts';
-import { cpuSeconds, residentBytes } from './proc.ts';
+import { cpuSeconds, familyBytes, residentBytes } from './proc.ts';
 
 const START_LIMIT_MS = 20_000;
 const KEPT_LOG_LENGTH = 2000;
@@ -18,8 +18,12 @@ export interface ServerProcess {
   readonly connection: Connection;
   /** The returned function gives the resident bytes that the server has gained since this call. */
   startMemoryGauge(): () => number | undefined;
+  /** The same for the server and its forked children together, with shared pages counted once. */
+  startFamilyGauge(): () => number | undefined;
   /** The returned function gives the CPU seconds that the server has used since this call. */
   startCpuClock(): () => number | undefined;
+  /** Starts a second server on this one's files, and resolves once it has loaded them. */
+  startTwin(): Promise<ServerProcess>;
   stop(): Promise<void>;
 }
 
@@ -94,6 +98,8 @@ export async function startServer(
     port,
     connection,
     startMemoryGauge: () => changeIn(() => residentBytes(pid)),
+    startFamilyGauge: () => changeIn(() => familyBytes(pid)),
+    startTwin: () => startServer([program, ...args], [...flags, '--dir', dir]),
     startCpuClock: () => changeIn(() => cpuSeconds(pid)),
     async stop() {
       connection.close();
