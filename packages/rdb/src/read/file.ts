@@ -1,0 +1,124 @@
+/**
+ *   | "REDIS" | version: 4 digits | record | ... | 0xff | CRC-64, from version 5 on |
+ *
+ * A record starts with an opcode, or with a value's type, and then its key and the value follow.
+ * An expiry, idle time or frequency is a record of its own, about the next key.
+ */
+import { NO_EXPIRY, NO_REF, type Int64, type Slice } from '@tiny-redis/keyspace/internal';
+import * as format from '../format.ts';
+import { Collections } from './collections.ts';
+import { lengthFrom, MORE, nameFrom, type Input, type Parse } from './input.ts';
+import { RdbError } from './rdb-error.ts';
+import { prereleaseFunctionError, refuseModule } from './refusals.ts';
+import { Text } from './text.ts';
+import type { ValueBuilder } from './value-builder.ts';
+
+export const NO_IDLE_TIME = -1;
+
+const HEADER_BYTES = 9;
+const FIRST_WITH_CHECKSUM = 5;
+
+/** Takes what a file holds. Slices hold only during a call, and strings are byte strings. */
+export interface FileVisitor {
+  aux(name: string, value: string): void;
+  library(source: string): void;
+  select(db: number): void;
+  /** Without a string, the value is the builder's: the visitor takes it, or it is freed. */
+  key(key: Slice, string: Slice | undefined, expiry: Int64, idleSeconds: number): void;
+}
+
+export function* readFile(input: Input, builder: ValueBuilder, visitor: FileVisitor): Parse {
+  const version = yield* readHeader(input);
+  yield* readRecords(input, builder, visitor);
+  if (version >= FIRST_WITH_CHECKSUM) yield* readChecksum(input);
+}
+
+function* readHeader(input: Input): Parse<number> {
+  let at: number;
+  while ((at = input.take(HEADER_BYTES)) === MORE) yield;
+  let header = '';
+  for (let i = 0; i < HEADER_BYTES; i++) header += String.fromCharCode(input.view.getUint8(at + i));
+  if (!/^REDIS\d{4}$/.test(header)) throw new RdbError('not an RDB file: wrong signature');
+  const version = Number(header.slice(-4));
+  if (version < 1 || version > format.NEWEST_VERSION) {
+    throw new RdbError(
+      `RDB version ${version} is not supported, only 1 to ${format.NEWEST_VERSION}`,
+    );
+  }
+  return version;
+}
+
+function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor): Parse {
+  const collections = new Collections(input, builder);
+  const key = new Text();
+  const value = new Text();
+  let expiry: Int64 = NO_EXPIRY;
+  let idle = NO_IDLE_TIME;
+  for (;;) {
+    let type: number;
+    while ((type = input.byte()) === MORE) yield;
+    if (type === format.TYPE_STRING) {
+      while (!input.string(key)) yield;
+      while (!input.string(value)) yield key.keep();
+      visitor.key(key.slice, value.slice, expiry, idle);
+    } else if (type < format.OP_SLOT_INFO) {
+      const parser = collections.parserFor(type);
+      while (!input.string(key)) yield;
+      key.keep();
+      yield* parser;
+      if (builder.handle !== NO_REF) visitor.key(key.slice, undefined, expiry, idle);
+      builder.discard();
+    } else {
+      if (type === format.OP_EOF) return;
+      if (type === format.OP_EXPIRY_MS) {
+        let time: Int64 | undefined;
+        while ((time = input.time()) === undefined) yield;
+        expiry = time;
+      } else if (type === format.OP_EXPIRY_SECONDS) {
+        let at: number;
+        while ((at = input.take(4)) === MORE) yield;
+        expiry = input.view.getInt32(at, true) * 1000;
+      } else if (type === format.OP_IDLE) {
+        while ((idle = input.length()) === MORE) yield;
+      } else if (type === format.OP_FREQUENCY) {
+        while (input.byte() === MORE) yield;
+      } else {
+        yield* readOther(type, input, value, visitor);
+      }
+      continue;
+    }
+    expiry = NO_EXPIRY;
+    idle = NO_IDLE_TIME;
+  }
+}
+
+function* readOther(opcode: number, input: Input, text: Text, visitor: FileVisitor): Parse {
+  switch (opcode) {
+    case format.OP_SELECT_DB:
+      return visitor.select(yield* lengthFrom(input));
+    case format.OP_AUX:
+      return visitor.aux(yield* nameFrom(input, text), yield* nameFrom(input, text));
+    case format.OP_FUNCTION:
+      return visitor.library(yield* nameFrom(input, text));
+    case format.OP_FUNCTION_PRERELEASE:
+      throw prereleaseFunctionError();
+    case format.OP_MODULE_AUX:
+      return yield* refuseModule(input, 'auxiliary data');
+    default:
+      // The sizes of a database or a cluster slot are hints, and tables here grow without them.
+      for (let left = opcode === format.OP_RESIZE_DB ? 2 : 3; left > 0; left--) {
+        yield* lengthFrom(input);
+      }
+  }
+}
+
+function* readChecksum(input: Input): Parse {
+  const { low, high } = input.sum();
+  let at: number;
+  while ((at = input.take(8)) === MORE) yield;
+  const storedLow = input.view.getInt32(at, true);
+  const storedHigh = input.view.getInt32(at + 4, true);
+  // Zero is what `rdbchecksum no` writes.
+  if ((storedLow | storedHigh) === 0) return;
+  if (storedLow !== low || storedHigh !== high) throw new RdbError('wrong checksum');
+}

@@ -1,0 +1,104 @@
+/**
+ * What DUMP and FUNCTION DUMP give: a piece of a file, with a footer.
+ *
+ *   | type and value, or libraries | RDB version: u16 | CRC-64 of all before it |
+ */
+import {
+  bytesAt,
+  NO_REF,
+  type Database,
+  type EntryRef,
+  type Int64,
+  type Keyspace,
+  type Slice,
+} from '@tiny-redis/keyspace/internal';
+import { Crc64 } from '../crc64.ts';
+import * as format from '../format.ts';
+import { Collections } from './collections.ts';
+import { resume } from './feeder.ts';
+import { Input, MORE, nameFrom, type Parse } from './input.ts';
+import { RdbError } from './rdb-error.ts';
+import { prereleaseFunctionError } from './refusals.ts';
+import { Text } from './text.ts';
+import { ValueBuilder } from './value-builder.ts';
+
+const CHECKSUM_BYTES = 8;
+
+/** Whether the version is one that can be read, and the checksum is right. */
+export function verifyPayload({ view, start, length }: Slice): boolean {
+  if (length < format.PAYLOAD_FOOTER_BYTES) return false;
+  const end = start + length;
+  if (view.getUint16(end - format.PAYLOAD_FOOTER_BYTES, true) > format.NEWEST_VERSION) return false;
+  const crc = new Crc64();
+  crc.update(bytesAt(view, start, length - CHECKSUM_BYTES));
+  return crc.low === view.getInt32(end - 8, true) && crc.high === view.getInt32(end - 4, true);
+}
+
+/** Replaces a key with a payload's value, once all of that has proved sound. The caller commits. */
+export function restoreValue(
+  keyspace: Keyspace,
+  db: Database,
+  key: Slice,
+  payload: Slice,
+  expiry: Int64,
+): EntryRef {
+  const builder = new ValueBuilder(keyspace);
+  try {
+    const string = parse(payload, (input) => readValue(input, builder));
+    if (string !== undefined) return db.setString(key, string, expiry);
+    return db.put(key, builder.type, builder.take(), expiry);
+  } finally {
+    builder.discard();
+  }
+}
+
+/** Throws if `restoreValue` would. */
+export function checkValue(keyspace: Keyspace, payload: Slice): void {
+  const builder = new ValueBuilder(keyspace);
+  try {
+    parse(payload, (input) => readValue(input, builder));
+  } finally {
+    builder.discard();
+  }
+}
+
+/** The libraries' sources, as byte strings. */
+export function readFunctions(payload: Slice): string[] {
+  return parse(payload, readLibraries);
+}
+
+function parse<Result>(payload: Slice, parser: (input: Input) => Parse<Result>): Result {
+  const length = Math.max(payload.length - format.PAYLOAD_FOOTER_BYTES, 0);
+  const input = new Input();
+  input.open(bytesAt(payload.view, payload.start, length), 0, length);
+  const step = resume(parser(input), input);
+  if (step.done === true) return step.value;
+  const error = new RdbError('unexpected end of payload');
+  error.offset = length;
+  throw error;
+}
+
+/** Returns a string, or leaves a collection in the builder. Like Redis, it ignores what follows. */
+function* readValue(input: Input, builder: ValueBuilder): Parse<Slice | undefined> {
+  let type: number;
+  while ((type = input.byte()) === MORE) yield;
+  if (type === format.TYPE_STRING) {
+    const text = new Text();
+    while (!input.string(text)) yield;
+    return text.slice;
+  }
+  yield* new Collections(input, builder).parserFor(type);
+  if (builder.handle === NO_REF) throw new RdbError('the collection is empty');
+  return undefined;
+}
+
+function* readLibraries(input: Input): Parse<string[]> {
+  const text = new Text();
+  const sources: string[] = [];
+  for (let opcode = input.byte(); opcode !== MORE; opcode = input.byte()) {
+    if (opcode === format.OP_FUNCTION_PRERELEASE) throw prereleaseFunctionError();
+    if (opcode !== format.OP_FUNCTION) throw new RdbError('given type is not a function');
+    sources.push(yield* nameFrom(input, text));
+  }
+  return sources;
+}

@@ -1,0 +1,55 @@
+/** What an RDB file holds, as plain data. `Bytes` is how keys, elements and names are given. */
+export type RdbRecord<Bytes = Uint8Array> = AuxRecord | FunctionRecord | KeyRecord<Bytes>;
+
+/** A fact about the file, such as `redis-ver`. Both parts are UTF-8 text. */
+export interface AuxRecord {
+  type: 'aux';
+  name: string;
+  value: string;
+}
+
+/** A library of functions, as the UTF-8 text that FUNCTION LOAD takes. */
+export interface FunctionRecord {
+  type: 'function';
+  source: string;
+}
+
+export type KeyRecord<Bytes = Uint8Array> = {
+  db: number;
+  key: Bytes;
+  /** Unix milliseconds. Here and in streams, an integer is a bigint only beyond 2^53. */
+  expiresAt?: number | bigint;
+} & RdbValue<Bytes>;
+
+export type RdbValue<Bytes = Uint8Array> =
+  | { type: 'string'; value: Bytes }
+  | { type: 'list'; value: Bytes[] }
+  | { type: 'set'; value: Bytes[] }
+  | { type: 'zset'; value: [member: Bytes, score: number][] }
+  | { type: 'hash'; value: [field: Bytes, value: Bytes][] }
+  | { type: 'stream'; value: StreamValue<Bytes> };
+
+/** Ids are written as in commands: `1700000000000-0`. */
+export interface StreamValue<Bytes = Uint8Array> {
+  entries: { id: string; fields: [field: Bytes, value: Bytes][] }[];
+  lastId: string;
+  maxDeletedId: string;
+  entriesAdded: number | bigint;
+  groups: StreamGroupValue<Bytes>[];
+}
+
+export interface StreamGroupValue<Bytes = Uint8Array> {
+  name: Bytes;
+  lastId: string;
+  /** -1 if it is not known. */
+  entriesRead: number | bigint;
+  consumers: StreamConsumerValue<Bytes>[];
+}
+
+export interface StreamConsumerValue<Bytes = Uint8Array> {
+  name: Bytes;
+  seenTime: number;
+  /** -1 if it has never been given an entry. */
+  activeTime: number;
+  pending: { id: string; deliveryTime: number; deliveryCount: number | bigint }[];
+}

@@ -1,0 +1,97 @@
+import {
+  HASH,
+  LIST,
+  NO_REF,
+  SET,
+  SORTED_SET,
+  STREAM,
+  type Keyspace,
+  type Ref,
+  type Slice,
+  type Stream,
+  type ValueType,
+} from '@tiny-redis/keyspace/internal';
+import { RdbError } from './rdb-error.ts';
+
+/**
+ * Owns the one collection that is being built. It is made when its first element comes, so an empty
+ * one has no handle. A count that the input announces picks an encoding, and never sizes anything.
+ */
+export class ValueBuilder {
+  type: ValueType = LIST;
+  handle: Ref = NO_REF;
+
+  private announced = 0;
+  private size = 0;
+
+  constructor(private readonly keyspace: Keyspace) {}
+
+  begin(type: ValueType, announced: number): void {
+    this.type = type;
+    this.announced = announced;
+    this.size = 0;
+  }
+
+  push(element: Slice): void {
+    const { lists } = this.keyspace.values;
+    if (this.handle === NO_REF) this.handle = lists.create();
+    lists.push(this.handle, 'right', element);
+  }
+
+  addMember(member: Slice, encoding: 'intset' | 'listpack'): void {
+    const { sets } = this.keyspace.values;
+    if (this.handle === NO_REF) {
+      this.handle = sets.createEmpty(encoding);
+      this.handle = sets.expect(this.handle, this.announced);
+    }
+    this.handle = sets.add(this.handle, member);
+    if (sets.sizeOf(this.handle) !== ++this.size) throw new RdbError('a set repeats a member');
+  }
+
+  addField(field: Slice, value: Slice): void {
+    const { hashes } = this.keyspace.values;
+    this.handle =
+      this.handle === NO_REF
+        ? hashes.create(field, value, this.announced)
+        : hashes.set(this.handle, field, value);
+    if (hashes.sizeOf(this.handle) !== ++this.size) throw new RdbError('a hash repeats a field');
+  }
+
+  addScored(member: Slice, score: number): void {
+    const { sortedSets } = this.keyspace.values;
+    if (Number.isNaN(score)) throw new RdbError('a sorted set has a score that is not a number');
+    if (this.handle === NO_REF) {
+      const large = this.announced > this.keyspace.storage.limits.zsetMaxListpackEntries;
+      this.handle = large ? sortedSets.createIndexed() : sortedSets.create();
+    }
+    this.handle = sortedSets.set(this.handle, member, score);
+    if (!Number.isNaN(sortedSets.formerScore)) throw new RdbError('a sorted set repeats a member');
+  }
+
+  /** A stream exists even with no entries. */
+  beginStream(): Stream {
+    const { streams } = this.keyspace.values;
+    this.type = STREAM;
+    this.handle = streams.create();
+    return streams.get(this.handle);
+  }
+
+  /** Hands the collection over. */
+  take(): Ref {
+    const { handle } = this;
+    this.handle = NO_REF;
+    return handle;
+  }
+
+  /** Frees what has been built, if anything. */
+  discard(): void {
+    if (this.handle === NO_REF) return;
+    const { values, storage } = this.keyspace;
+    const handle = this.take();
+    if (this.type === LIST) values.lists.free(handle);
+    else if (this.type === SET) values.sets.free(handle);
+    else if (this.type === HASH) values.hashes.free(handle);
+    else if (this.type === SORTED_SET) values.sortedSets.free(handle);
+    else storage.reclaimer.begin(values.streams.dispose(handle));
+  }
+}
