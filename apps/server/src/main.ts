@@ -3,7 +3,7 @@ import { version } from '../package.json';
 
 /** The server has this process to itself, so its loop may keep the thread for this long. */
 const HOLD_MS = 5;
-const SHUTDOWN_SIGNALS = ['SIGTERM', 'SIGINT'];
+const SHUTDOWN_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
 const USAGE = `Usage: tiny-redis-server [--<setting> <value>]...
 
@@ -19,22 +19,24 @@ function print(line: string): void {
 }
 
 async function serve(config: Config): Promise<never> {
-  const starting = startServer({ config, log: print, holdMs: HOLD_MS });
-  // Listening from now on keeps a signal that comes during start-up from skipping the clean-up.
-  for (const signal of SHUTDOWN_SIGNALS) {
-    process.on(signal, () => {
-      starting.then((server) => server.requestShutdown(signal), fail);
-    });
-  }
   // As with Redis, losing the terminal does not lose the data.
   process.on('SIGHUP', () => {});
-  const server = await starting;
+  const server = await startServer({
+    config,
+    log: print,
+    holdMs: HOLD_MS,
+    onStarting(requestShutdown) {
+      for (const signal of SHUTDOWN_SIGNALS) process.on(signal, () => requestShutdown(signal));
+    },
+  });
   await server.closed;
   process.exit(0);
 }
 
 function fail(error: unknown): never {
-  console.error(`tiny-redis-server: ${error instanceof Error ? error.message : String(error)}`);
+  const message = error instanceof Error ? error.message : String(error);
+  // It may quote a damaged file, whose bytes must neither break the line nor steer a terminal.
+  console.error(`tiny-redis-server: ${message.replace(/\p{Cc}/gu, '?')}`);
   process.exit(1);
 }
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { cpSync, existsSync, realpathSync, statSync } from 'node:fs';
+import { cpSync, existsSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
@@ -51,6 +51,22 @@ test.each([
   [['--port', '0', '--unixsocket', 'no/such/place.sock'], 'no/such/place.sock'],
 ])('%j gets one line and status 1', async (flags, reason) => {
   await expectRefusal(launchBinary(...flags), reason);
+});
+
+test.skipIf(process.platform === 'win32')('data outlives SIGTERM by default', async () => {
+  const dir = temporaryDirectory();
+  const first = await serve('--dir', dir);
+  await ask(first.port, 'SET a kept');
+  first.child.kill('SIGTERM');
+  expect(await first.ended).toMatchObject({ status: 0, stderr: '' });
+  expect(await ask((await serve('--dir', dir)).port, 'GET a')).toBe('$4\r\nkept\r\n');
+});
+
+test('a damaged snapshot gets one line and status 1', async () => {
+  const dir = temporaryDirectory();
+  writeFileSync(join(dir, 'dump.rdb'), 'REDIS0010');
+  const server = launchBinary('--dir', dir, '--port', String(await freePort()));
+  await expectRefusal(server, /dump\.rdb at offset \d+/);
 });
 
 test('the best backend is chosen by itself', async () => {

@@ -11,22 +11,22 @@ import { KeyspaceJobs } from './cron/keyspace-jobs.ts';
 import { addDebug } from './debug/index.ts';
 import { reportProcess } from './metrics/process-info.ts';
 import { reportTraffic } from './metrics/traffic-info.ts';
-import { addPersistence } from './persistence/index.ts';
+import { addPersistence, type Persistence } from './persistence/index.ts';
 import { addPubSub } from './pubsub/index.ts';
 import { addScripting } from './scripting/index.ts';
 import { addTracking } from './tracking/index.ts';
 import { addTransactions } from './transactions/index.ts';
 
 /** Attaches everything that makes the core a Redis. */
-export function addFeatures(core: Core): void {
+export function addFeatures(core: Core): { persistence: Persistence } {
   const keyspaceJobs = new KeyspaceJobs(core);
   addClientJobs(core);
   guardAgainstHttp(core);
   reportProcess(core);
   reportTraffic(core);
-  addCommands(core);
 
   const waits = new Waits(core);
+  const { onFlushAll } = addCommands(core, waits);
   core.commands.add('connection', [unblockCommand(waits, core.clients)]);
   addDataTypes(core, new KeyWaits(waits, core));
   const debug = addDebug(core, keyspaceJobs);
@@ -34,5 +34,5 @@ export function addFeatures(core: Core): void {
   addTracking(core, addPubSub(core));
   const libraries = addScripting(core, debug);
   addDumpCommands(core);
-  addPersistence(core, { libraries, debug, waits });
+  return { persistence: addPersistence(core, { libraries, debug, waits, onFlushAll }) };
 }

@@ -1,43 +1,71 @@
 import type { EventLoop } from '@tiny-redis/ae-core';
+import type { ShutdownOption } from './config/directives/persistence.ts';
 import type { Cron } from './cron/cron.ts';
 import { Hooks } from './hooks.ts';
 import type { Log } from './log.ts';
+
+export interface Shutdown {
+  readonly options: readonly ShutdownOption[];
+  /** How long `delays` may hold it up. */
+  readonly timeoutMs: number;
+}
 
 /** Ends a server. */
 export class Lifecycle {
   /** Resolves once every socket is closed. */
   readonly closed: Promise<void>;
+  /** Asked at each tick of a shutdown. While one returns true it waits, up to its timeout. */
+  readonly delays = new Hooks<() => boolean>();
+  /** Makes the data safe, or returns why it cannot. That cancels a shutdown that is not forced. */
+  readonly beforeShutdown = new Hooks<(options: Shutdown['options']) => string | undefined>();
+  /** A shutdown has failed or was aborted, and the server goes on. */
+  readonly onCancel = new Hooks<() => void>();
   /** The server is ending: release what the loop does not own. */
   readonly onStop = new Hooks<() => void>();
+  stopped = false;
 
-  private requested = false;
-  private stopped = false;
+  private requested: Shutdown | undefined = undefined;
+  private delayed: { options: Shutdown['options']; outOfTime: () => boolean } | undefined;
   private finish!: () => void;
 
   constructor(
     private readonly loop: EventLoop,
     private readonly log: Log,
-    cron: Cron,
+    private readonly cron: Cron,
   ) {
     this.closed = new Promise((resolve) => (this.finish = resolve));
-    cron.add({ name: 'shutdown', run: () => this.requested && this.shutDown() });
+    cron.add({ name: 'shutdown', run: () => this.tick() });
+  }
+
+  /** Whether a shutdown has been asked for, and has neither ended nor been cancelled. */
+  get pending(): boolean {
+    return this.requested !== undefined || this.delayed !== undefined;
   }
 
   /** Leaves the shutdown to the cron, which never runs in the middle of a command. */
-  request(reason: string): void {
+  request(reason: string, shutdown: Shutdown): void {
     this.log.warning(`Received ${reason} scheduling shutdown...`);
-    this.requested = true;
+    this.requested = shutdown;
   }
 
-  shutDown(): void {
+  /** Afterwards the server is `stopped`, or the shutdown is `pending`, or else it has failed. */
+  shutDown({ options, timeoutMs }: Shutdown): void {
     this.log.warning('User requested shutdown...');
-    this.stop();
-    this.log.warning('tiny-redis is now ready to exit, bye bye...');
+    if (options.includes('now') || timeoutMs === 0 || !this.mustWait) return this.complete(options);
+    this.delayed = { options, outOfTime: this.delayed?.outOfTime ?? this.cron.deadline(timeoutMs) };
   }
 
+  cancel(reason: string): void {
+    this.log.warning(`${reason}, so the shutdown is cancelled.`);
+    this.requested = this.delayed = undefined;
+    for (const listener of this.onCancel.listeners) listener();
+  }
+
+  /** Ends the server at once, and saves nothing. */
   stop(): void {
     if (this.stopped) return;
     this.stopped = true;
+    this.requested = this.delayed = undefined;
     for (const listener of this.onStop.listeners) listener();
     this.loop.stop();
     // The iteration that called this may still use the loop.
@@ -45,5 +73,27 @@ export class Lifecycle {
       this.loop.close();
       this.finish();
     });
+  }
+
+  private get mustWait(): boolean {
+    return this.delays.listeners.some((delays) => delays());
+  }
+
+  private tick(): void {
+    const { requested, delayed } = this;
+    this.requested = undefined;
+    if (requested !== undefined) this.shutDown(requested);
+    else if (delayed && (delayed.outOfTime() || !this.mustWait)) this.complete(delayed.options);
+  }
+
+  private complete(options: Shutdown['options']): void {
+    for (const prepare of this.beforeShutdown.listeners) {
+      const failure = prepare(options);
+      if (failure === undefined) continue;
+      if (!options.includes('force')) return this.cancel(failure);
+      this.log.warning(`${failure}, but the shutdown is forced.`);
+    }
+    this.stop();
+    this.log.warning('tiny-redis is now ready to exit, bye bye...');
   }
 }

@@ -7,6 +7,8 @@ import { REDIS_VERSION, VERSION } from './version.ts';
 /** Descriptors for listeners, files and Node itself. */
 const RESERVED_DESCRIPTORS = 64;
 
+type ShutdownSignal = 'SIGTERM' | 'SIGINT';
+
 export interface ServerOptions {
   config: Config;
   /** Takes each line of the log, without a line end. */
@@ -15,6 +17,10 @@ export interface ServerOptions {
   holdMs?: number;
   /** Serves a free port instead of the configured one. */
   anyPort?: boolean;
+  /** Loads no file. */
+  startEmpty?: boolean;
+  /** Called at once, with the way to pass on a signal that comes before the server is ready. */
+  onStarting?: (requestShutdown: RunningServer['requestShutdown']) => void;
 }
 
 export interface RunningServer {
@@ -23,49 +29,67 @@ export interface RunningServer {
   /** Resolves when the server has ended, for whatever reason. */
   readonly closed: Promise<void>;
   /** Shuts down as a signal does. */
-  requestShutdown(reason: string): void;
-  /** Ends the server at once. */
+  readonly requestShutdown: (signal: ShutdownSignal) => void;
+  /** Ends the server at once, without a last snapshot. */
   close(): Promise<void>;
 }
 
-function announce({ log, loop, listeners, config }: Core): void {
+function announceStart({ log, loop }: Core): void {
   const reason = fallbackReason(loop);
   log.notice(`tiny-redis ${VERSION}, compatible with Redis ${REDIS_VERSION}, on ${loop.backend}`);
   if (reason !== undefined) log.warning(`Serving on the node backend, which is slower: ${reason}`);
+}
+
+function announceReady({ log, listeners, config }: Core): void {
   const places = [listeners.port && `tcp port ${listeners.port}`, config.values.unixsocket];
   log.notice(`Ready to accept connections on ${places.filter(Boolean).join(' and ')}`);
 }
 
-/** Builds a server and starts it on Node's loop. It rejects with an error of one line. */
+function startLoop(core: Core, holdMs: number | undefined): void {
+  const { loop, log, turn } = core;
+  core.network.coalescer.enabled = core.ownsThread && backendOf(loop).canBlock;
+  core.cron.start(loop);
+  loop.setBeforeSleep(() => turn.run());
+  loop.attach({ holdMs, onError: (error) => log.fault('the event loop', error) });
+}
+
+/**
+ * Builds a server and starts it on Node's loop. It resolves once the data is loaded, or the server
+ * has been shut down meanwhile. It rejects with an error of one line.
+ */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const core = createCore(options.config, options.log, (options.holdMs ?? 0) > 0);
-  const { loop, log, turn, lifecycle, listeners, config } = core;
+  const { loop, turn, lifecycle, listeners } = core;
+  const settings = core.config.values;
+  const requestShutdown = (signal: ShutdownSignal): void =>
+    lifecycle.request(signal, {
+      options: signal === 'SIGINT' ? settings.shutdownOnSigint : settings.shutdownOnSigterm,
+      timeoutMs: settings.shutdownTimeout * 1000,
+    });
+  const close = (): Promise<void> => {
+    lifecycle.stop();
+    return lifecycle.closed;
+  };
   try {
-    addFeatures(core);
+    options.onStarting?.(requestShutdown);
+    const { persistence } = addFeatures(core);
     lifecycle.onStop.add(() => {
       turn.sendReplies();
       core.network.closeAll();
       listeners.removeSocketFile();
     });
-    backendOf(loop).system?.raiseDescriptorLimit(config.values.maxclients + RESERVED_DESCRIPTORS);
+    backendOf(loop).system?.raiseDescriptorLimit(settings.maxclients + RESERVED_DESCRIPTORS);
     await listeners.open(options.anyPort ?? false);
+    announceStart(core);
+    startLoop(core, options.holdMs);
+    if (options.startEmpty !== true) await persistence.start();
+    if (!lifecycle.stopped) announceReady(core);
   } catch (error) {
-    lifecycle.stop();
-    await lifecycle.closed;
-    throw error;
+    // A shutdown cuts the load short, which is no failure.
+    if (!lifecycle.stopped) {
+      await close();
+      throw error;
+    }
   }
-  core.network.coalescer.enabled = core.ownsThread && backendOf(loop).canBlock;
-  core.cron.start(loop);
-  loop.setBeforeSleep(() => turn.run());
-  loop.attach({ holdMs: options.holdMs, onError: (error) => log.fault('the event loop', error) });
-  announce(core);
-  return {
-    port: listeners.port,
-    closed: lifecycle.closed,
-    requestShutdown: (reason) => lifecycle.request(reason),
-    close() {
-      lifecycle.stop();
-      return lifecycle.closed;
-    },
-  };
+  return { port: listeners.port, closed: lifecycle.closed, requestShutdown, close };
 }

@@ -15,7 +15,7 @@ export function openSession(settings = {}) {
   const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-'));
   onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
   const core = createCore(new Config({ dir, save: [], ...settings }), (line) => logged.push(line));
-  addFeatures(core);
+  const { persistence } = addFeatures(core);
   onTestFinished(() => core.lifecycle.stop());
   const client = core.clients.create();
   let stream = '';
@@ -51,5 +51,5 @@ export function openSession(settings = {}) {
     return commands;
   }
 
-  return { core, client, run, effects, logged };
+  return { core, client, run, effects, logged, persistence };
 }

@@ -3,6 +3,7 @@ import type { Client } from '../clients/client.ts';
 import type { Args } from '../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError, syntaxError } from '../dispatch/errors.ts';
+import type { Hooks } from '../hooks.ts';
 
 function readIndex(args: Args, index: number, error?: string): number {
   return args.integerIn(index, -(2 ** 31), 2 ** 31 - 1, error);
@@ -53,7 +54,7 @@ const dbsize = defineCommand({
 });
 
 /** Commands for whole databases. */
-export function databaseCommands(keyspace: Keyspace): CommandSpec[] {
+export function databaseCommands(keyspace: Keyspace, onFlushAll: Hooks<() => void>): CommandSpec[] {
   function flush({ args, reply, effects }: Client, databases: readonly Database[]): void {
     keyspace.flush(databases, readFlushMode(args, 1));
     // A replica may hold keys that have already gone here.
@@ -77,7 +78,10 @@ export function databaseCommands(keyspace: Keyspace): CommandSpec[] {
     ...flushdb,
     name: 'flushall',
     summary: 'Deletes every key of every database.',
-    run: (client) => flush(client, keyspace.databases),
+    run(client) {
+      flush(client, keyspace.databases);
+      for (const listener of onFlushAll.listeners) listener();
+    },
   });
 
   const swapdb = defineCommand({

@@ -1,4 +1,6 @@
+import type { Waits } from '../blocking/waits.ts';
 import type { CoreParts } from '../core.ts';
+import { Hooks } from '../hooks.ts';
 import { clientCommands } from './client.ts';
 import { commandCommands } from './command.ts';
 import { configCommands } from './config.ts';
@@ -10,7 +12,7 @@ import { keyCommands } from './key.ts';
 import { lcsCommand } from './lcs.ts';
 import { objectCommands } from './object.ts';
 import { scanCommands } from './scan.ts';
-import { serverCommands } from './server.ts';
+import { serverCommands, shutdownCommand } from './server.ts';
 import { stringCommands } from './string.ts';
 import { substringCommands } from './substring.ts';
 
@@ -19,7 +21,9 @@ export function addCommands(
   parts: CoreParts<
     'commands' | 'keyspace' | 'config' | 'clients' | 'stats' | 'info' | 'clock' | 'lifecycle'
   >,
-): void {
+  waits: Waits,
+): { onFlushAll: Hooks<() => void> } {
+  const onFlushAll = new Hooks<() => void>();
   const { commands, keyspace, config, clients } = parts;
   const settings = config.values;
   commands.add('string', stringCommands);
@@ -29,6 +33,8 @@ export function addCommands(
   commands.add('generic', [...expiryCommands, ...scanCommands, ...objectCommands(keyspace)]);
   commands.add('connection', connectionCommands(clients));
   commands.add('connection', [selectCommand(keyspace.databases), ...clientCommands]);
-  commands.add('server', [...databaseCommands(keyspace), ...serverCommands(parts)]);
+  commands.add('server', [...databaseCommands(keyspace, onFlushAll), ...serverCommands(parts)]);
+  commands.add('server', [shutdownCommand(parts, waits)]);
   commands.add('server', [...commandCommands(commands), ...configCommands(parts)]);
+  return { onFlushAll };
 }

@@ -10,10 +10,10 @@ export interface Server {
   close(): Promise<void>;
 }
 
-/** Starts a server on a free loopback port. It writes no files and no log. */
+/** Starts a server on a free loopback port. It starts empty, and writes no log and no file unasked. */
 export async function createServer(): Promise<Server> {
-  const config = new Config({ bind: ['127.0.0.1'] });
-  const server = await startServer({ config, log: () => {}, anyPort: true });
+  const config = new Config({ bind: ['127.0.0.1'], save: [] });
+  const server = await startServer({ config, log: () => {}, anyPort: true, startEmpty: true });
   const { port } = server;
   return { port, url: `redis://127.0.0.1:${port}`, close: () => server.close() };
 }

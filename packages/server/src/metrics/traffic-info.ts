@@ -37,7 +37,6 @@ export function reportTraffic(
     connected_clients: clients.connected.size,
     maxclients: config.values.maxclients,
   }));
-  info.add('Persistence', () => ({ loading: 0, aof_enabled: 0 }));
   info.add('Stats', () => ({
     total_connections_received: stats.connections,
     total_commands_processed: stats.commands,

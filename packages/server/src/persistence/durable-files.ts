@@ -1,4 +1,5 @@
-import { closeSync, fsyncSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
+import { close, closeSync, fsyncSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
 /** A name in a folder is safe only once the folder itself has been flushed. */
@@ -52,4 +53,33 @@ export function replaceFile(
     throw error;
   }
   syncFolder(dirname(path));
+}
+
+/** Freeing a large file takes long. While it is open, that is left to whoever closes it. */
+function holdOpen(path: string): number | undefined {
+  try {
+    return openSync(path, 'r');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Renames a flushed file before it returns, and does what is slow about that off the loop. */
+export async function moveIntoPlace(aside: string, path: string): Promise<void> {
+  // Windows cannot replace an open file.
+  if (process.platform === 'win32') return renameSync(aside, path);
+  const old = holdOpen(path);
+  try {
+    renameSync(aside, path);
+  } finally {
+    if (old !== undefined) close(old, () => {});
+  }
+  const folder = await open(dirname(path), 'r');
+  try {
+    await folder.sync();
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EINVAL') throw error;
+  } finally {
+    await folder.close();
+  }
 }

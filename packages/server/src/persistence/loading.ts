@@ -4,6 +4,8 @@ import { FLAG, type Command } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
 import { Hooks } from '../hooks.ts';
 
+export const LOADING = 'LOADING Redis is loading the dataset in memory';
+
 const SLICE_MS = 20;
 const REPORT_PERIOD_MS = 2000;
 
@@ -15,7 +17,7 @@ export interface Load {
 
 function refuseWhileLoading(client: Client, command: Command): void {
   if (client.replaying || command.flagsFor(client) & FLAG.loading) return;
-  throw new CommandError('LOADING Redis is loading the dataset in memory');
+  throw new CommandError(LOADING);
 }
 
 /** The state in which data is read from disk: no key expires, and clients are told to wait. */
@@ -24,6 +26,7 @@ export class Loading {
   readonly onLoaded = new Hooks<() => void>();
 
   private progress: { total: number; loaded: number; since: number } | undefined = undefined;
+  private starting = false;
 
   constructor(
     private readonly parts: CoreParts<
@@ -31,7 +34,7 @@ export class Loading {
     >,
   ) {
     parts.info.add('Persistence', () => {
-      if (this.progress === undefined) return { loading: 0, async_loading: 0 };
+      if (this.progress === undefined) return { loading: this.starting, async_loading: 0 };
       const { total, loaded, since } = this.progress;
       const seconds = (parts.clock.now - since) / 1000;
       return {
@@ -50,6 +53,20 @@ export class Loading {
     return this.progress !== undefined;
   }
 
+  /** Whether memory may hold only a part of the data, which must never be saved over the whole. */
+  get incomplete(): boolean {
+    return this.starting || this.active;
+  }
+
+  /** Refuses clients between the loads of a start-up too, and for good if it fails. */
+  async startUp(load: () => Promise<void>): Promise<void> {
+    this.starting = true;
+    this.updateCheck();
+    await load();
+    this.starting = false;
+    this.updateCheck();
+  }
+
   /** Loads without serving anyone meanwhile. */
   runNow(load: Load): void {
     this.begin(load);
@@ -61,7 +78,7 @@ export class Loading {
     for (const listener of this.onLoaded.listeners) listener();
   }
 
-  /** Loads between requests. If the server stops first, the load is dropped and this resolves. */
+  /** Loads between requests. If the server stops first, the load is dropped and this rejects. */
   run(load: Load): Promise<void> {
     const { turn, cron, loop, clock, log, lifecycle } = this.parts;
     const progress = this.begin(load);
@@ -73,8 +90,10 @@ export class Loading {
         this.end();
       };
       const abandon = (): void => {
+        turn.background.remove(work);
         load.steps.return?.();
-        resolve();
+        // Whoever waits must not go on to treat a part of the data as the whole.
+        reject(new Error('The server stopped while it was loading'));
       };
       const work = (): void => {
         try {
@@ -105,15 +124,19 @@ export class Loading {
   }
 
   private begin({ totalBytes }: Load): NonNullable<Loading['progress']> {
-    const { keyspace, dispatcher, clock } = this.parts;
-    keyspace.expiry.loading = true;
-    dispatcher.checks.set('loading', refuseWhileLoading);
-    return (this.progress = { total: totalBytes, loaded: 0, since: clock.now });
+    this.parts.keyspace.expiry.loading = true;
+    this.progress = { total: totalBytes, loaded: 0, since: this.parts.clock.now };
+    this.updateCheck();
+    return this.progress;
   }
 
   private end(): void {
     this.parts.keyspace.expiry.loading = false;
-    this.parts.dispatcher.checks.set('loading', undefined);
     this.progress = undefined;
+    this.updateCheck();
+  }
+
+  private updateCheck(): void {
+    this.parts.dispatcher.checks.set('loading', this.incomplete ? refuseWhileLoading : undefined);
   }
 }

@@ -50,7 +50,7 @@ class RdbReader implements SnapshotReader {
 
   *takeInSteps(db: number, entry: EntryRef): Generator<void, void> {
     const chunks: Uint8Array[] = [];
-    const encoder = this.createFragment((bytes) => chunks.push(bytes.slice()));
+    const encoder = this.createFragment((bytes) => chunks.push(new Uint8Array(bytes)));
     this.aside = { encoder, chunks };
     try {
       yield* this.encoder.entryInSteps(db, entry);
@@ -76,7 +76,10 @@ export class Snapshots {
     >,
     private readonly librarySources: () => readonly string[],
   ) {
-    parts.lifecycle.onStop.add(() => this.cancel());
+    parts.lifecycle.onStop.add(() => {
+      this.cancel();
+      parts.turn.background.remove(this.work);
+    });
     parts.info.add('Persistence', () => ({
       current_save_keys_processed: this.current?.walk?.taken ?? 0,
       current_save_keys_total: this.current?.walk?.total ?? 0,

@@ -17,7 +17,7 @@ export interface SaveRule {
   readonly changes: number;
 }
 
-const SHUTDOWN_OPTIONS = ['save', 'nosave', 'now', 'force'] as const;
+export const SHUTDOWN_OPTIONS = ['save', 'nosave', 'now', 'force'] as const;
 export type ShutdownOption = (typeof SHUTDOWN_OPTIONS)[number];
 
 const words = wordList('<word>');
