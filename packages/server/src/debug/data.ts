@@ -10,6 +10,7 @@ import {
   type Ref,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
+import { PayloadWriter } from '@tiny-redis/rdb/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
@@ -27,11 +28,13 @@ function storedEntry({ storage }: Keyspace, db: Database, key: Slice): EntryRef 
   return entry;
 }
 
-function describeEntry({ values, access, storage }: Keyspace, entry: EntryRef): string {
+function describeEntry(keyspace: Keyspace, entry: EntryRef, compress: boolean): string {
+  const { values, access, storage } = keyspace;
   const { entries } = storage;
   const encoding = values.encodingOf(entry);
   const fields = [
     `Value at:0x${(entry >>> 0).toString(16)} refcount:1 encoding:${encoding}`,
+    `serializedlength:${new PayloadWriter(keyspace).measure(entry, { compress })}`,
     `lru:${entries.accessOf(entry)} lru_seconds_idle:${access.idleSeconds(entry)}`,
   ];
   if (entries.typeOf(entry) === LIST && encoding === 'quicklist') {
@@ -86,7 +89,8 @@ export function dataSubcommands({
       syntax: 'key',
       takes: [1, 1],
       run({ args, db, reply }) {
-        reply.simple(describeEntry(keyspace, storedEntry(keyspace, db, args.at(2))));
+        const entry = storedEntry(keyspace, db, args.at(2));
+        reply.simple(describeEntry(keyspace, entry, config.values.rdbcompression));
       },
     },
     {

@@ -1,0 +1,51 @@
+import { Keyspace } from '@tiny-redis/keyspace/internal';
+import type { RdbRecord } from '../read/record-types.ts';
+import { byteStringOf, storeRecord, type Text } from './build.ts';
+import { RdbEncoder, type EncoderOptions } from './encoder.ts';
+import type { Steps } from './output.ts';
+
+const MAX_DB = 2 ** 31 - 1;
+
+function* encode(keyspace: Keyspace, encoder: RdbEncoder, record: RdbRecord<Text>): Steps {
+  if (record.type === 'aux')
+    return encoder.aux(byteStringOf(record.name), byteStringOf(record.value));
+  if (record.type === 'function') return encoder.functionLibrary(byteStringOf(record.source));
+  if (!Number.isInteger(record.db) || record.db < 0 || record.db > MAX_DB) {
+    throw new TypeError(`db must be an integer from 0 to ${MAX_DB}`);
+  }
+  const [db] = keyspace.databases;
+  const entry = storeRecord(db, record);
+  yield* encoder.entryInSteps(record.db, entry);
+  db.remove(entry);
+  keyspace.storage.reclaimer.finish();
+}
+
+/**
+ * Turns records into an RDB file of version 10, in chunks that the caller may keep. It holds one
+ * record at a time, and throws a `TypeError` at one that Redis could not hold.
+ */
+export async function* writeRdb(
+  records: Iterable<RdbRecord<Uint8Array | string>> | AsyncIterable<RdbRecord<Uint8Array | string>>,
+  options: EncoderOptions = {},
+): AsyncGenerator<Uint8Array, void> {
+  const keyspace = new Keyspace({ clock: { now: 0 }, databases: 1 });
+  const chunks: Uint8Array[] = [];
+  const encoder = new RdbEncoder(keyspace, (bytes) => chunks.push(bytes.slice()), options);
+  encoder.header();
+  let index = 0;
+  for await (const record of records) {
+    const steps = encode(keyspace, encoder, record);
+    for (let done: boolean | undefined; !done;) {
+      try {
+        done = steps.next().done;
+      } catch (cause) {
+        if (!(cause instanceof TypeError)) throw cause;
+        throw new TypeError(`Cannot write record ${index}: ${cause.message}`, { cause });
+      }
+      if (chunks.length > 0) yield* chunks.splice(0);
+    }
+    index++;
+  }
+  encoder.end();
+  yield* chunks;
+}
