@@ -56,7 +56,7 @@ function filled<T>(items: readonly T[]): readonly T[] {
   if (!Array.isArray(items) || items.length === 0) {
     throw new TypeError('expected an array that is not empty');
   }
-  return items;
+  return items as readonly T[];
 }
 
 function addGroup(stream: Stream, source: StreamGroupValue<Text>): void {
