@@ -3,6 +3,7 @@ import type { CoreParts } from '../core.ts';
 import { FLAG, type Command } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
 import { Hooks } from '../hooks.ts';
+import type { Fields } from '../metrics/info.ts';
 
 export const LOADING = 'LOADING Redis is loading the dataset in memory';
 
@@ -33,7 +34,7 @@ export class Loading {
       'keyspace' | 'dispatcher' | 'clock' | 'cron' | 'loop' | 'turn' | 'info' | 'log' | 'lifecycle'
     >,
   ) {
-    parts.info.add('Persistence', () => {
+    parts.info.add('Persistence', (): Fields => {
       if (this.progress === undefined) return { loading: this.starting, async_loading: 0 };
       const { total, loaded, since } = this.progress;
       const seconds = (parts.clock.now - since) / 1000;
