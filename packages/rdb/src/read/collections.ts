@@ -79,6 +79,7 @@ export class Collections {
     let left: number;
     while ((left = input.length()) === MORE) yield;
     builder.begin(LIST, 0);
+    let filled = 0;
     for (; left > 0; left--) {
       let node: number = type === format.TYPE_LIST ? format.NODE_PLAIN : format.NODE_PACKED;
       if (type === format.TYPE_LIST_QUICKLIST_2) while ((node = input.length()) === MORE) yield;
@@ -86,9 +87,16 @@ export class Collections {
         throw new RdbError(`unknown list node kind ${node}`);
       }
       while (!input.string(block)) yield;
-      if (node === format.NODE_PLAIN) builder.push(block.slice);
-      else if (type === format.TYPE_LIST_QUICKLIST) this.pushAll(new Ziplist(block.slice));
-      else this.pushAll(new Listpack(block.slice));
+      if (node === format.NODE_PLAIN) {
+        builder.push(block.slice);
+        if (type !== format.TYPE_LIST) builder.unpackList();
+        continue;
+      }
+      const old = type === format.TYPE_LIST_QUICKLIST;
+      const elements = old ? new Ziplist(block.slice) : new Listpack(block.slice);
+      this.pushAll(elements);
+      // Redis packs a loaded list only if it came as one node.
+      if (elements.announced > 0 && ++filled === 2) builder.unpackList();
     }
   }
 
@@ -150,7 +158,8 @@ export class Collections {
     switch (type) {
       case format.TYPE_LIST_ZIPLIST:
         this.builder.begin(LIST, 0);
-        return this.pushAll(new Ziplist(slice));
+        this.pushAll(new Ziplist(slice));
+        return this.builder.unpackList();
       case format.TYPE_SET_INTSET:
         return this.addMembers(new Intset(slice), 'intset');
       case format.TYPE_SET_LISTPACK:

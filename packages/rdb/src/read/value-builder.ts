@@ -38,6 +38,11 @@ export class ValueBuilder {
     lists.push(this.handle, 'right', element);
   }
 
+  /** Makes the list a `quicklist`, whatever its size. */
+  unpackList(): void {
+    if (this.handle !== NO_REF) this.keyspace.values.lists.unpack(this.handle);
+  }
+
   addMember(member: Slice, encoding: 'intset' | 'listpack'): void {
     const { sets } = this.keyspace.values;
     if (this.handle === NO_REF) {

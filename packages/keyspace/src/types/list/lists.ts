@@ -233,7 +233,8 @@ export class Lists implements ValueStore {
     return false;
   }
 
-  private unpack(list: Ref): void {
+  /** Makes a list that is not empty a `quicklist`, whatever its size. */
+  unpack(list: Ref): void {
     if (this.chain.isPacked(list)) this.chain.set(list, BLOCKS, 1);
   }
 
