@@ -51,9 +51,10 @@ const getrange = defineCommand({
 /** Commands that read and write parts of strings. */
 export function substringCommands(settings: Pick<Settings, 'protoMaxBulkLen'>): CommandSpec[] {
   /** Writes an argument at an offset, and returns the string's new length. */
-  function writeAt({ args, db }: Client, entry: EntryRef, offset: number, index: number): number {
+  function writeAt(client: Client, entry: EntryRef, offset: number, index: number): number {
+    const { args, db, replaying } = client;
     const end = offset + args.lengthOf(index);
-    if (end > settings.protoMaxBulkLen) {
+    if (end > settings.protoMaxBulkLen && !replaying) {
       throw new CommandError('ERR string exceeds maximum allowed size (proto-max-bulk-len)');
     }
     const { view, start, length } = db.stringOf(db.growString(entry, args.at(1), end));

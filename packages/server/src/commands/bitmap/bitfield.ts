@@ -18,7 +18,7 @@ import type { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { CommandError, syntaxError } from '../../dispatch/errors.ts';
 import { keyAt, type KeyPosition } from '../../dispatch/key-specs.ts';
-import { BITS_SET, toBitOffset, type BitmapSettings } from './offsets.ts';
+import { BITS_SET, limitsFor, toBitOffset, type BitmapSettings } from './offsets.ts';
 
 interface Step extends BitField {
   readonly verb: 'get' | 'set' | 'incrby';
@@ -138,7 +138,7 @@ export function bitfieldCommands(settings: BitmapSettings): CommandSpec[] {
     keys: [keyAt(1, 'RW', 'access', 'update', 'variable_flags')],
     findKeys,
     run(client) {
-      const steps = parseSteps(client.args, settings);
+      const steps = parseSteps(client.args, limitsFor(client, settings));
       const length = bytesWritten(steps);
       if (length === 0) readFields(client, steps);
       else editFields(client, steps, length);
@@ -154,7 +154,7 @@ export function bitfieldCommands(settings: BitmapSettings): CommandSpec[] {
     flags: ['readonly', 'fast'],
     keys: [keyAt(1, 'RO', 'access')],
     run(client) {
-      const steps = parseSteps(client.args, settings);
+      const steps = parseSteps(client.args, limitsFor(client, settings));
       if (bytesWritten(steps) > 0) {
         throw new CommandError('ERR BITFIELD_RO only supports the GET subcommand');
       }

@@ -1,8 +1,16 @@
 import { keyEvent, type Int64 } from '@tiny-redis/keyspace/internal';
+import type { Client } from '../../clients/client.ts';
 import type { Settings } from '../../config/config.ts';
 import { CommandError } from '../../dispatch/errors.ts';
 
 export type BitmapSettings = Pick<Settings, 'protoMaxBulkLen'>;
+
+const UNLIMITED: BitmapSettings = { protoMaxBulkLen: Infinity };
+
+/** What is replayed was accepted once, perhaps under a higher limit. */
+export function limitsFor(client: Client, settings: BitmapSettings): BitmapSettings {
+  return client.replaying ? UNLIMITED : settings;
+}
 
 export const BITS_SET = keyEvent('setbit', '$');
 

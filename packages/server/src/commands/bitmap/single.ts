@@ -8,7 +8,7 @@ import {
 } from '@tiny-redis/keyspace/internal';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { keyAt } from '../../dispatch/key-specs.ts';
-import { BITS_SET, toBitOffset, type BitmapSettings } from './offsets.ts';
+import { BITS_SET, limitsFor, toBitOffset, type BitmapSettings } from './offsets.ts';
 
 /** Commands that read and write one bit. */
 export function singleBitCommands(settings: BitmapSettings): CommandSpec[] {
@@ -35,8 +35,9 @@ export function singleBitCommands(settings: BitmapSettings): CommandSpec[] {
     arity: 4,
     flags: ['write', 'denyoom'],
     keys: [keyAt(1, 'RW', 'access', 'update')],
-    run({ args, db, reply }) {
-      const offset = toBitOffset(parseInt64(args.at(2)), settings);
+    run(client) {
+      const { args, db, reply } = client;
+      const offset = toBitOffset(parseInt64(args.at(2)), limitsFor(client, settings));
       const bit = args.integerIn(3, 0, 1, 'ERR bit is not an integer or out of range');
       const key = args.at(1);
       const entry = db.findForWrite(key, STRING);

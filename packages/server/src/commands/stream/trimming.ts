@@ -60,28 +60,28 @@ export class Trimming {
     return at + 1;
   }
 
-  /** Checks that the options go together. */
-  check(required: boolean): void {
+  /** Checks that the options go together. Redis itself logs and replicates LIMIT beside `=`. */
+  check(required: boolean, replaying: boolean): void {
     if (this.thresholdAt === NOT_GIVEN) {
       if (this.limit > 0) {
         throw misuse('LIMIT cannot be used without specifying a trimming strategy');
       }
       if (required) throw misuse('XTRIM must be called with a trimming strategy');
     }
-    if (this.limit !== NOT_GIVEN && !this.approximate) {
+    if (this.limit !== NOT_GIVEN && !this.approximate && !replaying) {
       throw misuse('LIMIT cannot be used without the special ~ option');
     }
   }
 
   /** Reads all of an XTRIM. */
-  read(args: Args): void {
+  read(args: Args, replaying: boolean): void {
     this.reset();
     for (let index = 2; index < args.count;) {
       const next = this.readOption(args, index);
       if (next === index) throw syntaxError();
       index = next;
     }
-    this.check(true);
+    this.check(true, replaying);
   }
 
   /** Returns how many entries went. */

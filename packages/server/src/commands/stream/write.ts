@@ -61,7 +61,7 @@ function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
     flags: ['write', 'denyoom', 'fast'],
     tips: ['nondeterministic_output'],
     keys: [keyAt(1, 'RW', 'update')],
-    run({ args, db, reply, effects }) {
+    run({ args, db, reply, effects, replaying }) {
       let mayCreate = true;
       let idAt = 2;
       trimming.reset();
@@ -73,7 +73,7 @@ function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
       }
       const form = idAt === args.count || args.is(idAt, '*') ? 'any' : parseId(args, idAt, id);
       if (form === 'invalid') throw invalidId();
-      trimming.check(false);
+      trimming.check(false, replaying);
       const from = idAt + 1;
       if (args.count - from < 2 || (args.count - from) % 2 !== 0) throw arityError('xadd');
       if (form !== 'any' && isId(form) && id.isMin) {
@@ -110,8 +110,8 @@ function xtrim(trimming: Trimming): CommandSpec {
     flags: ['write'],
     tips: ['nondeterministic_output'],
     keys: [keyAt(1, 'RW', 'delete')],
-    run({ args, db, reply, effects }) {
-      trimming.read(args);
+    run({ args, db, reply, effects, replaying }) {
+      trimming.read(args, replaying);
       const stream = streamForWrite(db, args.at(1));
       if (stream === undefined) return reply.integer(0);
       const removed = trimming.apply(stream);

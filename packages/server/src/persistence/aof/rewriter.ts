@@ -1,0 +1,144 @@
+import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+import { reasonOf } from '../../config/config-error.ts';
+import type { CoreParts } from '../../core.ts';
+import { Hooks } from '../../hooks.ts';
+import { discardFile, writeFully } from '../durable-files.ts';
+import { FileSink } from '../file-sink.ts';
+import type { Snapshots } from '../snapshots.ts';
+import type { Appender } from './appender.ts';
+import type { AofFolder } from './folder.ts';
+
+const BASE_AUX = { 'aof-base': 1 };
+
+export type RewriterParts = CoreParts<'clock' | 'log' | 'loop'> & { readonly snapshots: Snapshots };
+
+/** Whether the log is off, waits for its first base, or is on. */
+export type LogState = 'off' | 'starting' | 'on';
+
+interface Rewrite {
+  readonly folder: AofFolder;
+  readonly state: LogState;
+  readonly sink: FileSink;
+  readonly started: number;
+  readonly loss: Error | undefined;
+}
+
+/**
+ * Replaces the log by a snapshot. Writes go to a new incremental file from the instant that the
+ * snapshot shows, so that file follows the old files and the new base equally well.
+ */
+export class Rewriter {
+  /** A new base is in place. */
+  readonly onInstalled = new Hooks<(folder: AofFolder, state: LogState) => void>();
+  count = 0;
+  /** Since the last success. */
+  failures = 0;
+  /** Monotonic milliseconds. */
+  failedAt = 0;
+  lastSeconds = -1;
+
+  private current: Rewrite | undefined = undefined;
+
+  constructor(
+    private readonly appender: Appender,
+    private readonly parts: RewriterParts,
+  ) {}
+
+  get running(): boolean {
+    return this.current !== undefined;
+  }
+
+  get currentSeconds(): number {
+    if (this.current === undefined) return -1;
+    return Math.round((this.parts.clock.elapsed - this.current.started) / 1000);
+  }
+
+  /** Call it between units, while no walk runs. Throws if the rewrite cannot start. */
+  start(openFolder: () => AofFolder, state: LogState): void {
+    const { snapshots, loop, clock, log } = this.parts;
+    try {
+      const folder = openFolder();
+      folder.create();
+      const sink = new FileSink(folder.draftBase, () => this.current?.sink === sink && loop.wake());
+      const rewrite = { folder, state, sink, started: clock.elapsed, loss: this.appender.loss };
+      this.current = rewrite;
+      if (state !== 'off') this.divertWrites(folder, state);
+      const onEnd = (error?: unknown): void => void this.finish(rewrite, error);
+      snapshots.start({ purpose: 'rewrite', sink, aux: BASE_AUX, onEnd });
+    } catch (error) {
+      this.fail(error);
+      throw error;
+    }
+    this.count++;
+    log.notice('Background append only file rewriting started');
+  }
+
+  /** Writes a base without serving anyone meanwhile. No file may be open for logging. */
+  runNow(folder: AofFolder): void {
+    folder.create();
+    const fd = openSync(folder.draftBase, 'w');
+    try {
+      this.parts.snapshots.writeAll((bytes) => writeFully(fd, bytes), BASE_AUX);
+      fsyncSync(fd);
+    } catch (error) {
+      discardFile(folder.draftBase);
+      throw error;
+    } finally {
+      closeSync(fd);
+    }
+    folder.installBase('nothing');
+  }
+
+  cancel(): void {
+    const { current } = this;
+    if (current === undefined) return;
+    this.current = undefined;
+    if (this.parts.snapshots.purpose === 'rewrite') this.parts.snapshots.cancel();
+    current.sink.discard();
+    if (current.state !== 'starting') return;
+    this.appender.close();
+    discardFile(current.folder.draftIncrement);
+  }
+
+  private divertWrites(folder: AofFolder, state: LogState): void {
+    const { appender } = this;
+    if (state === 'starting') {
+      writeFileSync(folder.draftIncrement, '');
+      return appender.open(folder.draftIncrement);
+    }
+    // Only the last file may be cut off by a crash, so this one has to be whole first.
+    const failure = appender.drain();
+    if (failure !== undefined) throw new Error(failure);
+    // Attempts that fail again and again must not fill the folder with empty files.
+    const last = folder.manifest.increments.at(-1);
+    const reusable = last !== undefined && this.failures > 0 && folder.sizeOf(last) === 0;
+    appender.open(reusable ? folder.pathOf(last) : folder.addIncrement());
+  }
+
+  private async finish(rewrite: Rewrite, walkError: unknown): Promise<void> {
+    const { folder, state, sink } = rewrite;
+    if (walkError !== undefined) return this.fail(walkError);
+    try {
+      await sink.finish();
+      if (this.current !== rewrite) return;
+      if (state === 'starting') folder.installBase('draft increment');
+      else folder.installBase(state === 'on' ? 'last increment' : 'nothing');
+    } catch (error) {
+      if (this.current === rewrite) this.fail(error);
+      return;
+    }
+    this.lastSeconds = this.currentSeconds;
+    this.current = undefined;
+    this.failures = 0;
+    this.appender.forgive(rewrite.loss);
+    this.parts.log.notice('Background AOF rewrite finished successfully');
+    for (const listener of this.onInstalled.listeners) listener(folder, state);
+  }
+
+  private fail(error: unknown): void {
+    this.cancel();
+    this.failures++;
+    this.failedAt = this.parts.clock.elapsed;
+    this.parts.log.warning(`Background AOF rewrite failed: ${reasonOf(error)}`);
+  }
+}
