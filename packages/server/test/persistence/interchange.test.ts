@@ -1,0 +1,77 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { findRealRedis } from '../real-redis.ts';
+import { contentsOf, expectContents, store } from './contents.ts';
+import { collections, largeData, smallData } from './sample-data.ts';
+import {
+  backgroundWork,
+  OURS,
+  REDIS,
+  shutDown,
+  startOn,
+  temporaryDirectory,
+} from './server-process.ts';
+
+const DATA = [...smallData(), ...largeData()];
+const RDB_CHECK = ['redis-check-rdb', 'dump.rdb'];
+const AOF_CHECK = ['redis-check-aof', 'appendonlydir/appendonly.aof.manifest'];
+
+async function rewrite(client) {
+  await client.send('BGREWRITEAOF');
+  await backgroundWork(client);
+  await store(client, [...collections('later', 10), 'RPUSH large:list later', 'DEL bits']);
+}
+
+async function backgroundSave(client) {
+  await client.send('BGSAVE');
+  await backgroundWork(client);
+}
+
+const FORMS = [
+  { name: 'an RDB from BGSAVE', directives: {}, check: RDB_CHECK, write: backgroundSave },
+  {
+    name: 'an RDB from SAVE, with no compression or checksum',
+    directives: { rdbcompression: 'no', rdbchecksum: 'no' },
+    check: RDB_CHECK,
+    write: (client) => client.send('SAVE'),
+  },
+  { name: 'an AOF never rewritten', directives: { appendonly: 'yes' }, check: AOF_CHECK },
+  { name: 'a rewritten AOF', directives: { appendonly: 'yes' }, check: AOF_CHECK, write: rewrite },
+];
+
+/** Only Redis writes this form. */
+const COMMANDS_ONLY = {
+  name: 'an AOF rewritten as commands',
+  directives: { appendonly: 'yes' },
+  check: AOF_CHECK,
+  async write(client) {
+    await client.send('CONFIG SET aof-use-rdb-preamble no');
+    await rewrite(client);
+  },
+};
+
+describe.skipIf(findRealRedis() === undefined).each([
+  { way: 'from ours to Redis', writer: OURS, reader: REDIS, forms: FORMS },
+  { way: 'from Redis to ours', writer: REDIS, reader: OURS, forms: [...FORMS, COMMANDS_ONLY] },
+])('$way', ({ writer, reader, forms }) => {
+  test.for(forms)('$name', async ({ directives, check: [checker, file], write }) => {
+    const dir = temporaryDirectory();
+    const source = await startOn(writer, dir, directives);
+    await store(source.client, DATA);
+    await write?.(source.client);
+    const expected = await contentsOf(source.client);
+    await shutDown(source);
+
+    if (writer === OURS) {
+      const { status, stdout, error } = spawnSync(checker, [join(dir, file)], { encoding: 'utf8' });
+      expect(status, error?.message ?? stdout).toBe(0);
+    }
+
+    // Without this, Redis takes packed values on trust.
+    const strictly = reader === REDIS ? { 'sanitize-dump-payload': 'yes' } : {};
+    const { client } = await startOn(reader, dir, { ...directives, ...strictly });
+    await expectContents(client, expected);
+    await client.expectReply('FCALL red_echo 0 hello', 'hello');
+  });
+});
