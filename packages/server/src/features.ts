@@ -1,6 +1,8 @@
+import { addAcl } from './acl/index.ts';
 import { KeyWaits } from './blocking/key-waits.ts';
 import { unblockCommand } from './blocking/unblock.ts';
 import { Waits } from './blocking/waits.ts';
+import { addClientControl } from './client-control/index.ts';
 import { guardAgainstHttp } from './clients/http-guard.ts';
 import { addDataTypes } from './commands/data-types.ts';
 import { addDumpCommands } from './commands/dump/index.ts';
@@ -9,11 +11,14 @@ import type { Core } from './core.ts';
 import { addClientJobs } from './cron/client-jobs.ts';
 import { KeyspaceJobs } from './cron/keyspace-jobs.ts';
 import { addDebug } from './debug/index.ts';
+import { addEviction } from './eviction/index.ts';
+import { addMetrics } from './metrics/index.ts';
 import { reportProcess } from './metrics/process-info.ts';
 import { reportTraffic } from './metrics/traffic-info.ts';
 import { addPersistence, type Persistence } from './persistence/index.ts';
 import { addPubSub } from './pubsub/index.ts';
 import { addScripting } from './scripting/index.ts';
+import { addTrace } from './trace/index.ts';
 import { addTracking } from './tracking/index.ts';
 import { addTransactions } from './transactions/index.ts';
 
@@ -30,9 +35,17 @@ export function addFeatures(core: Core): { persistence: Persistence } {
   core.commands.add('connection', [unblockCommand(waits, core.clients)]);
   addDataTypes(core, new KeyWaits(waits, core));
   const debug = addDebug(core, keyspaceJobs);
-  addTransactions(core);
-  addTracking(core, addPubSub(core));
+  const watches = addTransactions(core);
+  const pubsub = addPubSub(core);
+  const tracking = addTracking(core, pubsub);
   const libraries = addScripting(core, debug);
   addDumpCommands(core);
-  return { persistence: addPersistence(core, { libraries, debug, waits, onFlushAll }) };
+  const persistence = addPersistence(core, { libraries, debug, waits, onFlushAll });
+
+  addAcl(core, { pubsub });
+  addClientControl(core, { waits, watches, pubsub, tracking, debug });
+  addEviction(core, { persistence, debug });
+  addMetrics(core, { debug });
+  addTrace(core);
+  return { persistence };
 }

@@ -1,5 +1,6 @@
 import type { Database } from '@tiny-redis/keyspace/internal';
 import { ReplyWriter, type ChunkSource } from '@tiny-redis/resp/internal';
+import type { User } from '../acl/user.ts';
 import { Args } from '../dispatch/args.ts';
 import type { Command } from '../dispatch/command.ts';
 import type { Effects } from '../dispatch/effects.ts';
@@ -42,6 +43,13 @@ export class Client {
   caller: Client | undefined = undefined;
   /** It repeats what a file or a primary has accepted, so no limit or policy may refuse that. */
   replaying = false;
+  /** A replica takes the stream of writes; the primary sends it. */
+  role: 'normal' | 'replica' | 'primary' = 'normal';
+  /** It has sent MONITOR. */
+  monitoring = false;
+  /** Whose rights apply. A client without one may do anything. */
+  user: User | undefined = undefined;
+  authenticated = true;
 
   name = '';
   libraryName = '';
@@ -63,6 +71,6 @@ export class Client {
 
   /** Whether it has reason to be silent, so that `timeout` does not apply. */
   get mayIdle(): boolean {
-    return this.suspended || this.subscriptions > 0;
+    return this.suspended || this.subscriptions > 0 || this.monitoring || this.role !== 'normal';
   }
 }

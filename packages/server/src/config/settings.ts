@@ -8,11 +8,19 @@ import { messaging } from './directives/messaging.ts';
 import { network } from './directives/network.ts';
 import { persistence } from './directives/persistence.ts';
 import { security } from './directives/security.ts';
+import { tls } from './directives/tls.ts';
+import { memory } from './directives/memory.ts';
+import { observability } from './directives/observability.ts';
+import { trace } from './directives/trace.ts';
 
 // A new area joins both of these.
 type Declared = typeof network &
   typeof general &
   typeof limits &
+  typeof trace &
+  typeof observability &
+  typeof memory &
+  typeof tls &
   typeof appendOnly &
   typeof messaging &
   typeof scripting &
@@ -29,6 +37,10 @@ export const directiveGroups: Readonly<Record<string, DirectiveGroup>> = {
   Persistence: persistence,
   'Append-only file': appendOnly,
   Security: security,
+  TLS: tls,
+  Memory: memory,
+  Observability: observability,
+  Trace: trace,
 };
 
 /** Every setting's value, under the camelCase form of its directive's name. */

@@ -82,6 +82,8 @@ export interface CommandSpec {
   readonly findKeys?: (args: Args) => KeyPosition[] | undefined;
   /** For a command that runs others: the `FLAG` bits by which to check this request. */
   readonly flagsFor?: (client: Client, declared: number) => number;
+  /** Whether an argument is a password or the like, which no log or monitor may show. */
+  readonly isSecret?: (args: Args, index: number) => boolean;
   /** Writes exactly one reply, or throws a `CommandError`. A container may have none. */
   readonly run?: (client: Client) => void;
 }

@@ -22,6 +22,8 @@ export interface DispatcherParts {
 /** Takes a request through its checks to its command, and what that did to whoever listens. */
 export class Dispatcher {
   readonly checks = new Checks();
+  /** Before each unit, once its request has passed the checks. */
+  readonly beforeUnit = new Hooks<(client: Client, command: Command) => void>();
   /** After each command, nested ones too. It has not finished if its client is now suspended. */
   readonly afterCall = new Hooks<(client: Client, command: Command, ms: number) => void>();
   /** After each unit: a request with all the commands that it ran. These may run further units. */
@@ -67,6 +69,8 @@ export class Dispatcher {
     this.current = client;
     client.running = true;
     effects.collecting = true;
+    const { listeners } = this.beforeUnit;
+    for (let i = 0; i < listeners.length; i++) listeners[i](client, command);
     this.invoke(client, command);
     client.running = false;
     this.current = outer;

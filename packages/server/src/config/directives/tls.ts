@@ -1,0 +1,3 @@
+import type { DirectiveGroup } from '../directive.ts';
+
+export const tls = {} satisfies DirectiveGroup;

@@ -1,0 +1,3 @@
+import type { DirectiveGroup } from '../directive.ts';
+
+export const trace = {} satisfies DirectiveGroup;
