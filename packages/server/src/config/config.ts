@@ -29,6 +29,7 @@ export class Config {
   /** Always the same object, updated in place, so a hot path may keep it and read its fields. */
   readonly values: Readonly<Settings>;
   private readonly subscriptions = new Set<Subscription>();
+  private readonly lineSuppliers = new Map<keyof Settings, () => string[][]>();
 
   constructor(overrides: Partial<Settings> = {}) {
     for (const key of Object.keys(overrides)) {
@@ -84,6 +85,11 @@ export class Config {
     const subscription = { keys, listener };
     this.subscriptions.add(subscription);
     return () => void this.subscriptions.delete(subscription);
+  }
+
+  /** Has CONFIG REWRITE ask `supply` for the words of each of a directive's lines. */
+  supplyLines(key: keyof Settings, supply: () => string[][]): void {
+    this.lineSuppliers.set(key, supply);
   }
 
   private findSettable(pairs: readonly Pair[], local: boolean): KeyedDirective[] {

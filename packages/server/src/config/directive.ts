@@ -1,6 +1,6 @@
 import type { ValueType } from './value-types.ts';
 
-/** One setting, declared once for the flags, `--help`, CONFIG GET and CONFIG SET. */
+/** One setting, declared once for the file, the flags, `--help`, the docs and CONFIG. */
 export interface Directive<T> {
   readonly name: string;
   readonly aliases?: readonly string[];
@@ -13,6 +13,19 @@ export interface Directive<T> {
    * `enable-protected-configs` allows.
    */
   readonly access: 'mutable' | 'immutable' | 'protected';
+  /**
+   * How several lines or flags add up. Without this, the last one wins.
+   *
+   * - `append`: the value is an array. The first line replaces the default, each later one adds
+   *   its items, and one with no items empties it. CONFIG SET replaces it whole.
+   * - `merge`: each line, and CONFIG SET, changes a part of the value. `parse` is given the
+   *   current value's text followed by the new words, and must let the later words win.
+   */
+  readonly repeats?: 'append' | 'merge';
+  /** Keeps the value out of errors, the log, MONITOR and SLOWLOG. */
+  readonly secret?: true;
+  /** Only a file or a flag can give it: CONFIG GET and CONFIG SET do not know the name. */
+  readonly fileOnly?: true;
 }
 
 /** The directives of one area, each under its key in `Settings`. */

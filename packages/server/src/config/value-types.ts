@@ -11,6 +11,10 @@ export interface ValueType<T> {
   /** Throws a `ConfigError` with Redis's reason when the text is not such a value. */
   parse(text: string): T;
   format(value: T): string;
+  /** Reads one line of a file, or one flag, where it matters which words were quoted together. */
+  parseWords?(words: readonly string[]): T;
+  /** The words of each line that CONFIG REWRITE writes, if not one line of what `format` gives. */
+  toLines?(value: T): string[][];
 }
 
 export const INT32_MAX = 2 ** 31 - 1;
