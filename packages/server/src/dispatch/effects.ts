@@ -29,6 +29,14 @@ export type Propagation = 'if changed' | 'always' | 'never';
 const MULTI = sliceOf('*1\r\n$5\r\nMULTI\r\n');
 const EXEC = sliceOf('*1\r\n$4\r\nEXEC\r\n');
 
+export function writeParts(writer: ReplyWriter, parts: readonly Part[]): void {
+  for (const part of parts) {
+    if (typeof part === 'object') writer.bulk(part);
+    else if (typeof part === 'string') writer.bulkText(part);
+    else writer.bulkInteger(part);
+  }
+}
+
 /** The effects of the running unit that are bound for one sink. */
 class Stream {
   selected = -1;
@@ -161,12 +169,7 @@ export class Effects {
     if (!this.active) return;
     for (const stream of this.streams) {
       if ((stream.target & targets) === 0) continue;
-      const writer = stream.open(db, parts.length);
-      for (const part of parts) {
-        if (typeof part === 'object') writer.bulk(part);
-        else if (typeof part === 'string') writer.bulkText(part);
-        else writer.bulkInteger(part);
-      }
+      writeParts(stream.open(db, parts.length), parts);
     }
     if (!this.collecting) this.flush();
   }

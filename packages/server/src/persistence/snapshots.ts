@@ -17,27 +17,40 @@ export interface SnapshotSink {
   readonly congested: boolean;
 }
 
-export interface SnapshotRequest {
+/** Turns entries into the bytes of a file. */
+export type Encoder = Pick<
+  RdbEncoder,
+  'functionLibrary' | 'entry' | 'entryInSteps' | 'fragment' | 'flush' | 'end'
+>;
+
+type Emit = (bytes: Uint8Array) => void;
+
+/** RDB with these fields in its header, or another format. */
+export interface SnapshotFormat {
+  readonly aux?: AuxFields;
+  readonly createEncoder?: (emit: Emit) => Encoder;
+}
+
+export interface SnapshotRequest extends SnapshotFormat {
   /** Who is told that they must wait, and for what. */
   readonly purpose: 'save' | 'rewrite' | 'sync';
   readonly sink: SnapshotSink;
-  readonly aux?: AuxFields;
   /** Leaves the keys out, and writes only the function libraries. */
   readonly functionsOnly?: boolean;
   /** Called once, outside any command: after the last byte, or with what went wrong. */
   readonly onEnd: (error?: unknown) => void;
 }
 
-/** Turns a walk into RDB. Entries that arrive in the middle of a large one wait aside. */
-class RdbReader implements SnapshotReader {
+/** Encodes a walk. Entries that arrive in the middle of a large one wait aside. */
+class EncodingReader implements SnapshotReader {
   /** A failure must not reach the write that made an entry be read early. */
   failure: { error: unknown } | undefined = undefined;
 
-  private aside: { encoder: RdbEncoder; chunks: Uint8Array[] } | undefined = undefined;
+  private aside: { encoder: Encoder; chunks: Uint8Array[] } | undefined = undefined;
 
   constructor(
-    readonly encoder: RdbEncoder,
-    private readonly createFragment: (emit: (bytes: Uint8Array) => void) => RdbEncoder,
+    readonly encoder: Encoder,
+    private readonly createFragment: (emit: Emit) => Encoder,
   ) {}
 
   take(db: number, entry: EntryRef): void {
@@ -68,7 +81,8 @@ export class Snapshots {
   /** A walk has ended, so another may start. */
   readonly onIdle = new Hooks<() => void>();
 
-  private current: { request: SnapshotRequest; reader: RdbReader; walk?: Snapshot } | undefined;
+  private current:
+    { request: SnapshotRequest; reader: EncodingReader; walk?: Snapshot } | undefined;
 
   constructor(
     private readonly parts: CoreParts<
@@ -92,9 +106,9 @@ export class Snapshots {
   }
 
   /** Writes everything now, whether or not a walk is running. */
-  writeAll(emit: (bytes: Uint8Array) => void, aux: AuxFields = {}): void {
+  writeAll(emit: Emit, format: SnapshotFormat = {}): void {
     const { keyspace } = this.parts;
-    const encoder = this.begin(emit, aux);
+    const encoder = this.begin(emit, format);
     for (const db of keyspace.databases) {
       for (let cursor = -1; cursor !== 0;) {
         const batch: EntryRef[] = [];
@@ -110,9 +124,10 @@ export class Snapshots {
   start(request: SnapshotRequest): void {
     if (this.current !== undefined) throw new Error('A snapshot is already being written');
     const { keyspace, turn, loop, config } = this.parts;
-    const encoder = this.begin((bytes) => request.sink.write(bytes), request.aux ?? {});
+    const encoder = this.begin((bytes) => request.sink.write(bytes), request);
     const options = { compress: config.values.rdbcompression, checksum: false };
-    const reader = new RdbReader(encoder, (emit) => new RdbEncoder(keyspace, emit, options));
+    const { createEncoder = (emit: Emit) => new RdbEncoder(keyspace, emit, options) } = request;
+    const reader = new EncodingReader(encoder, createEncoder);
     const walk = request.functionsOnly ? undefined : new Snapshot(keyspace, reader);
     this.current = { request, reader, walk };
     turn.background.add(this.work);
@@ -125,7 +140,13 @@ export class Snapshots {
     this.current = undefined;
   }
 
-  private begin(emit: (bytes: Uint8Array) => void, aux: AuxFields): RdbEncoder {
+  private begin(emit: Emit, { aux = {}, createEncoder }: SnapshotFormat): Encoder {
+    const encoder = createEncoder?.(emit) ?? this.beginRdb(emit, aux);
+    for (const source of this.librarySources()) encoder.functionLibrary(source);
+    return encoder;
+  }
+
+  private beginRdb(emit: Emit, aux: AuxFields): RdbEncoder {
     const { keyspace, config, clock } = this.parts;
     const { rdbcompression: compress, rdbchecksum: checksum } = config.values;
     const encoder = new RdbEncoder(keyspace, emit, { compress, checksum });
@@ -137,7 +158,6 @@ export class Snapshots {
       'aof-base': 0,
       ...aux,
     });
-    for (const source of this.librarySources()) encoder.functionLibrary(source);
     for (const { id, index } of keyspace.databases) {
       if (index.size > 0) encoder.databaseSize(id, index.size, index.expiringSize);
     }

@@ -38,24 +38,19 @@ const FORMS = [
   },
   { name: 'an AOF never rewritten', directives: { appendonly: 'yes' }, check: AOF_CHECK },
   { name: 'a rewritten AOF', directives: { appendonly: 'yes' }, check: AOF_CHECK, write: rewrite },
+  {
+    name: 'an AOF rewritten as commands',
+    directives: { appendonly: 'yes', 'aof-use-rdb-preamble': 'no' },
+    check: AOF_CHECK,
+    write: rewrite,
+  },
 ];
 
-/** Only Redis writes this form. */
-const COMMANDS_ONLY = {
-  name: 'an AOF rewritten as commands',
-  directives: { appendonly: 'yes' },
-  check: AOF_CHECK,
-  async write(client) {
-    await client.send('CONFIG SET aof-use-rdb-preamble no');
-    await rewrite(client);
-  },
-};
-
 describe.skipIf(findRealRedis() === undefined).each([
-  { way: 'from ours to Redis', writer: OURS, reader: REDIS, forms: FORMS },
-  { way: 'from Redis to ours', writer: REDIS, reader: OURS, forms: [...FORMS, COMMANDS_ONLY] },
-])('$way', ({ writer, reader, forms }) => {
-  test.for(forms)('$name', async ({ directives, check: [checker, file], write }) => {
+  { way: 'from ours to Redis', writer: OURS, reader: REDIS },
+  { way: 'from Redis to ours', writer: REDIS, reader: OURS },
+])('$way', ({ writer, reader }) => {
+  test.for(FORMS)('$name', async ({ directives, check: [checker, file], write }) => {
     const dir = temporaryDirectory();
     const source = await startOn(writer, dir, directives);
     await store(source.client, DATA);
@@ -74,4 +69,13 @@ describe.skipIf(findRealRedis() === undefined).each([
     await expectContents(client, expected);
     await client.expectReply('FCALL red_echo 0 hello', 'hello');
   });
+});
+
+test('a write by an admin command is replayed', async () => {
+  const dir = temporaryDirectory();
+  const first = await startOn(OURS, dir, { appendonly: 'yes' });
+  await store(first.client, ['PFADD visitors a', 'PFDEBUG TODENSE visitors']);
+  await shutDown(first);
+  const { client } = await startOn(OURS, dir, { appendonly: 'yes' });
+  await client.expectReply('PFDEBUG ENCODING visitors', 'dense');
 });

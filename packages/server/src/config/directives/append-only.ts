@@ -86,13 +86,9 @@ export const appendOnly = {
   },
   aofUseRdbPreamble: {
     name: 'aof-use-rdb-preamble',
-    summary: 'Whether a rewrite stores the data as RDB. Only yes is supported.',
-    type: refined(yesNo, (enabled) => {
-      if (enabled) return enabled;
-      throw new ConfigError(
-        "rewriting as commands is not supported, so the only valid value is 'yes'",
-      );
-    }),
+    summary:
+      'Whether a rewrite stores the data as RDB, which is smaller and faster, or as commands.',
+    type: yesNo,
     default: 'yes',
     access: 'mutable',
   },

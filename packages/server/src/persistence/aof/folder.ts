@@ -101,9 +101,12 @@ export class AofFolder {
   }
 
   /** Makes the draft the base, in place of every file but the one that has the writes since. */
-  installBase(followedBy: 'nothing' | 'last increment' | 'draft increment'): void {
+  installBase(
+    followedBy: 'nothing' | 'last increment' | 'draft increment',
+    extension: string,
+  ): void {
     const old = this.manifest;
-    const base = this.next(old.base === undefined ? [] : [old.base], 'base.rdb');
+    const base = this.next(old.base === undefined ? [] : [old.base], `base.${extension}`);
     let increments = followedBy === 'last increment' ? old.increments.slice(-1) : [];
     // A crash from here on leaves files without a manifest. This tells them from orphans.
     if (old === NO_FILES) writeFileSync(this.draftManifest, '');

@@ -4,21 +4,27 @@ import type { CoreParts } from '../../core.ts';
 import { Hooks } from '../../hooks.ts';
 import { discardFile, writeFully } from '../durable-files.ts';
 import { FileSink } from '../file-sink.ts';
-import type { Snapshots } from '../snapshots.ts';
+import type { SnapshotFormat, Snapshots } from '../snapshots.ts';
 import type { Appender } from './appender.ts';
+import { CommandEncoder } from './command-encoder.ts';
 import type { AofFolder } from './folder.ts';
 
-const BASE_AUX = { 'aof-base': 1 };
-
-export type RewriterParts = CoreParts<'clock' | 'log' | 'loop'> & { readonly snapshots: Snapshots };
+export type RewriterParts = CoreParts<'clock' | 'log' | 'loop' | 'config' | 'keyspace'> & {
+  readonly snapshots: Snapshots;
+};
 
 /** Whether the log is off, waits for its first base, or is on. */
 export type LogState = 'off' | 'starting' | 'on';
+
+interface BaseFormat extends SnapshotFormat {
+  readonly extension: 'rdb' | 'aof';
+}
 
 interface Rewrite {
   readonly folder: AofFolder;
   readonly state: LogState;
   readonly sink: FileSink;
+  readonly format: BaseFormat;
   readonly started: number;
   readonly loss: Error | undefined;
 }
@@ -60,11 +66,19 @@ export class Rewriter {
       const folder = openFolder();
       folder.create();
       const sink = new FileSink(folder.draftBase, () => this.current?.sink === sink && loop.wake());
-      const rewrite = { folder, state, sink, started: clock.elapsed, loss: this.appender.loss };
+      const { format } = this;
+      const rewrite = {
+        folder,
+        state,
+        sink,
+        format,
+        started: clock.elapsed,
+        loss: this.appender.loss,
+      };
       this.current = rewrite;
       if (state !== 'off') this.divertWrites(folder, state);
       const onEnd = (error?: unknown): void => void this.finish(rewrite, error);
-      snapshots.start({ purpose: 'rewrite', sink, aux: BASE_AUX, onEnd });
+      snapshots.start({ purpose: 'rewrite', sink, ...format, onEnd });
     } catch (error) {
       this.fail(error);
       throw error;
@@ -78,7 +92,7 @@ export class Rewriter {
     folder.create();
     const fd = openSync(folder.draftBase, 'w');
     try {
-      this.parts.snapshots.writeAll((bytes) => writeFully(fd, bytes), BASE_AUX);
+      this.parts.snapshots.writeAll((bytes) => writeFully(fd, bytes), this.format);
       fsyncSync(fd);
     } catch (error) {
       discardFile(folder.draftBase);
@@ -86,7 +100,7 @@ export class Rewriter {
     } finally {
       closeSync(fd);
     }
-    folder.installBase('nothing');
+    folder.installBase('nothing', this.format.extension);
   }
 
   cancel(): void {
@@ -98,6 +112,12 @@ export class Rewriter {
     if (current.state !== 'starting') return;
     this.appender.close();
     discardFile(current.folder.draftIncrement);
+  }
+
+  private get format(): BaseFormat {
+    const { config, keyspace } = this.parts;
+    if (config.values.aofUseRdbPreamble) return { extension: 'rdb', aux: { 'aof-base': 1 } };
+    return { extension: 'aof', createEncoder: (emit) => new CommandEncoder(keyspace, emit) };
   }
 
   private divertWrites(folder: AofFolder, state: LogState): void {
@@ -116,13 +136,13 @@ export class Rewriter {
   }
 
   private async finish(rewrite: Rewrite, walkError: unknown): Promise<void> {
-    const { folder, state, sink } = rewrite;
+    const { folder, state, sink, format } = rewrite;
     if (walkError !== undefined) return this.fail(walkError);
     try {
       await sink.finish();
       if (this.current !== rewrite) return;
-      if (state === 'starting') folder.installBase('draft increment');
-      else folder.installBase(state === 'on' ? 'last increment' : 'nothing');
+      if (state === 'starting') folder.installBase('draft increment', format.extension);
+      else folder.installBase(state === 'on' ? 'last increment' : 'nothing', format.extension);
     } catch (error) {
       if (this.current === rewrite) this.fail(error);
       return;
