@@ -1,15 +1,20 @@
-import { Config, flagHelp, parseFlags, startServer } from '@tiny-redis/server/internal';
+import { Config, flagHelp, Log, readArguments, startServer } from '@tiny-redis/server/internal';
 import { version } from '../package.json';
+import { isDaemon, receiveInvocation, reportFailure, reportReady, startDaemon } from './daemon.ts';
+import { openLogFile, writePidFile } from './process-files.ts';
 
 /** The server has this process to itself, so its loop may keep the thread for this long. */
 const HOLD_MS = 5;
 const SHUTDOWN_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
 
-const USAGE = `Usage: tiny-redis-server [--<setting> <value>]...
+const USAGE = `Usage: tiny-redis-server [<file>] [--<setting> <value>]... [-]
 
+  tiny-redis-server redis.conf --loglevel verbose
   tiny-redis-server --port 7000
   tiny-redis-server --port 0 --unixsocket /tmp/redis.sock
 
+  <file>         A redis.conf. Flags overrule it.
+  -              Reads more of the same from standard input.
   -h, --help     Prints this text.
   -v, --version  Prints the version.
 `;
@@ -21,20 +26,24 @@ function print(line: string): void {
 async function serve(config: Config): Promise<never> {
   // As with Redis, losing the terminal does not lose the data.
   process.on('SIGHUP', () => {});
+  const log = openLogFile(config.values) ?? print;
   const server = await startServer({
     config,
-    log: print,
+    log,
     holdMs: HOLD_MS,
     onStarting(requestShutdown) {
       for (const signal of SHUTDOWN_SIGNALS) process.on(signal, () => requestShutdown(signal));
     },
   });
+  writePidFile(config.values, new Log(config.values, log));
+  if (isDaemon) reportReady();
   await server.closed;
   process.exit(0);
 }
 
 function fail(error: unknown): never {
   const message = error instanceof Error ? error.message : String(error);
+  if (isDaemon) reportFailure(message);
   // It may quote a damaged file, whose bytes must neither break the line nor steer a terminal.
   console.error(`tiny-redis-server: ${message.replace(/\p{Cc}/gu, '?')}`);
   process.exit(1);
@@ -45,7 +54,9 @@ async function main(argv: readonly string[]): Promise<void> {
     argv.some((argument) => flags.includes(argument.toLowerCase()));
   if (asksFor('--help', '-h')) return print(`${USAGE}\n${flagHelp().trimEnd()}`);
   if (asksFor('--version', '-v')) return print(`tiny-redis-server ${version}`);
-  await serve(new Config(parseFlags(argv)));
+  const invocation = isDaemon ? receiveInvocation() : readArguments(argv);
+  if (invocation.settings.daemonize && !isDaemon) return startDaemon(invocation);
+  await serve(new Config(invocation.settings, invocation.file));
 }
 
 // Whoever reads the log may go away, and that must not stop the server.

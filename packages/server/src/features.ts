@@ -7,6 +7,7 @@ import { guardAgainstHttp } from './clients/http-guard.ts';
 import { addDataTypes } from './commands/data-types.ts';
 import { addDumpCommands } from './commands/dump/index.ts';
 import { addCommands } from './commands/index.ts';
+import { addConfigFile } from './config/index.ts';
 import type { Core } from './core.ts';
 import { addClientJobs } from './cron/client-jobs.ts';
 import { KeyspaceJobs } from './cron/keyspace-jobs.ts';
@@ -35,6 +36,7 @@ export function addFeatures(core: Core): { persistence: Persistence } {
   core.commands.add('connection', [unblockCommand(waits, core.clients)]);
   addDataTypes(core, new KeyWaits(waits, core));
   const debug = addDebug(core, keyspaceJobs);
+  addConfigFile(core, debug);
   const watches = addTransactions(core);
   const pubsub = addPubSub(core);
   const tracking = addTracking(core, pubsub);

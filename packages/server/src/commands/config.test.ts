@@ -152,6 +152,11 @@ scenario(
   { config: { timeout: 1 } },
 );
 
+scenario('a hidden directive answers to its name alone', async ({ expectReply }) => {
+  await expectReply('CONFIG GET key-load-delay', map({ 'key-load-delay': '0' }));
+  await expectReply('CONFIG GET key-load-*', map({}));
+});
+
 scenario('CONFIG explains itself, and refuses what it does not know', async ({ expectReply }) => {
   await expectReply('CONFIG HELP', arrayOf(status(/./)));
   await expectReply('CONFIG', wrongArity('config'));

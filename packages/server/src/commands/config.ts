@@ -1,6 +1,9 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
-import { ConfigError } from '../config/config.ts';
+import { ConfigError, setFailure } from '../config/config.ts';
+import { decodeStrictly } from '../config/file-text.ts';
+import { directivesByName } from '../config/settings.ts';
 import type { CoreParts } from '../core.ts';
+import type { Args } from '../dispatch/args.ts';
 import { defineContainer } from '../dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError, syntaxError, toByteString } from '../dispatch/errors.ts';
@@ -8,8 +11,20 @@ import { matchesGlob } from '../text/glob.ts';
 
 export const ADMIN_FLAGS = ['admin', 'noscript', 'loading', 'stale'] as const;
 
-function fromByteString(bytes: string): string {
-  return Buffer.from(bytes, 'latin1').toString();
+function readPairs(args: Args): [name: string, text: string][] {
+  const pairs: [string, string][] = [];
+  for (let i = 2; i < args.count; i += 2) {
+    const name = Buffer.from(args.excerpt(i), 'latin1').toString();
+    const text = decodeStrictly(args.text(i + 1));
+    if (text === undefined) throw setFailure(name, 'argument must be valid UTF-8');
+    pairs.push([name, text]);
+  }
+  return pairs;
+}
+
+/** Wherever the name stands, since a request that has lost a word still holds the password. */
+function followsSecretName(args: Args, index: number): boolean {
+  return index > 2 && directivesByName.get(args.excerpt(index - 1).toLowerCase())?.secret === true;
 }
 
 export function configCommands({ config, stats }: CoreParts<'config' | 'stats'>): CommandSpec[] {
@@ -27,7 +42,7 @@ export function configCommands({ config, stats }: CoreParts<'config' | 'stats'>)
         const isPattern = /[[*?]/.test(args.excerpt(i));
         for (const [name, value] of entries) {
           const matches = isPattern
-            ? matchesGlob(args.at(i), sliceOf(name), true)
+            ? !directivesByName.get(name)?.hidden && matchesGlob(args.at(i), sliceOf(name), true)
             : args.is(i, name);
           // A plain name comes back in the letter case that it was asked in.
           if (matches && !found.has(name))
@@ -48,14 +63,11 @@ export function configCommands({ config, stats }: CoreParts<'config' | 'stats'>)
     arity: -4,
     flags: ADMIN_FLAGS,
     tips: ['request_policy:all_nodes', 'response_policy:all_succeeded'],
+    isSecret: followsSecretName,
     run({ args, reply, link }) {
       if (args.count % 2 !== 0) throw syntaxError();
-      const pairs: [string, string][] = [];
-      for (let i = 2; i < args.count; i += 2) {
-        pairs.push([fromByteString(args.excerpt(i)), fromByteString(args.text(i + 1))]);
-      }
       try {
-        config.set(pairs, { local: link?.isLocal ?? true });
+        config.set(readPairs(args), { local: link?.isLocal ?? true });
       } catch (error) {
         if (error instanceof ConfigError)
           throw new CommandError(`ERR ${toByteString(error.message)}`);

@@ -14,7 +14,7 @@ test('names are unique, and each key is its name in camelCase', () => {
   const names = directives.flatMap(({ name, aliases = [] }) => [name, ...aliases]);
   expect([...directivesByName.keys()]).toEqual(names);
   for (const { name, key } of directives) {
-    expect(key).toBe(name.replace(/-(.)/g, (_, letter) => letter.toUpperCase()));
+    expect(key).toBe(name.replace(/[-_](.)/g, (_, letter) => letter.toUpperCase()));
   }
 });
 
@@ -25,14 +25,14 @@ test('the defaults serve loopback only', () => {
     bind: '127.0.0.1 -::1',
     'proto-max-bulk-len': '536870912',
     appendonly: 'no',
-    save: '',
+    save: '3600 1 300 100 60 10000',
   });
 });
 
 test('overrides are checked like flags, and undefined means the default', () => {
   expect(new Config({ port: 0, hz: undefined }).values).toMatchObject({ port: 0, hz: 10 });
   expect(() => new Config({ port: 1.5 })).toThrow("Invalid value for 'port'");
-  expect(() => new Config({ appendonly: true })).toThrow('not supported');
+  expect(() => new Config({ clusterEnabled: true })).toThrow('not supported');
   expect(() => new Config({ prot: 1 })).toThrow("Unknown setting 'prot'");
 });
 
@@ -44,6 +44,12 @@ test('servers share the fast shape of their values, and no value', () => {
   expect(shareFastShape(first.values, second.values)).toBe(true);
   expect(first.values.bind).not.toBe(second.values.bind);
   expect(second.values.hz).toBe(10);
+});
+
+test('set replaces the rules of save whole', () => {
+  const config = new Config();
+  config.set([['save', '5 6']]);
+  expect(config.values.save).toEqual([{ seconds: 5, changes: 6 }]);
 });
 
 test('set takes names in any case and updates the same object', () => {
@@ -62,7 +68,7 @@ test.each([
   ['hz 1, HZ 2', failed('HZ', 'duplicate parameter')],
   ['dir .', failed('dir', "can't set protected config")],
   ['timeout 5, HZ x', failed('hz', "argument couldn't be parsed into an integer")],
-  ['hz 5, save 60', failed('save', "snapshots are not supported, so the only valid value is ''")],
+  ['hz 5, save 60', failed('save', 'Invalid save parameters')],
 ])('set %s fails and changes nothing', (text, error) => {
   const config = new Config();
   expect(() => config.set(pairs(text))).toThrow(error);

@@ -1,5 +1,6 @@
 import { ConfigError, reasonOf } from './config-error.ts';
 import { directives, directivesByName, type KeyedDirective, type Settings } from './settings.ts';
+import { linesOf, parseWords } from './statement.ts';
 
 export { ConfigError, type Settings };
 
@@ -11,14 +12,25 @@ interface Subscription {
   readonly listener: () => void;
 }
 
-function setFailure(name: string, reason: string): ConfigError {
+export function setFailure(name: string, reason: string): ConfigError {
   return new ConfigError(`CONFIG SET failed (possibly related to argument '${name}') - ${reason}`);
 }
 
-function initialValue({ key, type, default: text }: KeyedDirective, override: unknown): unknown {
+/** The defaults that servers can share: those that are neither objects nor found on disk. */
+const SHARED_DEFAULTS: ReadonlyMap<string, unknown> = new Map(
+  directives.map(({ key, type, default: text }) => {
+    const value = type.readsDisk ? undefined : type.parse(text);
+    return [key, typeof value === 'object' ? undefined : value];
+  }),
+);
+
+function initialValue(directive: KeyedDirective, override: unknown): unknown {
+  const { key, type } = directive;
   try {
+    if (override === undefined) return SHARED_DEFAULTS.get(key) ?? type.parse(directive.default);
     // The trip through text gives a program's value the same checks as a flag's.
-    return type.parse(override === undefined ? text : type.format(override));
+    if (directive.repeats !== 'append') return type.parse(type.format(override));
+    return linesOf(directive, override).flatMap((words) => parseWords(directive, words));
   } catch (error) {
     throw new ConfigError(`Invalid value for '${key}': ${reasonOf(error)}`);
   }
@@ -31,11 +43,13 @@ export class Config {
   private readonly subscriptions = new Set<Subscription>();
   private readonly lineSuppliers = new Map<keyof Settings, () => string[][]>();
 
-  constructor(overrides: Partial<Settings> = {}) {
+  /** `file` is the absolute path that CONFIG REWRITE writes to. */
+  constructor(
+    overrides: Partial<Settings> = {},
+    readonly file?: string,
+  ) {
     for (const key of Object.keys(overrides)) {
-      if (!directives.some((directive) => directive.key === key)) {
-        throw new ConfigError(`Unknown setting '${key}'`);
-      }
+      if (!SHARED_DEFAULTS.has(key)) throw new ConfigError(`Unknown setting '${key}'`);
     }
     // V8 turns an object that is filled by `values[key] = ...` into a hash table. Defined
     // properties stay at fixed offsets, in one shape that all servers share.
@@ -47,12 +61,17 @@ export class Config {
     this.values = values as Settings;
   }
 
-  /** Every name and alias with its value, as CONFIG GET shows it. */
+  /** Every name and alias that CONFIG GET knows, with its value. */
   entries(): [name: string, text: string][] {
-    return [...directivesByName].map(([name, { key, type }]) => [
-      name,
-      type.format(this.values[key]),
-    ]);
+    return [...directivesByName]
+      .filter(([, { fileOnly }]) => !fileOnly)
+      .map(([name, { key, type }]) => [name, type.format(this.values[key])]);
+  }
+
+  /** The words of each line that would give a directive its current value. */
+  linesOf(directive: KeyedDirective): string[][] {
+    const { key } = directive;
+    return this.lineSuppliers.get(key)?.() ?? linesOf(directive, this.values[key]);
   }
 
   /**
@@ -64,7 +83,9 @@ export class Config {
     const targets = this.findSettable(pairs, local);
     const assignments = targets.map((directive, index): Assignment => {
       try {
-        return [directive, directive.type.parse(pairs[index][1])];
+        const text = pairs[index][1];
+        if (directive.repeats !== 'merge') return [directive, directive.type.parse(text)];
+        return [directive, parseWords(directive, [text], this.values[directive.key])];
       } catch (error) {
         throw setFailure(directive.name, reasonOf(error));
       }
@@ -99,7 +120,7 @@ export class Config {
     return pairs.map(([name]) => {
       const lowered = name.toLowerCase();
       const directive = directivesByName.get(lowered);
-      if (!directive) {
+      if (!directive || directive.fileOnly) {
         throw new ConfigError(`Unknown option or number of arguments for CONFIG SET - '${name}'`);
       }
       if (directive.access === 'immutable' || (directive.access === 'protected' && !mayUnprotect)) {

@@ -26,6 +26,8 @@ export interface Directive<T> {
   readonly secret?: true;
   /** Only a file or a flag can give it: CONFIG GET and CONFIG SET do not know the name. */
   readonly fileOnly?: true;
+  /** CONFIG GET shows it when it is named, but no pattern matches it. */
+  readonly hidden?: true;
 }
 
 /** The directives of one area, each under its key in `Settings`. */

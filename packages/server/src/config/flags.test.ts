@@ -1,11 +1,25 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Config, ConfigError } from './config.ts';
-import { flagHelp, parseFlags } from './flags.ts';
+import { readArguments } from './flags.ts';
+import { flagHelp } from './help.ts';
 import { directivesByName } from './settings.ts';
+
+const parseFlags = (argv) => readArguments(argv).settings;
 
 test.each([
   [[], {}],
+  [
+    ['--save', '1 2', '--save', '3', '4'],
+    {
+      save: [
+        { seconds: 1, changes: 2 },
+        { seconds: 3, changes: 4 },
+      ],
+    },
+  ],
+  [['--save', '1 2', '--save', ''], { save: [] }],
+  [['--dbfilename', '-'], { dbfilename: '-' }],
   [['--PORT', '1', '--port', '7000'], { port: 7000 }],
   [['--port=7000', '--hz 20'], { port: 7000, hz: 20 }],
   [['--bind', '127.0.0.1', '-::1', '--hz', '5'], { bind: ['127.0.0.1', '-::1'], hz: 5 }],
@@ -30,9 +44,10 @@ test.each([
   [['--port', '70000'], "Invalid value '70000' for --port: argument must be between 0 and 65535"],
   [['--bind', ...Array(17).fill('::1')], 'Too many bind addresses'],
   [['--databases', '2147483647'], 'argument must be between 1 and 65536 inclusive'],
-  [['--save', '60', '1'], 'snapshots are not supported'],
-  [['--appendonly', 'yes'], 'the append-only file is not supported'],
-  [['redis.conf'], 'Configuration files are not supported'],
+  [['--save', '60'], 'Invalid save parameters'],
+  [['--loadmodule', 'a.so'], 'loadmodule is not supported'],
+  [['missing.conf'], "Cannot read 'missing.conf'"],
+  [['a.conf', 'b.conf'], "Unexpected argument 'b.conf'"],
   [['--hz', '\x1b[2J\n'], "Invalid value '\\u{1b}[2J\\u{a}' for --hz"],
 ])('%j is refused', (argv, message) => {
   expect(() => parseFlags(argv)).toThrow(message);
@@ -41,7 +56,7 @@ test.each([
 test('what CONFIG GET shows can be given back as flags', () => {
   const config = new Config({ unixsocketperm: 0o770, bind: ['::1'], protoMaxBulkLen: 2 ** 21 });
   const argv = config.entries().flatMap(([name, text]) => [`--${name}`, text]);
-  expect(parseFlags(argv)).toEqual(config.values);
+  expect(new Config(parseFlags(argv)).values).toEqual(config.values);
 });
 
 test('any arguments give valid settings or one printable line', () => {
@@ -54,7 +69,8 @@ test('any arguments give valid settings or one printable line', () => {
     fc.nat(600).map(String),
   );
   fc.assert(
-    fc.property(fc.array(argument, { maxLength: 4 }), (argv) => {
+    fc.property(fc.array(argument, { maxLength: 4 }), (rest) => {
+      const argv = ['--hz=5', ...rest, '--hz=6'];
       let settings;
       try {
         settings = parseFlags(argv);

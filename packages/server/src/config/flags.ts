@@ -1,28 +1,32 @@
-import { ConfigError, reasonOf } from './config-error.ts';
-import type { Directive } from './directive.ts';
+import { resolve } from 'node:path';
+import { ConfigError, quote } from './config-error.ts';
+import { OBSOLETE_NAMES, refusalOf } from './directives/unsupported.ts';
+import { FileReader } from './file.ts';
 import { nearestName } from './nearest-name.ts';
-import {
-  directiveGroups,
-  directivesByName,
-  type KeyedDirective,
-  type Settings,
-} from './settings.ts';
+import { directivesByName, type KeyedDirective, type Settings } from './settings.ts';
+import { settingsOf } from './statement.ts';
+
+const STANDARD_INPUT = 0;
 
 interface Flag {
   readonly name: string;
   readonly words: string[];
 }
 
-/** Shows what a user typed on one line, with nothing in it that a terminal would act on. */
-function quote(text: string): string {
-  const escape = (character: string): string => `\\u{${character.codePointAt(0)?.toString(16)}}`;
-  return `'${text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escape)}'`;
+/** What a command line asks for. */
+export interface Invocation {
+  readonly settings: Partial<Settings>;
+  /** The configuration file's absolute path, if one was named. */
+  readonly file?: string;
 }
 
 function unknownFlag(typed: string): ConfigError {
-  const names = [...directivesByName.keys(), 'help', 'version'];
-  const nearest = nearestName(typed.replace(/^\p{Pd}+/u, ''), names);
-  return new ConfigError(`Unknown flag ${quote(typed)}. The nearest valid flag is --${nearest}.`);
+  const names = ['help', 'version', 'include', ...directivesByName.keys()];
+  const name = typed.replace(/^\p{Pd}+/u, '');
+  return new ConfigError(
+    refusalOf(name.toLowerCase()) ??
+      `Unknown flag ${quote(typed)}. The nearest valid flag is --${nearestName(name, names)}.`,
+  );
 }
 
 /** Reads `--name`, and also `--name=value` and `--name value` given as one argument. */
@@ -36,67 +40,48 @@ function findDirective(flag: Flag): KeyedDirective | undefined {
   return directivesByName.get(flag.name.toLowerCase());
 }
 
-function lacksValue(flag: Flag): boolean {
-  const directive = findDirective(flag);
-  return directive !== undefined && !directive.type.takesManyWords && flag.words.length === 0;
+function lacksValue(flag: Flag | undefined): boolean {
+  const directive = flag && findDirective(flag);
+  return directive !== undefined && !directive.type.takesManyWords && flag?.words.length === 0;
 }
 
-function groupArguments(argv: readonly string[]): Flag[] {
+function groupArguments(argv: readonly string[]): { flags: Flag[]; readsInput: boolean } {
   const flags: Flag[] = [];
-  for (const argument of argv) {
+  let readsInput = false;
+  for (const [index, argument] of argv.entries()) {
     const open = flags.at(-1);
     const flag = readFlag(argument);
+    const isAtAnEnd = !open || index === argv.length - 1;
     // A value may itself start with two dashes, unless that makes it a flag that we know.
-    if (flag && (findDirective(flag) || !open || !lacksValue(open))) flags.push(flag);
+    if (flag && (findDirective(flag) || !lacksValue(open))) flags.push(flag);
+    else if (argument === '-' && isAtAnEnd && !lacksValue(open)) readsInput = true;
     else if (open) open.words.push(argument);
     else if (/^\p{Pd}/u.test(argument)) throw unknownFlag(argument);
     else {
-      throw new ConfigError(
-        `Unexpected argument ${quote(argument)}. Configuration files are not supported: give each setting as a flag.`,
-      );
+      const advice = 'Name one configuration file, before any flag.';
+      throw new ConfigError(`Unexpected argument ${quote(argument)}. ${advice}`);
     }
   }
-  return flags;
-}
-
-function parseValue({ name, type }: Directive<unknown>, words: readonly string[]): unknown {
-  if (!type.takesManyWords && words.length !== 1) {
-    const given = words.map(quote).join(' ') || 'none';
-    throw new ConfigError(`--${name} takes one value, ${type.placeholder}, but got ${given}.`);
-  }
-  const text = words.join(' ');
-  try {
-    return type.parse(text);
-  } catch (error) {
-    throw new ConfigError(`Invalid value ${quote(text)} for --${name}: ${reasonOf(error)}`);
-  }
+  return { flags, readsInput };
 }
 
 /**
- * Reads command-line arguments as Redis does: each `--name` owns the words up to the next one, and
- * the last of a repeated flag wins. A mistake throws a `ConfigError` of one line.
+ * Reads a command line as Redis does: first the file that it names, then standard input if `-` asks
+ * for it, then the flags, each of which owns the words up to the next. A mistake throws a
+ * `ConfigError` of one line.
  */
-export function parseFlags(argv: readonly string[]): Partial<Settings> {
-  const settings: Partial<Record<keyof Settings, unknown>> = {};
-  for (const flag of groupArguments(argv)) {
+export function readArguments(argv: readonly string[]): Invocation {
+  const file = /^\P{Pd}/u.test(argv[0] ?? '') ? argv[0] : undefined;
+  const { flags, readsInput } = groupArguments(file === undefined ? argv : argv.slice(1));
+  const reader = new FileReader();
+  if (file !== undefined) reader.read(file, file);
+  if (readsInput) reader.read(STANDARD_INPUT, 'standard input');
+  for (const flag of flags) {
+    const name = flag.name.toLowerCase();
     const directive = findDirective(flag);
-    if (!directive) throw unknownFlag(`--${flag.name}`);
-    settings[directive.key] = parseValue(directive, flag.words);
+    if (directive) reader.add({ directive, words: flag.words });
+    else if (name === 'include') reader.include(flag.words);
+    else if (!OBSOLETE_NAMES.includes(name)) throw unknownFlag(`--${flag.name}`);
   }
-  return settings as Partial<Settings>;
-}
-
-function describeFlag(directive: Directive<unknown>): string {
-  const names = [directive.name, ...(directive.aliases ?? [])].map((name) => `--${name}`);
-  const usage = `${names.join(', ')} ${directive.type.placeholder}`;
-  return `  ${usage}  (default: ${directive.default || "''"})\n      ${directive.summary}\n`;
-}
-
-/** The part of `--help` that lists the settings, by area. It ends with a newline. */
-export function flagHelp(): string {
-  const areas = Object.entries(directiveGroups).map(
-    ([title, group]) => `${title}:\n${Object.values(group).map(describeFlag).join('')}`,
-  );
-  const sizes = 'A <size> is in bytes, or ends in kb, mb, gb (of 1024) or k, m, g (of 1000).\n';
-  return [...areas, sizes].join('\n');
+  return { settings: settingsOf(reader.statements), file: file && resolve(file) };
 }

@@ -12,10 +12,18 @@ import { tls } from './directives/tls.ts';
 import { memory } from './directives/memory.ts';
 import { observability } from './directives/observability.ts';
 import { trace } from './directives/trace.ts';
+import { noEffect } from './directives/no-effect.ts';
+import { processControl } from './directives/process.ts';
+import { replication } from './directives/replication.ts';
+import { unsupported } from './directives/unsupported.ts';
 
 // A new area joins both of these.
 type Declared = typeof network &
   typeof general &
+  typeof processControl &
+  typeof replication &
+  typeof unsupported &
+  typeof noEffect &
   typeof limits &
   typeof trace &
   typeof observability &
@@ -30,6 +38,7 @@ type Declared = typeof network &
 export const directiveGroups: Readonly<Record<string, DirectiveGroup>> = {
   Network: network,
   General: general,
+  Process: processControl,
   Limits: limits,
   Encodings: encodings,
   Scripting: scripting,
@@ -41,6 +50,9 @@ export const directiveGroups: Readonly<Record<string, DirectiveGroup>> = {
   Memory: memory,
   Observability: observability,
   Trace: trace,
+  'Replication (no effect, since it is not supported)': replication,
+  Unsupported: unsupported,
+  'No effect': noEffect,
 };
 
 /** Every setting's value, under the camelCase form of its directive's name. */

@@ -8,6 +8,8 @@ export interface ValueType<T> {
   readonly placeholder: string;
   /** Whether a flag may spread the value over several words, or give none. */
   readonly takesManyWords?: boolean;
+  /** Whether the same text may give another value in another place or at another time. */
+  readonly readsDisk?: true;
   /** Throws a `ConfigError` with Redis's reason when the text is not such a value. */
   parse(text: string): T;
   format(value: T): string;
@@ -129,6 +131,7 @@ const DIRECTORY_FAULTS: Readonly<Record<string, string>> = {
 /** An absolute path. Servers that share a process share its working directory, so none moves it. */
 export const existingDirectory: ValueType<string> = {
   placeholder: '<path>',
+  readsDisk: true,
   parse(text) {
     let code: string | undefined;
     try {
@@ -145,4 +148,17 @@ export const existingDirectory: ValueType<string> = {
 /** `type`, with each parsed value passed to `refinement`, which may adjust it or throw. */
 export function refined<T>(type: ValueType<T>, refinement: (value: T) => T): ValueType<T> {
   return { ...type, parse: (text) => refinement(type.parse(text)) };
+}
+
+/** `type`, refusing for `reason` each value but the `allowed` ones, which all mean the first. */
+export function only<T>(
+  type: ValueType<T>,
+  allowed: readonly string[],
+  reason: string,
+): ValueType<T> {
+  return refined(type, (value) => {
+    const text = type.format(value).toLowerCase();
+    if (allowed.some((word) => word.toLowerCase() === text)) return type.parse(allowed[0]);
+    throw new ConfigError(reason);
+  });
 }

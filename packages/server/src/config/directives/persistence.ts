@@ -83,6 +83,7 @@ export const persistence = {
     type: saveRules,
     default: '3600 1 300 100 60 10000',
     access: 'mutable',
+    repeats: 'append',
   },
   rdbcompression: {
     name: 'rdbcompression',

@@ -1,0 +1,59 @@
+/**
+ * Node cannot fork, so a daemon is a second run of this program. It gets its settings on standard
+ * input, which keeps passwords out of the process list, and says how its start went on a pipe.
+ */
+import { closeSync, readFileSync, writeSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { deserialize, serialize } from 'node:v8';
+import type { Invocation } from '@tiny-redis/server/internal';
+
+const MARKER = 'TINY_REDIS_DAEMON';
+const STANDARD_INPUT = 0;
+const REPORT_PIPE = 3;
+const READY = 'ready';
+
+export const isDaemon = process.env[MARKER] !== undefined;
+
+/** Resolves when the daemon serves, and rejects with its reason when it has failed and ended. */
+export async function startDaemon(invocation: Invocation): Promise<void> {
+  const { spawn } = await import('node:child_process');
+  const child = spawn(process.execPath, [...process.execArgv, process.argv[1]], {
+    detached: true,
+    windowsHide: true,
+    env: { ...process.env, [MARKER]: '1' },
+    stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
+  });
+  const ended = new Promise<string>((resolve) => {
+    child.on('error', (error) => resolve(error.message));
+    child.on('exit', (status, signal) => resolve(signal ?? `status ${status}`));
+  });
+  // If the child is gone, its end says why.
+  child.stdin?.on('error', () => {}).end(serialize(invocation));
+  const pipe = child.stdio[REPORT_PIPE] as Readable;
+  const report = (await pipe.setEncoding('utf8').toArray()).join('');
+  if (report === READY) return child.unref();
+  const end = await ended;
+  throw new Error(report || `The daemon ended before it was ready: ${end}`);
+}
+
+export function receiveInvocation(): Invocation {
+  return deserialize(readFileSync(STANDARD_INPUT)) as Invocation;
+}
+
+/** Tells the waiting parent why the daemon cannot start. */
+export function reportFailure(message: string): void {
+  report(message);
+}
+
+export function reportReady(): void {
+  report(READY);
+}
+
+function report(text: string): void {
+  try {
+    writeSync(REPORT_PIPE, text);
+    closeSync(REPORT_PIPE);
+  } catch {
+    // The parent was interrupted, which is no reason to stop serving.
+  }
+}

@@ -1,0 +1,43 @@
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Log, Settings } from '@tiny-redis/server/internal';
+
+const DAEMON_PID_FILE = '/var/run/redis.pid';
+
+/** The writer of `logfile`, if there is one. It opens the file for each line, so the log can rotate. */
+export function openLogFile({ dir, logfile }: Settings): ((line: string) => void) | undefined {
+  if (logfile === '') return undefined;
+  const path = resolve(dir, logfile);
+  try {
+    appendFileSync(path, '');
+  } catch (error) {
+    throw new Error(`Can't open the log file: ${(error as Error).message}`, { cause: error });
+  }
+  return (line) => {
+    try {
+      appendFileSync(path, `${line}\n`);
+    } catch {
+      // A full disk must not stop the server, and there is nowhere left to say so.
+    }
+  };
+}
+
+/** Writes `pidfile`, and removes it at exit. As in Redis, failing to is only worth a warning. */
+export function writePidFile({ dir, pidfile, daemonize }: Settings, log: Log): void {
+  if (pidfile === '' && !daemonize) return;
+  const path = resolve(dir, pidfile || DAEMON_PID_FILE);
+  const contents = `${process.pid}\n`;
+  try {
+    writeFileSync(path, contents);
+  } catch (error) {
+    return log.warning(`Failed to write PID file: ${(error as Error).message}`);
+  }
+  process.on('exit', () => {
+    try {
+      // Another server may have taken the file over.
+      if (readFileSync(path, 'utf8') === contents) rmSync(path);
+    } catch (error) {
+      log.verbose(`Failed to remove PID file: ${(error as Error).message}`);
+    }
+  });
+}

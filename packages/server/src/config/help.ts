@@ -1,0 +1,26 @@
+import type { Directive } from './directive.ts';
+import { directiveGroups } from './settings.ts';
+
+const WIDTH = 100;
+const INDENT = '      ';
+
+function wrap(text: string): string {
+  const line = new RegExp(`\\S.{0,${WIDTH - INDENT.length - 1}}(?= |$)|\\S+`, 'g');
+  return (text.match(line) ?? []).join(`\n${INDENT}`);
+}
+
+function describeFlag(directive: Directive<unknown>): string {
+  const names = [directive.name, ...(directive.aliases ?? [])].map((name) => `--${name}`);
+  const usage = `${names.join(', ')} ${directive.type.placeholder}`;
+  const heading = wrap(`${usage}  (default: ${directive.default || "''"})`);
+  return `  ${heading}\n${INDENT}${wrap(directive.summary)}\n`;
+}
+
+/** The part of `--help` that lists the settings, by area. It ends with a newline. */
+export function flagHelp(): string {
+  const areas = Object.entries(directiveGroups).map(
+    ([title, group]) => `${title}:\n${Object.values(group).map(describeFlag).join('')}`,
+  );
+  const sizes = 'A <size> is in bytes, or ends in kb, mb, gb (of 1024) or k, m, g (of 1000).\n';
+  return [...areas, sizes].join('\n');
+}
