@@ -87,7 +87,7 @@ test('any arguments give valid settings or one printable line', () => {
 
 test('the help names every flag and fits in 100 columns', () => {
   const help = flagHelp();
-  for (const name of directivesByName.keys()) expect(help).toMatch(new RegExp(`--${name}[ ,]`));
+  for (const name of directivesByName.keys()) expect(help).toMatch(new RegExp(`--${name}[ ,\n]`));
   expect(help).toContain('--port <n>  (default: 6379)');
   expect(help).not.toMatch(/.{101}/);
 });

@@ -5,14 +5,16 @@ const WIDTH = 100;
 const INDENT = '      ';
 
 function wrap(text: string): string {
-  const line = new RegExp(`\\S.{0,${WIDTH - INDENT.length - 1}}(?= |$)|\\S+`, 'g');
+  const line = new RegExp(`\\S.{0,${WIDTH - INDENT.length - 1}}(?:(?= |$)|(?<=\\|))|\\S+`, 'g');
   return (text.match(line) ?? []).join(`\n${INDENT}`);
 }
 
 function describeFlag(directive: Directive<unknown>): string {
   const names = [directive.name, ...(directive.aliases ?? [])].map((name) => `--${name}`);
   const usage = `${names.join(', ')} ${directive.type.placeholder}`;
-  const heading = wrap(`${usage}  (default: ${directive.default || "''"})`);
+  const initial = `(default: ${directive.default || "''"})`;
+  const fits = usage.length + initial.length + INDENT.length <= WIDTH;
+  const heading = fits ? `${usage}  ${initial}` : `${wrap(usage)}\n${INDENT}${wrap(initial)}`;
   return `  ${heading}\n${INDENT}${wrap(directive.summary)}\n`;
 }
 
