@@ -25,6 +25,21 @@ export type FileHandler = (fd: number, mask: number) => void;
 /** Returns the milliseconds until its next call, or `NO_MORE`. */
 export type TimeHandler = (id: number) => number;
 
+/**
+ * One finished step of a loop. `start` and `end` are milliseconds on a monotonic clock, and a
+ * `timeoutMs` of -1 is for ever. Later releases may add kinds and fields.
+ */
+export type Span = { start: number; end: number } & (
+  | { kind: 'before-sleep' | 'after-sleep' }
+  | { kind: 'poll'; timeoutMs: number; ready: number }
+  | { kind: 'sleep'; timeoutMs: number }
+  | { kind: 'file'; fd: number; mask: number }
+  | { kind: 'timer'; id: number; lateMs: number }
+);
+
+/** Told of each step as it ends, so a nested step comes before the one around it. */
+export type Tracer = (span: Span) => void;
+
 export interface EventLoopOptions {
   /** By default, the first that loads of epoll, kqueue, poll, select and node. */
   backend?: BackendName;
@@ -69,6 +84,8 @@ export interface EventLoop {
   setBeforeSleep(hook: (() => void) | undefined): void;
   /** Sets or removes the hook that runs after each wait, before any handler. */
   setAfterSleep(hook: (() => void) | undefined): void;
+  /** Sets or removes the tracer. It hears of the steps that both start and end while it is set. */
+  setTracer(tracer: Tracer | undefined): void;
 
   /** Runs one iteration, and returns how many descriptors and timers fired. Handlers may call it. */
   processEvents(flags: number): number;

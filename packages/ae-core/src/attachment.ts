@@ -1,6 +1,7 @@
 import type { Backend } from '@tiny-redis/ae-backend';
 import { ALL_EVENTS, CALL_AFTER_SLEEP, CALL_BEFORE_SLEEP, DONT_WAIT } from './api.ts';
 import type { AttachOptions } from './api.ts';
+import type { Probe } from './probe.ts';
 
 /** The longest poll of a loop that holds the thread. A quiet one ends the hold. */
 export const HOLD_POLL_MS = 1;
@@ -9,6 +10,7 @@ export const HOLD_POLL_MS = 1;
 export interface Steps {
   readonly files: { readonly batchSize: number };
   readonly timers: { readonly now: number };
+  readonly probe: Probe | undefined;
   iterate(flags: number, longestWait: number): number;
   /** Set by `wake`, and cleared by the iteration that answers it. */
   woken: boolean;
@@ -55,6 +57,7 @@ export class Attachment {
   detach(): void {
     this.attached = false;
     this.backend.disarm();
+    this.loop.probe?.forgetSleep();
   }
 
   private readonly turn = (): void => {
@@ -63,16 +66,19 @@ export class Attachment {
     loop.woken = false;
     loop.onError = this.onError;
     try {
+      loop.probe?.endSleep();
       if (this.slept) this.handleEvents();
       this.slept = true;
       const hasEvents = this.attached && loop.prepareToSleep();
       if (!hasEvents || !this.attached) {
         this.awake = false;
+        if (this.attached) loop.probe?.startSleep(-1);
         return;
       }
       const timeout = loop.takeTimeout(ALL_EVENTS, -1);
       this.awake = timeout === 0;
       this.backend.arm(timeout, this.turn);
+      loop.probe?.startSleep(timeout);
     } catch (error) {
       // The process may survive an uncaught exception, and then the loop must go on.
       this.awake = false;

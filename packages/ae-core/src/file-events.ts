@@ -1,5 +1,7 @@
 import { type Backend, NONE, READABLE, WRITABLE } from '@tiny-redis/ae-backend';
 import { BARRIER, type FileHandler } from './api.ts';
+import { monotonicNow } from './clock.ts';
+import type { Probe } from './probe.ts';
 
 const BOTH = READABLE | WRITABLE;
 /** Poll numbers wrap here to stay small integers. A repeat delays an event by one iteration. */
@@ -23,6 +25,7 @@ export class FileEvents {
   setSize = 0;
   /** How many descriptors the latest poll reported. */
   batchSize = 0;
+  probe: Probe | undefined = undefined;
   // Descriptor numbers are shared by the whole process, so an array indexed by them would make
   // each of many small loops as large as all of them together.
   private readonly events = new Map<number, FileEvent>();
@@ -149,9 +152,19 @@ export class FileEvents {
 
   private call(handler: FileHandler, fd: number, mask: number): void {
     try {
-      handler(fd, mask);
+      if (this.probe === undefined) handler(fd, mask);
+      else this.callTraced(this.probe, handler, fd, mask);
     } catch (error) {
       this.fail(error);
+    }
+  }
+
+  private callTraced(probe: Probe, handler: FileHandler, fd: number, mask: number): void {
+    const start = monotonicNow();
+    try {
+      handler(fd, mask);
+    } finally {
+      probe.report({ kind: 'file', start, end: monotonicNow(), fd, mask });
     }
   }
 }

@@ -15,6 +15,9 @@ export type {
   EventLoop,
   EventLoopOptions,
   FileHandler,
+  Span,
   TimeHandler,
+  Tracer,
 } from './api.ts';
 export { createEventLoop } from './loop.ts';
+export { createTraceRecorder, type TraceRecorder } from './trace-recorder.ts';

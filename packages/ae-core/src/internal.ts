@@ -2,3 +2,4 @@ export { FAILED, WRITE_ROW } from '@tiny-redis/ae-backend';
 export type { Backend } from '@tiny-redis/ae-backend';
 export { monotonicNow } from './clock.ts';
 export { backendOf, fallbackReason } from './loop.ts';
+export { SpanRing } from './trace-recorder.ts';

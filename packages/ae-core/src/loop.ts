@@ -14,12 +14,14 @@ import type {
   EventLoopOptions,
   FileHandler,
   TimeHandler,
+  Tracer,
 } from './api.ts';
 import { Attachment, HOLD_POLL_MS, type Steps } from './attachment.ts';
 import { type Choice, chooseBackend } from './choose-backend.ts';
-import { sleep } from './clock.ts';
+import { monotonicNow, sleep } from './clock.ts';
 import { FileEvents } from './file-events.ts';
 import { withCloseHook } from './loop-sockets.ts';
+import { Probe } from './probe.ts';
 import { TimeEvents } from './time-events.ts';
 
 const FOREVER = -1;
@@ -27,6 +29,7 @@ const FOREVER = -1;
 const LONGEST_RUN_WAIT_MS = 1000;
 
 type Hook = (() => void) | undefined;
+type HookKind = 'before-sleep' | 'after-sleep';
 
 class Loop implements EventLoop, Steps {
   readonly backend: BackendName;
@@ -35,6 +38,7 @@ class Loop implements EventLoop, Steps {
   readonly timers: TimeEvents;
   woken = false;
   onError: AttachOptions['onError'] = undefined;
+  probe: Probe | undefined = undefined;
   private beforeSleep: Hook = undefined;
   private afterSleep: Hook = undefined;
   private attachment: Attachment | undefined = undefined;
@@ -53,15 +57,15 @@ class Loop implements EventLoop, Steps {
 
   /** One iteration: hook, sleep, hook, file events, time events. */
   iterate(flags: number, longestWait: number): number {
-    if (flags & CALL_BEFORE_SLEEP) this.callHook(this.beforeSleep);
+    if (flags & CALL_BEFORE_SLEEP) this.callHook(this.beforeSleep, 'before-sleep');
     if (this.closed) return 0;
 
     // The hook may have added a timer or asked for another iteration, so this comes after it.
     const timeout = flags & DONT_WAIT ? 0 : this.takeTimeout(flags, longestWait);
-    if (flags & FILE_EVENTS) this.files.poll(timeout);
-    else if (timeout > 0) sleep(timeout);
+    if (this.probe === undefined) this.wait(flags, timeout);
+    else this.waitTraced(this.probe, flags, timeout);
 
-    if (flags & CALL_AFTER_SLEEP) this.callHook(this.afterSleep);
+    if (flags & CALL_AFTER_SLEEP) this.callHook(this.afterSleep, 'after-sleep');
     let fired = 0;
     if (flags & FILE_EVENTS) fired += this.files.fire();
     if (flags & TIME_EVENTS) fired += this.timers.fire();
@@ -69,7 +73,7 @@ class Loop implements EventLoop, Steps {
   }
 
   prepareToSleep(): boolean {
-    this.callHook(this.beforeSleep);
+    this.callHook(this.beforeSleep, 'before-sleep');
     return !this.closed && (this.woken || this.files.watching || this.timers.pending);
   }
 
@@ -184,11 +188,44 @@ class Loop implements EventLoop, Steps {
     this.afterSleep = hook;
   }
 
-  private callHook(hook: Hook): void {
+  setTracer(tracer: Tracer | undefined): void {
+    if (tracer !== undefined && typeof tracer !== 'function') {
+      throw new TypeError('A tracer must be a function');
+    }
+    this.probe?.disconnect();
+    this.probe = this.files.probe = this.timers.probe = tracer && new Probe(tracer, this.fail);
+  }
+
+  private wait(flags: number, timeoutMs: number): void {
+    if (flags & FILE_EVENTS) this.files.poll(timeoutMs);
+    else if (timeoutMs > 0) sleep(timeoutMs);
+  }
+
+  private waitTraced(probe: Probe, flags: number, timeoutMs: number): void {
+    const start = monotonicNow();
+    this.wait(flags, timeoutMs);
+    const end = monotonicNow();
+    const ready = this.files.batchSize;
+    if (flags & FILE_EVENTS) probe.report({ kind: 'poll', start, end, timeoutMs, ready });
+    else if (timeoutMs > 0) probe.report({ kind: 'sleep', start, end, timeoutMs });
+  }
+
+  private callHook(hook: Hook, kind: HookKind): void {
+    if (hook === undefined) return;
     try {
-      hook?.();
+      if (this.probe === undefined) hook();
+      else this.callHookTraced(this.probe, hook, kind);
     } catch (error) {
       this.fail(error);
+    }
+  }
+
+  private callHookTraced(probe: Probe, hook: () => void, kind: HookKind): void {
+    const start = monotonicNow();
+    try {
+      hook();
+    } finally {
+      probe.report({ kind, start, end: monotonicNow() });
     }
   }
 

@@ -1,5 +1,6 @@
 import { NO_MORE, type TimeHandler } from './api.ts';
 import { monotonicNow } from './clock.ts';
+import type { Probe } from './probe.ts';
 import { type HeapItem, OUTSIDE, TimerHeap } from './timer-heap.ts';
 
 interface Timer extends HeapItem {
@@ -19,6 +20,7 @@ function isDelay(ms: unknown): boolean {
 export class TimeEvents {
   /** The latest reading of the clock. */
   now = monotonicNow();
+  probe: Probe | undefined = undefined;
   private readonly heap = new TimerHeap<Timer>();
   private readonly byId = new Map<number, Timer>();
   private nextId = 1;
@@ -90,7 +92,8 @@ export class TimeEvents {
       if (timer.when > now || timer.order >= nextOrder) break;
       fired++;
       try {
-        this.call(timer);
+        if (this.probe === undefined) this.call(timer);
+        else this.callTraced(this.probe, timer);
       } catch (error) {
         this.fail(error);
       }
@@ -111,6 +114,16 @@ export class TimeEvents {
         this.byId.delete(id);
         timer.finalizer?.(id);
       }
+    }
+  }
+
+  private callTraced(probe: Probe, timer: Timer): void {
+    const start = monotonicNow();
+    const lateMs = start - timer.when;
+    try {
+      this.call(timer);
+    } finally {
+      probe.report({ kind: 'timer', start, end: monotonicNow(), id: timer.id, lateMs });
     }
   }
 

@@ -1,4 +1,5 @@
 import type { EventLoop } from '@tiny-redis/ae-core';
+import { monotonicNow } from '@tiny-redis/ae-core/internal';
 import type { ServerClock } from '../clock.ts';
 import type { Settings } from '../config/config.ts';
 import type { Log } from '../log.ts';
@@ -13,6 +14,8 @@ export interface Job {
 /** One time event, `hz` times a second, that runs each job at its own period. */
 export class Cron {
   paused = false;
+  /** Told of each job that has run, with its times on the monotonic clock. */
+  tracer: ((job: Job, start: number, end: number) => void) | undefined = undefined;
 
   private readonly jobs: Job[] = [];
   private ticks = 0;
@@ -53,11 +56,14 @@ export class Cron {
   tick(): void {
     for (const job of this.jobs) {
       if (this.ticks % Math.max(1, Math.floor((job.periodMs ?? 0) / this.periodMs)) !== 0) continue;
+      const { tracer } = this;
+      const start = tracer === undefined ? 0 : monotonicNow();
       try {
         job.run();
       } catch (error) {
         this.log.fault(`the ${job.name} job`, error);
       }
+      tracer?.(job, start, monotonicNow());
     }
     this.ticks++;
   }
