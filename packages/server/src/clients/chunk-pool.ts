@@ -5,6 +5,9 @@ export const CHUNK_BYTES = 16 * 1024;
 /** Holds a pipeline of small replies, and costs little when ten thousand clients have output. */
 export const FIRST_CHUNK_BYTES = 2048;
 
+/** How long a spare goes unneeded before it is let go. */
+export const TRIM_PERIOD_MS = 1000;
+
 const MAX_SPARES = 1024;
 
 /** A buffer whose bytes are not cleared. */
@@ -42,6 +45,10 @@ class Spares {
 
 /** Reply memory that all clients share: steady traffic allocates none, and an idle client holds none. */
 export class ChunkPool implements ChunkSource {
+  /** Whether spares are ever let go, and how often. */
+  trimming = true;
+  trimPeriodMs = TRIM_PERIOD_MS;
+
   private readonly first = new Spares(FIRST_CHUNK_BYTES);
   private readonly further = new Spares(CHUNK_BYTES);
 

@@ -2,9 +2,12 @@ import type { Database } from '@tiny-redis/keyspace/internal';
 import { ReplyWriter, type ChunkSource } from '@tiny-redis/resp/internal';
 import type { User } from '../acl/user.ts';
 import { Args } from '../dispatch/args.ts';
-import type { Command } from '../dispatch/command.ts';
+import { FLAG, type Command } from '../dispatch/command.ts';
 import type { Effects } from '../dispatch/effects.ts';
+import { OutputLimitError } from '../dispatch/errors.ts';
 import type { Transaction } from '../transactions/transaction.ts';
+import type { ClientType } from './output-limits.ts';
+import { SilencedWriter } from './silenced-writer.ts';
 
 /** What the rest of the server may ask of a client's socket. */
 export interface Link {
@@ -26,7 +29,12 @@ export interface Link {
 export class Client {
   /** The request being answered. */
   args = new Args();
-  readonly reply: ReplyWriter;
+  /** Where replies are written: `output`, unless CLIENT REPLY has silenced them. */
+  reply: ReplyWriter;
+  /** What will be sent. */
+  readonly output: ReplyWriter;
+  /** How many more requests begin in silence. */
+  private silentRequests = 0;
   /** The command being run, or else the last one. */
   command: Command | undefined = undefined;
   /** A client without one, such as a script's, has its replies read by whoever made it. */
@@ -50,6 +58,10 @@ export class Client {
   /** Whose rights apply. A client without one may do anything. */
   user: User | undefined = undefined;
   authenticated = true;
+  /** `maxmemory-clients` neither counts nor closes it. */
+  noEvict = false;
+  /** Its commands leave the access times of keys alone. */
+  noTouch = false;
 
   name = '';
   libraryName = '';
@@ -61,7 +73,41 @@ export class Client {
     readonly effects: Effects,
     chunks: ChunkSource,
   ) {
-    this.reply = new ReplyWriter(chunks);
+    this.reply = this.output = new ReplyWriter(chunks);
+  }
+
+  get type(): ClientType {
+    return this.role === 'normal' && this.subscriptions > 0 ? 'pubsub' : this.role;
+  }
+
+  get isSilenced(): boolean {
+    return this.reply !== this.output;
+  }
+
+  /** Drops the replies to this request and so many more. */
+  silence(requests: number): void {
+    this.silentRequests = Math.max(this.silentRequests, requests);
+    if (!this.isSilenced) this.reply = new SilencedWriter(this.output, () => this.abandonReply());
+  }
+
+  endSilence(): void {
+    this.silentRequests = 0;
+    this.output.protocol = this.reply.protocol;
+    this.reply = this.output;
+  }
+
+  /** A request of a silenced client begins. */
+  countSilentRequest(): void {
+    if (this.silentRequests-- === 0) this.endSilence();
+    else if (this.reply instanceof SilencedWriter) this.reply.dropped = 0;
+  }
+
+  /**
+   * Ends the running command, whose reply nobody will get, if it only reads. One that writes has to
+   * finish, and what it sends is bounded by the data that it takes.
+   */
+  abandonReply(): void {
+    if (this.running && (this.command?.flags ?? 0) & FLAG.readonly) throw new OutputLimitError();
   }
 
   /** Whether its commands may wait. */

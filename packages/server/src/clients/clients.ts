@@ -11,6 +11,12 @@ export class Clients {
   readonly connected = new Map<number, Connection>();
   /** Those that hold input memory of their own. */
   readonly withBuffers = new Set<Connection>();
+  /** Those whose output has outgrown its first buffer, until cron sees it drained. */
+  readonly backlogged = new Set<Connection>();
+  /** How many were closed for passing each limit. */
+  readonly disconnections = { input: 0, output: 0 };
+  /** A connection may hold more memory than before, or is about to take `extra` bytes. */
+  readonly onGrowth = new Hooks<(connection: Connection, extra: number) => void>();
   readonly onConnect = new Hooks<(client: Client) => void>();
   /** The client has sent RESET, or is gone: forget what it has set up. */
   readonly onReset = new Hooks<(client: Client) => void>();
@@ -38,6 +44,7 @@ export class Clients {
   remove(connection: Connection): void {
     const { client } = connection;
     this.withBuffers.delete(connection);
+    this.backlogged.delete(connection);
     this.connected.delete(client.id);
     for (const listener of this.onClose.listeners) listener(client);
     for (const listener of this.onReset.listeners) listener(client);
@@ -46,6 +53,8 @@ export class Clients {
   /** Makes a client as it was when it connected. */
   reset(client: Client): void {
     for (const listener of this.onReset.listeners) listener(client);
+    client.endSilence();
+    client.noEvict = false;
     client.db = this.firstDb;
     client.reply.protocol = 2;
     client.name = '';

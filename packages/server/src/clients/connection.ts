@@ -2,19 +2,20 @@ import type { SocketAddress, Sockets } from '@tiny-redis/ae-core';
 import { NEED_MORE, ProtocolError, RequestParser } from '@tiny-redis/resp/internal';
 import type { ServerClock } from '../clock.ts';
 import type { Settings } from '../config/config.ts';
-import { FLAG } from '../dispatch/command.ts';
 import type { Dispatcher } from '../dispatch/dispatcher.ts';
-import { OutputLimitError, toByteString } from '../dispatch/errors.ts';
+import { toByteString } from '../dispatch/errors.ts';
 import type { Log } from '../log.ts';
-import type { ChunkPool } from './chunk-pool.ts';
+import { CHUNK_BYTES, type ChunkPool } from './chunk-pool.ts';
 import type { Client, Link } from './client.ts';
 import type { Clients } from './clients.ts';
 import type { Lookahead } from './lookahead.ts';
+import { MAX_OUTPUT_BYTES } from './output-limits.ts';
 import { MAX_QUERY_BYTES, QueryBuffer } from './query-buffer.ts';
 import { ReplyBuffers, type ReplyOwner } from './reply-buffers.ts';
 
-/** No client may have more unsent output than this. */
-const MAX_OUTPUT_BYTES = 2 ** 30;
+/** The most input and output that a client can make the server hold without a password. */
+const UNAUTHENTICATED_INPUT = 1024 * 1024;
+const UNAUTHENTICATED_OUTPUT = 64 * 1024;
 /** Room for the places of this many arguments is not worth taking back. */
 const MODEST_BOUNDS = 256;
 
@@ -49,9 +50,13 @@ export class Connection implements Link, ReplyOwner {
   state: 'open' | 'closing' | 'doomed' | 'closed' = 'open';
   /** Monotonic milliseconds. */
   lastActive: number;
+  readonly openedAt: number;
   readonly client: Client;
   readonly parser = new RequestParser();
   readonly input = new QueryBuffer();
+  readonly replyBuffers: ReplyBuffers;
+  /** The size of the input whose requests are running, wherever it lies. */
+  serving = 0;
 
   // Whether it stands in the queues of its transport.
   awaitsRead = false;
@@ -61,14 +66,17 @@ export class Connection implements Link, ReplyOwner {
   /** The coalescer's window in which it last sent something. */
   window = 0;
 
+  private overSoftLimitSince: number | undefined = undefined;
+
   constructor(
     readonly fd: number,
     private readonly transport: Transport,
     private readonly parts: ConnectionParts,
   ) {
-    this.client = parts.clients.create(new ReplyBuffers(parts.chunks, this));
+    this.replyBuffers = new ReplyBuffers(parts.chunks, this);
+    this.client = parts.clients.create(this.replyBuffers);
     this.client.link = this;
-    this.lastActive = parts.clock.elapsed;
+    this.lastActive = this.openedAt = parts.clock.elapsed;
   }
 
   get address(): string {
@@ -82,6 +90,20 @@ export class Connection implements Link, ReplyOwner {
 
   get isOpen(): boolean {
     return this.state === 'open';
+  }
+
+  /** Whether its output will still be sent. */
+  get isLive(): boolean {
+    return this.state === 'open' || this.state === 'closing';
+  }
+
+  /** Whether its unread input and its transaction together are more than it may hold. */
+  private get exceedsInputLimit(): boolean {
+    const { authenticated, transaction, role } = this.client;
+    const { clientQueryBufferLimit } = this.parts.settings;
+    if (this.input.length > MAX_QUERY_BYTES) return true;
+    const limit = authenticated ? clientQueryBufferLimit : UNAUTHENTICATED_INPUT;
+    return role !== 'primary' && this.input.length + (transaction?.bytes ?? 0) > limit;
   }
 
   get isLocal(): boolean {
@@ -102,16 +124,19 @@ export class Connection implements Link, ReplyOwner {
     if (stop < end) input.append(view, stop, end - stop);
     if (stop < end || this.parser.bounds.length > MODEST_BOUNDS)
       this.parts.clients.withBuffers.add(this);
+    this.reportGrowth(0);
   }
 
   serveBuffered(): void {
     const { input, parts } = this;
-    if (input.length > Math.min(parts.settings.clientQueryBufferLimit, MAX_QUERY_BYTES)) {
+    if (this.exceedsInputLimit) {
       parts.log.warning(`Closing client that reached max query buffer length: ${this.address}`);
       return this.close();
     }
     const stop = this.serve(input.view, input.start, input.end, 0);
-    if (this.state === 'open') input.advance(stop);
+    if (this.state !== 'open') return;
+    input.advance(stop);
+    this.reportGrowth(0);
   }
 
   resume(): void {
@@ -123,14 +148,31 @@ export class Connection implements Link, ReplyOwner {
   }
 
   admitsOutput(bytes: number): boolean {
-    const { client } = this;
-    const live = this.state === 'open' || this.state === 'closing';
-    if (live && client.reply.pending + bytes <= MAX_OUTPUT_BYTES) return true;
-    if (live) this.doom('overcoming of output buffer limits');
-    // A command that writes has to finish. What it sends is bounded by the data that it takes.
-    const reading = client.running && ((client.command?.flags ?? 0) & FLAG.readonly) !== 0;
-    if (reading) throw new OutputLimitError();
+    if (this.isLive) {
+      this.parts.clients.backlogged.add(this);
+      this.enforceOutputLimit(bytes);
+      this.reportGrowth(bytes);
+    }
+    if (this.isLive) return true;
+    this.client.abandonReply();
     return false;
+  }
+
+  /** Dooms the connection if its output, with `extra` more bytes, is past a limit of its class. */
+  enforceOutputLimit(extra: number): void {
+    const { client, parts } = this;
+    const { type } = client;
+    const limit = parts.settings.clientOutputBufferLimit[type === 'primary' ? 'normal' : type];
+    const hard = client.authenticated ? limit.hard || MAX_OUTPUT_BYTES : UNAUTHENTICATED_OUTPUT;
+    // As in Redis, no limit is so low that it refuses what fits in one ordinary buffer.
+    const bytes = client.output.pending + extra - CHUNK_BYTES;
+    const now = parts.clock.elapsed;
+    if (limit.soft > 0 && bytes >= limit.soft) this.overSoftLimitSince ??= now;
+    else this.overSoftLimitSince = undefined;
+    const overdue = now - (this.overSoftLimitSince ?? now) > limit.softSeconds * 1000;
+    if (!this.isLive || (bytes < hard && !overdue)) return;
+    parts.clients.disconnections.output++;
+    this.doom('overcoming of output buffer limits');
   }
 
   /** Closes between commands, for when closing now would pull a list from under its reader. */
@@ -148,6 +190,7 @@ export class Connection implements Link, ReplyOwner {
 
   close(): void {
     if (this.state === 'closed') return;
+    if (this.exceedsInputLimit) this.parts.clients.disconnections.input++;
     this.state = 'closed';
     this.transport.drop(this);
     this.parts.clients.remove(this);
@@ -171,8 +214,10 @@ export class Connection implements Link, ReplyOwner {
     parser.maxBulkLength = settings.protoMaxBulkLen;
     let at = start;
     let skimmed = skimmedTo;
+    this.serving = end - start;
     try {
       while (at < end && this.state === 'open' && !client.suspended) {
+        parser.unauthenticated = !client.authenticated;
         const next = parser.parse(view, at, end);
         if (next === NEED_MORE) break;
         if (at >= skimmed) {
@@ -182,15 +227,23 @@ export class Connection implements Link, ReplyOwner {
         at = next;
         if (parser.count === 0) continue;
         client.args.load(parser);
+        if (client.isSilenced) client.countSilentRequest();
         dispatcher.process(client);
       }
     } catch (error) {
       if (!(error instanceof ProtocolError)) throw error;
       this.parts.log.verbose(`${error.message} from client ${this.address}`);
+      if (client.isSilenced) client.countSilentRequest();
       dispatcher.replyError(client, `ERR ${error.message}`);
       this.closeAfterReply();
     }
+    this.serving = 0;
     return at;
+  }
+
+  private reportGrowth(extra: number): void {
+    const { listeners } = this.parts.clients.onGrowth;
+    for (let i = 0; i < listeners.length; i++) listeners[i](this, extra);
   }
 
   private addressBy(call: 'localAddress' | 'peerAddress'): string {

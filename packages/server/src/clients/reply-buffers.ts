@@ -11,9 +11,11 @@ export interface ReplyOwner {
 
 /** One connection's reply memory: a small buffer of fixed size, with a list of chunks behind it. */
 export class ReplyBuffers implements ChunkSource {
+  /** The size of the chunks that it has lent. */
+  bytes = 0;
+
   /** Where output that will never be sent is written, over and over. */
   private overflow = NO_BYTES;
-  private lent = 0;
 
   constructor(
     private readonly pool: ChunkPool,
@@ -21,10 +23,10 @@ export class ReplyBuffers implements ChunkSource {
   ) {}
 
   take(atLeast: number): DataView {
-    if (this.lent === 0) {
+    if (this.bytes === 0) {
       this.owner.onOutput();
       if (atLeast <= FIRST_CHUNK_BYTES) {
-        this.lent = 1;
+        this.bytes = FIRST_CHUNK_BYTES;
         return this.pool.takeFirst();
       }
     }
@@ -35,12 +37,13 @@ export class ReplyBuffers implements ChunkSource {
       return this.overflow;
     }
     const chunk = this.pool.take(atLeast);
-    this.lent++;
+    this.bytes += chunk.byteLength;
     return chunk;
   }
 
   give(chunk: DataView): void {
-    this.lent--;
+    // Only a client that is being dropped has written to the overflow, which was never counted.
+    this.bytes = Math.max(0, this.bytes - chunk.byteLength);
     this.pool.give(chunk);
   }
 }

@@ -10,6 +10,7 @@ export function addClientJobs(
 ): void {
   const { cron, clients, config, clock, chunks, log } = parts;
   let round = clients.connected.values();
+  let trimmedAt = clock.elapsed;
 
   /** Visits a share of the clients at each tick, and all of them in a second. */
   function closeIdle(): void {
@@ -29,9 +30,24 @@ export function addClientJobs(
     for (const connection of clients.withBuffers) {
       if (clock.elapsed - connection.lastActive > IDLE_BUFFER_MS) connection.releaseBuffers();
     }
+  }
+
+  function trimSpares(): void {
+    if (!chunks.trimming || clock.elapsed - trimmedAt < chunks.trimPeriodMs) return;
+    trimmedAt = clock.elapsed;
     chunks.trim();
+  }
+
+  /** A soft limit runs out, and a lowered limit applies, even if no more output comes. */
+  function checkBacklogs(): void {
+    for (const connection of clients.backlogged) {
+      connection.enforceOutputLimit(0);
+      if (connection.client.output.pending === 0) clients.backlogged.delete(connection);
+    }
   }
 
   cron.add({ name: 'idle clients', run: closeIdle });
   cron.add({ name: 'idle buffers', periodMs: 1000, run: releaseBuffers });
+  cron.add({ name: 'spare buffers', run: trimSpares });
+  cron.add({ name: 'output limits', run: checkBacklogs });
 }

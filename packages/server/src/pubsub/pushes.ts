@@ -1,13 +1,11 @@
 import { emptySlice, point } from '@tiny-redis/keyspace/internal';
 import { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
+import { MAX_OUTPUT_BYTES } from '../clients/output-limits.ts';
 import type { CoreParts } from '../core.ts';
 
 /** Writes one push, in the writer's protocol. */
 export type Push = (writer: ReplyWriter) => void;
-
-/** A client whose own unit sends it more than this is closed. */
-const MAX_HELD_BYTES = 2 ** 30;
 
 /** The one way by which pushes reach clients: messages, confirmations and invalidations. */
 export class Pushes {
@@ -44,9 +42,10 @@ export class Pushes {
     push(this.outputOf(client));
   }
 
-  /** Where a client's pushes are written. */
+  /** Where a client's pushes are written. CLIENT REPLY does not silence them. */
   private outputOf(client: Client): ReplyWriter {
-    return client.reply;
+    client.output.protocol = client.reply.protocol;
+    return client.output;
   }
 
   private hold(client: Client, encoded: ReplyWriter): void {
@@ -56,14 +55,14 @@ export class Pushes {
       this.held.set(client, queue);
       this.parts.dispatcher.afterUnit.add(this.release);
     }
-    if (queue.pending <= MAX_HELD_BYTES) this.copy(encoded, queue);
+    if (queue.pending <= MAX_OUTPUT_BYTES) this.copy(encoded, queue);
   }
 
   private readonly release = (): void => {
     for (const [client, queue] of this.held) {
       if (client.running) continue;
       this.held.delete(client);
-      if (queue.pending > MAX_HELD_BYTES) client.link?.close();
+      if (queue.pending > MAX_OUTPUT_BYTES) client.link?.close();
       else this.copy(queue, this.outputOf(client));
       queue.clear();
     }
