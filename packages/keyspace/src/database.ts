@@ -159,7 +159,7 @@ export class Database {
         return old;
       }
     }
-    return this.install(key, hash, old, this.values.createString(key, value, next));
+    return this.overwrite(key, hash, old, this.values.createString(key, value, next));
   }
 
   /** Replaces the string of an entry that was found for writing, and keeps its expiry. */
@@ -186,7 +186,7 @@ export class Database {
   put(key: Slice, type: ValueType, handle: Ref, expiry: Int64 = NO_EXPIRY): EntryRef {
     const hash = this.hasher.hash(key);
     const entry = this.values.adopt(key, type, handle, expiry);
-    return this.install(key, hash, this.findOccupant(key, hash), entry);
+    return this.overwrite(key, hash, this.findOccupant(key, hash), entry);
   }
 
   /** Sets, changes or clears the expiry of an entry that was found for writing. */
@@ -293,9 +293,17 @@ export class Database {
     if (type !== undefined && this.entries.typeOf(entry) !== type) throw new WrongTypeError();
   }
 
-  /** Puts a new entry in the place of `old`, if any. On failure the new one is freed. */
+  /** `install`, which counts as a use of a key that was there. */
+  private overwrite(key: Slice, hash: number, old: EntryRef, entry: EntryRef): EntryRef {
+    this.install(key, hash, old, entry);
+    if (old !== NO_ENTRY) this.access.touch(entry);
+    return entry;
+  }
+
+  /** Gives a new entry the place and access history of `old`, if any. On failure it is freed. */
   private install(key: Slice, hash: number, old: EntryRef, entry: EntryRef): EntryRef {
-    this.access.begin(entry);
+    if (old === NO_ENTRY) this.access.begin(entry);
+    else this.entries.setAccess(entry, this.entries.accessOf(old));
     this.link(hash, old, entry, NO_ENTRY);
     if (old === NO_ENTRY) this.writes.announce(this.id, key, CREATED);
     return entry;

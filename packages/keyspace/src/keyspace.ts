@@ -23,6 +23,8 @@ export class Keyspace implements DatabaseParts {
   readonly expiry: ExpiryRules = { loading: false, deferred: false };
   /** The snapshot whose walk has not ended. */
   snapshot: Snapshot | undefined = undefined;
+  /** How to flush when a command does not say. */
+  flushesLazily = false;
   readonly databases: readonly Database[];
   readonly activeExpiry: ActiveExpiry;
 
@@ -30,7 +32,7 @@ export class Keyspace implements DatabaseParts {
     this.clock = options.clock;
     this.storage = new Storage(options);
     this.values = new Values(this.storage);
-    this.access = new AccessClock(this.storage.entries, this.clock);
+    this.access = new AccessClock(this.storage.entries, this.clock, this.storage.random);
     this.databases = Array.from({ length: options.databases }, (_, id) => new Database(id, this));
     this.activeExpiry = new ActiveExpiry(this.databases, this.storage.tables);
   }

@@ -82,6 +82,11 @@ export class Snapshot implements WriteObserver {
     return this.indexes.has(index);
   }
 
+  /** Whether an entry and its value must stay where they are, because they are read in steps. */
+  pins(entry: EntryRef): boolean {
+    return this.large.has(entry);
+  }
+
   beforeWrite(db: number, entry: EntryRef): void {
     const { entries, hasher } = this.keyspace.storage;
     const { index } = this.keyspace.databases[db];

@@ -142,6 +142,15 @@ export class Values {
     return this.adopt(key, entries.typeOf(entry), handle, expiry);
   }
 
+  /** One step of `ValueStore.defragment`. Only the entry points at a handle, so that may move too. */
+  defragment(entry: EntryRef, cursor: number): number {
+    const { entries } = this;
+    if (!entries.hasHandle(entry)) return 0;
+    const handle = this.storage.heap.relocate(entries.handleOf(entry));
+    entries.setHandle(entry, handle);
+    return this.storeOf(entry).defragment?.(handle, cursor) ?? 0;
+  }
+
   /** Frees an entry and its value. A large value goes on being freed between requests. */
   free(entry: EntryRef): void {
     if (this.entries.hasHandle(entry)) {

@@ -47,6 +47,9 @@ export class Heap {
   used = 0;
   /** Takes what `touch` loads, or the compiler would drop the loads. */
   touched = 0;
+  /** What `relocate` has done with the blocks that it was offered. */
+  blocksMoved = 0;
+  blocksLeft = 0;
 
   private readonly pages: Pages;
   private readonly views: DataView[];
@@ -142,6 +145,41 @@ export class Heap {
     return copy;
   }
 
+  /**
+   * Moves a block if that helps to empty its span, and returns where it now is. Blocks only go from
+   * sparser spans to fuller ones, so offering every block once leaves nearly every span full or
+   * free. It takes no new page, so it never throws.
+   */
+  relocate(ref: Ref): Ref {
+    const { rows } = this;
+    const span = rows[(ref >>> PAGE_SHIFT) * ROW + SPAN];
+    const size = rows[span + BLOCK_BYTES];
+    if (size <= MAX_CLASS_BYTES) {
+      const sizeClass = classOf(size);
+      const target = this.open[sizeClass];
+      if (span !== target && rows[span + LIVE] < CLASS_BLOCKS[sizeClass]) {
+        if (rows[span + LIVE] <= rows[target + LIVE]) return this.move(ref);
+        // This span is the better one to fill.
+        this.unlink(span, sizeClass);
+        this.link(span, sizeClass);
+      }
+    }
+    this.blocksLeft++;
+    return ref;
+  }
+
+  /** Counts the spans that have room, for each class that has any. */
+  *openSpans(): Generator<{ blockBytes: number; spans: number; freeBlocks: number }> {
+    for (const [sizeClass, first] of this.open.entries()) {
+      const tally = { blockBytes: CLASS_BYTES[sizeClass], spans: 0, freeBlocks: 0 };
+      for (let span = first; span !== 0; span = this.rows[span + NEXT]) {
+        tally.spans++;
+        tally.freeBlocks += CLASS_BLOCKS[sizeClass] - this.rows[span + LIVE];
+      }
+      if (tally.spans > 0) yield tally;
+    }
+  }
+
   /** Gives some unused memory back to the system. Call it a few times a second. */
   trim(): void {
     for (let sizeClass = 0; sizeClass < this.open.length; sizeClass++) {
@@ -149,6 +187,13 @@ export class Heap {
       if (span !== 0 && this.rows[span + LIVE] === 0) this.closeSpan(span, sizeClass);
     }
     this.pages.trim();
+  }
+
+  private move(ref: Ref): Ref {
+    const moved = this.duplicate(ref);
+    this.free(ref);
+    this.blocksMoved++;
+    return moved;
   }
 
   private allocatePages(bytes: number): Ref {

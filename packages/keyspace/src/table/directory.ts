@@ -121,6 +121,15 @@ export class Directories {
     this.set(table, DEEPEST, deepest);
   }
 
+  /** Lets the heap move the header and the rows, and returns where the table now is. */
+  relocate(old: TableRef): TableRef {
+    const table = this.heap.relocate(old);
+    const inHeader = table + (FIRST_ROW >> UNIT_SHIFT);
+    const rows = this.depth(table) === 0 ? inHeader : this.heap.relocate(this.get(table, ROWS));
+    this.set(table, ROWS, rows);
+    return table;
+  }
+
   free(table: TableRef): void {
     if (this.depth(table) > 0) this.heap.free(this.get(table, ROWS));
     this.heap.free(table);

@@ -33,6 +33,7 @@ import {
 
 const RANDOM_TRIES = 100;
 const SMALLEST_TO_SHRINK = 16;
+const RECORDS_PER_STEP = 32;
 
 /** The least hash past the segment that holds `hash`. */
 function endOf(hash: number, shape: number): number {
@@ -98,6 +99,13 @@ export class Tables {
     this.matchAt += SLOT_BYTES;
     const { matchView: view, matchAt: at } = this;
     return hashAt(view, at) === hash ? refAt(view, at) : NO_REF;
+  }
+
+  /** Whether a record, which may have been freed, is in a table, which may be `NO_REF`. */
+  holds(table: TableRef, hash: number, record: Ref): boolean {
+    let found = table === NO_REF ? NO_REF : this.firstMatch(table, hash);
+    while (found !== NO_REF && found !== record) found = this.nextMatch(hash);
+    return found !== NO_REF;
   }
 
   /** Adds a record. If that throws for lack of memory, the table is as it was. */
@@ -207,6 +215,40 @@ export class Tables {
       from = endOf(from, shape);
     }
     return { segments, slots, bytes: this.directories.bytes(table) + slots * SLOT_BYTES };
+  }
+
+  /** Lets the heap move a table's header and directory, and returns where the table now is. */
+  relocate(table: TableRef): TableRef {
+    return this.directories.relocate(table);
+  }
+
+  /**
+   * Lets the heap move the segment at a cursor, and `move` some of its records. Returns the next
+   * cursor, or 0 at the end.
+   */
+  defragment(table: TableRef, cursor: number, move?: (record: Ref, hash: number) => Ref): number {
+    if (cursor >= HASH_LIMIT) return 0;
+    const { directories, heap } = this;
+    const rows = directories.rows(table);
+    const shape = shapeAt(rows, directories.rowOf(table, cursor));
+    const row = directories.rowOf(table, firstHashOf(cursor, depthOf(shape)));
+    const segment = heap.relocate(segmentAt(rows, row));
+    directories.assign(table, cursor, segment, shape, countAt(rows, row));
+    const view = heap.view(segment);
+    const end = offsetOf(segment) + slotsOf(shape) * SLOT_BYTES;
+    let left = RECORDS_PER_STEP;
+    for (
+      let at = seek(view, offsetOf(segment), shape, cursor);
+      move && at < end;
+      at += SLOT_BYTES
+    ) {
+      const hash = hashAt(view, at);
+      if (hash === EMPTY) continue;
+      if (left-- <= 0 && hash > cursor) return hash;
+      setSlot(view, at, hash, move(refAt(view, at), hash));
+    }
+    const next = endOf(cursor, shape);
+    return next < HASH_LIMIT ? next : 0;
   }
 
   /** Frees a table at once, but not its records. */

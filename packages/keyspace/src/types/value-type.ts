@@ -23,5 +23,11 @@ export interface ValueStore {
   memoryOf(handle: Ref, samples: number): number;
   /** An equal value that shares nothing with this one. */
   copy(handle: Ref): Ref;
+  /**
+   * Offers some of the blocks behind the handle's own to `Heap.relocate`. It starts at cursor 0, and
+   * returns the next one, or 0 at the end. The value may have been replaced since the last call, so
+   * any cursor is valid.
+   */
+  defragment?(handle: Ref, cursor: number): number;
   dispose(handle: Ref): Disposal;
 }

@@ -19,8 +19,8 @@ export function readDatabase(databases: readonly Database[], args: Args, index: 
 }
 
 /** Reads the `[ASYNC | SYNC]` that ends a flush command, and returns whether it is ASYNC. */
-export function readFlushMode(args: Args, index: number): boolean {
-  if (args.count === index) return false;
+function readFlushMode(args: Args, index: number, byDefault: boolean): boolean {
+  if (args.count === index) return byDefault;
   if (args.count > index + 1 || !(args.is(index, 'async') || args.is(index, 'sync'))) {
     throw syntaxError();
   }
@@ -56,7 +56,7 @@ const dbsize = defineCommand({
 /** Commands for whole databases. */
 export function databaseCommands(keyspace: Keyspace, onFlushAll: Hooks<() => void>): CommandSpec[] {
   function flush({ args, reply, effects }: Client, databases: readonly Database[]): void {
-    keyspace.flush(databases, readFlushMode(args, 1));
+    keyspace.flush(databases, readFlushMode(args, 1, keyspace.flushesLazily));
     // A replica may hold keys that have already gone here.
     effects.propagation = 'always';
     reply.ok();

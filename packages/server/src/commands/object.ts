@@ -5,6 +5,12 @@ import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
 import { keyAt } from '../dispatch/key-specs.ts';
 
+function untracked(what: string): CommandError {
+  return new CommandError(
+    `ERR An LFU maxmemory policy ${what} not tracked. Please note that when switching between policies at runtime LRU and LFU data will take some time to adjust.`,
+  );
+}
+
 export function objectCommands({ values, access, stats }: Keyspace): CommandSpec[] {
   function inspection(
     name: string,
@@ -36,13 +42,13 @@ export function objectCommands({ values, access, stats }: Keyspace): CommandSpec
       reply.bulkText(values.encodingOf(entry)),
     ),
     inspection('refcount', 'Returns 1: no two keys share a value.', (_, reply) => reply.integer(1)),
-    inspection('idletime', 'Returns the seconds since a key was last used.', (entry, reply) =>
-      reply.integer(access.idleSeconds(entry)),
-    ),
-    inspection('freq', 'Returns how often a key is used, under an LFU policy.', () => {
-      throw new CommandError(
-        'ERR An LFU maxmemory policy is not selected, access frequency not tracked. Please note that when switching between policies at runtime LRU and LFU data will take some time to adjust.',
-      );
+    inspection('idletime', 'Returns the seconds since a key was last used.', (entry, reply) => {
+      if (access.counting !== undefined) throw untracked('is selected, idle time');
+      reply.integer(access.idleSeconds(entry));
+    }),
+    inspection('freq', 'Returns how often a key is used, under an LFU policy.', (entry, reply) => {
+      if (access.counting === undefined) throw untracked('is not selected, access frequency');
+      reply.integer(access.frequency(entry));
     }),
   ];
 }

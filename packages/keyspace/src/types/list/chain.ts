@@ -1,5 +1,5 @@
 /**
- * A list is a header, which never moves, and a doubly linked chain of blocks. Every field has 32
+ * A list is a header, which no edit moves, and a doubly linked chain of blocks. Every field has 32
  * bits. `blocks` is 0 while the list is a `listpack`, which has at most one.
  *
  *   list:   | length | first | last | blocks |
@@ -128,6 +128,13 @@ export class Chain {
   /** Gives back the gaps of a block that is full. */
   seal(list: Ref, block: Ref): void {
     if (this.wasteOf(block) > (this.usedBy(block) >> 3) + SMALL_WASTE) this.shrink(list, block);
+  }
+
+  /** Lets the heap move a block. */
+  relocate(list: Ref, block: Ref): Ref {
+    const moved = this.heap.relocate(block);
+    if (moved !== block) this.link(list, moved);
+    return moved;
   }
 
   /** Copies bytes of whole elements to the back of a block that has the room. */

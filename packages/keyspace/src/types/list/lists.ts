@@ -24,8 +24,8 @@ const BLOCKS_PER_STEP = 256;
 const ROTATION_BYTES = 256;
 
 /**
- * Lists: one packed block while small (`listpack`), and a chain of them beyond (`quicklist`). A
- * handle never changes. Indexes count from 0 and have to exist. An element that is given to a list
+ * Lists: one packed block while small (`listpack`), and a chain of them beyond (`quicklist`). No
+ * edit changes a handle. Indexes count from 0 and have to exist. An element that is given to a list
  * must not lie in that list. When memory runs out, a method throws and leaves the elements alone.
  */
 export class Lists implements ValueStore {
@@ -91,6 +91,17 @@ export class Lists implements ValueStore {
       throw error;
     }
     return copy;
+  }
+
+  /** The cursor counts blocks. Steps grow with it, so that finding the place stays a small part. */
+  defragment(list: Ref, cursor: number): number {
+    const { chain } = this;
+    const end = cursor + Math.max(BLOCKS_PER_STEP, cursor >> 5);
+    let block = chain.get(list, FIRST);
+    for (let index = 0; index < end && block !== NO_REF; index++) {
+      block = chain.get(index < cursor ? block : chain.relocate(list, block), NEXT);
+    }
+    return block === NO_REF ? 0 : end;
   }
 
   dispose(list: Ref): Disposal {

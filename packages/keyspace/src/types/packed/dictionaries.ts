@@ -58,6 +58,10 @@ export abstract class Dictionaries implements ValueStore {
     return this.isTable(handle) ? this.copyToTable(handle) : this.heap.duplicate(handle);
   }
 
+  defragment(handle: Ref, cursor: number): number {
+    return this.isTable(handle) ? this.tables.defragment(handle, cursor) : 0;
+  }
+
   dispose(handle: Ref): Disposal {
     if (this.isTable(handle)) return this.tables.dispose(handle);
     this.heap.free(handle);

@@ -1,5 +1,5 @@
 /**
- * Items in a hash table, each in a block of its own. The handle never changes.
+ * Items in a hash table, each in a block of its own. No edit changes the handle.
  *
  *   handle:  | header | table |
  *   record:  | item |
@@ -150,6 +150,13 @@ export class ItemTables {
     const sampled = records.reduce((sum, record) => sum + this.heap.sizeOf(record), 0);
     const all = size === 0 ? 0 : Math.round((sampled / records.length) * size);
     return HANDLE_BYTES + this.tables.measure(table).bytes + all;
+  }
+
+  defragment(handle: Ref, cursor: number): number {
+    const { heap, tables } = this;
+    const table = tables.relocate(this.tableOf(handle));
+    heap.view(handle).setInt32(offsetOf(handle) + HEADER_BYTES, table, true);
+    return tables.defragment(table, cursor, (record) => heap.relocate(record));
   }
 
   dispose(handle: Ref): Disposal {

@@ -7,7 +7,7 @@ import { emptySlice, equalSlices, type Slice } from '../../bytes/slice.ts';
 import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import type { Storage } from '../../storage.ts';
-import type { Hasher } from '../../table/hasher.ts';
+import { HASH_LIMIT, type Hasher } from '../../table/hasher.ts';
 import type { Tables } from '../../table/tables.ts';
 import { INDEXED, NO_RANK, type Encoding, type ScoreVisitor } from './encoding.ts';
 import { Records } from './records.ts';
@@ -180,6 +180,25 @@ export class IndexedSortedSets implements Encoding {
       this.tables.measure(this.tableOf(handle)).bytes +
       (taken === 0 ? 0 : Math.round(sampled * (size / taken)))
     );
+  }
+
+  /** Cursors below `HASH_LIMIT` are the table's. The rest count ranks from there. */
+  defragment(handle: Ref, cursor: number): number {
+    const { heap, tables, tree } = this;
+    const table = tables.relocate(this.tableOf(handle));
+    heap.view(handle).setInt32(offsetOf(handle) + TABLE, table, true);
+    if (cursor < HASH_LIMIT) return tables.defragment(table, cursor) || HASH_LIMIT;
+    if (cursor - HASH_LIMIT >= this.sizeOf(handle)) return 0;
+    tree.seekRank(this.rootOf(handle), cursor - HASH_LIMIT);
+    const root = tree.relocate((record) => {
+      const moved = heap.relocate(record);
+      if (moved === record) return record;
+      const hash = this.hasher.hash(this.records.memberOf(moved, this.scratch));
+      tables.replace(table, hash, record, moved);
+      return moved;
+    });
+    this.setRoot(handle, root);
+    return cursor + tree.nodes.lengthOf(tree.leaf) - tree.slot;
   }
 
   *dispose(handle: Ref): Generator<void, void> {

@@ -157,6 +157,10 @@ export class SortedSets implements ValueStore {
     return this.storage.heap.duplicate(handle, this.packed.bytesOf(handle));
   }
 
+  defragment(handle: Ref, cursor: number): number {
+    return this.isPacked(handle) ? 0 : this.indexed.defragment(handle, cursor);
+  }
+
   dispose(handle: Ref): Disposal {
     return this.of(handle).dispose(handle);
   }

@@ -140,6 +140,19 @@ export class Tree {
     return only;
   }
 
+  /** Lets the heap move the nodes on the way to the place, and `move` the records of its leaf. */
+  relocate(move: (record: Ref) => Ref): Ref {
+    const { nodes, path, slots, leaf } = this;
+    for (let slot = 0; slot < nodes.lengthOf(leaf); slot++) {
+      nodes.setKey(leaf, slot, nodes.hintAt(leaf, slot), move(nodes.recordAt(leaf, slot)));
+    }
+    for (let level = this.leafLevel; level >= 0; level--) {
+      path[level] = this.heap.relocate(path[level]);
+      if (level > 0) nodes.link(path[level - 1], slots[level - 1], path[level]);
+    }
+    return path[0];
+  }
+
   /** Frees the nodes, but not the records. */
   *dispose(node: Ref): Generator<void, void> {
     const { nodes } = this;

@@ -9,7 +9,7 @@
 import { copyBytes, moveBytes, NO_BYTES } from '../../bytes/slice.ts';
 import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
-import { ID_BYTES, type StreamId } from './id.ts';
+import { ID_BYTES, StreamId } from './id.ts';
 
 const NODE_BYTES = 1024;
 const HEADER_BYTES = 4;
@@ -103,6 +103,31 @@ export class IdTree {
     }
     this.view = NO_BYTES;
     return true;
+  }
+
+  /**
+   * Lets the heap move the nodes, and shows each value to `visit`. It yields between leaves, and the
+   * tree may change meanwhile.
+   */
+  *defragment(visit?: (view: DataView, valueAt: number) => void): Generator<void, void> {
+    const { heap } = this;
+    const id = new StreamId();
+    while (this.ceiling(id)) {
+      this.readId(id);
+      let node = (this.root = heap.relocate(this.root));
+      for (let level = this.height; level > 0; level--) {
+        const slot = this.slotFor(node, level, id);
+        const child = heap.relocate(this.childOf(node, slot));
+        heap.view(node).setInt32(this.recordAt(node, level, slot) + ID_BYTES, child, true);
+        node = child;
+      }
+      for (let slot = 0; slot < this.countOf(node); slot++) {
+        this.select(node, slot);
+        visit?.(this.view, this.valueAt);
+      }
+      if (!this.readId(id).increment()) return;
+      if (this.height > 0) yield;
+    }
   }
 
   /** Frees the tree, and yields after each leaf. `release` is shown each value first. */

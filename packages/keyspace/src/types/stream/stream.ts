@@ -14,7 +14,7 @@ import { countUp } from './progress.ts';
 export const MAX_STREAM_ENTRY_BYTES = 2 ** 30;
 /** A new block expects to be as large as the one before it, up to this. */
 const MAX_ROOM_AHEAD = 4096;
-const LEAVES_PER_STEP = 8;
+const LEAVES_PER_STEP = 4;
 
 export function fieldBytes(fields: FieldList, from: number): number {
   let bytes = 0;
@@ -41,6 +41,7 @@ export class Stream {
 
   private blockBytes = 0;
   private groupsByName: Map<string, StreamGroup> | undefined = undefined;
+  private defragmenting: Iterator<void, void> | undefined = undefined;
   private readonly heap: Heap;
   private readonly block: Block;
 
@@ -158,10 +159,30 @@ export class Stream {
     for (const group of source.groups()) this.addGroup(group.name).copyFrom(group);
   }
 
+  /** Lets the heap move a few more blocks, and returns whether any are left. */
+  defragment(): boolean {
+    this.defragmenting ??= this.relocateAll();
+    if (this.defragmenting.next().done) this.defragmenting = undefined;
+    return this.defragmenting !== undefined;
+  }
+
   /** Yields after each leaf of a tree. */
   *dispose(): Generator<void, void> {
     yield* this.blocks.dispose((view, at) => this.heap.free(view.getInt32(at, true)));
     for (const group of this.groupsByName?.values() ?? []) yield* group.dispose();
+  }
+
+  private *relocateAll(): Generator<void, void> {
+    yield* this.blocks.defragment((view, at) =>
+      view.setInt32(at, this.heap.relocate(view.getInt32(at, true)), true),
+    );
+    for (const group of this.groupsByName?.values() ?? []) {
+      yield* group.pending.defragment();
+      for (const { pending } of group.consumers.values()) {
+        yield* pending.defragment();
+        yield;
+      }
+    }
   }
 
   private isFull(block: Block, incoming: number): boolean {

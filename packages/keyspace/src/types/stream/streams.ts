@@ -63,6 +63,11 @@ export class Streams implements ValueStore {
     return this.build((stream) => stream.copyFrom(this.get(handle)));
   }
 
+  /** An id does not fit in a cursor, so the stream keeps its own place. */
+  defragment(handle: Ref): number {
+    return this.get(handle).defragment() ? 1 : 0;
+  }
+
   dispose(handle: Ref): Disposal {
     const stream = this.get(handle);
     this.slots.remove(this.slotOf(handle));

@@ -18,8 +18,6 @@ import { PX, PXAT, readTime } from '../expiry-time.ts';
 type RestoreParts = CoreParts<'keyspace' | 'log'>;
 
 const RESTORED = keyEvent('restore', 'g');
-/** The access clock has 24 bits. */
-const MOST_IDLE_SECONDS = 2 ** 24 - 1;
 
 interface RestoreOptions {
   replace: boolean;
@@ -73,7 +71,7 @@ function decode<T>({ log }: RestoreParts, read: () => T): T {
 function restore(client: Client, parts: RestoreParts): void {
   const { args, db, effects, reply } = client;
   const { keyspace } = parts;
-  const { replace, absolute, idleSeconds } = readOptions(args);
+  const { replace, absolute, idleSeconds, frequency } = readOptions(args);
   const key = args.at(1);
   const payload = args.at(3);
   const old = db.find(key);
@@ -94,8 +92,9 @@ function restore(client: Client, parts: RestoreParts): void {
   }
 
   const entry = decode(parts, () => restoreValue(keyspace, db, key, payload, expiry));
-  const idle = Math.min(idleSeconds ?? 0, MOST_IDLE_SECONDS);
-  db.entries.setAccess(entry, (keyspace.access.value - idle) & MOST_IDLE_SECONDS);
+  keyspace.access.begin(entry);
+  if (idleSeconds !== undefined) keyspace.access.setIdleSeconds(entry, idleSeconds);
+  if (frequency !== undefined) keyspace.access.setFrequency(entry, frequency);
   // A restored key counts as new even if it replaces one.
   if (old !== NO_ENTRY) keyspace.writes.announce(db.id, key, CREATED);
   db.commit(key, RESTORED);
