@@ -1,0 +1,74 @@
+import type { Dice } from '../differential/dice.ts';
+import { generateRequest } from '../differential/generators/index.ts';
+import { KEYS, STRAY_WORDS } from '../differential/generators/vocabulary.ts';
+import { encodeCommand } from '../request.ts';
+
+/**
+ * Commands that would make the server connect somewhere, or whose very purpose is to stop it, lock
+ * clients out or change the limits under test.
+ */
+const HELD_BACK =
+  /^(migrate|replicaof|slaveof|failover|shutdown|debug|config\|set|client\|(pause|kill)|acl\|(setuser|deluser|load))$/;
+
+// prettier-ignore
+const EDGES = [
+  '', '0', '1', '-1', '2', '3', '-2', '100', '0.001', '1e308', '-1e308', '1e-320', 'nan', 'inf', '-inf', '(1', '[a', '-', '+', '*', '$', '>', '~', '#1',
+  '0-0', '1-*', '18446744073709551615-18446744073709551615', 'u63', 'i64', '2147483647', '2147483648', '-2147483649', '4294967296',
+  '9007199254740993', '9223372036854775807', '-9223372036854775807', '-9223372036854775808', '18446744073709551616',
+  '__proto__', 'constructor', '\0', '\xff\xfe', 'a b', '[^', '\\', '*->*', 'x'.repeat(300), 'return ARGV', 'return redis.call(unpack(ARGV))',
+];
+
+/** A command's name, with the keywords that COMMAND DOCS gives for it. */
+export interface Shape {
+  name: string;
+  arity: number;
+  tokens: string[];
+}
+
+function tokensIn(docs): string[] {
+  if (!Array.isArray(docs)) return [];
+  return docs.flatMap((item, i) => (docs[i - 1] === 'token' ? [item] : tokensIn(item)));
+}
+
+export async function shapesOf({ send }): Promise<Shape[]> {
+  const shapes = [];
+  for (const name of (await send('COMMAND LIST')).sort()) {
+    if (HELD_BACK.test(name)) continue;
+    const [[, arity]] = await send(['COMMAND', 'INFO', name]);
+    shapes.push({ name, arity, tokens: tokensIn(await send(['COMMAND', 'DOCS', name])) });
+  }
+  return shapes;
+}
+
+function word(d: Dice, tokens: string[]): string {
+  return String(d.pick(d.oneOf(KEYS, EDGES, EDGES, STRAY_WORDS, tokens.length ? tokens : KEYS)));
+}
+
+function randomRequest(d: Dice, { name, arity, tokens }: Shape): string[] {
+  const words = name.split('|');
+  const count = Math.abs(arity) + (arity < 0 ? d.between(0, 5) : 0);
+  if (words.length < count && d.chance(0.7)) words.push(d.pick(KEYS));
+  while (words.length < count) words.push(word(d, tokens));
+  return words;
+}
+
+/** A sound request of a data type reaches deeper than a random one, with or without an odd word. */
+function bentRequest(d: Dice): string[] {
+  const words = [...generateRequest(d)];
+  if (words.length > 1 && d.chance(0.5)) words[d.between(1, words.length - 1)] = word(d, []);
+  return words;
+}
+
+export function nextRequest(d: Dice, shapes: Shape[]): string {
+  return encodeCommand(d.chance(0.5) ? bentRequest(d) : randomRequest(d, d.pick(shapes)));
+}
+
+/** Damages the bytes of a data type's request, framing included. */
+export function mangledRequest(d: Dice): string {
+  const words = bentRequest(d);
+  const bytes = d.chance(0.2) ? `${words.join(' ')}\r\n` : encodeCommand(words);
+  const at = d.between(0, bytes.length - 1);
+  const noise = d.some(() => String.fromCharCode(d.between(0, 255))).join('');
+  const insert = d.oneOf('', noise, '\r\n', '*', '$', '-', '9', '"', '99999999999');
+  return bytes.slice(0, at) + insert + bytes.slice(at + d.between(0, 3));
+}
