@@ -44,10 +44,12 @@ export function addFeatures(core: Core): { persistence: Persistence } {
   addDumpCommands(core);
   const persistence = addPersistence(core, { libraries, debug, waits, onFlushAll });
 
-  addAcl(core, { pubsub });
-  addClientControl(core, { waits, watches, pubsub, tracking, debug });
-  addEviction(core, { persistence, debug });
+  const hasUser = (name: string): boolean => users.get(name) !== undefined;
+  const control = addClientControl(core, { waits, watches, pubsub, tracking, debug, hasUser });
+  addEviction(core);
   addMetrics(core, { debug });
   addTrace(core);
+  // Last, since the rules of the users that it loads may name any command.
+  const users = addAcl(core, { pubsub, describe: control.describe });
   return { persistence };
 }

@@ -1,5 +1,34 @@
-import type { Core } from '../core.ts';
+import type { Client } from '../clients/client.ts';
+import { loginCommands } from '../commands/connection.ts';
+import type { CoreParts } from '../core.ts';
+import { defineContainer } from '../dispatch/command-table.ts';
+import type { PubSub } from '../pubsub/pubsub.ts';
+import { loadConfiguredUsers } from './configured-users.ts';
+import { DenialLog } from './denial-log.ts';
+import { enforceRights } from './enforcement.ts';
+import { Logins } from './logins.ts';
+import { queryCommands } from './query-commands.ts';
+import { fileCommands, userCommands } from './user-commands.ts';
+import { Users } from './users.ts';
 
-export function addAcl(core: Core, features: unknown): void {
-  void [core, features];
+/** Adds AUTH, HELLO and ACL, and loads the users. Their rules can name only the commands so far. */
+export function addAcl(
+  parts: CoreParts<
+    'commands' | 'config' | 'clients' | 'dispatcher' | 'clock' | 'info' | 'stats' | 'log'
+  >,
+  { pubsub, describe }: { pubsub: PubSub; describe: (client: Client) => string },
+): Users {
+  const { commands, config, log } = parts;
+  const users = new Users(parts);
+  const denials = new DenialLog(parts, describe);
+  enforceRights(parts, { users, denials, pubsub });
+  commands.add('connection', loginCommands(new Logins(users, denials, parts), users));
+  commands.add('server', [
+    defineContainer({ name: 'acl', summary: 'Manages users and their rights.', since: '6.0.0' }),
+    ...userCommands(users),
+    ...fileCommands(() => file, log),
+    ...queryCommands(parts, users, denials),
+  ]);
+  const file = loadConfiguredUsers(config, users);
+  return users;
 }

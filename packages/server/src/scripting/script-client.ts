@@ -6,6 +6,7 @@ import {
   writeSlice,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
+import { denialOf, limitingUser } from '../acl/permissions.ts';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import type { Stage } from '../dispatch/checks.ts';
@@ -78,7 +79,10 @@ export class ScriptClient {
   isPermitted(): boolean | undefined {
     const command = this.parts.commands.find(this.client.args);
     if (command === undefined) return undefined;
-    return !command.accepts(this.client.args.count) || !this.ask('permissions', command);
+    const { args } = this.client;
+    const user = limitingUser(this.client);
+    // Asking the check itself would count as a denial, and be logged.
+    return user === undefined || !command.accepts(args.count) || !denialOf(user, command, args);
   }
 
   private refusalOf(command: Command, run: Run): string | undefined {

@@ -1,3 +1,4 @@
+import { PermissionError } from '../acl/permissions.ts';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import { FLAG, type Command } from '../dispatch/command.ts';
@@ -60,8 +61,8 @@ export class Transactions {
       // An earlier command may have changed the user's rights.
       dispatcher.checks.get('permissions')?.(client, command);
     } catch (error) {
-      if (!(error instanceof CommandError)) throw error;
-      return dispatcher.replyError(client, error.message);
+      if (!(error instanceof PermissionError)) throw error;
+      return dispatcher.replyError(client, error.sinceQueued);
     }
     dispatcher.call(client, command);
   }

@@ -77,3 +77,11 @@ export function findMigratedKeys(args: Args): KeyPosition[] | undefined {
   }
   return [{ index: KEY, flags: MIGRATED_KEY }];
 }
+
+export function isCredential(args: Args, index: number): boolean {
+  for (let i = FIRST_OPTION; i < index && !args.is(i, 'keys'); i++) {
+    i += credentialCount(args.keyword(i));
+    if (index <= i) return true;
+  }
+  return false;
+}

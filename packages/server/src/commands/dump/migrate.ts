@@ -13,6 +13,7 @@ import { CommandError } from '../../dispatch/errors.ts';
 import { keyAt, keysAfter } from '../../dispatch/key-specs.ts';
 import {
   findMigratedKeys,
+  isCredential,
   MIGRATED_KEY,
   readMigrateOptions,
   type MigrateOptions,
@@ -146,6 +147,7 @@ export function migrateCommand(parts: MigrateParts, payloadOf: PayloadOf): Comma
       keysAfter('KEYS', { from: -2, last: -1 }, ...MIGRATED_KEY, 'incomplete'),
     ],
     findKeys: findMigratedKeys,
+    isSecret: isCredential,
     run: (client) => migrations.run(client),
   });
 }

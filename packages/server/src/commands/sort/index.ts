@@ -18,7 +18,7 @@ const sortReadOnly = defineCommand({
   flags: ['readonly'],
   categories: ['set', 'sortedset', 'list', 'dangerous'],
   keys: READ_KEYS,
-  run: (client) => sort(client, readSortOptions(client.args, false)),
+  run: (client) => sort(client, readSortOptions(client, false)),
 });
 
 const sortAndStore = defineCommand({
@@ -30,7 +30,7 @@ const sortAndStore = defineCommand({
   flags: ['write', 'denyoom'],
   keys: [...READ_KEYS, keysByOptions('OW', 'update')],
   findKeys: findSortKeys,
-  run: (client) => sort(client, readSortOptions(client.args, true)),
+  run: (client) => sort(client, readSortOptions(client, true)),
 });
 
 export function addSortCommands({ commands }: CoreParts<'commands'>): void {

@@ -1,6 +1,8 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
+import { mayReadAnyKey } from '../../acl/permissions.ts';
+import type { Client } from '../../clients/client.ts';
 import type { Args } from '../../dispatch/args.ts';
-import { syntaxError } from '../../dispatch/errors.ts';
+import { CommandError, syntaxError } from '../../dispatch/errors.ts';
 import type { KeyPosition } from '../../dispatch/key-specs.ts';
 import { Pattern } from './pattern.ts';
 
@@ -16,7 +18,16 @@ export interface SortOptions {
   store: Slice | undefined;
 }
 
-export function readSortOptions(args: Args, mayStore: boolean): SortOptions {
+function denied(option: string): CommandError {
+  return new CommandError(
+    `ERR ${option} option of SORT denied due to insufficient ACL permissions.`,
+  );
+}
+
+export function readSortOptions(client: Client, mayStore: boolean): SortOptions {
+  const { args } = client;
+  // The keys behind a pattern depend on the data, so only a user who may read any can use one.
+  const mayLookUp = mayReadAnyKey(client);
   const options: SortOptions = {
     descending: false,
     alpha: false,
@@ -43,7 +54,9 @@ export function readSortOptions(args: Args, mayStore: boolean): SortOptions {
     } else if (word === 'by' && left >= 1) {
       options.by = new Pattern(args.at(++i));
       options.sorts &&= options.by.hasStar;
+      if (options.by.hasStar && !mayLookUp) throw denied('BY');
     } else if (word === 'get' && left >= 1) {
+      if (!mayLookUp) throw denied('GET');
       options.gets.push(new Pattern(args.at(++i)));
     } else {
       throw syntaxError();

@@ -1,0 +1,56 @@
+import { chmodSync, realpathSync, statSync, writeFileSync } from 'node:fs';
+import { reasonOf } from '../config/config-error.ts';
+import { readText } from '../config/file-text.ts';
+import { toByteString } from '../dispatch/errors.ts';
+import { replaceFile } from '../persistence/durable-files.ts';
+import { declarationOf, readDeclarations, type Declaration } from './declarations.ts';
+import type { Users } from './users.ts';
+
+const OWNER_ONLY = 0o600;
+
+/** The file that `aclfile` names: a line for each user, with no quoting. */
+export class AclFile {
+  constructor(
+    private readonly path: string,
+    private readonly users: Users,
+  ) {}
+
+  /** Replaces all users. On any fault it changes none, and returns why as a byte string. */
+  load(): string | undefined {
+    let lines: Declaration[];
+    try {
+      lines = this.readLines();
+    } catch (error) {
+      return toByteString(`Error loading ACLs, opening file '${this.path}': ${reasonOf(error)}`);
+    }
+    const { declared, faults } = readDeclarations(lines, this.users.blank());
+    if (faults.length > 0) {
+      return `${faults.join(' ')} WARNING: ACL errors detected, no change to the previously active ACL rules was performed`;
+    }
+    this.users.replaceAll(declared);
+    return undefined;
+  }
+
+  /** Replaces the file whole or not at all. It keeps its mode, and a link to it stays a link. */
+  save(): void {
+    const text = this.users.all.map((user) => `${declarationOf(user).join(' ')}\n`).join('');
+    const old = statSync(this.path, { throwIfNoEntry: false });
+    const path = old === undefined ? this.path : realpathSync(this.path);
+    const aside = `${path}.tmp-${process.pid}`;
+    writeFileSync(aside, '', { mode: OWNER_ONLY });
+    replaceFile(path, aside, (write) => {
+      if (old !== undefined) chmodSync(aside, old.mode);
+      write(Buffer.from(text, 'latin1'));
+    });
+  }
+
+  private readLines(): Declaration[] {
+    const name = toByteString(this.path);
+    return readText(this.path)
+      .lines.map((line, index) => ({
+        place: `${name}:${index + 1}`,
+        words: line.split(/[ \t]+/).filter((word) => word !== ''),
+      }))
+      .filter(({ words }) => words.length > 0 && !words[0].startsWith('#'));
+  }
+}
