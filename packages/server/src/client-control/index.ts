@@ -20,7 +20,7 @@ export interface ClientControl {
 interface Features extends Sources {
   readonly waits: Waits;
   readonly debug: DebugSubcommands;
-  readonly hasUser?: (name: string) => boolean;
+  readonly hasUser: (name: string) => boolean;
 }
 
 /** Adds the CLIENT subcommands that see and steer connections, and `maxmemory-clients`. */
@@ -28,7 +28,7 @@ export function addClientControl(
   parts: CoreParts<'commands' | 'chunks'> & PauseParts & MemoryLimitParts & ClientInfoParts,
   features: Features,
 ): ClientControl {
-  const { debug, hasUser = (name) => name === 'default' } = features;
+  const { debug, hasUser } = features;
   const describe = (client: Client): string => describeClient(client, parts, features);
   const pause = new Pause(parts);
   new MemoryLimit(parts, features);
