@@ -112,7 +112,8 @@ export class Connection implements Endpoint {
 
   close(): void {
     const { socket } = this;
-    if (socket.writableLength === 0) {
+    // TLS has a closing message to send, without which the peer reports a broken stream.
+    if (socket.writableLength === 0 && !('encrypted' in socket)) {
       socket.destroy();
     } else {
       socket.setTimeout(LINGER_MS, () => socket.destroy());

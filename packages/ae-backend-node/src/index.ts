@@ -1,11 +1,18 @@
+import type { Socket } from 'node:net';
 import type { Backend } from '@tiny-redis/ae-backend';
 import { createBatches } from './batches.ts';
+import { Connection } from './connection.ts';
 import { Descriptors } from './descriptors.ts';
 import { NodeSockets } from './sockets.ts';
 import { Waiter } from './waiter.ts';
 
+interface NodeBackend extends Backend {
+  /** Takes charge of a connected TCP or TLS socket, and returns a descriptor for it. */
+  adopt(socket: Socket): number;
+}
+
 /** Creates a backend on `node:net`. It loads everywhere, and works only while Node's loop runs. */
-export function createBackend(): Backend {
+export function createBackend(): NodeBackend {
   const waiter = new Waiter(() => descriptors.anyReady());
   const descriptors: Descriptors = new Descriptors(() => waiter.notify());
   const sockets = new NodeSockets(descriptors);
@@ -16,6 +23,7 @@ export function createBackend(): Backend {
     sockets,
     batches: createBatches(sockets),
     system: undefined,
+    adopt: (socket) => descriptors.add(new Connection(socket, undefined)),
     setInterest: (fd, _previous, next) => descriptors.setInterest(fd, next),
     poll: (fired) => descriptors.collect(fired),
     arm(timeoutMs, wake) {

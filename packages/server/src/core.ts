@@ -16,6 +16,8 @@ import { Lifecycle } from './lifecycle.ts';
 import { Log } from './log.ts';
 import { Info } from './metrics/info.ts';
 import { Stats } from './metrics/stats.ts';
+import { dialler, type Dial } from './tls/dial.ts';
+import { Tls } from './tls/tls.ts';
 import { Turn } from './turn.ts';
 
 /** The parts that a request passes through, and that features attach themselves to. */
@@ -36,6 +38,8 @@ export interface Core {
   readonly clients: Clients;
   readonly network: Network;
   readonly listeners: Listeners;
+  readonly tls: Tls;
+  readonly dial: Dial;
   readonly turn: Turn;
   readonly cron: Cron;
   readonly lifecycle: Lifecycle;
@@ -79,12 +83,14 @@ export function createCore(
     log,
   });
   const cron = new Cron(settings, clock, log);
+  const turn = new Turn(loop, network);
+  const lifecycle = new Lifecycle(loop, log, cron);
+  const tls = new Tls({ config, loop, network, turn, stats, log });
   return {
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
-    ...{ clients, network, cron, ownsThread },
+    ...{ clients, network, cron, ownsThread, turn, lifecycle, tls },
     info: new Info(),
     listeners: new Listeners(network, settings, log),
-    turn: new Turn(loop, network),
-    lifecycle: new Lifecycle(loop, log, cron),
+    dial: dialler({ network, tls, lifecycle }),
   };
 }

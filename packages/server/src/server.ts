@@ -1,11 +1,9 @@
 import { backendOf, fallbackReason } from '@tiny-redis/ae-core/internal';
+import { fitMaxclients } from './clients/descriptor-limit.ts';
 import type { Config } from './config/config.ts';
 import { createCore, type Core } from './core.ts';
 import { addFeatures } from './features.ts';
 import { REDIS_VERSION, VERSION } from './version.ts';
-
-/** Descriptors for listeners, files and Node itself. */
-const RESERVED_DESCRIPTORS = 64;
 
 type ShutdownSignal = 'SIGTERM' | 'SIGINT';
 
@@ -41,7 +39,11 @@ function announceStart({ log, loop }: Core): void {
 }
 
 function announceReady({ log, listeners, config }: Core): void {
-  const places = [listeners.port && `tcp port ${listeners.port}`, config.values.unixsocket];
+  const places = [
+    listeners.port && `tcp port ${listeners.port}`,
+    listeners.tlsPort && `tls port ${listeners.tlsPort}`,
+    config.values.unixsocket,
+  ];
   log.notice(`Ready to accept connections on ${places.filter(Boolean).join(' and ')}`);
 }
 
@@ -50,7 +52,28 @@ function startLoop(core: Core, holdMs: number | undefined): void {
   core.network.coalescer.enabled = core.ownsThread && backendOf(loop).canBlock;
   core.cron.start(loop);
   loop.setBeforeSleep(() => turn.run());
-  loop.attach({ holdMs, onError: (error) => log.fault('the event loop', error) });
+  const onError = (error: unknown): void => log.fault('the event loop', error);
+  loop.attach({ holdMs: core.listeners.tlsPort === 0 ? holdMs : 0, onError });
+  // TLS sockets stand still while the loop holds the thread.
+  core.tls.onFirstUse.add(() => {
+    loop.stop();
+    loop.attach({ onError });
+  });
+}
+
+/** Clients that can come only by TLS wait for Node's loop, as those in the same thread do. */
+function ownsThread({ config: { values }, holdMs = 0, anyPort = false }: ServerOptions): boolean {
+  return holdMs > 0 && (anyPort || values.port !== 0 || values.unixsocket !== '');
+}
+
+async function listen(core: Core, anyPort: boolean): Promise<void> {
+  const { config, info, listeners, tls } = core;
+  fitMaxclients(core);
+  tls.start();
+  await listeners.open(anyPort, tls);
+  // CONFIG SET may not change the port, but CONFIG GET must show the one that the system picked.
+  if (anyPort) Object.assign(config.values, { port: listeners.port });
+  info.add('Server', () => listeners.describe());
 }
 
 /**
@@ -58,8 +81,8 @@ function startLoop(core: Core, holdMs: number | undefined): void {
  * has been shut down meanwhile. It rejects with an error of one line.
  */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const core = createCore(options.config, options.log, (options.holdMs ?? 0) > 0);
-  const { loop, turn, lifecycle, listeners } = core;
+  const core = createCore(options.config, options.log, ownsThread(options));
+  const { turn, lifecycle, listeners } = core;
   const settings = core.config.values;
   const requestShutdown = (signal: ShutdownSignal): void =>
     lifecycle.request(signal, {
@@ -76,10 +99,10 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     lifecycle.onStop.add(() => {
       turn.sendReplies();
       core.network.closeAll();
+      core.tls.close();
       listeners.removeSocketFile();
     });
-    backendOf(loop).system?.raiseDescriptorLimit(settings.maxclients + RESERVED_DESCRIPTORS);
-    await listeners.open(options.anyPort ?? false);
+    await listen(core, options.anyPort ?? false);
     announceStart(core);
     startLoop(core, options.holdMs);
     if (options.startEmpty !== true) await persistence.start();

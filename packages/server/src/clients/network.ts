@@ -25,13 +25,25 @@ export class Network implements Transport {
   private readonly byDescriptor = new Map<number, Connection>();
 
   constructor(
-    private readonly loop: EventLoop,
+    readonly loop: EventLoop,
     private readonly parts: NetworkParts,
+    /** Connections that are not clients yet, and hold a place under `maxclients` all the same. */
+    readonly arrivals = { count: 0 },
   ) {
     this.sockets = loop.sockets;
     this.reader = new Reader(backendOf(loop), parts.lookahead, parts.clock, parts.stats, parts.log);
     this.coalescer = new Coalescer(parts.settings, parts.clock);
     this.writer = new Writer(loop, this.onWritable, parts.clock, parts.stats);
+  }
+
+  get isFull(): boolean {
+    const { clients, settings } = this.parts;
+    return clients.connected.size + this.arrivals.count >= settings.maxclients;
+  }
+
+  /** A network on another loop, whose connections are clients of the same server. */
+  sibling(loop: EventLoop): Network {
+    return new Network(loop, this.parts, this.arrivals);
   }
 
   /** Starts to take connections from a listening socket. */
@@ -77,9 +89,10 @@ export class Network implements Transport {
     for (const connection of this.byDescriptor.values()) connection.close();
   }
 
-  private admit(fd: number, tcp: boolean): void {
-    const { settings, clients, stats, clock } = this.parts;
-    if (clients.connected.size >= settings.maxclients || fd >= this.loop.setSize) {
+  /** Makes a client of an incoming connection, if there is room for one. */
+  admit(fd: number, tcp: boolean): void {
+    const { settings, stats, clock } = this.parts;
+    if (this.isFull || fd >= this.loop.setSize) {
       stats.rejectedConnections++;
       return this.turnAway(fd, '-ERR max number of clients reached\r\n');
     }
