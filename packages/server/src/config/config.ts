@@ -92,7 +92,8 @@ export class Config {
     });
     this.apply(
       assignments.filter(
-        ([{ key, type }, value]) => type.format(value) !== type.format(this.values[key]),
+        ([{ key, type, rereads }, value]) =>
+          rereads || type.format(value) !== type.format(this.values[key]),
       ),
     );
   }

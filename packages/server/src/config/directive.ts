@@ -24,6 +24,8 @@ export interface Directive<T> {
   readonly repeats?: 'append' | 'merge';
   /** Keeps the value out of errors, the log, MONITOR and SLOWLOG. */
   readonly secret?: true;
+  /** It names a file, so setting the same value again counts as a change. */
+  readonly rereads?: true;
   /** Only a file or a flag can give it: CONFIG GET and CONFIG SET do not know the name. */
   readonly fileOnly?: true;
   /** CONFIG GET shows it when it is named, but no pattern matches it. */

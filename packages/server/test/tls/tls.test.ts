@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, rmSync } from 'node:fs';
+import { copyFileSync, readFileSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { promisify } from 'node:util';
@@ -123,6 +123,19 @@ test('CONFIG SET changes certificates and terms, all or nothing', async () => {
   const cipher = 'ECDHE-ECDSA-AES256-GCM-SHA384';
   await set('tls-protocols', 'TLSv1.2', 'tls-ciphers', cipher);
   expect(await terms()).toMatchObject({ version: 'TLSv1.2', cipher });
+});
+
+test('setting the same path again reads the renewed file', async () => {
+  const [tlsCertFile, tlsKeyFile] = [file('rotated.crt'), file('rotated.key')];
+  const install = (name) => {
+    copyFileSync(file(`${name}.crt`), tlsCertFile);
+    copyFileSync(file(`${name}.key`), tlsKeyFile);
+  };
+  install('server');
+  const { secure, tlsPort } = await serve({ tlsCertFile, tlsKeyFile });
+  install('renewed');
+  await secure().config('SET', 'tls-cert-file', tlsCertFile);
+  expect(await ping(tlsPort, as('client'))).toMatchObject({ name: 'renewed' });
 });
 
 test.each([
