@@ -1,6 +1,7 @@
 import type { Scenario } from '../scenario.ts';
 import { largeSortedSet, smallHashes } from './collections.ts';
 import { defaultTests } from './default-tests.ts';
+import { eviction } from './eviction.ts';
 import { idleConnections } from './idle.ts';
 import { jobQueue } from './job-queue.ts';
 import { memory } from './memory.ts';
@@ -22,6 +23,7 @@ export const scenarios: readonly Scenario[] = [
   memory('strings', millionStrings),
   memory('hashes', smallHashes),
   memory('sorted-set', largeSortedSet),
+  ...eviction,
   idleConnections,
   ...persistence,
 ];
