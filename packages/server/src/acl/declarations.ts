@@ -1,3 +1,4 @@
+import { decodeStrictly } from '../config/file-text.ts';
 import { UNKNOWN_NAME } from './command-rules.ts';
 import { RulesError, type Rights } from './rights.ts';
 import { hasSeparator } from './rule-syntax.ts';
@@ -32,6 +33,10 @@ export function readDeclarations(
       return 'should start with user keyword followed by the username';
     }
     if (declared.has(name)) return `Duplicate user '${name}' found`;
+    // In another code page, it would hash to something that its owner never sends.
+    if (rules.some((rule) => rule[0] === '>' && decodeStrictly(rule) === undefined)) {
+      return 'A password is not UTF-8. Save the file as UTF-8, or give the hash';
+    }
     try {
       declared.set(name, blank.with(rules));
       return faultOfName(name);

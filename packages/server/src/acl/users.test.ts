@@ -176,3 +176,8 @@ test.each([
   await client.expectReply(line, expected);
   client.close();
 });
+
+test('a password in a legacy code page is refused', () => {
+  const { aclfile } = aclFile(Buffer.from('user ann on >pé', 'latin1'));
+  expect(() => openSession({ aclfile })).toThrow(/users.acl:1: A password is not UTF-8/);
+});
