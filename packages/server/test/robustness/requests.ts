@@ -5,10 +5,10 @@ import { encodeCommand } from '../request.ts';
 
 /**
  * Commands that would make the server connect somewhere, or whose very purpose is to stop it, lock
- * clients out or change the limits under test.
+ * clients out or change the limits and counters under test. PFSELFTEST takes no arguments, and long.
  */
 const HELD_BACK =
-  /^(migrate|replicaof|slaveof|failover|shutdown|debug|config\|set|client\|(pause|kill)|acl\|(setuser|deluser|load))$/;
+  /^(migrate|replicaof|slaveof|failover|shutdown|debug|pfselftest|config\|(set|resetstat)|client\|(pause|kill)|acl\|(setuser|deluser|load))$/;
 
 // prettier-ignore
 const EDGES = [
