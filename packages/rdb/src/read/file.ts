@@ -13,7 +13,8 @@ import { prereleaseFunctionError, refuseModule } from './refusals.ts';
 import { Text } from './text.ts';
 import type { ValueBuilder } from './value-builder.ts';
 
-export const NO_IDLE_TIME = -1;
+/** For an idle time or a frequency that the file does not give. */
+export const NOT_GIVEN = -1;
 
 const HEADER_BYTES = 9;
 const FIRST_WITH_CHECKSUM = 5;
@@ -24,7 +25,13 @@ export interface FileVisitor {
   library(source: string): void;
   select(db: number): void;
   /** Without a string, the value is the builder's: the visitor takes it, or it is freed. */
-  key(key: Slice, string: Slice | undefined, expiry: Int64, idleSeconds: number): void;
+  key(
+    key: Slice,
+    string: Slice | undefined,
+    expiry: Int64,
+    idleSeconds: number,
+    frequency: number,
+  ): void;
 }
 
 export function* readFile(input: Input, builder: ValueBuilder, visitor: FileVisitor): Parse {
@@ -53,20 +60,21 @@ function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor)
   const key = new Text();
   const value = new Text();
   let expiry: Int64 = NO_EXPIRY;
-  let idle = NO_IDLE_TIME;
+  let idle = NOT_GIVEN;
+  let frequency = NOT_GIVEN;
   for (;;) {
     let type: number;
     while ((type = input.byte()) === MORE) yield;
     if (type === format.TYPE_STRING) {
       while (!input.string(key)) yield;
       while (!input.string(value)) yield key.keep();
-      visitor.key(key.slice, value.slice, expiry, idle);
+      visitor.key(key.slice, value.slice, expiry, idle, frequency);
     } else if (type < format.OP_SLOT_INFO) {
       const parser = collections.parserFor(type);
       while (!input.string(key)) yield;
       key.keep();
       yield* parser;
-      if (builder.handle !== NO_REF) visitor.key(key.slice, undefined, expiry, idle);
+      if (builder.handle !== NO_REF) visitor.key(key.slice, undefined, expiry, idle, frequency);
       builder.discard();
     } else {
       if (type === format.OP_EOF) return;
@@ -81,14 +89,14 @@ function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor)
       } else if (type === format.OP_IDLE) {
         while ((idle = input.length()) === MORE) yield;
       } else if (type === format.OP_FREQUENCY) {
-        while (input.byte() === MORE) yield;
+        while ((frequency = input.byte()) === MORE) yield;
       } else {
         yield* readOther(type, input, value, visitor);
       }
       continue;
     }
     expiry = NO_EXPIRY;
-    idle = NO_IDLE_TIME;
+    idle = frequency = NOT_GIVEN;
   }
 }
 

@@ -6,13 +6,10 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import { Feeder } from './feeder.ts';
-import { NO_IDLE_TIME, readFile, type FileVisitor } from './file.ts';
+import { NOT_GIVEN, readFile, type FileVisitor } from './file.ts';
 import { Input } from './input.ts';
 import { RdbError } from './rdb-error.ts';
 import { ValueBuilder } from './value-builder.ts';
-
-/** An entry's access clock has 24 bits. */
-const CLOCK_MASK = 0xffffff;
 
 /** Strings are byte strings. */
 export interface RdbLoaderOptions {
@@ -61,7 +58,13 @@ class KeyStore implements FileVisitor {
     this.db = this.databases[id];
   }
 
-  key(key: Slice, string: Slice | undefined, time: Int64, idleSeconds: number): void {
+  key(
+    key: Slice,
+    string: Slice | undefined,
+    time: Int64,
+    idleSeconds: number,
+    frequency: number,
+  ): void {
     const { db, builder } = this;
     if (time !== NO_EXPIRY && this.options.dropExpired && time < db.now) {
       this.expired++;
@@ -76,10 +79,8 @@ class KeyStore implements FileVisitor {
         ? db.put(key, builder.type, builder.take(), expiry)
         : db.setString(key, string, expiry);
     if (db.size === size && this.refusesDuplicates && !this.looksFirst) throw this.duplicate();
-    if (idleSeconds !== NO_IDLE_TIME) {
-      const then = this.keyspace.access.value - Math.min(idleSeconds, CLOCK_MASK);
-      db.entries.setAccess(entry, then & CLOCK_MASK);
-    }
+    if (idleSeconds !== NOT_GIVEN) this.keyspace.access.setIdleSeconds(entry, idleSeconds);
+    if (frequency !== NOT_GIVEN) this.keyspace.access.setFrequency(entry, frequency);
     this.loaded++;
   }
 
