@@ -15,7 +15,8 @@ const layers = {
   ...Object.fromEntries(backends.map((name) => [`packages/${name}`, ['ae-backend']])),
   'packages/ae-core': ['ae-backend', ...backends],
   'packages/server': ['resp', 'keyspace', 'lua', 'rdb', 'ae-core'],
-  'apps/server': ['server'],
+  'packages/cli': ['resp'],
+  'apps/server': ['server', 'cli'],
   'apps/bench': ['ae-core', 'resp'],
 };
 const withoutNodeApis = ['packages/resp', 'packages/keyspace'];

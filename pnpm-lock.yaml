@@ -104,6 +104,9 @@ importers:
       '@tiny-redis/ae-backend-select':
         specifier: workspace:^
         version: link:../../packages/ae-backend-select
+      '@tiny-redis/cli':
+        specifier: workspace:^
+        version: link:../../packages/cli
       '@tiny-redis/server':
         specifier: workspace:^
         version: link:../../packages/server
@@ -160,6 +163,12 @@ importers:
       '@tiny-redis/ae-backend-select':
         specifier: workspace:^
         version: link:../ae-backend-select
+
+  packages/cli:
+    dependencies:
+      '@tiny-redis/resp':
+        specifier: workspace:^
+        version: link:../resp
 
   packages/keyspace: {}
 
