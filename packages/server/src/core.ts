@@ -15,6 +15,7 @@ import { Effects } from './dispatch/effects.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { Log } from './log.ts';
 import { Info } from './metrics/info.ts';
+import { LatencyRecorder } from './metrics/latency/recorder.ts';
 import { Stats } from './metrics/stats.ts';
 import { dialler, type Dial } from './tls/dial.ts';
 import { Tls } from './tls/tls.ts';
@@ -31,6 +32,7 @@ export interface Core {
   readonly keyspace: Keyspace;
   readonly stats: Stats;
   readonly info: Info;
+  readonly latency: LatencyRecorder;
   readonly chunks: ChunkPool;
   readonly commands: CommandTable;
   readonly effects: Effects;
@@ -90,6 +92,7 @@ export function createCore(
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
     ...{ clients, network, cron, ownsThread, turn, lifecycle, tls },
     info: new Info(),
+    latency: new LatencyRecorder(settings, clock),
     listeners: new Listeners(network, settings, log),
     dial: dialler({ network, tls, lifecycle }),
   };

@@ -47,7 +47,7 @@ export function addFeatures(core: Core): { persistence: Persistence } {
   const hasUser = (name: string): boolean => users.get(name) !== undefined;
   const control = addClientControl(core, { waits, watches, pubsub, tracking, debug, hasUser });
   addEviction(core);
-  addMetrics(core, { debug });
+  addMetrics(core);
   addTrace(core);
   // Last, since the rules of the users that it loads may name any command.
   const users = addAcl(core, { pubsub, describe: control.describe });

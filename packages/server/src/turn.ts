@@ -12,6 +12,8 @@ export class Turn {
   readonly background = new Hooks<() => void>();
   /** What must happen before any reply of this turn leaves. */
   readonly beforeReplies = new Hooks<() => void>();
+  /** The turn's work is done. */
+  readonly afterRun = new Hooks<() => void>();
 
   private readonly networks: Network[];
 
@@ -43,6 +45,7 @@ export class Turn {
     } finally {
       for (const network of networks) network.serving = false;
     }
+    for (const listener of this.afterRun.listeners) listener();
     if (networks.some(hasWork)) this.loop.wake();
     else this.network.coalescer.endTurn();
   }

@@ -152,7 +152,7 @@ export class KeyWaits implements WriteObserver {
       if (client.link?.isOpen === false) continue;
       this.waits.end(client);
       this.retried = { client, deadline };
-      this.parts.dispatcher.process(client);
+      this.parts.dispatcher.repeat(client);
     }
   }
 }

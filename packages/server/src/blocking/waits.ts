@@ -22,9 +22,7 @@ export class Waits {
   private readonly waiting = new Map<Client, { wait: Wait; timer: number | undefined }>();
 
   constructor(
-    private readonly parts: CoreParts<
-      'loop' | 'clock' | 'clients' | 'dispatcher' | 'stats' | 'info'
-    >,
+    private readonly parts: CoreParts<'loop' | 'clock' | 'clients' | 'dispatcher' | 'info'>,
   ) {
     parts.clients.onClose.add((client) => this.end(client));
     parts.info.add('Clients', () => ({
@@ -69,10 +67,9 @@ export class Waits {
     if (error === undefined) wait.giveUp();
     else this.parts.dispatcher.replyError(client, error);
     if (client.command !== undefined) {
-      client.command.calls++;
+      this.parts.dispatcher.countCall(client, client.command, client.args);
       if (error !== undefined) client.command.failed++;
     }
-    this.parts.stats.commands++;
     this.end(client);
   }
 

@@ -43,6 +43,8 @@ export class Client {
   running = false;
   /** Its request waits for something, and later requests wait behind it. */
   suspended = false;
+  /** How long its unfinished command has run, without the time that it has waited. */
+  callMs = 0;
   /** Its open transaction, from MULTI until EXEC has finished. */
   transaction: Transaction | undefined = undefined;
   /** How many channels and patterns it listens to. */
@@ -108,6 +110,11 @@ export class Client {
    */
   abandonReply(): void {
     if (this.running && (this.command?.flags ?? 0) & FLAG.readonly) throw new OutputLimitError();
+  }
+
+  /** Whether its commands come from a file that is being loaded. */
+  get replaysFile(): boolean {
+    return this.replaying && (this.caller ?? this).link === undefined;
   }
 
   /** Whether its commands may wait. */

@@ -2,6 +2,7 @@ import type { Waits } from '../blocking/waits.ts';
 import type { CoreParts } from '../core.ts';
 import { Hooks } from '../hooks.ts';
 import { clientCommands } from './client.ts';
+import { clusterCommands } from './cluster.ts';
 import { commandCommands } from './command.ts';
 import { configCommands } from './config.ts';
 import { connectionCommands } from './connection.ts';
@@ -10,6 +11,8 @@ import { databaseCommands, selectCommand } from './database.ts';
 import { expiryCommands } from './expiry.ts';
 import { keyCommands } from './key.ts';
 import { lcsCommand } from './lcs.ts';
+import { lolwutCommand } from './lolwut.ts';
+import { moduleCommands } from './module.ts';
 import { objectCommands } from './object.ts';
 import { scanCommands } from './scan.ts';
 import { serverCommands, shutdownCommand } from './server.ts';
@@ -36,5 +39,7 @@ export function addCommands(
   commands.add('server', [...databaseCommands(keyspace, onFlushAll), ...serverCommands(parts)]);
   commands.add('server', [shutdownCommand(parts, waits)]);
   commands.add('server', [...commandCommands(commands), ...configCommands(parts)]);
+  commands.add('server', [...moduleCommands, lolwutCommand]);
+  commands.add('cluster', clusterCommands);
   return { onFlushAll };
 }

@@ -14,6 +14,8 @@ export interface Job {
 /** One time event, `hz` times a second, that runs each job at its own period. */
 export class Cron {
   paused = false;
+  /** The time spent in jobs. */
+  milliseconds = 0;
   /** Told of each job that has run, with its times on the monotonic clock. */
   tracer: ((job: Job, start: number, end: number) => void) | undefined = undefined;
 
@@ -54,6 +56,7 @@ export class Cron {
   }
 
   tick(): void {
+    const started = monotonicNow();
     for (const job of this.jobs) {
       if (this.ticks % Math.max(1, Math.floor((job.periodMs ?? 0) / this.periodMs)) !== 0) continue;
       const { tracer } = this;
@@ -66,5 +69,6 @@ export class Cron {
       tracer?.(job, start, monotonicNow());
     }
     this.ticks++;
+    this.milliseconds += monotonicNow() - started;
   }
 }

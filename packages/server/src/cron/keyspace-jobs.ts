@@ -15,7 +15,16 @@ export class KeyspaceJobs {
 
   constructor(
     private readonly parts: CoreParts<
-      'cron' | 'keyspace' | 'config' | 'clock' | 'loop' | 'dispatcher' | 'turn' | 'info' | 'stats'
+      | 'cron'
+      | 'keyspace'
+      | 'config'
+      | 'clock'
+      | 'loop'
+      | 'dispatcher'
+      | 'turn'
+      | 'info'
+      | 'stats'
+      | 'latency'
     >,
   ) {
     const { cron, keyspace, clock, turn, info, stats } = parts;
@@ -52,13 +61,14 @@ export class KeyspaceJobs {
   }
 
   private expire(): void {
-    const { keyspace, cron, config, clock, dispatcher } = this.parts;
+    const { keyspace, cron, config, clock, dispatcher, latency } = this.parts;
     const outOfTime = cron.deadline(SLICE_MS);
     const started = clock.elapsed;
     clock.settle();
     keyspace.activeExpiry.cycle(config.values.activeExpireEffort, outOfTime);
     dispatcher.endUnit();
     clock.measure();
+    latency.record('expire-cycle', clock.elapsed - started);
     this.expiryMs += clock.elapsed - started;
     this.expiryBudgetMs -= clock.elapsed - started;
     if (!keyspace.activeExpiry.behind) this.expiryBudgetMs = 0;

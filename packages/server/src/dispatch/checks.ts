@@ -15,6 +15,7 @@ const STAGES = [
   'stale',
   'loading',
   'busy',
+  'monitor',
   'pause',
   'transaction',
 ] as const;

@@ -6,7 +6,7 @@ import { formatUsage } from './syntax.ts';
 
 const QUOTED_BYTES = 128;
 
-/** A command that only groups subcommands. The table gives it a HELP. */
+/** A command that only groups subcommands. The table gives it a HELP, unless that comes first. */
 export function defineContainer(
   spec: Pick<CommandSpec, 'name' | 'summary' | 'since'>,
 ): CommandSpec {
@@ -106,7 +106,9 @@ export class CommandTable {
     if (container.subcommands === undefined) {
       container.subcommands = new NameTable();
       const help = helpFor(container, container.run && container.spec.categories);
-      container.subcommands.add('help', new Command(help, container.group, container));
+      if (spec.name !== help.name) {
+        container.subcommands.add('help', new Command(help, container.group, container));
+      }
     }
     const command = new Command(spec, group, container);
     container.subcommands.add(shortName(command), command);

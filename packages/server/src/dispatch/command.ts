@@ -1,4 +1,5 @@
 import type { Client } from '../clients/client.ts';
+import type { Histogram } from '../metrics/latency/histogram.ts';
 import type { Args } from './args.ts';
 import { locateKeys, type KeyPosition, type KeySpec } from './key-specs.ts';
 import type { NameTable } from './name-table.ts';
@@ -112,6 +113,8 @@ export class Command {
   rejected = 0;
   /** Calls that ran and ended in an error. */
   failed = 0;
+  /** Made by the first call that it counts. */
+  histogram: Histogram | undefined = undefined;
 
   constructor(
     readonly spec: CommandSpec,
@@ -155,5 +158,6 @@ export class Command {
 
   resetStats(): void {
     this.calls = this.milliseconds = this.rejected = this.failed = 0;
+    this.histogram = undefined;
   }
 }

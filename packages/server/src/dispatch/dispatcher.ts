@@ -3,7 +3,9 @@ import type { Client } from '../clients/client.ts';
 import type { ServerClock } from '../clock.ts';
 import { Hooks } from '../hooks.ts';
 import type { Log } from '../log.ts';
+import { bucketOf, Histogram } from '../metrics/latency/histogram.ts';
 import type { Stats } from '../metrics/stats.ts';
+import type { Args } from './args.ts';
 import { Checks } from './checks.ts';
 import type { CommandTable } from './command-table.ts';
 import type { Command } from './command.ts';
@@ -19,6 +21,12 @@ export interface DispatcherParts {
   readonly log: Log;
 }
 
+/** Sees each call once, with its request as it was sent. */
+export interface CallWatcher {
+  beforeCall(client: Client, command: Command, args: Args): void;
+  afterCall(client: Client, command: Command, args: Args): void;
+}
+
 /** Takes a request through its checks to its command, and what that did to whoever listens. */
 export class Dispatcher {
   readonly checks = new Checks();
@@ -32,6 +40,13 @@ export class Dispatcher {
   readonly onRefusal = new Hooks<(client: Client, error: string) => string | void>();
   /** The client whose unit is running. */
   current: Client | undefined = undefined;
+  /** After each command that has taken `slowMs` or longer. */
+  readonly onSlowCall = new Hooks<
+    (client: Client, command: Command, args: Args, ms: number) => void
+  >();
+  slowMs = Infinity;
+  keepsHistograms = false;
+  watcher: CallWatcher | undefined = undefined;
 
   private readonly commands: CommandTable;
   private readonly effects: Effects;
@@ -39,6 +54,7 @@ export class Dispatcher {
   private readonly clock: ServerClock;
   private readonly stats: Stats;
   private readonly log: Log;
+  private repeated: Client | undefined = undefined;
 
   constructor(parts: DispatcherParts) {
     this.commands = parts.commands;
@@ -61,6 +77,13 @@ export class Dispatcher {
     }
   }
 
+  /** Runs a blocked request again. The watcher has seen it already. */
+  repeat(client: Client): void {
+    this.repeated = client;
+    this.process(client);
+    this.repeated = undefined;
+  }
+
   /** Runs a command that has passed its checks, as a unit of its own. */
   runUnit(client: Client, command: Command): void {
     const { effects } = this;
@@ -71,10 +94,12 @@ export class Dispatcher {
     effects.collecting = true;
     const { listeners } = this.beforeUnit;
     for (let i = 0; i < listeners.length; i++) listeners[i](client, command);
+    const started = this.clock.elapsed;
     this.invoke(client, command);
     client.running = false;
     this.current = outer;
     if (outer !== undefined) return;
+    this.stats.commandMs += this.clock.elapsed - started;
     effects.collecting = false;
     if (effects.active) effects.flush();
     this.clock.settle();
@@ -95,6 +120,16 @@ export class Dispatcher {
   endUnit(): void {
     const { listeners } = this.afterUnit;
     for (let i = 0; i < listeners.length; i++) listeners[i]();
+  }
+
+  /** Counts a command that has ended, and the time that it ran for. */
+  countCall(client: Client, command: Command, args: Args): void {
+    const ms = client.callMs;
+    client.callMs = 0;
+    command.calls++;
+    this.stats.commands++;
+    if (this.keepsHistograms) (command.histogram ??= new Histogram()).count(bucketOf(ms));
+    if (ms >= this.slowMs) this.reportSlowCall(client, command, args, ms);
   }
 
   /** Sends an error reply and counts it. */
@@ -125,6 +160,7 @@ export class Dispatcher {
   private invoke(client: Client, command: Command): void {
     const { effects, clock, writes } = this;
     const { args, db } = client;
+    this.watcher?.beforeCall(client, command, args);
     const started = clock.elapsed;
     const changes = writes.changes;
     const replied = client.reply.pending;
@@ -141,12 +177,18 @@ export class Dispatcher {
     clock.measure();
     const ms = clock.elapsed - started;
     command.milliseconds += ms;
-    if (!client.suspended) {
-      command.calls++;
-      this.stats.commands++;
+    client.callMs += ms;
+    if (!client.suspended) this.countCall(client, command, args);
+    if (this.watcher !== undefined && client !== this.repeated) {
+      this.watcher.afterCall(client, command, args);
     }
     const { listeners } = this.afterCall;
     for (let i = 0; i < listeners.length; i++) listeners[i](client, command, ms);
+  }
+
+  private reportSlowCall(client: Client, command: Command, args: Args, ms: number): void {
+    if (client.replaysFile) return;
+    for (const listener of this.onSlowCall.listeners) listener(client, command, args, ms);
   }
 
   private propagates(changesBefore: number): boolean {

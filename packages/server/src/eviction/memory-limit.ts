@@ -8,7 +8,7 @@ import { Stopwatch } from './stopwatch.ts';
 import type { MemoryUsage } from './usage.ts';
 
 type LimitParts = CoreParts<
-  'keyspace' | 'config' | 'dispatcher' | 'clock' | 'loop' | 'turn' | 'info' | 'stats'
+  'keyspace' | 'config' | 'dispatcher' | 'clock' | 'loop' | 'turn' | 'info' | 'stats' | 'latency'
 >;
 
 const OUT_OF_MEMORY = "OOM command not allowed when used memory > 'maxmemory'.";
@@ -109,7 +109,8 @@ export class MemoryLimit {
     const { settings, usage, evicted } = this;
     clock.measure();
     this.exceeded.start();
-    const end = clock.elapsed + patienceMs(settings.maxmemoryEvictionTenacity);
+    const started = clock.elapsed;
+    const end = started + patienceMs(settings.maxmemoryEvictionTenacity);
     for (let steps = 1; usage.used > settings.maxmemory && !this.behind; steps++) {
       // What is deleted and not yet freed goes first, or live keys would pay for it.
       const reclaimed = keyspace.storage.reclaimer.step();
@@ -124,6 +125,7 @@ export class MemoryLimit {
     }
     // The time is not the next command's.
     clock.tick();
+    this.parts.latency.record('eviction-cycle', clock.elapsed - started);
     const fits = usage.used <= settings.maxmemory;
     if (fits) this.exceeded.stop();
     if (this.behind) loop.wake();

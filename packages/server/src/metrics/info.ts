@@ -1,13 +1,13 @@
 // prettier-ignore
 const SECTIONS = [
   'Server', 'Clients', 'Memory', 'Persistence', 'Stats', 'Replication', 'CPU', 'Modules',
-  'Commandstats', 'Errorstats', 'Latencystats', 'Cluster', 'Keyspace',
+  'Commandstats', 'Errorstats', 'Latencystats', 'Cluster', 'Keyspace', 'Debug',
 ] as const;
 
 export type Section = (typeof SECTIONS)[number];
 export type Fields = Record<string, string | number | bigint | boolean>;
 
-const ONLY_ON_REQUEST: readonly Section[] = ['Commandstats', 'Latencystats'];
+const ONLY_ON_REQUEST: readonly Section[] = ['Commandstats', 'Latencystats', 'Debug'];
 
 /** A size as INFO's `_human` fields show it. */
 export function humanBytes(bytes: number): string {
@@ -27,11 +27,12 @@ export class Info {
 
   /** `names` are sections, `default`, `all` or `everything`, in lower case. */
   report(names: readonly string[]): string {
-    const all = names.includes('all') || names.includes('everything');
+    const all = names.includes('all');
     const usual = names.length === 0 || names.includes('default');
     return SECTIONS.filter(
       (section) =>
-        all ||
+        names.includes('everything') ||
+        (all && section !== 'Debug') ||
         names.includes(section.toLowerCase()) ||
         (usual && !ONLY_ON_REQUEST.includes(section)),
     )

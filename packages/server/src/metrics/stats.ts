@@ -39,6 +39,9 @@ export class Stats {
   writes = 0;
   bytesIn = 0;
   bytesOut = 0;
+  /** The time spent in requests, and in writing the append-only file. */
+  commandMs = 0;
+  aofMs = 0;
 
   countError(text: string): void {
     const space = text.slice(0, LONGEST_ERROR_CODE).indexOf(' ');
@@ -52,6 +55,7 @@ export class Stats {
   reset(): void {
     this.commands = this.errors = this.connections = this.rejectedConnections = 0;
     this.reads = this.writes = this.bytesIn = this.bytesOut = 0;
+    this.commandMs = this.aofMs = 0;
     this.errorsByCode.clear();
     for (const listener of this.onReset.listeners) listener();
   }

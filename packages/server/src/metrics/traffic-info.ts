@@ -1,5 +1,6 @@
 import type { CoreParts } from '../core.ts';
 import type { Command } from '../dispatch/command.ts';
+import { reportLonePrimary } from './absent-info.ts';
 import { Rate } from './stats.ts';
 
 const SAMPLE_PERIOD_MS = 100;
@@ -54,7 +55,7 @@ export function reportTraffic(
     total_reads_processed: stats.reads,
     total_writes_processed: stats.writes,
   }));
-  info.add('Replication', () => ({ role: 'master', connected_slaves: 0 }));
+  reportLonePrimary(info);
   info.add('Commandstats', () =>
     Object.fromEntries(
       commands.all

@@ -86,7 +86,7 @@ export class Snapshots {
 
   constructor(
     private readonly parts: CoreParts<
-      'keyspace' | 'config' | 'clock' | 'cron' | 'loop' | 'turn' | 'info' | 'lifecycle'
+      'keyspace' | 'config' | 'clock' | 'cron' | 'loop' | 'turn' | 'info' | 'lifecycle' | 'latency'
     >,
     private readonly librarySources: () => readonly string[],
   ) {
@@ -95,6 +95,10 @@ export class Snapshots {
       parts.turn.background.remove(this.work);
     });
     parts.info.add('Persistence', () => ({
+      current_fork_perc: (
+        (100 * (this.current?.walk?.taken ?? 0)) /
+        (this.current?.walk?.total || 1)
+      ).toFixed(2),
       current_save_keys_processed: this.current?.walk?.taken ?? 0,
       current_save_keys_total: this.current?.walk?.total ?? 0,
     }));
@@ -174,8 +178,10 @@ export class Snapshots {
     const { request, reader, walk } = current;
     try {
       const outOfTime = this.parts.cron.deadline(SLICE_MS);
+      const begun = this.parts.latency.begin();
       let more = true;
       while (more && !request.sink.congested && !outOfTime()) more = walk?.step() ?? false;
+      this.parts.latency.end('snapshot-cycle', begun);
       if (reader.failure !== undefined) throw reader.failure.error;
       if (more) return request.sink.congested ? undefined : this.parts.loop.wake();
       reader.encoder.end();

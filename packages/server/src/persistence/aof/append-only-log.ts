@@ -44,6 +44,7 @@ export class AppendOnlyLog {
     parts.cron.add({ name: 'aof rewrite', run: this.advance });
     parts.snapshots.onIdle.add(this.advance);
     parts.info.add('Persistence', () => this.report());
+    parts.info.add('Memory', () => ({ mem_aof_buffer: this.appender.file?.pending ?? 0 }));
     parts.stats.onReset.add(() => (this.rewriter.count = this.appender.slowSyncs = 0));
     parts.lifecycle.onStop.add(() => {
       this.frozen = this.stopped = true;

@@ -1,3 +1,4 @@
+import { monotonicNow } from '@tiny-redis/ae-core/internal';
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
 import { reasonOf } from '../../config/config-error.ts';
@@ -15,7 +16,7 @@ const SYNC_PERIOD_MS = 1000;
 const SLOW_SYNC_MS = 2000;
 
 export type AppenderParts = CoreParts<
-  'clients' | 'clock' | 'config' | 'dispatcher' | 'effects' | 'log' | 'turn'
+  'clients' | 'clock' | 'config' | 'dispatcher' | 'effects' | 'latency' | 'log' | 'stats' | 'turn'
 > & { readonly disk: DiskHealth; readonly snapshots: Snapshots };
 
 /** Logs effects before their replies leave, and flushes them as `appendfsync` says. */
@@ -156,12 +157,20 @@ export class Appender {
 
   private write(file: LogFile, durably: boolean): void {
     const earlierIsSafe = this.synced >= this.appended - file.pending;
+    const started = monotonicNow();
     try {
       file.write(durably);
     } catch (error) {
       const failure = error as NodeJS.ErrnoException;
       const lost = failure.syscall === 'fdatasync' && !earlierIsSafe;
       return this.setFailure(reasonOf(error), this.loss ?? (lost ? failure : undefined));
+    } finally {
+      const ms = monotonicNow() - started;
+      this.parts.stats.aofMs += ms;
+      this.parts.latency.record(
+        durably && this.syncsEachTurn ? 'aof-fsync-always' : 'aof-write',
+        ms,
+      );
     }
     if (this.writeFailure !== undefined) this.setFailure(undefined, this.loss);
     if (durably) this.markSynced(this.appended);
