@@ -1,13 +1,19 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** The declarations of the two formats differ only in the names of their files. */
+function copyTypesForCommonJs({ chunks, options }) {
+  for (const { fileName, code } of chunks.filter(({ fileName }) => fileName.endsWith('.d.mts'))) {
+    const path = join(options.outDir, fileName.replace(/mts$/, 'cts'));
+    writeFileSync(path, code.replace(/(["']\.\/[^"']+)\.mjs(["'])/g, '$1.cjs$2'));
+  }
+}
+
 /** The build that every library shares: ESM and CommonJS, each with its types. */
 export function library(entry = ['src/index.ts'], options = {}) {
-  return {
-    entry,
-    format: ['esm', 'cjs'],
-    target: 'node20',
-    fixedExtension: true,
-    dts: true,
-    shims: true,
-    logLevel: 'warn',
-    ...options,
-  };
+  const shared = { entry, target: 'node20', fixedExtension: true, shims: true, logLevel: 'warn' };
+  return [
+    { ...shared, format: 'esm', dts: true, hooks: { 'build:done': copyTypesForCommonJs } },
+    { ...shared, format: 'cjs', dts: false },
+  ].map((config) => ({ ...config, ...options }));
 }

@@ -7,11 +7,14 @@ import { delimiter, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const programs = {
-  build: undefined,
-  start: ['apps/server/bin/tiny-redis-server.cjs'],
-  test: ['node_modules/vitest/vitest.mjs', 'run'],
-  bench: ['apps/bench/dist/main.mjs'],
+// The server is bundled from sources, so running it needs no library built, and no types.
+const SERVER = ['build:native', 'collect:native', 'bundle'];
+const EVERYTHING = [...SERVER, 'build'];
+const tasks = {
+  build: { needs: EVERYTHING },
+  start: { needs: SERVER, program: ['apps/server/bin/tiny-redis-server.cjs'] },
+  test: { needs: EVERYTHING, program: ['node_modules/vitest/vitest.mjs', 'run'] },
+  bench: { needs: [...SERVER, '@tiny-redis/bench#build'], program: ['apps/bench/dist/main.mjs'] },
 };
 
 function step(command, args, { quiet = false } = {}) {
@@ -43,18 +46,19 @@ function install() {
 }
 
 const [task, ...args] = process.argv.slice(2);
-if (!Object.hasOwn(programs, task)) {
-  console.error(`Usage: node scripts/workspace.js ${Object.keys(programs).join('|')} [arguments]`);
+if (!Object.hasOwn(tasks, task)) {
+  console.error(`Usage: node scripts/workspace.js ${Object.keys(tasks).join('|')} [arguments]`);
   process.exit(2);
 }
 
+const { needs, program } = tasks[task];
 install();
 console.error('Building...');
-step('turbo', ['run', 'build:native', 'collect:native', 'build'], { quiet: true });
+step('turbo', ['run', ...needs], { quiet: true });
 
-if (programs[task]) {
+if (program) {
   // The program runs in this process, so signals and the exit code need no forwarding.
-  const [file, ...leading] = programs[task];
+  const [file, ...leading] = program;
   const path = join(root, file);
   process.argv = [process.argv[0], path, ...leading, ...args];
   await import(pathToFileURL(path).href);

@@ -1,12 +1,37 @@
-// One CommonJS file with every library inside: the package has no dependencies, and Node starts it
-// without its ES module loader.
-export default {
-  entry: ['src/main.ts'],
-  format: 'cjs',
+// Bundles the libraries from their sources, as CommonJS: the package has no dependencies, and Node
+// starts the binaries without its ES module loader. The binary and the API share `server.cjs`.
+import { fileURLToPath } from 'node:url';
+
+export const fromSources = {
+  cwd: import.meta.dirname,
+  // Its `paths` lead to the sources.
+  tsconfig: fileURLToPath(new URL('../../tsconfig.json', import.meta.url)),
   target: 'node20',
   fixedExtension: true,
-  dts: false,
-  deps: { onlyBundle: false },
-  outputOptions: { codeSplitting: false },
+  // The types are built separately into the same folder.
+  clean: false,
   logLevel: 'warn',
 };
+
+/** `import` gets the CommonJS code too, so a program that uses both loads one copy. */
+const moduleEntry = {
+  name: 'module-entry',
+  generateBundle(_options, bundle) {
+    const names = bundle['index.cjs'].exports.join(', ');
+    const source = `export { ${names} } from './index.cjs';\n`;
+    this.emitFile({ type: 'asset', fileName: 'index.mjs', source });
+  },
+};
+
+// Code from npm fails the build until it is listed here. Put its notice in the package then.
+const bundle = { ...fromSources, format: 'cjs', dts: false, deps: { onlyBundle: [] } };
+
+export default [
+  {
+    ...bundle,
+    entry: ['src/index.ts', 'src/main.ts'],
+    plugins: [moduleEntry],
+    outputOptions: { chunkFileNames: 'server.cjs', comments: { jsdoc: false } },
+  },
+  { ...bundle, entry: ['src/cli.ts'], outputOptions: { codeSplitting: false } },
+];
