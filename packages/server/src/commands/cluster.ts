@@ -17,38 +17,49 @@ const ADMIN_QUERY: readonly Flag[] = ['admin', 'stale'];
 const CHANGE: readonly Flag[] = ['admin', 'stale', 'no_async_loading'];
 const VARIES = ['nondeterministic_output'];
 
-type Row = [name: string, since: string, arity: number, flags: readonly Flag[], tips?: string[]];
+type Row = [usage: string, since: string, arity: number, flags: readonly Flag[], tips?: string[]];
 
 const SUBCOMMANDS: readonly Row[] = [
   ['help', '5.0.0', 2, EARLY_QUERY],
-  ['addslots', '3.0.0', -3, CHANGE],
-  ['addslotsrange', '7.0.0', -4, CHANGE],
+  ['addslots slot [slot ...]', '3.0.0', -3, CHANGE],
+  ['addslotsrange start end [start end ...]', '7.0.0', -4, CHANGE],
   ['bumpepoch', '3.0.0', 2, CHANGE, VARIES],
-  ['count-failure-reports', '3.0.0', 3, ADMIN_QUERY, VARIES],
-  ['countkeysinslot', '3.0.0', 3, QUERY],
-  ['delslots', '3.0.0', -3, CHANGE],
-  ['delslotsrange', '7.0.0', -4, CHANGE],
-  ['failover', '3.0.0', -2, CHANGE],
+  ['count-failure-reports node-id', '3.0.0', 3, ADMIN_QUERY, VARIES],
+  ['countkeysinslot slot', '3.0.0', 3, QUERY],
+  ['delslots slot [slot ...]', '3.0.0', -3, CHANGE],
+  ['delslotsrange start end [start end ...]', '7.0.0', -4, CHANGE],
+  ['failover [FORCE | TAKEOVER]', '3.0.0', -2, CHANGE],
   ['flushslots', '3.0.0', 2, CHANGE],
-  ['forget', '3.0.0', 3, CHANGE],
-  ['getkeysinslot', '3.0.0', 4, QUERY, VARIES],
+  ['forget node-id', '3.0.0', 3, CHANGE],
+  ['getkeysinslot slot count', '3.0.0', 4, QUERY, VARIES],
   ['info', '3.0.0', 2, QUERY, VARIES],
-  ['keyslot', '3.0.0', 3, QUERY],
+  ['keyslot name', '3.0.0', 3, QUERY],
   ['links', '7.0.0', 2, QUERY, VARIES],
-  ['meet', '3.0.0', -4, CHANGE],
+  ['meet ip port [bus-port]', '3.0.0', -4, CHANGE],
   ['myid', '3.0.0', 2, QUERY],
   ['myshardid', '7.2.0', 2, QUERY, VARIES],
   ['nodes', '3.0.0', 2, QUERY, VARIES],
-  ['replicas', '5.0.0', 3, ADMIN_QUERY, VARIES],
-  ['replicate', '3.0.0', 3, CHANGE],
-  ['reset', '3.0.0', -2, ['admin', 'noscript', 'stale']],
+  ['replicas node-id', '5.0.0', 3, ADMIN_QUERY, VARIES],
+  ['replicate node-id', '3.0.0', 3, CHANGE],
+  ['reset [HARD | SOFT]', '3.0.0', -2, ['admin', 'noscript', 'stale']],
   ['saveconfig', '3.0.0', 2, CHANGE],
-  ['set-config-epoch', '3.0.0', 3, CHANGE],
-  ['setslot', '3.0.0', -4, CHANGE],
+  ['set-config-epoch epoch', '3.0.0', 3, CHANGE],
+  [
+    'setslot slot <IMPORTING node-id | MIGRATING node-id | NODE node-id | STABLE>',
+    '3.0.0',
+    -4,
+    CHANGE,
+  ],
   ['shards', '7.0.0', 2, EARLY_QUERY, VARIES],
-  ['slaves', '3.0.0', 3, ADMIN_QUERY, VARIES],
+  ['slaves node-id', '3.0.0', 3, ADMIN_QUERY, VARIES],
   ['slots', '3.0.0', 2, EARLY_QUERY, VARIES],
 ];
+
+function declare([usage, since, arity, flags, tips]: Row): CommandSpec {
+  const [word, ...rest] = usage.split(' ');
+  const [name, syntax] = [`cluster|${word}`, rest.join(' ')];
+  return defineCommand({ name, summary, since, syntax, arity, flags, tips, run: refuse });
+}
 
 const redirection = {
   summary,
@@ -60,9 +71,7 @@ const redirection = {
 
 export const clusterCommands: readonly CommandSpec[] = [
   defineContainer({ name: 'cluster', summary, since: '3.0.0' }),
-  ...SUBCOMMANDS.map(([name, since, arity, flags, tips]) =>
-    defineCommand({ name: `cluster|${name}`, summary, since, arity, flags, tips, run: refuse }),
-  ),
+  ...SUBCOMMANDS.map(declare),
   defineCommand({ ...redirection, name: 'asking', flags: ['fast'] }),
   defineCommand({ ...redirection, name: 'readonly', flags: ['loading', 'stale', 'fast'] }),
   defineCommand({ ...redirection, name: 'readwrite', flags: ['loading', 'stale', 'fast'] }),
