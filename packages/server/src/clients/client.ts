@@ -25,6 +25,12 @@ export interface Link {
   resume(): void;
 }
 
+/** Keeps a client's output waiting. */
+export interface ReplyGate {
+  /** How many of the pending bytes may leave. The writer takes off what it sends. */
+  sendable: number;
+}
+
 /** One conversation with the server. A command receives it, and takes what it needs. */
 export class Client {
   /** The request being answered. */
@@ -33,6 +39,7 @@ export class Client {
   reply: ReplyWriter;
   /** What will be sent. */
   readonly output: ReplyWriter;
+  replyGate: ReplyGate | undefined = undefined;
   /** How many more requests begin in silence. */
   private silentRequests = 0;
   /** The command being run, or else the last one. */

@@ -51,12 +51,10 @@ export class Writer {
   }
 
   private gather(connection: Connection, first: number): number {
-    const { reply } = connection.client;
+    const { reply, replyGate } = connection.client;
     if (connection.state === 'doomed') connection.close();
     if (connection.state === 'closed') reply.clear();
     const segments = Math.min(reply.segmentCount, TURN_SEGMENTS);
-    if (segments === 0) this.settle(connection);
-    else this.batch.push(connection);
     for (let i = 0; i < segments; i++) {
       const row = (first + i) * WRITE_ROW;
       this.rows[row] = connection.fd;
@@ -64,7 +62,22 @@ export class Writer {
       this.rows[row + 2] = reply.segmentLength(i);
       this.sources[first + i] = reply.segmentView(i);
     }
-    return first + segments;
+    const end = replyGate ? this.trim(first, segments, replyGate.sendable) : first + segments;
+    if (end === first) this.settle(connection);
+    else this.batch.push(connection);
+    return end;
+  }
+
+  /** Cuts a connection's rows down to so many bytes, and returns where they then end. */
+  private trim(first: number, segments: number, bytes: number): number {
+    let end = first;
+    for (let left = bytes; left > 0 && end < first + segments; end++) {
+      const length = end * WRITE_ROW + 2;
+      this.rows[length] = Math.min(this.rows[length], left);
+      left -= this.rows[length];
+    }
+    this.sources.fill(NO_BYTES, end, first + segments);
+    return end;
   }
 
   /** Returns the number of rows left, which is none. */
@@ -85,8 +98,10 @@ export class Writer {
       stats.bytesOut += sent;
       if (failed) connection.close();
       if (connection.state === 'closed') continue;
-      if (sent > 0) connection.lastActive = this.clock.elapsed;
-      connection.client.reply.consume(sent);
+      if (sent > 0) connection.lastActive = this.clock.steady;
+      const { reply, replyGate } = connection.client;
+      reply.consume(sent);
+      if (replyGate) replyGate.sendable -= sent;
       this.settle(connection);
     }
     return 0;
@@ -94,8 +109,9 @@ export class Writer {
 
   private settle(connection: Connection): void {
     if (connection.state === 'closed') return;
-    const congested = connection.client.reply.pending > 0;
-    if (!congested && connection.state === 'closing') return connection.close();
+    const { reply, replyGate } = connection.client;
+    if (reply.pending === 0 && connection.state === 'closing') return connection.close();
+    const congested = (replyGate ? replyGate.sendable : reply.pending) > 0;
     if (congested === connection.congested) return;
     connection.congested = congested;
     if (congested) this.loop.createFileEvent(connection.fd, WRITABLE, this.onWritable);

@@ -17,6 +17,7 @@ const STAGES = [
   'busy',
   'monitor',
   'pause',
+  'fault',
   'transaction',
 ] as const;
 
