@@ -15,7 +15,7 @@ const version = findRealRedis();
 /** Declarations that changed between 7.0 and 7.2, as `command field`. */
 const CHANGED_SINCE_70 = Object.entries({
   arity: 'command|getkeys command|getkeysandflags zrank zrevrank',
-  flags: 'blmove blpop brpop brpoplpush bzpopmax bzpopmin wait',
+  flags: 'blmove blpop brpop brpoplpush bzpopmax bzpopmin cluster|shards cluster|slots wait',
   tips: 'acl|deluser acl|save acl|setuser client|setname config|resetstat config|rewrite latency|reset msetnx randomkey scan',
 }).flatMap(([field, names]) => names.split(' ').map((name) => `${name} ${field}`));
 
