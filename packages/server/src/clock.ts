@@ -1,5 +1,12 @@
+import { runInNewContext } from 'node:vm';
 import { monotonicNow } from '@tiny-redis/ae-core/internal';
 import type { Clock } from '@tiny-redis/keyspace/internal';
+import { Hooks } from './hooks.ts';
+
+/** Taken now, so that a `Date` faked later changes nothing. A new context has none faked yet. */
+const systemNow = Function.prototype.toString.call(Date.now).includes('[native code]')
+  ? Date.now
+  : (runInNewContext('Date.now') as () => number);
 
 /** The system's time may be stepped. Differences below this are only `Date.now` being coarse. */
 const MAX_DRIFT_MS = 2;
@@ -17,7 +24,13 @@ export class ServerClock implements Clock {
   /** Keeps `now` still while a slow script lets other clients in. */
   held = false;
 
+  /** The clock has been frozen, resumed or moved. */
+  readonly onChange = new Hooks<() => void>();
+
   private origin = 0;
+  /** How far `now` and `steady` have been moved from the system's clocks. */
+  private readonly shift = { now: 0, steady: 0 };
+  private frozenAt: { now: number; steady: number } | undefined = undefined;
   /** `now` with its fraction. */
   private exact = 0;
 
@@ -31,6 +44,31 @@ export class ServerClock implements Clock {
     return Math.floor(this.exact * 1000);
   }
 
+  /** `elapsed`, but frozen and advanced with `now`. It never goes back, so ages are told by it. */
+  get steady(): number {
+    return this.frozenAt === undefined ? this.elapsed + this.shift.steady : this.frozenAt.steady;
+  }
+
+  get frozen(): boolean {
+    return this.frozenAt !== undefined;
+  }
+
+  /** What `now` would be after a tick, which may not come in the middle of a command. */
+  peek(): number {
+    return this.frozenAt?.now ?? Math.floor(this.origin + monotonicNow() + this.shift.now);
+  }
+
+  /** Goes to a Unix time, and stands still there or runs on. */
+  moveTo(now: number, frozen: boolean): void {
+    const steady = this.steady + Math.max(0, now - this.now);
+    this.frozenAt = frozen ? { now, steady } : undefined;
+    // Half a millisecond keeps rounding from showing the millisecond before.
+    this.shift.now = now + 0.5 - (this.origin + this.elapsed);
+    this.shift.steady = steady - this.elapsed;
+    this.settle();
+    for (const listener of this.onChange.listeners) listener();
+  }
+
   /** Reads the monotonic clock, and leaves `now` alone. */
   measure(): void {
     this.elapsed = monotonicNow();
@@ -39,7 +77,9 @@ export class ServerClock implements Clock {
   /** Moves `now` to the latest reading. */
   settle(): void {
     if (this.held) return;
-    this.exact = this.origin + this.elapsed;
+    const { frozenAt } = this;
+    this.exact =
+      frozenAt === undefined ? this.origin + this.elapsed + this.shift.now : frozenAt.now;
     this.now = Math.floor(this.exact);
   }
 
@@ -51,7 +91,7 @@ export class ServerClock implements Clock {
   /** Follows changes to the system's time. */
   synchronize(): void {
     const before = monotonicNow();
-    const wall = Date.now();
+    const wall = systemNow();
     this.measure();
     const early = this.origin + this.elapsed < wall - MAX_DRIFT_MS;
     if (early || this.origin + before > wall + MAX_DRIFT_MS)

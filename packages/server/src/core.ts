@@ -50,18 +50,25 @@ export interface Core {
 /** A feature names the parts that it needs, and can reach no others. */
 export type CoreParts<Names extends keyof Core> = Pick<Core, Names>;
 
+export interface CoreOptions {
+  ownsThread?: boolean;
+  /** Makes hash order and random picks repeatable. */
+  seed?: number;
+  clock?: ServerClock;
+}
+
 export function createCore(
   config: Config,
   writeLog: (line: string) => void,
-  ownsThread = false,
+  { ownsThread = false, seed, clock = new ServerClock() }: CoreOptions = {},
 ): Core {
   const settings = config.values;
   const log = new Log(settings, writeLog);
-  const clock = new ServerClock();
   const loop = createEventLoop(settings.backend === 'auto' ? {} : { backend: settings.backend });
   const { system } = backendOf(loop);
   const keyspace = new Keyspace({
     clock,
+    seed,
     databases: settings.databases,
     limits: settings,
     discardMemory: system && ((view, start, length) => system.discardMemory(view, start, length)),

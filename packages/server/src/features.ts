@@ -18,13 +18,19 @@ import { reportProcess } from './metrics/process-info.ts';
 import { reportTraffic } from './metrics/traffic-info.ts';
 import { addPersistence, type Persistence } from './persistence/index.ts';
 import { addPubSub } from './pubsub/index.ts';
-import { addScripting } from './scripting/index.ts';
+import { addScripting, type StoredLibraries } from './scripting/index.ts';
 import { addTrace } from './trace/index.ts';
 import { addTracking } from './tracking/index.ts';
 import { addTransactions } from './transactions/index.ts';
 
-/** Attaches everything that makes the core a Redis. */
-export function addFeatures(core: Core): { persistence: Persistence } {
+export interface Features {
+  readonly persistence: Persistence;
+  readonly libraries: StoredLibraries;
+  readonly keyspaceJobs: KeyspaceJobs;
+}
+
+/** Attaches everything that makes the core a Redis. `extend` may add commands of its own. */
+export function addFeatures(core: Core, extend?: (core: Core) => void): Features {
   const keyspaceJobs = new KeyspaceJobs(core);
   addClientJobs(core);
   guardAgainstHttp(core);
@@ -49,7 +55,8 @@ export function addFeatures(core: Core): { persistence: Persistence } {
   addEviction(core);
   addMetrics(core);
   addTrace(core);
+  extend?.(core);
   // Last, since the rules of the users that it loads may name any command.
   const users = addAcl(core, { pubsub, describe: control.describe });
-  return { persistence };
+  return { persistence, libraries, keyspaceJobs };
 }

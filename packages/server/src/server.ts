@@ -1,13 +1,13 @@
 import { backendOf, fallbackReason } from '@tiny-redis/ae-core/internal';
 import { fitMaxclients } from './clients/descriptor-limit.ts';
 import type { Config } from './config/config.ts';
-import { createCore, type Core } from './core.ts';
-import { addFeatures } from './features.ts';
+import { createCore, type Core, type CoreOptions } from './core.ts';
+import { addFeatures, type Features } from './features.ts';
 import { REDIS_VERSION, VERSION } from './version.ts';
 
 type ShutdownSignal = 'SIGTERM' | 'SIGINT';
 
-export interface ServerOptions {
+export interface ServerOptions extends Pick<CoreOptions, 'seed' | 'clock'> {
   config: Config;
   /** Takes each line of the log, without a line end. */
   log: (line: string) => void;
@@ -17,6 +17,10 @@ export interface ServerOptions {
   anyPort?: boolean;
   /** Loads no file. */
   startEmpty?: boolean;
+  /** Adds commands, before the users and the files that may name them are loaded. */
+  extend?: (core: Core) => void;
+  /** Called when the server is built, before it listens. */
+  onBuilt?: (core: Core, features: Features) => void;
   /** Called at once, with the way to pass on a signal that comes before the server is ready. */
   onStarting?: (requestShutdown: RunningServer['requestShutdown']) => void;
 }
@@ -81,7 +85,8 @@ async function listen(core: Core, anyPort: boolean): Promise<void> {
  * has been shut down meanwhile. It rejects with an error of one line.
  */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const core = createCore(options.config, options.log, ownsThread(options));
+  const { config, log, seed, clock } = options;
+  const core = createCore(config, log, { seed, clock, ownsThread: ownsThread(options) });
   const { turn, lifecycle, listeners } = core;
   const settings = core.config.values;
   const requestShutdown = (signal: ShutdownSignal): void =>
@@ -95,17 +100,18 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   };
   try {
     options.onStarting?.(requestShutdown);
-    const { persistence } = addFeatures(core);
+    const features = addFeatures(core, options.extend);
     lifecycle.onStop.add(() => {
       turn.sendReplies();
       core.network.closeAll();
       core.tls.close();
       listeners.removeSocketFile();
     });
+    options.onBuilt?.(core, features);
     await listen(core, options.anyPort ?? false);
     announceStart(core);
     startLoop(core, options.holdMs);
-    if (options.startEmpty !== true) await persistence.start();
+    if (options.startEmpty !== true) await features.persistence.start();
     if (!lifecycle.stopped) announceReady(core);
   } catch (error) {
     // A shutdown cuts the load short, which is no failure.

@@ -25,10 +25,11 @@ export class Waits {
     private readonly parts: CoreParts<'loop' | 'clock' | 'clients' | 'dispatcher' | 'info'>,
   ) {
     parts.clients.onClose.add((client) => this.end(client));
+    parts.clock.onChange.add(() => this.followClock());
     parts.info.add('Clients', () => ({
       blocked_clients: this.waiting.size,
       clients_in_timeout_table: [...this.waiting.values()].filter(
-        ({ timer }) => timer !== undefined,
+        ({ wait }) => wait.deadline !== FOR_EVER,
       ).length,
     }));
   }
@@ -45,8 +46,7 @@ export class Waits {
   begin(client: Client, wait: Wait): void {
     client.suspended = true;
     client.args = wait.request ?? client.args.clone();
-    const timer = wait.deadline === FOR_EVER ? undefined : this.startTimer(client, wait.deadline);
-    this.waiting.set(client, { wait, timer });
+    this.waiting.set(client, { wait, timer: this.startTimer(client, wait) });
   }
 
   /** Lets the client go on. The caller replies, or runs the request again. */
@@ -73,8 +73,20 @@ export class Waits {
     this.end(client);
   }
 
-  private startTimer(client: Client, deadline: number): number {
+  private followClock(): void {
     const { loop, clock } = this.parts;
+    for (const [client, waiter] of this.waiting) {
+      const { wait, timer } = waiter;
+      if (timer !== undefined) loop.deleteTimeEvent(timer);
+      waiter.timer = undefined;
+      if (wait.deadline !== FOR_EVER && wait.deadline <= clock.now) this.finish(client);
+      else waiter.timer = this.startTimer(client, wait);
+    }
+  }
+
+  private startTimer(client: Client, { deadline }: Wait): number | undefined {
+    const { loop, clock } = this.parts;
+    if (deadline === FOR_EVER || clock.frozen) return undefined;
     // `now` is rounded down, so one more millisecond keeps the wait from ending early.
     return loop.createTimeEvent(Math.max(0, deadline - clock.now) + 1, () => {
       this.finish(client);

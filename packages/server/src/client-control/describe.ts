@@ -57,7 +57,7 @@ export function describeClient(
 ): string {
   const { pubsub, tracking } = sources;
   const connection = clients.connected.get(client.id);
-  const secondsSince = (time = clock.elapsed): number => Math.floor((clock.elapsed - time) / 1000);
+  const secondsSince = (time = clock.steady): number => Math.floor((clock.steady - time) / 1000);
   const fields = {
     id: client.id,
     addr: client.link?.address ?? '',

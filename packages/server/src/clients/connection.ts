@@ -76,7 +76,7 @@ export class Connection implements Link, ReplyOwner {
     this.replyBuffers = new ReplyBuffers(parts.chunks, this);
     this.client = parts.clients.create(this.replyBuffers);
     this.client.link = this;
-    this.lastActive = this.openedAt = parts.clock.elapsed;
+    this.lastActive = this.openedAt = parts.clock.steady;
   }
 
   get address(): string {
@@ -114,7 +114,7 @@ export class Connection implements Link, ReplyOwner {
   /** Takes bytes from a buffer that will be reused. Whole requests run where they lie. */
   receive(view: DataView, start: number, end: number, skimmedTo: number): void {
     const { input } = this;
-    this.lastActive = this.parts.clock.elapsed;
+    this.lastActive = this.parts.clock.steady;
     if (input.length > 0) {
       input.append(view, start, end - start);
       return this.serveBuffered();

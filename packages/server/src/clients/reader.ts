@@ -124,7 +124,7 @@ export class Reader {
       if (bytes === 0) return connection.close();
       input.end += bytes;
       this.stats.bytesIn += bytes;
-      connection.lastActive = this.clock.elapsed;
+      connection.lastActive = this.clock.steady;
       this.resumed.push(connection);
     } catch (error) {
       this.log.verbose(`Reading from client: ${String(error)}`);

@@ -1,3 +1,4 @@
+import type { Connection } from '../clients/connection.ts';
 import type { CoreParts } from '../core.ts';
 
 const IDLE_BUFFER_MS = 2000;
@@ -12,6 +13,14 @@ export function addClientJobs(
   let round = clients.connected.values();
   let trimmedAt = clock.elapsed;
 
+  function closeIfIdle(connection: Connection): void {
+    const { timeout } = config.values;
+    if (timeout === 0 || connection.client.mayIdle) return;
+    if (clock.steady - connection.lastActive <= timeout * 1000) return;
+    log.verbose('Closing idle client');
+    connection.close();
+  }
+
   /** Visits a share of the clients at each tick, and all of them in a second. */
   function closeIdle(): void {
     const { timeout, hz } = config.values;
@@ -19,16 +28,13 @@ export function addClientJobs(
     for (let i = 0; i < visits; i++) {
       const { done, value: connection } = round.next();
       if (done) return void (round = clients.connected.values());
-      if (clock.elapsed - connection.lastActive > timeout * 1000 && !connection.client.mayIdle) {
-        log.verbose('Closing idle client');
-        connection.close();
-      }
+      closeIfIdle(connection);
     }
   }
 
   function releaseBuffers(): void {
     for (const connection of clients.withBuffers) {
-      if (clock.elapsed - connection.lastActive > IDLE_BUFFER_MS) connection.releaseBuffers();
+      if (clock.steady - connection.lastActive > IDLE_BUFFER_MS) connection.releaseBuffers();
     }
   }
 
@@ -46,6 +52,7 @@ export function addClientJobs(
     }
   }
 
+  clock.onChange.add(() => clients.connected.forEach(closeIfIdle));
   cron.add({ name: 'idle clients', run: closeIdle });
   cron.add({ name: 'idle buffers', periodMs: 1000, run: releaseBuffers });
   cron.add({ name: 'spare buffers', run: trimSpares });

@@ -4,6 +4,7 @@ import { reasonOf } from '../config/config-error.ts';
 import type { CoreParts } from '../core.ts';
 import type { StoredLibraries } from '../scripting/index.ts';
 import type { Load, Loading } from './loading.ts';
+import { NO_DIRECTORY } from './no-directory.ts';
 import { readRdbFile } from './rdb-file.ts';
 
 export interface ReloadOptions {
@@ -18,7 +19,7 @@ export class Restorer {
   private last = { keysLoaded: 0, keysExpired: 0 };
 
   constructor(
-    private readonly parts: CoreParts<'keyspace' | 'clock' | 'info' | 'log'>,
+    private readonly parts: CoreParts<'keyspace' | 'config' | 'clock' | 'info' | 'log'>,
     private readonly loading: Loading,
     private readonly libraries: StoredLibraries,
   ) {
@@ -46,7 +47,8 @@ export class Restorer {
 
   /** Loads before it returns. */
   reload(path: string, { flush, merge }: ReloadOptions): void {
-    const { keyspace } = this.parts;
+    const { keyspace, config } = this.parts;
+    if (config.values.dir === '') throw new Error(NO_DIRECTORY);
     const fd = openSync(path, 'r');
     try {
       if (flush) {

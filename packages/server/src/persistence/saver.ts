@@ -5,6 +5,7 @@ import type { DiskHealth } from './disk-health.ts';
 import { moveIntoPlace, replaceFile } from './durable-files.ts';
 import { FileSink } from './file-sink.ts';
 import type { Loading } from './loading.ts';
+import { NO_DIRECTORY } from './no-directory.ts';
 import type { Snapshots } from './snapshots.ts';
 
 const RETRY_DELAY_MS = 5000;
@@ -78,6 +79,7 @@ export class Saver {
   /** Saves before it returns, in place of any background save. Returns why it could not, if so. */
   saveNow(): string | undefined {
     const { keyspace, log } = this.parts;
+    if (this.parts.config.values.dir === '') return NO_DIRECTORY;
     if (this.loading.incomplete) return 'The data has not been loaded yet';
     // Its file would be older than this one, and would replace it.
     this.cancel();
@@ -97,6 +99,7 @@ export class Saver {
     const { keyspace, clock, log, loop } = this.parts;
     const { path } = this;
     this.scheduled = false;
+    if (this.parts.config.values.dir === '') return NO_DIRECTORY;
     this.saves++;
     try {
       const sink = new FileSink(this.asidePath(), () => loop.wake());

@@ -12,6 +12,7 @@ import {
 import { join } from 'node:path';
 import type { Settings } from '../../config/config.ts';
 import { discardFile, replaceFile, syncFolder } from '../durable-files.ts';
+import { NO_DIRECTORY } from '../no-directory.ts';
 import { Damage, unloadable } from './damage.ts';
 import {
   formatManifest,
@@ -54,6 +55,7 @@ export class AofFolder {
 
   /** Reads the manifest, if there is one, and changes nothing. */
   constructor(settings: Pick<Settings, 'dir' | 'appenddirname' | 'appendfilename'>) {
+    if (settings.dir === '') throw new Error(NO_DIRECTORY);
     this.dir = settings.dir;
     this.prefix = settings.appendfilename;
     this.path = join(settings.dir, settings.appenddirname);

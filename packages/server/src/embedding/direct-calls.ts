@@ -1,0 +1,63 @@
+import type { Slice } from '@tiny-redis/keyspace/internal';
+import { Decoder, Push, ReplyError } from '@tiny-redis/resp';
+import type { Client } from '../clients/client.ts';
+import type { CoreParts } from '../core.ts';
+import { Args } from '../dispatch/args.ts';
+
+/** A word of a command. Text is sent as UTF-8. */
+export type Argument = string | number | bigint | Uint8Array;
+
+/** A RESP2 reply. An integer is a bigint only past 2^53, and an error is only ever nested. */
+export type Reply = string | number | bigint | null | ReplyError | Reply[];
+
+/** These go on sending after their reply. */
+const NEED_CONNECTION = ['subscribe', 'psubscribe', 'ssubscribe', 'monitor', 'sync', 'psync'];
+
+export function sliceOfBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): Slice {
+  return { view: new DataView(buffer), start: byteOffset, length: byteLength };
+}
+
+function sliceOfArgument(word: Argument, index: number): Slice {
+  // Unlike instanceof, this knows the buffers of other realms.
+  if (ArrayBuffer.isView(word)) return sliceOfBytes(word);
+  if (['string', 'number', 'bigint'].includes(typeof word)) {
+    return sliceOfBytes(Buffer.from(String(word)));
+  }
+  throw new TypeError(`Word ${index + 1} of the command is not a string, number, bigint or bytes`);
+}
+
+function takeReply({ output }: Client): Reply {
+  const decoder = new Decoder({ maxBulkLength: Number.MAX_SAFE_INTEGER });
+  for (let i = 0; i < output.segmentCount; i++) {
+    const { buffer, byteOffset } = output.segmentView(i);
+    const start = byteOffset + output.segmentStart(i);
+    decoder.feed(new Uint8Array(buffer, start, output.segmentLength(i)));
+  }
+  try {
+    return ([...decoder].find((reply) => !(reply instanceof Push)) ?? null) as Reply;
+  } finally {
+    output.clear();
+  }
+}
+
+/** Runs a command for a client that has no socket. An error reply is thrown. */
+export function callDirectly(
+  { commands, dispatcher }: CoreParts<'commands' | 'dispatcher'>,
+  client: Client,
+  words: readonly Argument[],
+): Reply {
+  if (words.length === 0) throw new TypeError('call() needs a command');
+  const args = Args.of(words.map(sliceOfArgument));
+  const name = commands.find(args)?.name ?? '';
+  if (NEED_CONNECTION.includes(name)) {
+    throw new Error(`${name.toUpperCase()} needs a connection, so send it with a client`);
+  }
+  client.args = args;
+  client.reply.protocol = 2;
+  dispatcher.process(client);
+  args.unload();
+  const reply = takeReply(client);
+  // A new error, for a stack that leads to the caller.
+  if (reply instanceof ReplyError) throw new ReplyError(reply.message);
+  return reply;
+}

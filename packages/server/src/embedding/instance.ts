@@ -1,0 +1,69 @@
+import type { Client } from '../clients/client.ts';
+import type { ServerClock } from '../clock.ts';
+import type { Core } from '../core.ts';
+import type { Features } from '../features.ts';
+import { startServer } from '../server.ts';
+import { followClock } from './clock-control.ts';
+import { defineCustomCommand } from './custom-commands.ts';
+import type { Faults } from './faults.ts';
+import { configOf, type ServerOptions } from './options.ts';
+import { restoreSnapshot } from './snapshots.ts';
+
+/** One run of an embedded server, from a start to the next restart or the end. */
+export interface Instance {
+  readonly core: Core;
+  readonly features: Features;
+  /** The client behind `call`. This and `faults` are made on first use. */
+  caller?: Client;
+  faults?: Faults;
+}
+
+/** What a restart hands on. */
+export interface Inheritance {
+  readonly snapshot: Uint8Array;
+  /** The `dir` whose append-only file holds the same data, if any does. */
+  readonly loggedIn: string | undefined;
+}
+
+export async function startInstance(
+  options: ServerOptions,
+  clock: ServerClock,
+  inherited?: Inheritance,
+): Promise<Instance> {
+  const config = configOf(options);
+  const { dir, port, appendonly } = config.values;
+  // An append-only file can only be continued by loading it.
+  const loadsFiles = dir !== '' && (inherited === undefined || appendonly);
+  let instance!: Instance;
+  clock.synchronize();
+  await startServer({
+    config,
+    clock,
+    seed: options.seed,
+    log: options.log ?? (() => {}),
+    anyPort: port === 0,
+    startEmpty: !loadsFiles,
+    extend: (core) => options.commands?.forEach((command) => defineCustomCommand(core, command)),
+    onBuilt(core, features) {
+      instance = { core, features };
+      followClock(core, features);
+      // The clock outlives this run, and must not keep it in memory.
+      core.lifecycle.onStop.add(() => (clock.onChange.listeners = []));
+      if (inherited && !loadsFiles) restoreSnapshot(core, features, inherited.snapshot);
+    },
+  });
+  if (inherited && loadsFiles && inherited.loggedIn !== dir) {
+    restoreSnapshot(instance.core, instance.features, inherited.snapshot);
+  }
+  return instance;
+}
+
+/** Shuts down as the binary does on SIGTERM. It ends even if the data cannot be saved, and throws. */
+export async function stopInstance({ core: { lifecycle, config } }: Instance): Promise<void> {
+  const { dir, shutdownOnSigterm: options } = config.values;
+  if (dir !== '' && !lifecycle.stopped) lifecycle.shutDown({ options, timeoutMs: 0 });
+  const failed = dir !== '' && !lifecycle.stopped;
+  lifecycle.stop();
+  await lifecycle.closed;
+  if (failed) throw new Error(`The server has closed, but could not save its data in ${dir}`);
+}

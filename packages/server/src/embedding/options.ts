@@ -1,0 +1,89 @@
+import { Config, ConfigError, type Settings } from '../config/config.ts';
+import { reasonOf } from '../config/config-error.ts';
+import { directives, type KeyedDirective } from '../config/settings.ts';
+import { parseWords } from '../config/statement.ts';
+import { NO_DIRECTORY } from '../persistence/no-directory.ts';
+import type { CommandDefinition } from './custom-commands.ts';
+
+/** These act on a whole process, which an embedded server does not own. */
+const PROCESS_SETTINGS = ['daemonize', 'pidfile', 'logfile'] as const;
+
+type Size = `${number}${'' | 'b' | 'k' | 'kb' | 'm' | 'mb' | 'g' | 'gb' | 'KB' | 'MB' | 'GB'}`;
+
+/** A setting's value, or its text as in redis.conf. A list of texts is a line for each. */
+type Given<Value> = [Value] extends [number]
+  ? Value | Size
+  : [Value] extends [boolean | string]
+    ? Value
+    : [Value] extends [readonly unknown[]]
+      ? Readonly<Value> | string | readonly string[]
+      : Value | string;
+
+type DirectiveOptions = {
+  [Key in Exclude<keyof Settings, (typeof PROCESS_SETTINGS)[number]>]?: Given<Settings[Key]>;
+};
+
+/** Every directive under its name in camelCase, and what only an embedded server takes. */
+export interface ServerOptions extends DirectiveOptions {
+  /** Without one, or with 0, the system picks a free port. */
+  port?: number;
+  /** Where files are loaded from and saved to. Without it there are none. */
+  dir?: string;
+  /** An integer that makes the order of keys and fields, and random commands, repeatable. */
+  seed?: number;
+  /** Takes each line of the log. Without it there is none. */
+  log?: (line: string) => void;
+  /** Commands of your own. */
+  commands?: readonly CommandDefinition[];
+}
+
+function valueOf(directive: KeyedDirective, given: unknown): unknown {
+  const isText = (line: unknown): line is string => typeof line === 'string';
+  try {
+    if (isText(given)) return parseWords(directive, [given]);
+    if (!Array.isArray(given) || given.length === 0 || !given.every(isText)) return given;
+    if (directive.repeats === undefined) return parseWords(directive, given);
+    return given.reduce<unknown>((value, line) => parseWords(directive, [line], value), undefined);
+  } catch (error) {
+    throw new ConfigError(`Invalid value for '${directive.key}': ${reasonOf(error)}`);
+  }
+}
+
+function forbidFiles(config: Config): void {
+  const { values } = config;
+  const check = (): void => {
+    if (values.dir !== '') return;
+    const writes = values.appendonly || values.loopTrace || values.save.length > 0;
+    if (writes) throw new ConfigError(NO_DIRECTORY);
+  };
+  Object.assign(values, { dir: '' });
+  check();
+  config.onChange(['appendonly', 'loopTrace', 'save'], check);
+}
+
+/** The settings that options ask for. A mistake throws an error of one line. */
+export function configOf({ seed, log, commands, ...given }: ServerOptions): Config {
+  if (seed !== undefined && !Number.isSafeInteger(seed)) {
+    throw new TypeError("'seed' must be an integer");
+  }
+  if (log !== undefined && typeof log !== 'function') {
+    throw new TypeError("'log' must be a function that takes a line");
+  }
+  if (commands !== undefined && !Array.isArray(commands)) {
+    throw new TypeError("'commands' must be an array of definitions");
+  }
+  const keepsFiles = given.dir !== undefined;
+  const settings: Record<string, unknown> = { bind: ['127.0.0.1'], port: 0 };
+  if (!keepsFiles) settings.save = [];
+  for (const [key, value] of Object.entries(given)) {
+    if (value === undefined) continue;
+    if (PROCESS_SETTINGS.some((name) => name === key)) {
+      throw new ConfigError(`'${key}' is for the binary: an embedded server has no process`);
+    }
+    const directive = directives.find((candidate) => candidate.key === key);
+    settings[key] = directive === undefined ? value : valueOf(directive, value);
+  }
+  const config = new Config(settings);
+  if (!keepsFiles) forbidFiles(config);
+  return config;
+}

@@ -1,0 +1,88 @@
+import { emptySlice, keyEvent, type EntryRef } from '@tiny-redis/keyspace/internal';
+import { RdbLoader } from '@tiny-redis/rdb/internal';
+import { RequestDecoder } from '@tiny-redis/resp';
+import { textOf } from '@tiny-redis/resp/internal';
+import { reasonOf } from '../config/config-error.ts';
+import type { Core } from '../core.ts';
+import { Command } from '../dispatch/command.ts';
+import { ANY_DB } from '../dispatch/effects.ts';
+import type { Features } from '../features.ts';
+import { CommandEncoder } from '../persistence/aof/command-encoder.ts';
+import { sliceOfBytes } from './direct-calls.ts';
+
+/** With no name, it is not published as a keyspace notification. */
+const RESTORED = keyEvent('', 'g');
+
+/** The keys and functions, as the bytes of an RDB file. */
+export function takeSnapshot({ persistence }: Features): Uint8Array {
+  const chunks: Uint8Array[] = [];
+  persistence.snapshots.writeAll((bytes) => chunks.push(new Uint8Array(bytes)));
+  return Buffer.concat(chunks);
+}
+
+function replaceData({ keyspace }: Core, { libraries }: Features, snapshot: Uint8Array): void {
+  keyspace.flush(keyspace.databases, false);
+  libraries.flush();
+  const loader = new RdbLoader(keyspace, {
+    dropExpired: true,
+    duplicates: 'refuse',
+    onFunction: (source) => libraries.load(source),
+  });
+  loader.feed(snapshot);
+  loader.end();
+}
+
+/** The flush has told observers of the keys that went. This tells them of those that came. */
+function announceKeys({ keyspace: { databases, writes } }: Core): void {
+  const key = emptySlice();
+  writes.changes++;
+  for (const db of databases) {
+    for (let cursor = -1; cursor !== 0;) {
+      const batch: EntryRef[] = [];
+      cursor = db.scan(Math.max(cursor, 0), 64, batch);
+      writes.changes += batch.length;
+      for (const entry of batch) writes.announce(db.id, db.entries.keyOf(entry, key), RESTORED);
+    }
+  }
+}
+
+/** Propagates the commands that rebuild all the data. */
+function propagateData({ effects, keyspace }: Core, { persistence }: Features): void {
+  effects.rewrite(ANY_DB, ['FLUSHALL']);
+  effects.rewrite(ANY_DB, ['FUNCTION', 'FLUSH']);
+  if (!effects.active) return;
+  const requests = new RequestDecoder({ bytes: true, maxBulkLength: Number.MAX_SAFE_INTEGER });
+  let db: { readonly id: number } = ANY_DB;
+  const propagate = (bytes: Uint8Array): void => {
+    for (const request of requests.feed(bytes)) {
+      const words = request.map(sliceOfBytes);
+      if (textOf(words[0]) === 'SELECT') db = { id: Number(textOf(words[1])) };
+      else effects.rewrite(db, words);
+    }
+  };
+  persistence.snapshots.writeAll(propagate, {
+    createEncoder: (emit) => new CommandEncoder(keyspace, emit),
+  });
+}
+
+/** Replaces the keys and functions in one unit. If the snapshot does not load, they are kept. */
+export function restoreSnapshot(core: Core, features: Features, snapshot: Uint8Array): void {
+  if (!ArrayBuffer.isView(snapshot)) throw new TypeError('restore() takes what snapshot() gave');
+  const before = takeSnapshot(features);
+  let failure: Error | undefined;
+  const run = (): void => {
+    try {
+      replaceData(core, features, snapshot);
+    } catch (cause) {
+      failure = new Error(`Cannot restore the snapshot: ${reasonOf(cause)}`, { cause });
+      replaceData(core, features, before);
+    }
+    announceKeys(core);
+    propagateData(core, features);
+  };
+  const flags = ['admin', 'skip_monitor', 'skip_slowlog'] as const;
+  const spec = { name: 'restore()', summary: '', since: '', arity: 0, flags, run };
+  const client = core.clients.create();
+  core.dispatcher.runUnit(client, new Command(spec, 'server', undefined));
+  if (failure !== undefined) throw failure;
+}
