@@ -2,6 +2,7 @@
 import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
+import { checkPackage, createPackageFromTarballData } from '@arethetypeswrong/core';
 import { publint } from 'publint';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { backends } from '../apps/server/test/backends.ts';
@@ -33,6 +34,22 @@ describe.each(published.map((manifest) => [manifest.name, manifest]))('%s', (nam
     const tarball = new Uint8Array(readFileSync(tarballPath(store, name))).buffer;
     const { messages } = await publint({ pack: { tarball }, level: 'warning' });
     expect(messages).toEqual([]);
+  });
+
+  test('its types resolve in every module system', async () => {
+    const tarball = new Uint8Array(readFileSync(tarballPath(store, name)));
+    const result = await checkPackage(createPackageFromTarballData(tarball));
+    expect(result).toMatchObject({ types: { kind: 'included' }, problems: [] });
+  });
+
+  test('it carries its licences, and runs nothing when installed', () => {
+    const folder = join(project, 'node_modules', name);
+    const read = (file) => readFileSync(join(folder, file), 'utf8');
+    expect(read('LICENSE')).toContain('MIT License');
+    if (manifest.files.includes('wasm')) expect(read('wasm/LICENSE')).toContain('PUC-Rio');
+    const scripts = Object.keys(JSON.parse(read('package.json')).scripts ?? {});
+    expect(scripts.filter((script) => /install$/.test(script))).toEqual([]);
+    expect(readdirSync(folder)).not.toContain('binding.gyp');
   });
 
   test.each(entries)('%s has the same exports through import and require', async (entry) => {
@@ -68,6 +85,25 @@ test.skipIf(onWindows)('npx tiny-redis-server serves from its tarball alone', as
   await server.ready();
   expect(await ask(port, 'SET greeting hi\r\nGET greeting')).toBe('+OK\r\n$2\r\nhi\r\n');
   expect(await ask(port, 'INFO server')).toContain(`multiplexing_api:${backends[0]}\r\n`);
+  const cli = ['npx', '--no-install', 'tiny-redis-cli', '-p', String(port)];
+  expect(await run([...cli, 'EVAL', "return redis.call('GET', 'greeting')", '0'], project)).toBe(
+    'hi\n',
+  );
   await ask(port, 'SHUTDOWN');
   expect(await server.ended).toMatchObject({ status: 0 });
+});
+
+test('the API of tiny-redis-server is one copy, with types that need no other package', async () => {
+  const project = join(store, 'embedded');
+  await install(store, ['tiny-redis-server'], project);
+  const program = `
+    const required = require('tiny-redis-server');
+    import('tiny-redis-server').then(async ({ createServer }) => {
+      const server = await createServer();
+      console.log(createServer === required.createServer, server.port > 0);
+      await server.close();
+    });`;
+  expect(await run([process.execPath, '-e', program], project)).toBe('true true\n');
+  const types = join(project, 'node_modules/tiny-redis-server/dist/index.d.cts');
+  expect(readFileSync(types, 'utf8')).not.toMatch(/^(import|export) .*["'](?!node:)\S+["'];$/m);
 });

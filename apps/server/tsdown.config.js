@@ -23,6 +23,17 @@ const moduleEntry = {
   },
 };
 
+/** The binary reads its code as Latin-1, which is many times faster than decoding UTF-8. */
+const asciiOnly = {
+  name: 'ascii-only',
+  generateBundle(_options, bundle) {
+    const escape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const chunk of Object.values(bundle).filter(({ type }) => type === 'chunk')) {
+      chunk.code = chunk.code.replace(/[\u0080-\uffff]/g, escape);
+    }
+  },
+};
+
 // Code from npm fails the build until it is listed here. Put its notice in the package then.
 const bundle = { ...fromSources, format: 'cjs', dts: false, deps: { onlyBundle: [] } };
 
@@ -30,8 +41,13 @@ export default [
   {
     ...bundle,
     entry: ['src/index.ts', 'src/main.ts'],
-    plugins: [moduleEntry],
-    outputOptions: { chunkFileNames: 'server.cjs', comments: { jsdoc: false } },
+    plugins: [moduleEntry, asciiOnly],
+    outputOptions: {
+      chunkFileNames: 'server.cjs',
+      dynamicImportInCjs: false,
+      comments: { jsdoc: false },
+    },
   },
   { ...bundle, entry: ['src/cli.ts'], outputOptions: { codeSplitting: false } },
+  { ...bundle, entry: ['src/launch.ts'] },
 ];
