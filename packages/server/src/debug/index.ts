@@ -13,7 +13,7 @@ const REFUSAL =
 
 /** Adds DEBUG, and returns its subcommands for other features to add theirs. */
 export function addDebug(
-  parts: CoreParts<'commands' | 'config' | 'cron' | 'dispatcher' | 'keyspace' | 'log'>,
+  parts: CoreParts<'commands' | 'config' | 'cron' | 'keyspace' | 'log'>,
   jobs: KeyspaceJobs,
 ): DebugSubcommands {
   const subcommands = new DebugSubcommands();
@@ -29,15 +29,13 @@ export function addDebug(
     syntax: 'subcommand [argument [argument ...]]',
     arity: -2,
     flags: ADMIN_FLAGS,
+    guard({ replaying, link }) {
+      const permission = parts.config.values.enableDebugCommand;
+      if (permission === 'yes' || replaying) return;
+      if (permission === 'no' || link?.isLocal === false) throw new CommandError(REFUSAL);
+    },
     run: (client) => subcommands.run(client),
   });
   parts.commands.add('server', [debug]);
-  const permission = parts.config.values.enableDebugCommand;
-  if (permission !== 'yes') {
-    parts.dispatcher.checks.set('protected', (client, command) => {
-      if (command.spec !== debug || client.replaying) return;
-      if (permission === 'no' || client.link?.isLocal === false) throw new CommandError(REFUSAL);
-    });
-  }
   return subcommands;
 }

@@ -3,7 +3,6 @@ import type { Command } from './command.ts';
 
 /** What can stand between a well-formed request and its command, in the order that Redis asks. */
 const STAGES = [
-  'protected',
   'authentication',
   'no multi',
   'permissions',

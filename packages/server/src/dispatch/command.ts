@@ -85,6 +85,8 @@ export interface CommandSpec {
   readonly flagsFor?: (client: Client, declared: number) => number;
   /** Whether an argument is a password or the like, which no log or monitor may show. */
   readonly isSecret?: (args: Args, index: number) => boolean;
+  /** Throws a `CommandError` to refuse a request before any other check. */
+  readonly guard?: (client: Client) => void;
   /** Writes exactly one reply, or throws a `CommandError`. A container may have none. */
   readonly run?: (client: Client) => void;
 }
@@ -104,6 +106,7 @@ export class Command {
   readonly arity: number;
   readonly flags: number;
   readonly run: ((client: Client) => void) | undefined;
+  readonly guard: ((client: Client) => void) | undefined;
   subcommands: NameTable<Command> | undefined = undefined;
 
   calls = 0;
@@ -124,6 +127,7 @@ export class Command {
     this.name = spec.name;
     this.arity = spec.arity;
     this.run = spec.run;
+    this.guard = spec.guard;
     const movable = (spec.keys?.every(hasFixedKeys) ?? true) ? 0 : FLAG.movablekeys;
     this.flags = (spec.flags ?? []).reduce((bits, flag) => bits | FLAG[flag], movable);
   }

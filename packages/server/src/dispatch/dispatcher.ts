@@ -72,9 +72,8 @@ export class Dispatcher {
     if (command === undefined || !command.accepts(client.args.count)) {
       return this.refuse(client, this.commands.faultOf(client.args, command).message);
     }
-    if (this.checks.active.length === 0 || this.admit(client, command)) {
-      this.runUnit(client, command);
-    }
+    const unchecked = this.checks.active.length === 0 && command.guard === undefined;
+    if (unchecked || this.admit(client, command)) this.runUnit(client, command);
   }
 
   /** Runs a blocked request again. The watcher has seen it already. */
@@ -149,6 +148,7 @@ export class Dispatcher {
   private admit(client: Client, command: Command): boolean {
     const { active } = this.checks;
     try {
+      command.guard?.(client);
       for (let i = 0; i < active.length; i++) if (active[i](client, command) === true) return false;
       return true;
     } catch (error) {

@@ -20,8 +20,9 @@ export class NameTable<T> {
     this.names.forEach((_, index) => this.place(index));
   }
 
+  /** From the end, since a container is mostly asked for just after it was added. */
   get(name: string): T | undefined {
-    return this.values[this.names.indexOf(name)];
+    return this.values[this.names.lastIndexOf(name)];
   }
 
   find(args: Args, index: number): T | undefined {

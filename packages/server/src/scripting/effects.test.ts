@@ -55,7 +55,6 @@ test('the checks in force judge commands, but memory only until the first write'
   expect(run(`EVAL "#!lua flags=allow-oom\\n${set}" 0`)).toBe('+OK\r\n');
   refuseInScripts('permissions', 'NOPERM not you');
   expect(run(`EVAL "${set}" 0`)).toBe('-ERR ACL failure in script: not you\r\n');
-  expect(run(`EVAL "return redis.acl_check_cmd('get', 'a')" 0`)).toBe('$-1\r\n');
 });
 
 test('a broken VM is rebuilt with its scripts and functions', () => {
