@@ -55,8 +55,7 @@ export function addFeatures(core: Core, extend?: (core: Core) => void): Features
   addEviction(core);
   addMetrics(core);
   addTrace(core);
-  extend?.(core);
   // Last, since the rules of the users that it loads may name any command.
-  const users = addAcl(core, { pubsub, describe: control.describe });
+  const users = addAcl(core, { pubsub, describe: control.describe }, () => extend?.(core));
   return { persistence, libraries, keyspaceJobs };
 }

@@ -17,6 +17,7 @@ export function addAcl(
     'commands' | 'config' | 'clients' | 'dispatcher' | 'clock' | 'info' | 'stats' | 'log'
   >,
   { pubsub, describe }: { pubsub: PubSub; describe: (client: Client) => string },
+  beforeUsers?: () => void,
 ): Users {
   const { commands, config, log } = parts;
   const users = new Users(parts);
@@ -29,6 +30,7 @@ export function addAcl(
     ...fileCommands(() => file, log),
     ...queryCommands(parts, users, denials),
   ]);
+  beforeUsers?.();
   const file = loadConfiguredUsers(config, users);
   return users;
 }

@@ -16,18 +16,33 @@ export function setFailure(name: string, reason: string): ConfigError {
   return new ConfigError(`CONFIG SET failed (possibly related to argument '${name}') - ${reason}`);
 }
 
+function sharedDefaults(): Record<string, unknown> {
+  // V8 turns an object that is filled by `values[key] = ...` into a hash table. Defined
+  // properties stay at fixed offsets, and so do those of its copies.
+  const values = {};
+  for (const { key, type, default: text } of directives) {
+    const parsed = type.readsDisk ? undefined : type.parse(text);
+    const value = typeof parsed === 'object' ? undefined : parsed;
+    Object.defineProperty(values, key, {
+      value,
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    });
+  }
+  return values;
+}
+
 /** The defaults that servers can share: those that are neither objects nor found on disk. */
-const SHARED_DEFAULTS: ReadonlyMap<string, unknown> = new Map(
-  directives.map(({ key, type, default: text }) => {
-    const value = type.readsDisk ? undefined : type.parse(text);
-    return [key, typeof value === 'object' ? undefined : value];
-  }),
+const SHARED_DEFAULTS: Readonly<Record<string, unknown>> = sharedDefaults();
+const UNSHARED: ReadonlySet<KeyedDirective> = new Set(
+  directives.filter(({ key }) => SHARED_DEFAULTS[key] === undefined),
 );
 
 function initialValue(directive: KeyedDirective, override: unknown): unknown {
   const { key, type } = directive;
   try {
-    if (override === undefined) return SHARED_DEFAULTS.get(key) ?? type.parse(directive.default);
+    if (override === undefined) return SHARED_DEFAULTS[key] ?? type.parse(directive.default);
     // The trip through text gives a program's value the same checks as a flag's.
     if (directive.repeats !== 'append') return type.parse(type.format(override));
     return linesOf(directive, override).flatMap((words) => parseWords(directive, words));
@@ -49,14 +64,14 @@ export class Config {
     readonly file?: string,
   ) {
     for (const key of Object.keys(overrides)) {
-      if (!SHARED_DEFAULTS.has(key)) throw new ConfigError(`Unknown setting '${key}'`);
+      if (!Object.hasOwn(SHARED_DEFAULTS, key)) throw new ConfigError(`Unknown setting '${key}'`);
     }
-    // V8 turns an object that is filled by `values[key] = ...` into a hash table. Defined
-    // properties stay at fixed offsets, in one shape that all servers share.
-    const values = {};
+    const values = { ...SHARED_DEFAULTS };
+    const given = Object.keys(overrides);
     for (const directive of directives) {
-      const value = initialValue(directive, overrides[directive.key]);
-      Object.defineProperty(values, directive.key, { value, writable: true, enumerable: true });
+      const { key } = directive;
+      if (given.includes(key) || UNSHARED.has(directive))
+        values[key] = initialValue(directive, overrides[key]);
     }
     this.values = values as Settings;
   }

@@ -267,6 +267,29 @@ describe('files', () => {
   });
 });
 
+describe('commands and faults', () => {
+  const answer = (name) => ({ name, run: () => name });
+
+  test('users may name custom commands, which outlast a restart as faults stay usable', async () => {
+    const server = await start({ commands: [answer('early')], user: 'ada on +early' });
+    const { faults } = server;
+    server.defineCommand(answer('late'));
+    faults.failNext('early', 'BUSY before');
+    await server.restart();
+    const { send } = await open(server);
+    faults.failNext('late', 'BUSY after');
+    expect(await send('EARLY')).toBe('early');
+    expect((await send('LATE')).message).toBe('BUSY after');
+    expect(await send('LATE')).toBe('late');
+  });
+
+  test('no built-in name may be taken, and a command may not use the server itself', async () => {
+    await expect(createServer({ commands: [answer('auth')] })).rejects.toThrow('already');
+    const server = await start({ commands: [{ name: 'inside', run: () => server.call('PING') }] });
+    expect(() => server.call('INSIDE')).toThrow('from inside');
+  });
+});
+
 describe('restart and close', () => {
   test.each([
     ['no files', () => ({})],
