@@ -1,1 +1,3 @@
-export {};
+/** What the tiny-redis-cli binaries call. Any release may change it. */
+
+export { main } from './main.ts';

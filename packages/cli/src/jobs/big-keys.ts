@@ -1,0 +1,92 @@
+import type { Console } from '../console.ts';
+import { bytesOf, printable, quote } from '../escape.ts';
+import { accepted, isError, scalarOf, textOf } from '../reply.ts';
+import type { Session } from '../session.ts';
+import { scanKeys } from './scan.ts';
+
+interface Tally {
+  /** The command that measures a key. A module's types have none. */
+  command?: string;
+  unit: string;
+  keys: number;
+  total: number;
+  biggest?: { name: string; size: number };
+}
+
+const TYPES = [
+  ['string', 'STRLEN', 'bytes'],
+  ['list', 'LLEN', 'items'],
+  ['set', 'SCARD', 'members'],
+  ['hash', 'HLEN', 'fields'],
+  ['zset', 'ZCARD', 'members'],
+  ['stream', 'XLEN', 'entries'],
+] as const;
+
+/** `--bigkeys`: finds the largest key of each type, and the average size. */
+export async function findBigKeys(session: Session, io: Console): Promise<number> {
+  const tallies = new Map<string, Tally>(
+    TYPES.map(([type, command, unit]) => [type, { command, unit, keys: 0, total: 0 }]),
+  );
+  const expected = Number(scalarOf(accepted(await session.send(['DBSIZE']), 'DBSIZE error: ')));
+  let sampled = 0;
+  let nameBytes = 0;
+
+  async function measure(key: string): Promise<{ key: string; type: string; size: number }> {
+    const type = textOf(accepted(await session.send(['TYPE', bytesOf(key)]), 'TYPE error: '));
+    const command = tallies.get(type)?.command;
+    if (command === undefined) return { key, type: printable(type), size: 0 };
+    const reply = await session.send([command, bytesOf(key)]);
+    if (isError(reply)) io.complain(`Warning: ${command} ${quote(key)}: ${textOf(reply)}`);
+    return { key, type, size: Number(scalarOf(reply)) || 0 };
+  }
+
+  await io.print('\n# Looking for the largest key of each type. -i 0.1 pauses between steps.\n\n');
+  for await (const keys of scanKeys(session)) {
+    const done = percent(sampled, expected);
+    for (const { key, type, size } of await Promise.all(keys.map(scalarOf).map(measure))) {
+      if (type === 'none') continue;
+      const tally = tallies.get(type) ?? { unit: '?', keys: 0, total: 0 };
+      tallies.set(type, tally);
+      if (size > (tally.biggest?.size ?? 0)) {
+        const name = quote(key);
+        tally.biggest = { name, size };
+        await io.print(
+          `[${done}%] Biggest ${type.padEnd(6)} found so far '${name}' with ${size} ${tally.unit}\n`,
+        );
+      }
+      tally.keys++;
+      tally.total += size;
+      sampled++;
+      nameBytes += key.length;
+    }
+    io.progress(`${sampled} of ${expected} keys measured`);
+  }
+  await io.print(summaryOf(tallies, sampled, nameBytes));
+  return 0;
+}
+
+function summaryOf(tallies: Map<string, Tally>, sampled: number, nameBytes: number): string {
+  let biggestRows = '';
+  let totalRows = '';
+  for (const [type, { unit, keys, total, biggest }] of tallies) {
+    if (biggest !== undefined) {
+      biggestRows += `Biggest ${type.padStart(6)} found '${biggest.name}' has ${biggest.size} ${unit}\n`;
+    }
+    totalRows += `${keys} ${type}s with ${total} ${unit} (${percent(keys, sampled)}% of keys, avg size ${mean(total, keys)})\n`;
+  }
+  return [
+    '\n-------- summary -------\n',
+    `Sampled ${sampled} keys in the keyspace!`,
+    `Total key length in bytes is ${nameBytes} (avg len ${mean(nameBytes, sampled)})\n`,
+    biggestRows,
+    totalRows,
+  ].join('\n');
+}
+
+function mean(total: number, count: number): string {
+  return (count === 0 ? 0 : total / count).toFixed(2);
+}
+
+function percent(part: number, whole: number): string {
+  return mean(100 * part, whole).padStart(5, '0');
+}
