@@ -1,5 +1,5 @@
 export default {
-  entry: ['src/main.ts'],
+  entry: ['src/main.ts', 'src/embedding-probe.ts'],
   format: 'esm',
   target: 'node20',
   fixedExtension: true,

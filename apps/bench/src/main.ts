@@ -26,11 +26,13 @@ async function bench({ scenarios, runs, json }: Options): Promise<string> {
   if (!redis) console.error(`With no redis-server, tiny-redis runs alone. ${HOW_TO_INSTALL}`);
   const subjects = [findOurs(), ...(redis ? [redis] : [])];
   const pinning = pinLoad();
+  const pin = (command: readonly string[]): readonly string[] => onServerCore(command, pinning);
   const samples = await runPlan({
     scenarios,
     subjects,
     runs,
-    start: ({ command }, { flags }) => startServer(onServerCore(command, pinning), flags),
+    start: ({ command }, { flags }) => startServer(pin(command), flags),
+    pin,
     onProgress: (line) => console.error(line),
   });
 

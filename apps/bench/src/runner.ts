@@ -15,6 +15,7 @@ export interface Plan {
   readonly subjects: readonly Subject[];
   readonly runs: number;
   readonly start: (subject: Subject, fixture: Fixture) => Promise<ServerProcess>;
+  readonly pin: Session['pin'];
   readonly onProgress: (line: string) => void;
 }
 
@@ -50,7 +51,7 @@ export async function runPlan(plan: Plan): Promise<Sample[]> {
         servers.push(server);
         const residentGrowth = server.startMemoryGauge();
         await fixture.load?.(server);
-        sessions.set(subject, { server, residentGrowth: residentGrowth() });
+        sessions.set(subject, { subject, server, pin: plan.pin, residentGrowth: residentGrowth() });
       }
       for (const scenario of scenarios.filter((candidate) => candidate.fixture === fixture)) {
         for (const [subject, session] of sessions) {

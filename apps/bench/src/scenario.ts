@@ -1,4 +1,5 @@
 import type { ServerProcess } from './servers/server-process.ts';
+import type { Subject } from './servers/subjects.ts';
 
 /** The state in which a scenario finds the server. Each run of a fixture gets a new process. */
 export interface Fixture {
@@ -14,7 +15,10 @@ export interface Metric {
 }
 
 export interface Session {
+  readonly subject: Subject;
   readonly server: ServerProcess;
+  /** Makes a command run on the servers' core. */
+  readonly pin: (command: readonly string[]) => readonly string[];
   /** Resident bytes gained while the fixture loaded, where the platform tells. */
   readonly residentGrowth: number | undefined;
 }

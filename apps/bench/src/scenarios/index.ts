@@ -8,6 +8,7 @@ import { memory } from './memory.ts';
 import { persistence } from './persistence.ts';
 import { publish } from './publish.ts';
 import { smallScript } from './script.ts';
+import { startUp } from './start-up.ts';
 import { millionStrings } from './strings.ts';
 import { throughput } from './throughput.ts';
 
@@ -26,4 +27,5 @@ export const scenarios: readonly Scenario[] = [
   ...eviction,
   idleConnections,
   ...persistence,
+  ...startUp,
 ];

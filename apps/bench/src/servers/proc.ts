@@ -18,6 +18,11 @@ export function residentBytes(pid: number): number | undefined {
   return kilobytes === undefined ? undefined : parseInt(kilobytes, 10) * 1024;
 }
 
+export function openDescriptors(pid: number): number | undefined {
+  if (readProc(`${pid}/status`) === undefined) return undefined;
+  return readdirSync(`/proc/${pid}/fd`).length;
+}
+
 function childrenOf(pid: number): number[] {
   return readdirSync('/proc')
     .filter((name) => /^\d+$/.test(name))

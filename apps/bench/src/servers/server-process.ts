@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '../load/connection.ts';
 import { cpuSeconds, familyBytes, residentBytes } from './proc.ts';
 
@@ -14,6 +14,8 @@ const KEPT_LOG_LENGTH = 2000;
 /** A running server with an empty directory of its own, on a free loopback port. */
 export interface ServerProcess {
   readonly port: number;
+  /** From just before the process was started. It may be late by the pause between attempts. */
+  readonly firstPongMs: number;
   /** For loading data and checking results, outside the measured load. */
   readonly connection: Connection;
   /** The returned function gives the resident bytes that the server has gained since this call. */
@@ -38,6 +40,7 @@ async function freePort(): Promise<number> {
 async function connectWhenReady(
   child: ChildProcess,
   port: number,
+  retryMs: number,
 ): Promise<Connection | undefined> {
   const deadline = performance.now() + START_LIMIT_MS;
   while (child.exitCode === null && child.signalCode === null && performance.now() < deadline) {
@@ -47,7 +50,7 @@ async function connectWhenReady(
       return connection;
     } catch {
       connection.close();
-      await sleep(10);
+      await (retryMs > 0 ? sleep(retryMs) : nextTurn());
     }
   }
   return undefined;
@@ -64,10 +67,12 @@ function changeIn(read: () => number | undefined): () => number | undefined {
 export async function startServer(
   [program, ...args]: readonly string[],
   flags: readonly string[] = [],
+  { retryMs = 10 }: { retryMs?: number } = {},
 ): Promise<ServerProcess> {
   const port = await freePort();
   const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-bench-'));
   const common = ['--port', `${port}`, '--bind', '127.0.0.1', '--dir', dir, '--save', ''];
+  const started = performance.now();
   const child = spawn(program, [...args, ...common, ...flags]);
   const closed = new Promise((resolve) => child.on('close', resolve));
 
@@ -87,7 +92,8 @@ export async function startServer(
   };
   process.on('exit', discard);
 
-  const connection = await connectWhenReady(child, port);
+  const connection = await connectWhenReady(child, port, retryMs);
+  const firstPongMs = performance.now() - started;
   const { pid } = child;
   if (!connection || pid === undefined) {
     discard();
@@ -96,6 +102,7 @@ export async function startServer(
   }
   return {
     port,
+    firstPongMs,
     connection,
     startMemoryGauge: () => changeIn(() => residentBytes(pid)),
     startFamilyGauge: () => changeIn(() => familyBytes(pid)),

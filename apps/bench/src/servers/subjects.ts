@@ -6,10 +6,13 @@ export interface Subject {
   readonly name: string;
   readonly version: string;
   readonly command: readonly string[];
+  /** The URL of the module that embeds it, if it has one. */
+  readonly library?: string;
 }
 
 // Relative to the bundle, `apps/bench/dist/main.mjs`.
 const OUR_BINARY = '../../server/bin/tiny-redis-server.cjs';
+const OUR_LIBRARY = '../../server/dist/index.mjs';
 
 /** The version that a program reports, or `undefined` when it does not run. */
 export function versionOf([program, ...args]: readonly string[]): string | undefined {
@@ -26,7 +29,7 @@ export function findOurs(): Subject {
   const binary = fileURLToPath(new URL(OUR_BINARY, import.meta.url));
   const ours = find('tiny-redis', [process.execPath, binary]);
   if (!ours) throw new Error('The server is not built. Run `npm run build` first.');
-  return ours;
+  return { ...ours, library: new URL(OUR_LIBRARY, import.meta.url).href };
 }
 
 export function findRedis(): Subject | undefined {
