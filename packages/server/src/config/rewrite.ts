@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import {
   closeSync,
   existsSync,
@@ -82,7 +81,7 @@ function copyAccess(fd: number, { uid, gid, mode }: Stats): void {
 
 function replaceKeepingAccess(path: string, contents: Buffer): void {
   const old = statSync(path, { throwIfNoEntry: false });
-  const aside = join(dirname(path), `temp-${randomUUID()}.tmp`);
+  const aside = join(dirname(path), `temp-${crypto.randomUUID()}.tmp`);
   const fd = openSync(aside, 'wx', OWNER_ONLY);
   try {
     try {

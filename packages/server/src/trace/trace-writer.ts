@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { closeSync, fsync, openSync, writeFile } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -13,7 +12,7 @@ interface Trace {
 }
 
 function asideOf(path: string): string {
-  return join(dirname(path), `temp-trace-${randomUUID()}.json`);
+  return join(dirname(path), `temp-trace-${crypto.randomUUID()}.json`);
 }
 
 /** Writes finished traces one at a time, each aside and then renamed into place. */
