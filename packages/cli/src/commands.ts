@@ -26,12 +26,15 @@ export class CommandRunner {
   private readonly style: Required<FormatOptions>;
   /** After WATCH or MULTI, a new connection would run what follows without their protection. */
   private guarded = false;
+  /** The server hung up. A session that we closed ourselves must stay closed. */
+  private lost = false;
 
   constructor(session: Session, io: Console) {
     this.session = session;
     this.io = io;
     this.style = io.styleFor(session.options);
     session.onPush = (frame) => this.showPush(frame);
+    session.onClose = () => (this.lost = true);
   }
 
   async run(command: Command, times: number): Promise<number> {
@@ -43,7 +46,7 @@ export class CommandRunner {
       if (/^[ps]?subscribe$/.test(name) && this.style.mode === 'standard') {
         await io.print('Reading messages... (press Ctrl-C to quit)\n');
       }
-      if (!session.connected) await this.reconnect();
+      if (this.lost) await this.reconnect();
       let reply: Reply;
       try {
         reply = await session.send(command);
@@ -89,6 +92,7 @@ export class CommandRunner {
 
   private async reconnect(): Promise<void> {
     if (this.guarded) throw new Error('Server closed the connection during a transaction');
+    this.lost = false;
     await this.session.connect();
   }
 

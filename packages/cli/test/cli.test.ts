@@ -58,6 +58,13 @@ test('reconnects between commands, but not within a transaction', async () => {
   expect(await run(`WATCH a\n2 ${kill}`)).toMatchObject({ code: 1, stdout: 'OK\n1\n' });
 });
 
+test('leaves no connection once its reader has gone', async () => {
+  const input = 'CLIENT SETNAME reader\n'.repeat(100);
+  expect(await cli('', { input, until: /OK/ })).toEqual(printed('OK\n'));
+  await cli('-r 20 PING');
+  await eventually(async () => expect((await cli('CLIENT LIST')).stdout).not.toContain('=reader'));
+});
+
 test('connects to a Unix socket, or says why not', async () => {
   expect(await cli(`-s ${socket} PING`)).toEqual(printed('PONG\n'));
   expect((await cli(`-s ${socket}x PING`)).stderr).toBe(
