@@ -2,8 +2,9 @@ import type { CoreParts } from '../core.ts';
 
 /** The bytes of the buffers in a part's fields. */
 function bufferBytes(part: object): number {
-  return (Object.values(part) as unknown[])
-    .flat()
+  // `flat` is slow on long arrays, and every server that starts comes here.
+  return ([] as unknown[])
+    .concat(...(Object.values(part) as unknown[]))
     .reduce<number>((sum, field) => sum + (ArrayBuffer.isView(field) ? field.byteLength : 0), 0);
 }
 
