@@ -11,7 +11,7 @@ test('by default every scenario runs three times, each under its own name', () =
 });
 
 test('filters add up, in any case, and flags may follow a --', () => {
-  expect(chosen('IDLE', 'memory-str')).toEqual(['memory-strings', 'idle-connections']);
+  expect(chosen('IDLE-C', 'memory-str')).toEqual(['memory-strings', 'idle-connections']);
   expect(parseOptions(['--', '--runs', '5', '--json'], scenarios)).toMatchObject({
     runs: 5,
     json: true,
