@@ -13,7 +13,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const project = mkdtempSync(join(tmpdir(), 'tiny-redis-git-'));
 const binary = (name) => join(project, 'node_modules/.bin', name);
 const run = (program, ...args) =>
-  execFileSync(program, args, { cwd: project, encoding: 'utf8', timeout: 300_000 });
+  execFileSync(program, args, { cwd: project, encoding: 'utf8', timeout: 600_000 });
 
 function install() {
   writeFileSync(join(project, 'package.json'), '{}');

@@ -1,5 +1,5 @@
-import * as cli from '@tiny-redis/cli/internal';
+import { main } from '@tiny-redis/cli/internal';
 
-void cli.main(process.argv.slice(2)).then((status) => {
+void main(process.argv.slice(2)).then((status) => {
   process.exitCode = status;
 });
