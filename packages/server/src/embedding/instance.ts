@@ -1,3 +1,4 @@
+import { MessageChannel } from 'node:worker_threads';
 import type { Client } from '../clients/client.ts';
 import type { ServerClock } from '../clock.ts';
 import type { Core } from '../core.ts';
@@ -58,6 +59,15 @@ export async function startInstance(
   return instance;
 }
 
+/**
+ * Node frees closed handles in a phase of its loop that promises alone never reach. Closing one more
+ * waits for that phase, and unlike `setImmediate`, cannot be held up by fake timers.
+ */
+function handlesFreed(): Promise<void> {
+  const { port1 } = new MessageChannel();
+  return new Promise((resolve) => port1.once('close', () => resolve()).close());
+}
+
 /** Shuts down as the binary does on SIGTERM. It ends even if the data cannot be saved, and throws. */
 export async function stopInstance({ core: { lifecycle, config } }: Instance): Promise<void> {
   const { dir, shutdownOnSigterm: options } = config.values;
@@ -65,5 +75,6 @@ export async function stopInstance({ core: { lifecycle, config } }: Instance): P
   const failed = dir !== '' && !lifecycle.stopped;
   lifecycle.stop();
   await lifecycle.closed;
+  await handlesFreed();
   if (failed) throw new Error(`The server has closed, but could not save its data in ${dir}`);
 }
