@@ -91,7 +91,7 @@ export class Heap {
     for (let i = 0; i < count; i++) {
       const view = this.view(refs[i]);
       const at = offsetOf(refs[i]);
-      sum ^= view.getUint8(at) ^ view.getUint8(Math.min(at + TOUCH_REACH, view.byteLength - 1));
+      sum ^= view.getUint8(at) ^ view.getUint8(at + TOUCH_REACH);
     }
     this.touched = sum;
   }

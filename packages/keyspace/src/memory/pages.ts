@@ -12,6 +12,8 @@ const FIRST_REGION_PAGES = 16;
 /** How much one `trim` gives back, so that it takes a few milliseconds at most. */
 const TRIM_PAGES = 2048;
 const MAX_RETIRED = 4;
+/** Lets `Heap.touch` read past the last block without asking for a view's length, which is slow. */
+const MARGIN_BYTES = 64;
 
 // A freed page goes back to the system only after it has sat through one `trim`, so a page that is
 // about to be used again costs no fault.
@@ -129,7 +131,7 @@ export class Pages {
     const index = vacant < 0 ? this.views.length : vacant;
     if (index === MAX_REGIONS) throw new OutOfMemoryError(bytes);
     try {
-      this.views[index] = new DataView(new ArrayBuffer(bytes));
+      this.views[index] = new DataView(new ArrayBuffer(bytes + MARGIN_BYTES));
     } catch {
       throw new OutOfMemoryError(bytes);
     }

@@ -39,7 +39,7 @@ export function addCommands(
   commands.add('server', [...databaseCommands(keyspace, onFlushAll), ...serverCommands(parts)]);
   commands.add('server', [shutdownCommand(parts, waits)]);
   commands.add('server', [...commandCommands(commands), ...configCommands(parts)]);
-  commands.add('server', [...moduleCommands, lolwutCommand]);
+  commands.add('server', [...moduleCommands, lolwutCommand(keyspace.storage.random)]);
   commands.add('cluster', clusterCommands);
   return { onFlushAll };
 }

@@ -1,3 +1,4 @@
+import type { Random } from '@tiny-redis/keyspace/internal';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { REDIS_VERSION, VERSION } from '../version.ts';
 
@@ -7,10 +8,10 @@ const SHADES = ' .:-=+*#';
 const DROPS = 3;
 
 /** Raindrops on a pond: events that come from anywhere, and the loops that they set going. */
-function drawRipples(columns: number, rows: number): string {
+function drawRipples(columns: number, rows: number, random: Random): string {
   const drops = Array.from({ length: DROPS }, () => [
-    Math.random() * columns,
-    Math.random() * rows,
+    random.fraction() * columns,
+    random.fraction() * rows,
   ]);
   const shadeAt = (column: number, row: number): string => {
     let height = 0;
@@ -26,23 +27,28 @@ function drawRipples(columns: number, rows: number): string {
   return Array.from({ length: rows }, (_, row) => `${line(row)}\n`).join('');
 }
 
-export const lolwutCommand: CommandSpec = defineCommand({
-  name: 'lolwut',
-  summary: 'Draws a picture, and names the version.',
-  since: '5.0.0',
-  syntax: '[VERSION version] [columns [rows]]',
-  arity: -1,
-  flags: ['readonly', 'fast'],
-  run({ args, reply }) {
-    const hasVersion = args.count >= 3 && args.is(1, 'version');
-    // Every version has the same picture, but it must be a number.
-    if (hasVersion) args.integer(2);
-    const first = hasVersion ? 3 : 1;
-    const sizeAt = (index: number, usual: number, most: number): number =>
-      index < args.count ? Math.min(most, Math.max(1, args.integer(index))) : usual;
-    const picture = drawRipples(sizeAt(first, 66, MAX_COLUMNS), sizeAt(first + 1, 18, MAX_ROWS));
-    reply.verbatim(
-      `${picture}\nRain on a pond. tiny-redis ${VERSION}, Redis ver. ${REDIS_VERSION}\n`,
-    );
-  },
-});
+export const lolwutCommand = (random: Random): CommandSpec =>
+  defineCommand({
+    name: 'lolwut',
+    summary: 'Draws a picture, and names the version.',
+    since: '5.0.0',
+    syntax: '[VERSION version] [columns [rows]]',
+    arity: -1,
+    flags: ['readonly', 'fast'],
+    run({ args, reply }) {
+      const hasVersion = args.count >= 3 && args.is(1, 'version');
+      // Every version has the same picture, but it must be a number.
+      if (hasVersion) args.integer(2);
+      const first = hasVersion ? 3 : 1;
+      const sizeAt = (index: number, usual: number, most: number): number =>
+        index < args.count ? Math.min(most, Math.max(1, args.integer(index))) : usual;
+      const picture = drawRipples(
+        sizeAt(first, 66, MAX_COLUMNS),
+        sizeAt(first + 1, 18, MAX_ROWS),
+        random,
+      );
+      reply.verbatim(
+        `${picture}\nRain on a pond. tiny-redis ${VERSION}, Redis ver. ${REDIS_VERSION}\n`,
+      );
+    },
+  });
