@@ -42,6 +42,15 @@ export default [
     ...bundle,
     entry: ['src/index.ts', 'src/main.ts'],
     plugins: [moduleEntry, asciiOnly],
+    // jsdom, in which many tests run, has neither as a global.
+    inputOptions: {
+      transform: {
+        inject: {
+          TextDecoder: ['node:util', 'TextDecoder'],
+          TextEncoder: ['node:util', 'TextEncoder'],
+        },
+      },
+    },
     outputOptions: {
       chunkFileNames: 'server.cjs',
       dynamicImportInCjs: false,

@@ -28,6 +28,7 @@ export class RequestReader {
     if (count === 0) return 'ERR Please specify at least one argument for this redis lib call';
     const bounds = count > KEPT_ARGUMENTS ? new Int32Array(2 * count) : this.keptBounds;
     let view = this.keptView;
+    let room = KEPT_BYTES;
     let at = 0;
     for (let index = 0; index < count; index++) {
       const word = this.wordAt(lua, index + 1);
@@ -35,9 +36,10 @@ export class RequestReader {
         return 'ERR Lua redis lib command arguments must be strings or integers';
       }
       const end = at + word.length;
-      if (end > view.byteLength) {
+      if (end > room) {
         if (end > MAX_REQUEST_BYTES) return 'ERR Lua redis lib command arguments are too long';
-        const larger = newSlice(end + Math.max(at, KEPT_BYTES)).view;
+        room = end + Math.max(at, KEPT_BYTES);
+        const larger = newSlice(room).view;
         copyBytes(view, 0, larger, 0, at);
         view = larger;
       }
