@@ -62,7 +62,15 @@ scenario('DISCARD, RESET and a malformed EXEC drop the queue and the watches', a
 scenario('WATCH sees every kind of change, and nothing else', async (client) => {
   const other = await client.connect();
   const changes = ['SET k v', 'DEL k', 'EXPIRE k 99', 'RENAME k j', 'MOVE k 1', 'FLUSHDB'];
-  const harmless = ['GET k', 'SET k v NX', 'PERSIST k', 'SET j v', 'SWAPDB 1 2', 'SWAPDB 0 0', 'COPY k k DB 3'];
+  const harmless = [
+    'GET k',
+    'SET k v NX',
+    'PERSIST k',
+    'SET j v',
+    'SWAPDB 1 2',
+    'SWAPDB 0 0',
+    'COPY k k DB 3',
+  ];
   for (const line of [...changes, 'FLUSHALL', 'SWAPDB 0 5', ...harmless]) {
     await client.expectReply('SET k v', 'OK');
     await client.expectReply('WATCH absent k k', 'OK');
