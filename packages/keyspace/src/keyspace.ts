@@ -58,6 +58,26 @@ export class Keyspace implements DatabaseParts {
     else while (!disposal.next().done);
   }
 
+  /** Empty databases on the same heap, which nobody observes and in which nothing is due. */
+  detachedDatabases(): Database[] {
+    const { storage, values, access, clock, stats } = this;
+    const expiry = { loading: true, deferred: false };
+    const parts = { storage, values, access, clock, stats, expiry, writes: new WritePath() };
+    return this.databases.map(({ id }) => new Database(id, parts));
+  }
+
+  /** Replaces all the data by that of detached databases, which must not be used again. */
+  replaceBy(detached: readonly Database[], lazily: boolean): void {
+    this.flush(this.databases, lazily);
+    for (const db of this.databases) {
+      if (this.snapshot?.holds(db.index) !== true) this.free(db.index, false);
+      db.index = detached[db.id].index;
+      this.writes.changes += db.size;
+      // The flush told observers of the keys that went. This has them look at those that came.
+      this.writes.beforeSwap(db.id, db.id);
+    }
+  }
+
   /** Exchanges the contents of two databases. Clients stay with their numbers. */
   swap(a: Database, b: Database): void {
     if (a !== b) this.writes.beforeSwap(a.id, b.id);

@@ -62,6 +62,10 @@ export class Client {
   replaying = false;
   /** A replica takes the stream of writes; the primary sends it. */
   role: 'normal' | 'replica' | 'primary' = 'normal';
+  /** Where its last write ends in the replication stream. */
+  streamOffset = 0;
+  /** Whether the server that it talks to is a replica. */
+  onReplica = false;
   /** It has sent MONITOR. */
   monitoring = false;
   /** Whose rights apply. A client without one may do anything. */
@@ -126,7 +130,7 @@ export class Client {
 
   /** Whether its commands may wait. */
   get mayBlock(): boolean {
-    return this.link !== undefined && this.transaction === undefined;
+    return this.link !== undefined && this.transaction === undefined && !this.replaying;
   }
 
   /** Whether it has reason to be silent, so that `timeout` does not apply. */

@@ -39,6 +39,9 @@ export interface ConnectionParts {
   readonly log: Log;
 }
 
+/** Uses what it can of some input, and returns the offset of the first byte left. */
+export type Intake = (view: DataView, start: number, end: number) => number;
+
 function formatAddress(address: SocketAddress): string {
   if ('path' in address) return `${toByteString(address.path)}:0`;
   return `${address.host.includes(':') ? `[${address.host}]` : address.host}:${address.port}`;
@@ -57,6 +60,8 @@ export class Connection implements Link, ReplyOwner {
   readonly replyBuffers: ReplyBuffers;
   /** The size of the input whose requests are running, wherever it lies. */
   serving = 0;
+  /** Takes the input in place of the usual request loop, as for a primary's stream. */
+  intake: Intake | undefined = undefined;
 
   // Whether it stands in the queues of its transport.
   awaitsRead = false;
@@ -209,6 +214,7 @@ export class Connection implements Link, ReplyOwner {
 
   /** Runs requests while the client can take them, and returns the offset of the first one left. */
   private serve(view: DataView, start: number, end: number, skimmedTo: number): number {
+    if (this.intake !== undefined) return this.intake(view, start, end);
     const { client, parser } = this;
     const { dispatcher, settings, lookahead } = this.parts;
     parser.maxBulkLength = settings.protoMaxBulkLen;

@@ -50,7 +50,7 @@ export const directiveGroups: Readonly<Record<string, DirectiveGroup>> = {
   Memory: memory,
   Observability: observability,
   Trace: trace,
-  'Replication (no effect, since it is not supported)': replication,
+  Replication: replication,
   Unsupported: unsupported,
   'No effect': noEffect,
 };

@@ -11,6 +11,8 @@ export class Role {
   primary: Address | undefined = undefined;
   /** Whether it follows a primary and has its stream. */
   linked = false;
+  /** Set by the primary's half while a FAILOVER runs, which REPLICAOF may not disturb. */
+  failingOver = false;
   /** `primary` has changed. */
   readonly onChange = new Hooks<() => void>();
   /** The history has another id or other data, so this server's own replicas must sync again. */

@@ -1,26 +1,36 @@
+import { ConfigError } from '../config-error.ts';
 import type { DirectiveGroup } from '../directive.ts';
 import {
   INT32_MAX,
   integer,
   memorySize,
   oneOf,
-  only,
+  refined,
   string,
   wordList,
   yesNo,
   type ValueType,
 } from '../value-types.ts';
 
-const UNSUPPORTED = 'replication is not supported';
 const count = integer(0, INT32_MAX);
 const seconds = (min: number): ValueType<number> => integer(min, INT32_MAX, '<seconds>');
+
+/** A host and a port, or no words for none. */
+const primaryAddress = refined(wordList('<host> <port>'), (words) => {
+  if (words.length === 0 || words.join(' ').toLowerCase() === 'no one') return [];
+  if (words.length !== 2) throw new ConfigError('wrong number of arguments');
+  if (!/^\d+$/.test(words[1]) || Number(words[1]) > 65535) {
+    throw new ConfigError('Invalid master port');
+  }
+  return words;
+});
 
 export const replication = {
   replicaof: {
     name: 'replicaof',
     aliases: ['slaveof'],
-    summary: 'The primary to follow. Replication is not supported, so naming one is refused.',
-    type: only(wordList('<host> <port>'), ['', 'no one'], UNSUPPORTED),
+    summary: 'The primary to follow. The REPLICAOF command changes it while the server runs.',
+    type: primaryAddress,
     default: '',
     access: 'immutable',
   },
@@ -43,8 +53,8 @@ export const replication = {
   minReplicasToWrite: {
     name: 'min-replicas-to-write',
     aliases: ['min-slaves-to-write'],
-    summary: 'How many replicas must be in step for a write to be taken. Only 0 is supported.',
-    type: only(count, ['0'], UNSUPPORTED),
+    summary: 'How many replicas must be in step for a write to be taken.',
+    type: count,
     default: '0',
     access: 'mutable',
   },
@@ -121,14 +131,15 @@ export const replication = {
   },
   replicaIgnoreDiskWriteErrors: {
     name: 'replica-ignore-disk-write-errors',
-    summary: 'Whether a replica goes on applying writes that it cannot store on disk.',
+    summary:
+      'Whether a replica that cannot write to its disk goes on, or drops its link until it can.',
     type: yesNo,
     default: 'no',
     access: 'mutable',
   },
   propagationErrorBehavior: {
     name: 'propagation-error-behavior',
-    summary: 'What a replica does when a command from its primary fails.',
+    summary: 'Whether a read-only replica logs a failed command from its primary, or also stops.',
     type: oneOf('ignore', 'panic', 'panic-on-replicas'),
     default: 'ignore',
     access: 'mutable',
@@ -164,7 +175,7 @@ export const replication = {
   },
   replDisableTcpNodelay: {
     name: 'repl-disable-tcp-nodelay',
-    summary: 'Whether small writes to replicas may wait to share a packet.',
+    summary: 'No effect: writes to replicas never wait to share a packet.',
     type: yesNo,
     default: 'no',
     access: 'mutable',
@@ -192,21 +203,22 @@ export const replication = {
   },
   replDisklessLoad: {
     name: 'repl-diskless-load',
-    summary: 'When a replica loads a full sync straight from the link.',
+    summary:
+      'No effect: a replica always loads from the link, and keeps its data until that is done.',
     type: oneOf('disabled', 'on-empty-db', 'swapdb'),
     default: 'disabled',
     access: 'mutable',
   },
   rdbDelSyncFiles: {
     name: 'rdb-del-sync-files',
-    summary: 'Whether a server without persistence deletes the files of a full sync.',
+    summary: 'No effect: a full sync leaves no file behind.',
     type: yesNo,
     default: 'no',
     access: 'mutable',
   },
   bindSourceAddr: {
     name: 'bind-source-addr',
-    summary: 'The local address that a replica connects from.',
+    summary: 'No effect: the system picks the address that a replica connects from.',
     type: string('<address>'),
     default: '',
     access: 'mutable',

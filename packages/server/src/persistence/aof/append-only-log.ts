@@ -111,6 +111,12 @@ export class AppendOnlyLog {
     this.appender.file?.seekToEnd();
   }
 
+  /** The data has been replaced. The files keep the old data, whole, until a new base is ready. */
+  startOver(): void {
+    this.switchOff();
+    this.advance();
+  }
+
   /** Throws if the rewrite could neither start nor wait. */
   requestRewrite(): 'started' | 'scheduled' {
     if (this.mayAct && this.parts.snapshots.purpose === undefined) {

@@ -15,6 +15,7 @@ export interface Aof {
   /** Writes and flushes what is pending. Returns why that cannot be made safe, if so. */
   prepareShutdown(): string | undefined;
   readonly waits: AofWaits;
+  readonly log: Pick<AppendOnlyLog, 'state' | 'appender' | 'startOver'>;
 }
 
 function rewriteCommand(log: AppendOnlyLog): CommandSpec {
@@ -71,5 +72,10 @@ export function addAof(
   core.commands.add('server', [rewriteCommand(log)]);
   core.commands.add('generic', [waits.command]);
   features.debug.add(reloadSubcommand(log, parts));
-  return { start: (loadRdb) => log.start(loadRdb), prepareShutdown: () => log.secure(), waits };
+  return {
+    start: (loadRdb) => log.start(loadRdb),
+    prepareShutdown: () => log.secure(),
+    waits,
+    log,
+  };
 }

@@ -19,7 +19,7 @@ interface Logged {
 }
 
 /** A log holds changes to data. It may not steer the server or a connection. */
-function belongsInLog({ flags, group }: Command): boolean {
+export function belongsInLog({ flags, group }: Command): boolean {
   if (flags & FLAG.admin) return (flags & FLAG.write) !== 0;
   return group === 'scripting' || (flags & FLAG.write) !== 0 || (flags & FLAG.noscript) === 0;
 }

@@ -1,0 +1,194 @@
+import { reasonOf } from '../../config/config-error.ts';
+import type { OpenSocket } from '../../tls/tls.ts';
+import type { Address } from '../role.ts';
+import { Attempt, type AttemptOwner } from './attempt.ts';
+import type { Agreement, Introduction } from './handshake.ts';
+import type { ReplicaParts } from './parts.ts';
+import { diskForbids, PrimaryLink } from './primary-link.ts';
+import type { Transfer } from './transfer.ts';
+
+/** The pause after a failed attempt doubles from the first of these to the second. */
+const MIN_PAUSE_MS = 100;
+const MAX_PAUSE_MS = 2000;
+const UNBLOCKED =
+  'UNBLOCKED force unblock from blocking operation, instance state changed (master -> replica?)';
+
+export interface Failover {
+  /** Hears once whether the new primary has accepted its role. */
+  onAnswer(error?: string): void;
+}
+
+/** Keeps a link to the primary that the role names, for as long as it names one. */
+export class Follower implements AttemptOwner {
+  attempt: Attempt | undefined = undefined;
+  link: PrimaryLink | undefined = undefined;
+  /** When the link was lost, in monotonic milliseconds, if there has been one. */
+  downSince: number | undefined = undefined;
+
+  private failover: Failover | undefined = undefined;
+  private failures = 0;
+  private retryAt = 0;
+  private needsFullSync = false;
+
+  /** `onState` is called when the primary or the state of the link has changed. */
+  constructor(
+    private readonly parts: ReplicaParts,
+    private readonly onState: () => void,
+  ) {
+    parts.cron.add({ name: 'primary link', run: () => this.tick() });
+    parts.lifecycle.onStop.add(() => this.attempt?.cancel());
+    parts.clients.onClose.add((client) => {
+      if (client === this.link?.connection.client) this.loseLink(this.link);
+    });
+  }
+
+  /** As ROLE shows it. */
+  get state(): string {
+    return this.link ? 'connected' : (this.attempt?.state ?? 'connect');
+  }
+
+  follow(address: Address, failover?: Failover): void {
+    const { waits, log } = this.parts;
+    this.disconnect();
+    this.failover = failover;
+    // What they wait for would be a write, or word from replicas of a stream that ends here.
+    for (const client of waits.clients) {
+      waits.finish(client, UNBLOCKED);
+      client.link?.closeAfterReply();
+    }
+    log.notice(`Following the primary at ${address.host}:${address.port}`);
+    this.setPrimary(address);
+    this.connectIfDue();
+  }
+
+  promote(): void {
+    const { role, history, log } = this.parts;
+    if (role.primary === undefined) return;
+    this.disconnect();
+    history.branch();
+    log.notice('MASTER MODE enabled');
+    this.setPrimary(undefined);
+    this.announceHistory();
+  }
+
+  acknowledge(): void {
+    this.link?.acknowledge();
+  }
+
+  introduce(): Introduction {
+    const { config, listeners, history } = this.parts;
+    const { id, offset, backlog } = history;
+    const failover = this.failover !== undefined;
+    const resumable = failover || (backlog !== undefined && !this.needsFullSync);
+    return {
+      settings: config.values,
+      port: (config.values.tlsReplication && listeners.tlsPort) || listeners.port,
+      position: resumable ? { id, offset } : undefined,
+      failover,
+    };
+  }
+
+  onAgreement(): void {
+    this.answerFailover();
+  }
+
+  onSynced(agreement: Agreement, transfer: Transfer | undefined): void {
+    const { history, log, persistence, dispatcher } = this.parts;
+    if (agreement.kind === 'partial') {
+      log.notice('Successful partial resynchronization with master.');
+      if (agreement.id === undefined || agreement.id === history.id) return;
+      history.branch(agreement.id);
+      return this.announceHistory();
+    }
+    if (transfer === undefined) throw new Error('A full sync has no payload');
+    transfer.install();
+    this.needsFullSync = false;
+    history.restart(agreement.position.id, agreement.position.offset);
+    history.selectedDb = transfer.streamDb;
+    this.announceHistory();
+    persistence.aof.log.startOver();
+    if (persistence.saver.hasRules) persistence.saver.scheduled = true;
+    log.notice(`MASTER <-> REPLICA sync: Finished with success, ${transfer.keys} keys`);
+    dispatcher.endUnit();
+  }
+
+  onStream(socket: OpenSocket, rest: Buffer): void {
+    this.attempt = undefined;
+    try {
+      this.link = new PrimaryLink(socket, this.parts);
+    } catch (error) {
+      socket.network.sockets.close(socket.fd);
+      return this.onFailure(reasonOf(error));
+    }
+    const { connection } = this.link;
+    this.failures = 0;
+    this.parts.role.linked = true;
+    this.onState();
+    // After a payload that ends in a mark, the primary holds its stream until it hears this.
+    this.link.acknowledge();
+    connection.input.append(new DataView(rest.buffer), rest.byteOffset, rest.length);
+    connection.resume();
+  }
+
+  onFailure(reason: string): void {
+    const { clock, log, lifecycle } = this.parts;
+    this.attempt = undefined;
+    if (lifecycle.stopped) return;
+    const pause = Math.min(MIN_PAUSE_MS * 2 ** this.failures++, MAX_PAUSE_MS);
+    this.retryAt = clock.elapsed + pause;
+    log.warning(`Cannot sync with the primary, and will try again in ${pause} ms: ${reason}`);
+    this.answerFailover(reason);
+  }
+
+  private tick(): void {
+    this.parts.clock.measure();
+    this.link?.tick();
+    this.attempt?.tick();
+    this.connectIfDue();
+  }
+
+  private connectIfDue(): void {
+    const { role, clock, persistence } = this.parts;
+    if (role.primary === undefined || this.link || this.attempt) return;
+    if (clock.elapsed < this.retryAt || persistence.loading.incomplete) return;
+    if (this.failover === undefined && diskForbids(this.parts)) return;
+    this.attempt = new Attempt(role.primary, this, this.parts);
+  }
+
+  private loseLink(link: PrimaryLink): void {
+    const { role, clock, log, lifecycle } = this.parts;
+    link.release();
+    this.link = undefined;
+    this.needsFullSync ||= link.garbled;
+    this.downSince = clock.elapsed;
+    role.linked = false;
+    if (!lifecycle.stopped) log.notice('Connection with master lost.');
+    this.onState();
+  }
+
+  private disconnect(): void {
+    this.attempt?.cancel();
+    this.link?.connection.close();
+    this.attempt = this.failover = this.downSince = undefined;
+    this.failures = this.retryAt = 0;
+  }
+
+  private setPrimary(address: Address | undefined): void {
+    const { role, config } = this.parts;
+    role.primary = address;
+    // CONFIG SET may not change it, but CONFIG GET and REWRITE must show it.
+    Object.assign(config.values, { replicaof: address ? [address.host, `${address.port}`] : [] });
+    this.onState();
+    for (const listener of role.onChange.listeners) listener();
+  }
+
+  private announceHistory(): void {
+    for (const listener of this.parts.role.onNewHistory.listeners) listener();
+  }
+
+  private answerFailover(error?: string): void {
+    const { failover } = this;
+    this.failover = undefined;
+    failover?.onAnswer(error);
+  }
+}
