@@ -110,6 +110,8 @@ test('every command of the data groups has a generator', () => {
     )
     .map(({ name }) => name.toUpperCase().replace('|', ' '))
     .filter((name) => !generated.includes(name));
-  // PFSELFTEST takes no arguments, touches no data and is slow.
-  expect(missing).toEqual(['PFSELFTEST']);
+  // PFSELFTEST touches no data and is slow. Payloads differ in their bytes, and the rest need a
+  // disk or a further server, so they are compared with Redis in tests of their own.
+  const exempt = ['PFSELFTEST', 'DUMP', 'RESTORE', 'MIGRATE', 'WAIT', 'WAITAOF'];
+  expect(missing.filter((name) => !exempt.includes(name))).toEqual([]);
 });
