@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { error } from '../error-replies.ts';
+
 import { eventually } from '../eventually.ts';
 import { connectClient } from '../client.ts';
 import { ID, MARK, marked, mockPrimary, open, rdbOf, resp, sized } from './mock-primary.ts';
@@ -85,7 +85,7 @@ test.each([
   expect(second.psync).toBe('PSYNC ? -1');
   await expectReply('MGET a b', ['old', 'old']);
   await expectReply('DBSIZE', 2);
-  await expectReply('FCALL old 0', error('READONLY'));
+  expect(JSON.stringify(await send('FUNCTION LIST'))).toMatch(/^(?!.*new).*old/);
 
   second.write(FULL + marked(rdb) + resp('SET c streamed'));
   await until('slave_repl_offset', 100 + resp('SET c streamed').length);
@@ -177,7 +177,7 @@ test('WATCH, blocked readers, a running save and the AOF see a full sync', async
   call.write(FULL + sized(rdb) + resp('INCR fresh'));
   expect(await read).toEqual([['events', [['1-1', ['a', 'b']]]]]);
   await replica.send('MULTI');
-  await replica.expectReply('EXEC', null);
+  expect((await replica.sendTyped('EXEC')).type).toBe('null-array');
   const offset = 100 + resp('INCR fresh').length;
   await eventually(() => call.requests.includes(`REPLCONF ACK ${offset} FACK ${offset}`));
   await replica.until('rdb_bgsave_in_progress', 0);
