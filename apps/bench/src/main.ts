@@ -43,6 +43,10 @@ async function bench({ scenarios, runs, json }: Options): Promise<string> {
   return `\n${formatTable(results, names)}\n\n${formatConditions(conditions)}`;
 }
 
+// These would slow the start of every Node process, `node -e 0` included, and so flatter that ratio.
+delete process.env.NODE_EXTRA_CA_CERTS;
+delete process.env.NODE_OPTIONS;
+
 // Dying of the signal would skip the exit handlers that stop the servers.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.on(signal, () => process.exit(128 + constants.signals[signal]));

@@ -37,7 +37,8 @@ const RECORDS_PER_STEP = 32;
 
 /** The least hash past the segment that holds `hash`. */
 function endOf(hash: number, shape: number): number {
-  return firstHashOf(hash, depthOf(shape)) + 2 ** (31 - depthOf(shape));
+  const last = hash | (HASH_LIMIT >> depthOf(shape));
+  return last === HASH_LIMIT ? last : last + 1;
 }
 
 /**
@@ -192,7 +193,7 @@ export class Tables {
       const row = directories.rowOf(table, random.next() >>> 1);
       const shape = shapeAt(rows, row);
       // Every row offers the same number of tickets, shared out over its segment's slots.
-      const tickets = depth === 0 ? slotsOf(shape) : MAX_SLOTS * 2 ** (depth - depthOf(shape));
+      const tickets = depth === 0 ? slotsOf(shape) : MAX_SLOTS * (1 << (depth - depthOf(shape)));
       const slot = random.below(tickets);
       if (slot >= slotsOf(shape)) continue;
       const segment = segmentAt(rows, row);
