@@ -18,6 +18,7 @@ import { reportProcess } from './metrics/process-info.ts';
 import { reportTraffic } from './metrics/traffic-info.ts';
 import { addPersistence, type Persistence } from './persistence/index.ts';
 import { addPubSub } from './pubsub/index.ts';
+import { addReplication } from './replication/index.ts';
 import { addScripting, type StoredLibraries } from './scripting/index.ts';
 import { addTrace } from './trace/index.ts';
 import { addTracking } from './tracking/index.ts';
@@ -52,7 +53,9 @@ export function addFeatures(core: Core, extend?: (core: Core) => void): Features
 
   const hasUser = (name: string): boolean => users.get(name) !== undefined;
   const control = addClientControl(core, { waits, watches, pubsub, tracking, debug, hasUser });
-  addEviction(core);
+  const memoryLimit = addEviction(core);
+  const { pause } = control;
+  addReplication(core, { waits, persistence, libraries, pause, memoryLimit, debug });
   addMetrics(core);
   addTrace(core);
   // Last, since the rules of the users that it loads may name any command.

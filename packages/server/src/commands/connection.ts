@@ -54,10 +54,11 @@ const quit = defineCommand({
   },
 });
 
-function greet({ reply, id }: Client): void {
+function greet({ reply, id, onReplica }: Client): void {
+  const role = onReplica ? 'replica' : 'master';
   const facts = { server: 'redis', version: REDIS_VERSION, proto: reply.protocol, id };
   reply.map(7);
-  for (const [name, value] of Object.entries({ ...facts, mode: 'standalone', role: 'master' })) {
+  for (const [name, value] of Object.entries({ ...facts, mode: 'standalone', role })) {
     reply.bulkText(name);
     if (typeof value === 'string') reply.bulkText(value);
     else reply.integer(value);

@@ -1,5 +1,4 @@
 import type { Fields, Info } from './info.ts';
-import { randomId } from './process-info.ts';
 
 function zeros(...names: string[]): Fields {
   return Object.fromEntries(names.map((name) => [name, 0]));
@@ -23,25 +22,7 @@ export function reportAbsences(info: Info): void {
   }));
 }
 
-/** A primary that has never had a replica. Sources that are added later override these values. */
+/** The role of a server without replication, which overrides it. */
 export function reportLonePrimary(info: Info): void {
-  let id: string | undefined;
-  info.add('Replication', () => ({
-    role: 'master',
-    connected_slaves: 0,
-    master_failover_state: 'no-failover',
-    master_replid: (id ??= randomId()),
-    master_replid2: '0'.repeat(40),
-    master_repl_offset: 0,
-    second_repl_offset: -1,
-    ...zeros('repl_backlog_active', 'repl_backlog_first_byte_offset', 'repl_backlog_histlen'),
-  }));
-  info.add('Memory', () => zeros('mem_replication_backlog', 'mem_total_replication_buffers'));
-  info.add('Stats', () => ({
-    ...zeros('total_net_repl_input_bytes', 'total_net_repl_output_bytes'),
-    instantaneous_input_repl_kbps: '0.00',
-    instantaneous_output_repl_kbps: '0.00',
-    ...zeros('sync_full', 'sync_partial_ok', 'sync_partial_err'),
-    ...zeros('slave_expires_tracked_keys', 'unexpected_error_replies'),
-  }));
+  info.add('Replication', () => ({ role: 'master' }));
 }

@@ -12,7 +12,6 @@ const NO_ID = '0'.repeat(40);
  * and a replica the very bytes that it has applied.
  */
 export class History {
-  id: string = randomId();
   offset = 0;
   /** The stream that this one continues, which it matches before byte number `formerEnd`. */
   formerId: string = NO_ID;
@@ -23,7 +22,14 @@ export class History {
   selectedDb = 0;
   readonly onAppend = new Hooks<(bytes: Slice) => void>();
 
+  private currentId: string | undefined = undefined;
+
   constructor(private readonly settings: Pick<Settings, 'replBacklogSize'>) {}
+
+  /** Made when first asked for, since loading the source of randomness would slow every start. */
+  get id(): string {
+    return (this.currentId ??= randomId());
+  }
 
   append(bytes: Slice): void {
     this.backlog?.append(bytes, this.settings.replBacklogSize);
@@ -34,18 +40,23 @@ export class History {
 
   /** Takes up a stream that has nothing to do with the one so far. */
   restart(id: string = randomId(), offset: number = this.offset): void {
-    this.id = id;
+    this.rename(id);
     this.offset = offset;
+    this.backlog = new Backlog();
+  }
+
+  /** Goes on under another id, and disowns the earlier ones. */
+  rename(id: string = randomId()): void {
+    this.currentId = id;
     this.formerId = NO_ID;
     this.formerEnd = -1;
-    this.backlog = new Backlog();
   }
 
   /** Goes on under another id, as after a promotion. Replicas of the old id can still continue. */
   branch(id: string = randomId()): void {
     this.formerId = this.id;
     this.formerEnd = this.offset + 1;
-    this.id = id;
+    this.currentId = id;
   }
 
   /** Drops the backlog. The data may now change unrecorded, so the ids go with it. */

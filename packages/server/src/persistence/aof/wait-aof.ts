@@ -13,10 +13,19 @@ interface Wanted {
   readonly replicas: number;
 }
 
+/** Replication's part in WAITAOF. It calls `review` when a count may have risen. */
+export interface ReplicaLogs {
+  /** Throws if this server's writes go to no replica. */
+  check(): void;
+  /** How many replicas have flushed a client's writes. */
+  count(client: Client): number;
+  /** Has the replicas say how far they are. */
+  ask(): void;
+}
+
 /** The clients that wait for their writes to be on disks. */
 export class AofWaits {
-  /** How many replicas have flushed a client's writes. Whoever raises that calls `review`. */
-  countReplicas: (client: Client) => number = () => 0;
+  replicas: ReplicaLogs | undefined = undefined;
 
   private readonly waiting = new Map<Client, Wanted>();
 
@@ -50,9 +59,11 @@ export class AofWaits {
   private begin(client: Client): void {
     const wanted = { local: client.args.integerIn(1, 0, 1), replicas: client.args.natural(2) };
     const deadline = readMillisecondsTimeout(client, 3);
+    this.replicas?.check();
     if (wanted.local > 0 && !this.settings.appendonly) throw new CommandError(LOG_IS_OFF);
     if (this.isMet(client, wanted) || !client.mayBlock) return this.reply(client);
     this.waiting.set(client, wanted);
+    if (wanted.replicas > 0) this.replicas?.ask();
     this.waits.begin(client, {
       deadline,
       giveUp: () => this.reply(client),
@@ -64,6 +75,10 @@ export class AofWaits {
     const { state, appender } = this.log;
     if (state !== 'on' || appender.loss !== undefined) return 0;
     return Number(appender.synced >= appender.authors.offsetOf(client));
+  }
+
+  private countReplicas(client: Client): number {
+    return this.replicas?.count(client) ?? 0;
   }
 
   private isMet(client: Client, { local, replicas }: Wanted): boolean {
