@@ -7,6 +7,7 @@ import { jobQueue } from './job-queue.ts';
 import { memory } from './memory.ts';
 import { persistence } from './persistence.ts';
 import { publish } from './publish.ts';
+import { replicatedSets } from './replication.ts';
 import { smallScript } from './script.ts';
 import { startUp } from './start-up.ts';
 import { millionStrings } from './strings.ts';
@@ -27,5 +28,6 @@ export const scenarios: readonly Scenario[] = [
   ...eviction,
   idleConnections,
   ...persistence,
+  replicatedSets,
   ...startUp,
 ];

@@ -1,0 +1,36 @@
+import { expect } from 'vitest';
+import { eventually } from '../eventually.ts';
+import { contentsOf, expectSame } from '../persistence/contents.ts';
+import type { Running } from '../persistence/server-process.ts';
+import { caughtUp } from './servers.ts';
+
+/** What reads do to a stream's group is only partly sent to replicas, by Redis as by us. */
+function replicatedPart({ name, 'last-delivered-id': lastId, pending }) {
+  return { name, lastId, owners: pending.map((entry) => entry.slice(0, 2)) };
+}
+
+async function replicatedContents({ client }: Running) {
+  const contents = await contentsOf(client);
+  for (const { type, value } of Object.values(contents)) {
+    if (type === 'stream') value.groups = value.groups.map(replicatedPart);
+  }
+  return contents;
+}
+
+/** These include the keys that are due but not yet deleted, which no read shows. */
+async function keyCounts({ client }: Running) {
+  return (await client.send('INFO keyspace')).match(/^db\d+:keys=\d+,expires=\d+/gm);
+}
+
+/** Waits for the replicas, then compares all their data with the primary's. Nothing may be writing. */
+export async function expectSameData([primary, ...replicas]: Running[], label = '') {
+  const expected = await replicatedContents(primary);
+  expect(Object.keys(expected).length).toBeGreaterThan(0);
+  for (const [i, replica] of replicas.entries()) {
+    await caughtUp(replica, primary);
+    expectSame(await replicatedContents(replica), expected, `${label} replica ${i + 1}:`);
+    await eventually(async () =>
+      expect(await keyCounts(replica)).toEqual(await keyCounts(primary)),
+    );
+  }
+}
