@@ -146,7 +146,7 @@ export class KeyWaits implements WriteObserver {
     let turns = waiters.size;
     for (const [client, { type, needsKey, deadline }] of waiters) {
       if (turns-- === 0) break;
-      const entry = db.find(name);
+      const entry = db.holds(name) ? db.find(name) : NO_ENTRY;
       if (entry === NO_ENTRY && this.needingKey === 0) break;
       if (!needsKey && (entry === NO_ENTRY || db.entries.typeOf(entry) !== type)) continue;
       if (client.link?.isOpen === false) continue;

@@ -22,12 +22,13 @@ function replyWithValue({ db, reply }: Client, entry: EntryRef): void {
   else reply.bulk(db.stringOf(entry));
 }
 
-function store({ db, effects }: Client, key: Slice, value: Slice, expiry: Int64): void {
+function store({ args, db, effects }: Client, key: Slice, value: Slice, expiry: Int64): void {
   db.setString(key, value, expiry);
   db.commit(key, STRING_SET);
   if (expiry < 0) return;
   db.commit(key, EXPIRY_SET, 0);
-  if (effects.active) effects.rewrite(db, ['SET', key, value, 'PXAT', expiry]);
+  if (!effects.active || (args.count === 5 && args.is(3, 'pxat'))) return;
+  effects.rewrite(db, ['SET', key, value, 'PXAT', expiry]);
 }
 
 function setWithOptions(client: Client): void {

@@ -79,7 +79,7 @@ describe('reading', () => {
     ['masterauth my password', ':1: masterauth takes one value, <password>, but got 2.'],
     [Buffer.from('masterauth caf\xe9', 'latin1'), ':1: This line is not UTF-8'],
     ['cluster-enabled yes', 'cluster mode is not supported'],
-    ['replicaof 127.0.0.1 1', 'replication is not supported'],
+    ['replicaof 127.0.0.1 x', 'Invalid master port'],
     ['rename-command FLUSHALL ""', ':1: rename-command is not supported'],
     ['include missing.conf', ':1: Cannot read'],
   ])('%j is refused', (contents, message) => {

@@ -21,8 +21,3 @@ export function reportAbsences(info: Info): void {
     used_cpu_user_children: '0.000000',
   }));
 }
-
-/** The role of a server without replication, which overrides it. */
-export function reportLonePrimary(info: Info): void {
-  info.add('Replication', () => ({ role: 'master' }));
-}

@@ -1,6 +1,5 @@
 import type { CoreParts } from '../core.ts';
 import type { Command } from '../dispatch/command.ts';
-import { reportLonePrimary } from './absent-info.ts';
 import { Rate } from './stats.ts';
 
 const SAMPLE_PERIOD_MS = 100;
@@ -55,7 +54,6 @@ export function reportTraffic(
     total_reads_processed: stats.reads,
     total_writes_processed: stats.writes,
   }));
-  reportLonePrimary(info);
   info.add('Commandstats', () =>
     Object.fromEntries(
       commands.all

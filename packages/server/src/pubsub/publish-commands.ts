@@ -1,14 +1,14 @@
 import type { Client } from '../clients/client.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
-import { ANY_DB, TO_REPLICAS } from '../dispatch/effects.ts';
+import { TO_REPLICAS } from '../dispatch/effects.ts';
 import { keyAt } from '../dispatch/key-specs.ts';
 import type { PubSub } from './pubsub.ts';
 
 const FLAGS = ['pubsub', 'loading', 'stale', 'fast', 'may_replicate'] as const;
 
 /** A replica has subscribers of its own, but a message is no data for the AOF. */
-function finish({ args, effects, reply }: Client, deliveries: number): void {
-  if (effects.active) effects.add(ANY_DB, args.from(0), TO_REPLICAS & effects.targets);
+function finish({ args, db, effects, reply }: Client, deliveries: number): void {
+  if (effects.active) effects.add(db, args.from(0), TO_REPLICAS & effects.targets);
   reply.integer(deliveries);
 }
 
