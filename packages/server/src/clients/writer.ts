@@ -14,6 +14,8 @@ const TURN_SEGMENTS = 64;
 export class Writer {
   private readonly backend: Backend;
   private readonly pending = new ConnectionQueue();
+  /** Those whose output another client caused. They go last, so a publisher need not wait for them. */
+  private readonly bystanders = new ConnectionQueue();
   private readonly batch = new ConnectionQueue();
   private readonly rows = new Int32Array(BATCH_ROWS * WRITE_ROW);
   private readonly sources: DataView[] = Array.from({ length: BATCH_ROWS }, () => NO_BYTES);
@@ -30,13 +32,13 @@ export class Writer {
   schedule(connection: Connection): void {
     if (connection.awaitsWrite) return;
     connection.awaitsWrite = true;
-    this.pending.push(connection);
+    (connection.client.running ? this.pending : this.bystanders).push(connection);
   }
 
   flush(): void {
     let count = 0;
     let unfinished: Connection[] | undefined;
-    for (let connection; (connection = this.pending.shift());) {
+    for (let connection; (connection = this.pending.shift() ?? this.bystanders.shift());) {
       // The reply of a command that is still running may have a header yet to be filled in.
       if (connection.client.running) {
         (unfinished ??= []).push(connection);
@@ -44,7 +46,8 @@ export class Writer {
       }
       connection.awaitsWrite = false;
       count = this.gather(connection, count);
-      if (count > BATCH_ROWS - TURN_SEGMENTS || this.pending.length === 0) count = this.send(count);
+      const last = this.pending.length + this.bystanders.length === 0;
+      if (last || count > BATCH_ROWS - TURN_SEGMENTS) count = this.send(count);
     }
     this.send(count);
     if (unfinished) for (const connection of unfinished) this.pending.push(connection);
