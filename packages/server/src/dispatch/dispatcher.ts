@@ -91,12 +91,14 @@ export class Dispatcher {
     this.current = client;
     client.running = true;
     effects.collecting = true;
+    effects.interrupted = outer !== undefined;
     const { listeners } = this.beforeUnit;
     for (let i = 0; i < listeners.length; i++) listeners[i](client, command);
     const started = this.clock.elapsed;
     this.invoke(client, command);
     client.running = false;
     this.current = outer;
+    effects.interrupted = false;
     if (outer !== undefined) return;
     this.stats.commandMs += this.clock.elapsed - started;
     effects.collecting = false;

@@ -91,6 +91,8 @@ export class Effects {
   propagation: Propagation = 'if changed';
   /** Whether a unit is running. Outside one, an effect leaves at once. */
   collecting = false;
+  /** Another client is being served in the middle of a unit, whose half must reach no sink. */
+  interrupted = false;
 
   private streams: readonly Stream[] = [];
   private atomic = true;
@@ -114,7 +116,7 @@ export class Effects {
   }
 
   detach(target: number): void {
-    for (const stream of this.streams) if (stream.target === target) stream.flush(this.atomic);
+    this.restart(target);
     this.streams = this.streams.filter((stream) => stream.target !== target);
     this.active = this.streams.length > 0;
     if (!this.active) this.writes.unobserve(this.removals);
@@ -123,7 +125,7 @@ export class Effects {
   /** Sends what is collected, and makes the next effect name its database: a new reader starts. */
   restart(target: number): void {
     for (const stream of this.streams) {
-      if (stream.target !== target) continue;
+      if (stream.target !== target || this.interrupted) continue;
       stream.flush(this.atomic);
       stream.selected = -1;
     }
