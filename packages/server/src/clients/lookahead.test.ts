@@ -17,6 +17,10 @@ test('the first argument of each whole request is taken for a key', () => {
   expect(skim(input.slice(0, -4)).keys).toEqual(['a', 'b\r\n']);
 });
 
+test("a script's key comes after its digest and its count of keys", () => {
+  expect(skim(encodeCommand(['EvalSha', 'abc', '1', 'key', 'arg'])).keys).toEqual(['key']);
+});
+
 test('any bytes are skimmed to their end without a read beyond it', () => {
   const piece = fc.constantFrom('*', '$', '\r\n', '\r', '0', '2', '999999', '-1', 'key');
   fc.assert(

@@ -7,12 +7,20 @@ const MAX_DIGITS = 6;
 /** A smaller database stays in the processor's cache anyway. */
 const MIN_KEYS = 8192;
 const LONGEST_KEY = 256;
+const EVAL = 0x6576616c;
+const FCAL = 0x6663616c;
+
+/** Where a command's first key stands, going by its first four letters. */
+function keyIndexOf(view: DataView, name: number): number {
+  const letters = view.getInt32(name) | 0x20202020;
+  return letters === EVAL || letters === FCAL ? 3 : 1;
+}
 
 /**
  * Skims requests that are about to run, and has the keys that they seem to name fetched from memory
  * side by side. In a large database, waiting for memory is most of a command's time.
  *
- * It takes the first argument for a key and checks nothing: a wrong guess only wastes a fetch.
+ * It guesses where the first key stands and checks nothing: a wrong guess only wastes a fetch.
  */
 export class Lookahead {
   private readonly key = emptySlice();
@@ -33,10 +41,11 @@ export class Lookahead {
       if (view.getUint8(at) !== ARRAY) return end;
       at = this.skipHeader(view, at, end);
       const count = this.number;
-      for (let index = 0; index < count && at < end; index++) {
+      for (let index = 0, keyIndex = 1; index < count && at < end; index++) {
         at = this.skipHeader(view, at, end);
         const length = this.number;
-        if (index === 1 && length <= LONGEST_KEY && at + length <= end) {
+        if (index === 0 && at + 4 <= end) keyIndex = keyIndexOf(view, at);
+        if (index === keyIndex && length <= LONGEST_KEY && at + length <= end) {
           this.prefetcher.add(db, point(this.key, view, at, length));
         }
         at += length + 2;

@@ -139,6 +139,8 @@ test('messages propagate to replicas, and not to the AOF', () => {
   let stream = '';
   core.effects.attach(TO_REPLICAS, (bytes) => (stream += textOf(bytes)));
   run('PUBLISH a b', 'SPUBLISH c d');
-  expect(stream.replace(/[*$]\d+\r\n/g, '')).toBe('PUBLISH\r\na\r\nb\r\nSPUBLISH\r\nc\r\nd\r\n');
+  expect(stream.replace(/[*$]\d+\r\n/g, '').replaceAll('\r\n', ' ')).toBe(
+    'SELECT 0 PUBLISH a b SPUBLISH c d ',
+  );
   expect(effects()).toEqual([]);
 });

@@ -7,6 +7,7 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import { denialOf, limitingUser } from '../acl/permissions.ts';
+import { FIRST_CHUNK_BYTES } from '../clients/chunk-pool.ts';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import type { Stage } from '../dispatch/checks.ts';
@@ -27,6 +28,8 @@ export class ScriptClient {
   readonly client: Client;
 
   private readonly lent = emptySlice();
+  /** Each call's reply begins here, so that most need nothing from the pool. */
+  private readonly first = newSlice(FIRST_CHUNK_BYTES).view;
 
   constructor(
     private readonly parts: ScriptClientParts,
@@ -34,7 +37,9 @@ export class ScriptClient {
   ) {
     this.client = parts.clients.create({
       take: (atLeast) => this.takeChunk(atLeast),
-      give: (chunk) => parts.chunks.give(chunk),
+      give: (chunk) => {
+        if (chunk !== this.first) parts.chunks.give(chunk);
+      },
     });
   }
 
@@ -144,6 +149,7 @@ export class ScriptClient {
   private takeChunk(atLeast: number): DataView {
     const { reply, command } = this.client;
     const bytes = reply.pending + atLeast;
+    if (bytes === atLeast && bytes <= FIRST_CHUNK_BYTES) return this.first;
     if (bytes > MAX_REPLY_BYTES && (command?.flags ?? 0) & FLAG.readonly) {
       throw new OutOfMemoryError(bytes);
     }
