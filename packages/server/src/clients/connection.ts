@@ -3,8 +3,8 @@ import { NEED_MORE, ProtocolError, RequestParser } from '@tiny-redis/resp/intern
 import type { ServerClock } from '../clock.ts';
 import type { Settings } from '../config/config.ts';
 import type { Dispatcher } from '../dispatch/dispatcher.ts';
-import { toByteString } from '../dispatch/errors.ts';
 import type { Log } from '../log.ts';
+import { toByteString } from '../text/byte-string.ts';
 import { CHUNK_BYTES, type ChunkPool } from './chunk-pool.ts';
 import type { Client, Link } from './client.ts';
 import type { Clients } from './clients.ts';
@@ -62,6 +62,8 @@ export class Connection implements Link, ReplyOwner {
   serving = 0;
   /** Takes the input in place of the usual request loop, as for a primary's stream. */
   intake: Intake | undefined = undefined;
+  /** Hears of each empty line, by which a busy replica shows that it lives. */
+  onEmptyLine: (() => void) | undefined = undefined;
 
   // Whether it stands in the queues of its transport.
   awaitsRead = false;
@@ -231,7 +233,10 @@ export class Connection implements Link, ReplyOwner {
           lookahead.fetch();
         }
         at = next;
-        if (parser.count === 0) continue;
+        if (parser.count === 0) {
+          this.onEmptyLine?.();
+          continue;
+        }
         client.args.load(parser);
         if (client.isSilenced) client.countSilentRequest();
         dispatcher.process(client);

@@ -63,6 +63,10 @@ export class Failover {
     },
   });
 
+  get hasDeadline(): boolean {
+    return this.plan.timeoutMs !== undefined;
+  }
+
   private get isFollowingTarget(): boolean {
     const { primary } = this.parts.role;
     const { target } = this.plan;

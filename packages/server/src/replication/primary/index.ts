@@ -26,7 +26,7 @@ export function addPrimarySide(core: Core, features: PrimaryFeatures): void {
     failover.command,
   ]);
   core.commands.add('generic', [new ReplicaWaits(parts).command]);
-  addUpkeep(parts);
+  addUpkeep(parts, failover);
   requireReplicas(parts);
   drainBeforeShutdown(parts);
   reportReplicas(parts, failover);

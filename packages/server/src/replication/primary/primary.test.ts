@@ -2,27 +2,14 @@ import { expect, onTestFinished, test } from 'vitest';
 import { connectClient } from '../../../test/client.ts';
 import { startOurServer } from '../../../test/our-server.ts';
 import { findRealRedis, startRealRedis } from '../../../test/real-redis.ts';
-import { encodeCommand, error, eventually, scenario } from '../../../test/scenario.ts';
-
-const AT_ONCE = { 'repl-diskless-sync-delay': 0, 'repl-ping-replica-period': 3600 };
-const fresh = (config = {}) => ({ fresh: true, config: { ...AT_ONCE, ...config } });
-const stream = (...commands) => commands.map(encodeCommand).join('');
-
-/** Asks for a full sync, and gives what has arrived once the whole snapshot has. */
-async function sync(link, marked) {
-  if (marked) await link.expectReply('REPLCONF capa eof capa psync2', 'OK');
-  let bytes = '';
-  link.socket.on('data', (chunk) => (bytes += chunk));
-  link.write('PSYNC ? -1');
-  const whole = marked
-    ? /^\n*\+FULLRESYNC (\w{40}) (\d+)\r\n\n*\$EOF:(\w{40})\r\nREDIS[^]*\3$/
-    : /^\n*\+FULLRESYNC (\w{40}) (\d+)\r\n\n*\$(\d+)\r\nREDIS[^]*\xff[^]{8}$/;
-  await eventually(() => whole.test(bytes));
-  const [all, id, offset, size] = whole.exec(bytes)!;
-  if (!marked) expect(all.length - all.indexOf('REDIS')).toBe(Number(size));
-  await link.expectRaw(all);
-  return { id, offset: Number(offset) };
-}
+import {
+  AT_ONCE,
+  fresh,
+  online,
+  stream,
+  sync,
+} from '../../../test/replication/scripted-replica.ts';
+import { error, eventually, scenario } from '../../../test/scenario.ts';
 
 scenario('a lone primary says what it cannot do', async ({ expectReply }) => {
   await expectReply('WAIT 1 5', 0);
@@ -37,9 +24,10 @@ scenario('a lone primary says what it cannot do', async ({ expectReply }) => {
 
 scenario(
   'the stream follows a marked snapshot, and WAIT counts only what is acknowledged',
-  async ({ connect, expectReply, write, expectNext }) => {
+  async ({ connect, expectReply, write, expectNext, info }) => {
     const link = await connect();
     const { offset } = await sync(link, true);
+    await online(info);
     await expectReply('SET a 1', 'OK');
     link.write(`REPLCONF ACK ${offset}`);
     const written = stream('SELECT 0', 'SET a 1');

@@ -41,6 +41,7 @@ export class Replica {
   flushed = -1;
   /** Monotonic milliseconds. */
   readonly arrivedAt: number;
+  /** While it loads its snapshot it has no offset to tell, and an empty line counts instead. */
   acknowledgedAt: number;
   /** When its snapshot last moved, or had nothing to move. */
   progressedAt: number;
@@ -65,6 +66,7 @@ export class Replica {
     const peer = connection.address.replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1');
     this.address = { host: wishes.host ?? peer, port: wishes.port ?? 0 };
     this.arrivedAt = this.acknowledgedAt = this.progressedAt = parts.clock.elapsed;
+    connection.onEmptyLine = () => (this.acknowledgedAt = parts.clock.elapsed);
     this.payload = new ReplyWriter(parts.chunks);
     this.held = new ReplyWriter(parts.chunks);
   }

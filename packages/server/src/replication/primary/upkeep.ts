@@ -1,13 +1,15 @@
+import type { Failover } from './failover.ts';
 import type { PrimaryParts } from './parts.ts';
 import type { Replica } from './replica.ts';
 
 /** The cron's part: signs of life in both directions, and the backlog's size and lifetime. */
 export function addUpkeep(
   parts: PrimaryParts<
-    'clock' | 'config' | 'cron' | 'log' | 'pause' | 'history' | 'role' | 'replicas' | 'recorder'
+    'clock' | 'config' | 'cron' | 'log' | 'history' | 'role' | 'replicas' | 'recorder'
   >,
+  failover: Failover,
 ): void {
-  const { clock, config, cron, log, pause, history, role, replicas, recorder } = parts;
+  const { clock, config, cron, log, history, role, replicas, recorder } = parts;
   const settings = config.values;
   let pingedAt = clock.elapsed;
   let neededAt = clock.elapsed;
@@ -21,8 +23,6 @@ export function addUpkeep(
       return clock.elapsed - replica.progressedAt;
     }
     if (phase === 'streaming' && !replica.acknowledges) return 0;
-    // While it loads its snapshot, it sends only empty lines.
-    if (replica.applied < 0) return clock.steady - connection.lastActive;
     return clock.elapsed - replica.acknowledgedAt;
   }
 
@@ -36,8 +36,8 @@ export function addUpkeep(
   function ping(): void {
     // Half a run early, or a period of one second would often take two.
     const isDue = clock.elapsed - pingedAt + 500 >= settings.replPingReplicaPeriod * 1000;
-    // A pause keeps the offset still, so that replicas can reach it.
-    if (!isDue || pause.scope !== undefined) return;
+    // A failover's target must reach the offset in time. Any longer silence would cost the links.
+    if (!isDue || failover.hasDeadline) return;
     pingedAt = clock.elapsed;
     recorder.ping();
   }

@@ -38,14 +38,16 @@ export function drainBeforeShutdown(
 
   lifecycle.delays.add(() => {
     const offset = goal ?? history.offset;
-    const behind = replicas.count(({ acknowledges, applied }) => acknowledges && applied < offset);
-    if (behind > 0 && goal === undefined) {
+    const isBehind = replicas.all.some(
+      ({ isOnline, acknowledges, applied }) => !isOnline || (acknowledges && applied < offset),
+    );
+    if (isBehind && goal === undefined) {
       log.notice('Waiting for replicas before shutting down.');
       goal = offset;
       recorder.askForAcknowledgements();
       pause.begin('shutdown', 'write');
     }
-    return behind > 0;
+    return isBehind;
   });
   lifecycle.onCancel.add(() => {
     goal = undefined;

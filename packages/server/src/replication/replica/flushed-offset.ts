@@ -10,11 +10,10 @@ export class FlushedOffset {
 
   constructor(private readonly parts: ReplicaParts<'persistence' | 'history'>) {}
 
-  /** Undefined without an AOF. */
+  /** Undefined without a whole AOF. Even 0 would vouch for the writes before the stream began. */
   get value(): number | undefined {
     const { state, appender } = this.parts.persistence.aof.log;
-    if (state === 'off') return undefined;
-    if (state === 'starting' || appender.loss !== undefined) return 0;
+    if (state !== 'on' || appender.loss !== undefined) return undefined;
     this.mark();
     while (this.marks.length > 0 && this.marks[0].logged <= appender.synced) {
       this.flushed = this.marks.shift()!.offset;
