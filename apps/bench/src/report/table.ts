@@ -1,33 +1,68 @@
-import type { Figure, Result } from './results.ts';
+import {
+  byScenario,
+  bySection,
+  byTable,
+  type Cell,
+  cellsOf,
+  formatMetric,
+  headingsOf,
+  LEGEND,
+} from './cells.ts';
+import { printable } from './escape.ts';
+import type { Report, Result } from './results.ts';
 
-const LABEL_COLUMNS = 2;
-const MISSING = 'n/a';
+const TERMINAL_COLUMNS = 100;
+const GAP = '  ';
 
-function formatFigure(figure: Figure | undefined): string {
-  if (!figure) return MISSING;
-  const digits = { minimumSignificantDigits: 3, maximumSignificantDigits: 3 };
-  const median = figure.median.toLocaleString('en', digits);
-  if (figure.samples.length === 1) return median;
-  return `${median} ${`(${Math.round(figure.spread * 100)}%)`.padStart(6)}`;
+function widest(texts: readonly string[]): number {
+  return Math.max(...texts.map((text) => text.length));
 }
 
-function align(rows: readonly string[][]): string {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const pad = (cell: string, column: number): string =>
-    column < LABEL_COLUMNS ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
-  return rows.map((row) => row.map(pad).join('  ')).join('\n');
+/** Lines of one width. The heading ends over the values, unless it needs the notes' room too. */
+function alignColumn(heading: string, cells: readonly Cell[]): string[] {
+  const notes = widest(cells.map(({ note }) => note && ` ${note}`));
+  const values = Math.max(widest(cells.map(({ value }) => value)), heading.length - notes);
+  return [
+    heading.padStart(values).padEnd(values + notes),
+    ...cells.map(({ value, note }) => value.padStart(values) + note.padStart(notes)),
+  ];
 }
 
-/** The first of `subjects` is ours. */
-export function formatTable(results: readonly Result[], subjects: readonly string[]): string {
-  const peers = subjects.slice(1);
-  const header = ['scenario', 'metric', ...subjects, ...peers.map((peer) => `× ${peer}`), 'better'];
-  const rows = results.map(({ scenario, metric, unit, better, figures, ratios }) => [
-    scenario,
-    `${metric}, ${unit}`,
-    ...subjects.map((subject) => formatFigure(figures[subject])),
-    ...peers.map((peer) => ratios[peer]?.toFixed(2) ?? MISSING),
-    better,
-  ]);
-  return align([header, ...rows]);
+function formatRows(results: readonly Result[]): string {
+  const rows = byScenario(results).flat();
+  const cells = rows.map(cellsOf);
+  const metrics = ['', ...rows.map(formatMetric)];
+  const columns = [
+    metrics.map((metric) => metric.padEnd(widest(metrics))),
+    ...headingsOf(rows[0]).map((heading, column) =>
+      alignColumn(
+        heading,
+        cells.map((row) => row[column]),
+      ),
+    ),
+  ];
+  const names = [
+    '',
+    ...rows.map(({ scenario }, row) => (scenario === rows[row - 1]?.scenario ? '' : scenario)),
+  ];
+  const bodies = names.map((_, row) => columns.map((column) => GAP + column[row]).join(''));
+  // Names that do not fit beside their figures get lines of their own.
+  const fits = widest(names) + bodies[0].length <= TERMINAL_COLUMNS;
+  return names
+    .flatMap((name, row) => (fits ? name.padEnd(widest(names)) + bodies[row] : [name, bodies[row]]))
+    .map((line) => printable(line).trimEnd())
+    .filter((line) => line !== '')
+    .join('\n');
+}
+
+function formatSection(results: readonly Result[]): string {
+  const title = printable(results[0].section);
+  return [title, '─'.repeat(title.length), byTable(results).map(formatRows).join('\n\n')].join(
+    '\n',
+  );
+}
+
+/** The results for a terminal, without the conditions. */
+export function formatTable({ results }: Report): string {
+  return [...bySection(results).map(formatSection), LEGEND].join('\n\n');
 }
