@@ -100,7 +100,7 @@ export function createCore(
     ...{ clients, network, cron, ownsThread, turn, lifecycle, tls },
     info: new Info(),
     latency: new LatencyRecorder(settings, clock),
-    listeners: new Listeners(network, settings, log),
+    listeners: new Listeners(network, tls, settings, log),
     dial: dialler({ network, tls, lifecycle }),
   };
 }

@@ -51,7 +51,7 @@ function announceReady({ log, listeners, config }: Core): void {
   log.notice(`Ready to accept connections on ${places.filter(Boolean).join(' and ')}`);
 }
 
-function startLoop(core: Core, holdMs: number | undefined): void {
+function startLoop(core: Core, holdMs: number): void {
   const { loop, log, turn } = core;
   core.network.coalescer.enabled = core.ownsThread && backendOf(loop).canBlock;
   core.cron.start(loop);
@@ -65,17 +65,12 @@ function startLoop(core: Core, holdMs: number | undefined): void {
   });
 }
 
-/** Clients that can come only by TLS wait for Node's loop, as those in the same thread do. */
-function ownsThread({ config: { values }, holdMs = 0, anyPort = false }: ServerOptions): boolean {
-  return holdMs > 0 && (anyPort || values.port !== 0 || values.unixsocket !== '');
-}
-
 async function listen(core: Core, anyPort: boolean): Promise<void> {
   const { config, info, listeners, tls } = core;
   fitMaxclients(core);
   tls.start();
-  await listeners.open(anyPort, tls);
-  // CONFIG SET may not change the port, but CONFIG GET must show the one that the system picked.
+  await listeners.open(anyPort);
+  // CONFIG GET must show the port that the system picked.
   if (anyPort) Object.assign(config.values, { port: listeners.port });
   info.add('Server', () => listeners.describe());
 }
@@ -85,8 +80,8 @@ async function listen(core: Core, anyPort: boolean): Promise<void> {
  * has been shut down meanwhile. It rejects with an error of one line.
  */
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { config, log, seed, clock } = options;
-  const core = createCore(config, log, { seed, clock, ownsThread: ownsThread(options) });
+  const { config, log, seed, clock, holdMs = 0 } = options;
+  const core = createCore(config, log, { seed, clock, ownsThread: holdMs > 0 });
   const { turn, lifecycle, listeners } = core;
   const settings = core.config.values;
   const requestShutdown = (signal: ShutdownSignal): void =>
@@ -110,7 +105,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     options.onBuilt?.(core, features);
     await listen(core, options.anyPort ?? false);
     announceStart(core);
-    startLoop(core, options.holdMs);
+    startLoop(core, holdMs);
     if (options.startEmpty !== true) await features.persistence.start();
     if (!lifecycle.stopped) announceReady(core);
   } catch (error) {

@@ -15,9 +15,50 @@ const REASONS: Record<string, string> = {
   EACCES: 'Permission denied',
 };
 
-function failure(place: string, error: unknown): Error {
-  const { code = '', message } = error as NodeJS.ErrnoException;
-  return new Error(`Could not listen on ${place}: ${REASONS[code] ?? message}`, { cause: error });
+type PortKey = 'port' | 'tlsPort';
+export type Addresses = Readonly<Pick<Settings, PortKey | 'bind'>>;
+
+/** A socket that holds its address. It makes no clients until it is told to serve. */
+export interface Listener {
+  readonly port: number;
+  serve(): void;
+  close(): void;
+}
+
+/** One address of `bind`, with one of the ports. */
+interface Place {
+  readonly key: PortKey;
+  readonly name: string;
+  readonly optional: boolean;
+  readonly port: number;
+}
+
+type OpenPlace = Place & Listener;
+
+export class ListenError extends Error {
+  /** `key` is the setting that asked for the socket. */
+  constructor(
+    readonly key: PortKey | 'unixsocket',
+    place: string,
+    cause: unknown,
+  ) {
+    const { code = '', message } = cause as NodeJS.ErrnoException;
+    super(`Could not listen on ${place}: ${REASONS[code] ?? message}`, { cause });
+  }
+}
+
+function placeOf(key: PortKey, address: string, port: number): Place {
+  const name = address.replace(/^-/, '');
+  return { key, name, optional: name !== address, port };
+}
+
+function placesOf(addresses: Addresses, key: PortKey): Place[] {
+  const port = addresses[key];
+  return port === 0 ? [] : addresses.bind.map((address) => placeOf(key, address, port));
+}
+
+function isSame(a: Place, b: Place): boolean {
+  return a.key === b.key && a.name === b.name && a.port === b.port;
 }
 
 async function numericHost(name: string): Promise<string> {
@@ -34,34 +75,64 @@ export class Listeners {
   port = 0;
   /** The TLS port in use, or 0. */
   tlsPort = 0;
+  /** Whether the addresses have been promised to a host program, and may not move. */
+  pinned = false;
 
+  private readonly serving = new Set<OpenPlace>();
   private socketFile: string | undefined = undefined;
 
   constructor(
     private readonly network: Network,
+    private readonly tls: Tls,
     private readonly settings: Readonly<Settings>,
     private readonly log: Log,
   ) {}
 
+  /** Whether a client can come without TLS. */
+  get servesPlain(): boolean {
+    return this.port !== 0 || this.socketFile !== undefined;
+  }
+
   /** With `anyPort`, the system picks the port. A failure is an error of one line. */
-  async open(anyPort: boolean, tls: Tls): Promise<void> {
-    const { port, tlsPort, bind, unixsocket } = this.settings;
+  async open(anyPort: boolean): Promise<void> {
+    const { port, bind, unixsocket } = this.settings;
     // First, so that a port which the system picks cannot be this one.
-    if (tlsPort !== 0) {
-      for (const address of bind) {
-        await this.openAt(address, tlsPort, async (host) => {
-          await tls.listen(host, tlsPort);
-          this.tlsPort = tlsPort;
-        });
-      }
-    }
-    if (anyPort || port !== 0) {
-      for (const address of bind) await this.openTcp(address, anyPort ? this.port : port);
+    for (const place of placesOf(this.settings, 'tlsPort')) this.serve(await this.claim(place));
+    for (const address of anyPort || port !== 0 ? bind : []) {
+      this.serve(await this.claim(placeOf('port', address, anyPort ? this.port : port)));
     }
     if (unixsocket !== '') await this.openUnix(unixsocket);
-    if (this.port === 0 && this.tlsPort === 0 && unixsocket === '') {
+    if (!this.servesPlain && this.tlsPort === 0) {
       throw new Error('Nowhere to listen: give a port and an address, or a Unix socket');
     }
+  }
+
+  /**
+   * Takes the `wanted` addresses, calls `commit`, and only then serves them and gives up the others.
+   * If either step throws, the old ones stay. One move must end before the next begins.
+   */
+  async move(wanted: Addresses, commit: () => void): Promise<void> {
+    const leaving = new Set(this.serving);
+    const coming = [...placesOf(wanted, 'port'), ...placesOf(wanted, 'tlsPort')].filter((place) => {
+      const kept = [...leaving].find((old) => isSame(old, place));
+      return kept === undefined || !leaving.delete(kept);
+    });
+    // Addresses can overlap, as * does with any other, so a port that is wanted again goes first.
+    const displaced = [...leaving].filter((old) => coming.some(({ port }) => port === old.port));
+    for (const old of displaced) this.close(old);
+    const claimed: (OpenPlace | undefined)[] = [];
+    try {
+      for (const place of coming) claimed.push(await this.claim(place));
+      commit();
+    } catch (error) {
+      for (const place of claimed) place?.close();
+      for (const old of displaced) await this.reopen(old);
+      this.notePorts();
+      throw error;
+    }
+    for (const old of leaving) this.close(old);
+    for (const place of claimed) this.serve(place);
+    this.notePorts();
   }
 
   /** INFO's lines. Redis numbers a listener by its kind, so there may be gaps. */
@@ -80,28 +151,57 @@ export class Listeners {
     if (this.socketFile !== undefined) rmSync(this.socketFile, { force: true });
   }
 
-  private openTcp(address: string, port: number): Promise<void> {
-    const { sockets } = this.network;
-    return this.openAt(address, port, async (host) => {
-      const fd = await sockets.listen({ host, port, backlog: this.settings.tcpBacklog });
-      this.port = (sockets.localAddress(fd) as { port: number }).port;
-      this.network.acceptFrom(fd, true);
-    });
+  private serve(place: OpenPlace | undefined): void {
+    if (place === undefined) return;
+    place.serve();
+    this.serving.add(place);
+    this[place.key] = place.port;
   }
 
-  private async openAt(
-    address: string,
-    port: number,
-    listen: (host: string) => Promise<void>,
-  ): Promise<void> {
-    const name = address.replace(/^-/, '');
+  private close(place: OpenPlace): void {
+    if (this.serving.delete(place)) place.close();
+  }
+
+  private notePorts(): void {
+    this.port = this.tlsPort = 0;
+    for (const { key, port } of this.serving) this[key] = port;
+  }
+
+  private async reopen(place: Place): Promise<void> {
     try {
-      await listen(await numericHost(name));
+      this.serve(await this.claim(place));
+    } catch (error) {
+      this.log.warning(`An address was lost in a failed change. ${(error as Error).message}`);
+    }
+  }
+
+  /** Gives undefined for an optional address that this machine lacks. */
+  private async claim(place: Place): Promise<OpenPlace | undefined> {
+    const { key, name, optional, port } = place;
+    try {
+      const host = await numericHost(name);
+      const opening = key === 'port' ? this.listenTcp(host, port) : this.tls.listen(host, port);
+      return { ...place, ...(await opening) };
     } catch (error) {
       const absent = ABSENT.includes((error as NodeJS.ErrnoException).code ?? '');
-      if (name === address || !absent) throw failure(`${name}:${port}`, error);
+      if (!optional || !absent) throw new ListenError(key, `${name}:${port}`, error);
       this.log.verbose(`Skipping ${name}, which this machine does not have`);
+      return undefined;
     }
+  }
+
+  private async listenTcp(host: string, port: number): Promise<Listener> {
+    const { sockets, loop } = this.network;
+    const fd = await sockets.listen({ host, port, backlog: this.settings.tcpBacklog });
+    if (fd >= loop.setSize) {
+      sockets.close(fd);
+      throw new Error('Too many open files');
+    }
+    return {
+      port: (sockets.localAddress(fd) as { port: number }).port,
+      serve: () => this.network.acceptFrom(fd, true),
+      close: () => sockets.close(fd),
+    };
   }
 
   private async openUnix(path: string): Promise<void> {
@@ -114,7 +214,7 @@ export class Listeners {
       if (unixsocketperm !== 0) chmodSync(path, unixsocketperm);
       this.network.acceptFrom(fd, false);
     } catch (error) {
-      throw failure(path, error);
+      throw new ListenError('unixsocket', path, error);
     }
   }
 }

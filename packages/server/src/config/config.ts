@@ -4,7 +4,7 @@ import { linesOf, parseWords } from './statement.ts';
 
 export { ConfigError, type Settings };
 
-type Pair = readonly [name: string, text: string];
+export type Pair = readonly [name: string, text: string];
 type Assignment = readonly [directive: KeyedDirective, value: unknown];
 
 interface Subscription {
@@ -94,23 +94,12 @@ export class Config {
    * loopback or a Unix socket, which matters under `enable-protected-configs local`.
    */
   set(pairs: readonly Pair[], { local = false }: { local?: boolean } = {}): void {
-    // Redis reports a fault in any name before a fault in any value.
-    const targets = this.findSettable(pairs, local);
-    const assignments = targets.map((directive, index): Assignment => {
-      try {
-        const text = pairs[index][1];
-        if (directive.repeats !== 'merge') return [directive, directive.type.parse(text)];
-        return [directive, parseWords(directive, [text], this.values[directive.key])];
-      } catch (error) {
-        throw setFailure(directive.name, reasonOf(error));
-      }
-    });
-    this.apply(
-      assignments.filter(
-        ([{ key, type, rereads }, value]) =>
-          rereads || type.format(value) !== type.format(this.values[key]),
-      ),
-    );
+    this.apply(this.changesOf(pairs, local));
+  }
+
+  /** The values that `set` would change, in the order given. It throws at a bad name or value. */
+  preview(pairs: readonly Pair[], { local = false }: { local?: boolean } = {}): Partial<Settings> {
+    return Object.fromEntries(this.changesOf(pairs, local).map(([{ key }, value]) => [key, value]));
   }
 
   /**
@@ -127,6 +116,24 @@ export class Config {
   /** Has CONFIG REWRITE ask `supply` for the words of each of a directive's lines. */
   supplyLines(key: keyof Settings, supply: () => string[][]): void {
     this.lineSuppliers.set(key, supply);
+  }
+
+  private changesOf(pairs: readonly Pair[], local: boolean): Assignment[] {
+    // Redis reports a fault in any name before a fault in any value.
+    const targets = this.findSettable(pairs, local);
+    const assignments = targets.map((directive, index): Assignment => {
+      try {
+        const text = pairs[index][1];
+        if (directive.repeats !== 'merge') return [directive, directive.type.parse(text)];
+        return [directive, parseWords(directive, [text], this.values[directive.key])];
+      } catch (error) {
+        throw setFailure(directive.name, reasonOf(error));
+      }
+    });
+    return assignments.filter(
+      ([{ key, type, rereads }, value]) =>
+        rereads || type.format(value) !== type.format(this.values[key]),
+    );
   }
 
   private findSettable(pairs: readonly Pair[], local: boolean): KeyedDirective[] {

@@ -47,6 +47,7 @@ export async function startInstance(
     extend: (core) => options.commands?.forEach((command) => defineCustomCommand(core, command)),
     onBuilt(core, features) {
       instance = { core, features };
+      core.listeners.pinned = true;
       followClock(core, features);
       // The clock outlives this run, and must not keep it in memory.
       core.lifecycle.onStop.add(() => (clock.onChange.listeners = []));

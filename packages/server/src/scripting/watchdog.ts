@@ -6,7 +6,15 @@ import { CommandError } from '../dispatch/errors.ts';
 import type { Run } from './run.ts';
 
 export type WatchdogParts = CoreParts<
-  'config' | 'clock' | 'dispatcher' | 'lifecycle' | 'log' | 'loop' | 'ownsThread' | 'turn'
+  | 'config'
+  | 'clock'
+  | 'dispatcher'
+  | 'lifecycle'
+  | 'listeners'
+  | 'log'
+  | 'loop'
+  | 'ownsThread'
+  | 'turn'
 >;
 
 const POLL_MS = 10;
@@ -92,7 +100,9 @@ export class Watchdog {
 
   /** Whether the request to kill a script may itself be waiting for the script's thread. */
   private get unattended(): boolean {
-    return !this.parts.ownsThread || !backendOf(this.parts.loop).canBlock;
+    const { ownsThread, listeners, loop } = this.parts;
+    // Clients that can come only by TLS wait for Node's loop, as those in the same thread do.
+    return !ownsThread || !listeners.servesPlain || !backendOf(loop).canBlock;
   }
 
   private serveOthers(): void {

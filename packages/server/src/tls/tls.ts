@@ -3,6 +3,7 @@ import type { Server, Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { createEventLoop } from '@tiny-redis/ae-core';
 import { backendOf, type Backend } from '@tiny-redis/ae-core/internal';
+import type { Listener } from '../clients/listeners.ts';
 import type { Network } from '../clients/network.ts';
 import type { Settings } from '../config/config.ts';
 import { tls as directives } from '../config/directives/tls.ts';
@@ -32,7 +33,7 @@ export class Tls {
 
   private credentials: Credentials | undefined = undefined;
   private network: Network | undefined = undefined;
-  private readonly listeners: Server[] = [];
+  private readonly listeners = new Set<Server>();
   private readonly handshakes: Handshakes;
 
   constructor(
@@ -61,17 +62,28 @@ export class Tls {
     });
   }
 
-  async listen(host: string, port: number): Promise<void> {
+  async listen(host: string, port: number): Promise<Listener> {
     const { config, log } = this.parts;
+    let serving = false;
     const listener = builtin('node:net').createServer(
       { allowHalfOpen: true, noDelay: true, pauseOnConnect: true },
-      (socket) => this.handshakes.begin(socket, this.credentials!.server),
+      (socket) => {
+        if (serving) this.handshakes.begin(socket, this.credentials!.server);
+        else socket.destroy();
+      },
     );
     const backlog = config.values.tcpBacklog;
-    this.listeners.push(listener);
     listener.listen({ host, port, backlog, ipv6Only: host.includes(':'), exclusive: true }).unref();
-    await once(listener, 'listening');
+    this.listeners.add(listener);
+    const close = (): void => void this.listeners.delete(listener.close());
+    try {
+      await once(listener, 'listening');
+    } catch (error) {
+      close();
+      throw error;
+    }
     listener.on('error', (error) => log.warning(`Accepting client connection: ${error.message}`));
+    return { port, serve: () => void (serving = true), close };
   }
 
   /** `name` is only announced. As in Redis, any certificate from a trusted authority will do. */
@@ -101,7 +113,8 @@ export class Tls {
   }
 
   close(): void {
-    for (const listener of this.listeners.splice(0)) listener.close();
+    for (const listener of this.listeners) listener.close();
+    this.listeners.clear();
     this.handshakes.closeAll();
     const { network } = this;
     if (network === undefined) return;

@@ -29,6 +29,7 @@ export class Follower implements AttemptOwner {
   private failures = 0;
   private retryAt = 0;
   private needsFullSync = false;
+  private announcedPort = 0;
 
   /** `onState` is called when the primary or the state of the link has changed. */
   constructor(
@@ -76,13 +77,14 @@ export class Follower implements AttemptOwner {
   }
 
   introduce(): Introduction {
-    const { config, listeners, history } = this.parts;
+    const { config, history } = this.parts;
     const { id, offset, backlog } = history;
     const failover = this.failover !== undefined;
     const resumable = failover || (backlog !== undefined && !this.needsFullSync);
+    this.announcedPort = this.ownPort;
     return {
       settings: config.values,
-      port: (config.values.tlsReplication && listeners.tlsPort) || listeners.port,
+      port: this.announcedPort,
       position: resumable ? { id, offset } : undefined,
       failover,
     };
@@ -140,8 +142,16 @@ export class Follower implements AttemptOwner {
     this.answerFailover(reason);
   }
 
+  private get ownPort(): number {
+    const { config, listeners } = this.parts;
+    const { replicaAnnouncePort, tlsReplication } = config.values;
+    return replicaAnnouncePort || (tlsReplication && listeners.tlsPort) || listeners.port;
+  }
+
   private tick(): void {
     this.parts.clock.measure();
+    // Only a handshake can tell the primary, whose FAILOVER and Sentinels would use the old port.
+    if (this.ownPort !== this.announcedPort) this.link?.connection.close();
     this.link?.tick();
     this.attempt?.tick();
     this.connectIfDue();

@@ -9,7 +9,7 @@ export interface Position {
 
 export interface Introduction {
   readonly settings: Readonly<Settings>;
-  /** The port that this server serves. */
+  /** The port that this server announces. */
   readonly port: number;
   /** Where its data stands, if a stream could go on from there. */
   readonly position: Position | undefined;
@@ -37,7 +37,7 @@ function agreementOf(answer: string, { position }: Introduction): Agreement {
 /** What a replica says to its primary before any data flows. It throws if it is turned down. */
 export function* handshake(introduction: Introduction): Handshake {
   const { settings, port, position, failover } = introduction;
-  const { masteruser, masterauth, replicaAnnounceIp, replicaAnnouncePort } = settings;
+  const { masteruser, masterauth, replicaAnnounceIp } = settings;
 
   const pong = yield ['PING'];
   if (!ALIVE.test(pong)) throw new Error(`PING was answered with ${pong}`);
@@ -48,7 +48,7 @@ export function* handshake(introduction: Introduction): Handshake {
   }
 
   // A primary that knows none of these options can still serve a replica.
-  yield ['REPLCONF', 'listening-port', String(replicaAnnouncePort || port)];
+  yield ['REPLCONF', 'listening-port', String(port)];
   if (replicaAnnounceIp !== '') yield ['REPLCONF', 'ip-address', toByteString(replicaAnnounceIp)];
   yield ['REPLCONF', 'capa', 'eof', 'capa', 'psync2'];
 
