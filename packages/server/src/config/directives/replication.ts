@@ -30,7 +30,7 @@ export const replication = {
     name: 'replicaof',
     aliases: ['slaveof'],
     summary: 'The primary to follow. The REPLICAOF command changes it while the server runs.',
-    type: primaryAddress,
+    type: { ...primaryAddress, placeholder: '<host> <port>' },
     default: '',
     access: 'immutable',
   },
