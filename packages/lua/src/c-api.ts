@@ -2,13 +2,12 @@ type Call = (...args: number[]) => number;
 
 type Name =
   | `lua_${'call' | 'checkstack' | 'concat' | 'createtable' | 'error' | 'gc' | 'getinfo'}`
-  | `lua_${'getmetatable' | 'getstack' | 'gettable' | 'insert' | 'isnumber' | 'next' | 'objlen'}`
-  | `lua_${'pcall' | 'pushcclosure' | 'pushlstring' | 'pushvalue' | 'rawequal' | 'rawget'}`
-  | `lua_${'rawgeti' | 'rawset' | 'rawseti' | 'remove' | 'replace' | 'setfenv' | 'sethook'}`
-  | `lua_${'setmetatable' | 'settable' | 'settop' | 'tocfunction' | 'tolstring' | 'tonumber'}`
-  | `lua_${'topointer' | 'type'}`
-  | `luaL_${'argerror' | 'checkany' | 'checklstring' | 'checknumber' | 'checktype' | 'loadbuffer'}`
-  | `luaL_${'newstate' | 'ref' | 'unref' | 'where'}`
+  | `lua_${'getmetatable' | 'getstack' | 'insert' | 'isnumber' | 'next' | 'pcall' | 'pushcclosure'}`
+  | `lua_${'pushlstring' | 'pushvalue' | 'rawget' | 'rawgeti' | 'rawset' | 'rawseti' | 'replace'}`
+  | `lua_${'setfenv' | 'sethook' | 'setmetatable' | 'settop' | 'tocfunction' | 'tolstring'}`
+  | `lua_${'tonumber' | 'topointer' | 'type'}`
+  | `luaL_${'argerror' | 'checklstring' | 'checknumber' | 'loadbuffer' | 'newstate' | 'ref'}`
+  | `luaL_${'unref' | 'where'}`
   | `luaopen_${'base' | 'math' | 'string' | 'table'}`
   | '__wasm_call_ctors'
   | 'emscripten_stack_init'

@@ -1,7 +1,8 @@
 // C's `long` has 32 bits in WebAssembly and 64 where Redis runs. These wrappers handle the calls in
 // which that shows, and leave the rest to Lua's own functions.
+import { toInt64, toUint64 } from './casts.ts';
 import { LuaType } from './constants.ts';
-import { toInt64, type HostFunction, type LuaState } from './state.ts';
+import type { HostFunction, LuaState } from './state.ts';
 
 const DIRECTIVE = /%(?:%|([-+ #0]{0,5})(\d{0,2})(?:\.(\d{0,2}))?([^]?))/g;
 const RADIX: Record<string, number | undefined> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16 };
@@ -54,11 +55,6 @@ function hasWideArgument(state: LuaState): boolean {
 function isWide(state: LuaState, index: number): boolean {
   const value = state.toNumber(index);
   return !(value > -1 && value < 2 ** 31);
-}
-
-function toUint64(value: number): bigint {
-  if (value >= 2 ** 63) return value < 2 ** 64 ? BigInt(value) : 0n;
-  return BigInt.asUintN(64, toInt64(value));
 }
 
 function formatInteger(

@@ -26,11 +26,6 @@ const MAX_MEMORY = 2047 * 2 ** 20;
 /** C's `longjmp` on its way through JavaScript frames. One object, so no stack trace is taken. */
 const UNWIND = new Error('A Lua error was raised outside a protected call');
 
-/** Whether a caught value is a Lua error in flight, which a host function must throw on. */
-export function isLuaUnwind(thrown: unknown): boolean {
-  return thrown === UNWIND;
-}
-
 function once<T>(make: () => T): () => T {
   let value: T | undefined;
   return () => (value ??= make());

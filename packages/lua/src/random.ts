@@ -11,7 +11,7 @@ export class Random {
   private high = 0x1234ab;
   private low = 0xcd330e;
 
-  seed(seed: number): void {
+  private seed(seed: number): void {
     this.high = seed >>> 8;
     this.low = ((seed & 0xff) << 16) | 0x330e;
   }

@@ -5,7 +5,7 @@ import { formatWide, toNumberWide } from './long-integers.ts';
 import { Random } from './random.ts';
 import { LuaState, type HostFunction } from './state.ts';
 
-export const DEFAULT_MEMORY_LIMIT = 512 * 2 ** 20;
+const DEFAULT_MEMORY_LIMIT = 512 * 2 ** 20;
 
 export interface SandboxOptions {
   /** The size of the interpreter's memory in bytes, from 16 MiB to 2047 MiB. Default: 512 MiB. */
@@ -31,11 +31,6 @@ export class Sandbox extends LuaState {
     this.pop();
     openRedisLibraries(this);
     this.lock();
-  }
-
-  /** Does what `math.randomseed(seed)` does. */
-  seedRandom(seed: number): void {
-    this.random.seed(seed);
   }
 
   private adaptBase(): void {

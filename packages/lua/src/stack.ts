@@ -74,10 +74,6 @@ export abstract class LuaStack {
     this.c.lua_insert(this.thread, index);
   }
 
-  remove(index: number): void {
-    this.c.lua_remove(this.thread, index);
-  }
-
   replace(index: number): void {
     this.c.lua_replace(this.thread, index);
   }
@@ -188,10 +184,6 @@ export abstract class LuaStack {
   /** The identity of a table, function or thread, or the value of a light userdata. */
   toPointer(index: number): number {
     return this.c.lua_topointer(this.thread, index);
-  }
-
-  rawEqual(a: number, b: number): boolean {
-    return this.c.lua_rawequal(this.thread, a, b) !== 0;
   }
 
   /** The address of the value at a stack index, or 0 above the top. */

@@ -63,9 +63,8 @@ test('an aborted script reaches the host no more', () => {
   expect(state.abortedAt).toEqual({ source: '@test', line: 2 });
 });
 
-test('the host reseeds math.random', () => {
-  const state = withHost({}, 'return math.random(1000000)');
-  state.seedRandom(0);
+test('math.randomseed starts the sequence that it does in Redis', () => {
+  const state = withHost({}, 'math.randomseed(0) return math.random(1000000)');
   state.pcall(0, 1);
   expect(state.toNumber(-1)).toBe(170829);
 });

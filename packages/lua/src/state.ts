@@ -15,7 +15,7 @@ import { LuaTables } from './tables.ts';
 
 /**
  * Finds its arguments at 1..getTop(), pushes its results and returns their count. Lua errors pass
- * through it as exceptions, so a `catch` must throw on what `isLuaUnwind` accepts. Any other
+ * through it as exceptions, so it must not catch what a call into Lua throws. Any other
  * exception breaks the state and comes out of the outermost `pcall`.
  */
 export type HostFunction = (state: LuaState) => number;
@@ -34,11 +34,6 @@ const GC = { collect: 2, kilobytes: 3, remainder: 4, step: 5 };
 
 /** Why the code that `scripts/patch-wasm.js` adds calls the host. */
 const Guard = { Readonly: 0, MatchTooDeep: 1, MatchProgress: 2, WideInteger: 3 };
-
-/** C's conversion of a double to a 64-bit integer on x86-64. */
-export function toInt64(value: number): bigint {
-  return Math.abs(value) < 2 ** 63 ? BigInt(Math.trunc(value)) : -(2n ** 63n);
-}
 
 /** A Lua 5.1 interpreter with no libraries. `createSandbox` makes one that is fit for scripts. */
 export class LuaState extends LuaTables {
@@ -172,14 +167,6 @@ export class LuaState extends LuaTables {
   argError(index: number, message: string): never {
     this.pushString(message);
     return this.c.luaL_argerror(this.thread, index, this.toSlice(-1).start) as never;
-  }
-
-  checkAny(index: number): void {
-    this.c.luaL_checkany(this.thread, index);
-  }
-
-  checkType(index: number, type: LuaType): void {
-    if (this.type(index) !== type) this.c.luaL_checktype(this.thread, index, type);
   }
 
   checkNumber(index: number): number {

@@ -8,11 +8,6 @@ export abstract class LuaTables extends LuaStack {
     this.c.lua_createtable(this.thread, arraySize, hashSize);
   }
 
-  /** `#value` of a table or string, without metamethods. */
-  length(index: number): number {
-    return this.c.lua_objlen(this.thread, index);
-  }
-
   /** Replaces the key on top with its value, and returns that value's type. */
   rawGet(table: number): LuaType {
     this.c.lua_rawget(this.thread, table);
@@ -28,12 +23,6 @@ export abstract class LuaTables extends LuaStack {
     const index = this.absIndex(table);
     this.pushString(name);
     return this.rawGet(index);
-  }
-
-  /** As `rawGet`, but with metamethods, so it may run Lua code and raise. */
-  getTable(table: number): LuaType {
-    this.c.lua_gettable(this.thread, table);
-    return this.type(-1);
   }
 
   /** Pops a value and the key below it. */
@@ -52,11 +41,6 @@ export abstract class LuaTables extends LuaStack {
     this.pushString(name);
     this.insert(-2);
     this.rawSet(index);
-  }
-
-  /** As `rawSet`, but with metamethods. */
-  setTable(table: number): void {
-    this.c.lua_settable(this.thread, table);
   }
 
   /** Pops a key and pushes the next key and its value, or nothing at the end. */

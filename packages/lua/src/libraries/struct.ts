@@ -1,5 +1,6 @@
+import { toInt64, toUint64 } from '../casts.ts';
 import { LuaType } from '../constants.ts';
-import { toInt64, type LuaState } from '../state.ts';
+import type { LuaState } from '../state.ts';
 import { StructFormat } from './struct-format.ts';
 import type { ByteWriter } from './byte-writer.ts';
 
@@ -43,12 +44,6 @@ function pack(state: LuaState, writer: ByteWriter): void {
       writer.zeros(size);
     }
   }
-}
-
-/** Out of range, this gives what x86-64 does. */
-function toUint64(value: number): bigint {
-  if (value >= 2 ** 64) return 0n;
-  return value >= 2 ** 63 ? BigInt(value) : BigInt.asUintN(64, toInt64(value));
 }
 
 function unpack(state: LuaState): number {
