@@ -7,7 +7,7 @@ import { NO_REF } from './memory/address.ts';
 import type { TableRef } from './table/directory.ts';
 import { keyEvent, type KeyEvent } from './write-path.ts';
 
-export const EVICTED: KeyEvent = keyEvent('evicted', 'e');
+const EVICTED: KeyEvent = keyEvent('evicted', 'e');
 
 /** Which keys may go, and which of them go first. */
 export interface EvictionRule {

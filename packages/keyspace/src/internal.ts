@@ -1,6 +1,19 @@
 export type { Clock } from './access.ts';
 export * from './bytes/integer.ts';
-export * from './bytes/slice.ts';
+export {
+  bytesAt,
+  compareSlices,
+  copyBytes,
+  copyOf,
+  emptySlice,
+  equalSlices,
+  newSlice,
+  NO_BYTES,
+  point,
+  sliceOver,
+  writeSlice,
+  type Slice,
+} from './bytes/slice.ts';
 export { Database, KEEP_EXPIRY } from './database.ts';
 export { Defragmenter } from './defragmenter.ts';
 export { AS_TEXT, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
@@ -13,13 +26,15 @@ export type { Random } from './random.ts';
 export { Snapshot, type SnapshotReader } from './snapshot.ts';
 export type { Storage } from './storage.ts';
 export { HASH_LIMIT } from './table/hasher.ts';
-export * from './types/list/index.ts';
+export type { ListEnd } from './types/list/lists.ts';
 export * from './types/set/index.ts';
 export * from './types/sorted-set/index.ts';
-export * from './types/hash/index.ts';
+export type { Dictionaries } from './types/packed/dictionaries.ts';
 export * from './types/stream/index.ts';
 export * from './types/bitmap/index.ts';
 export * from './types/hyperloglog/index.ts';
 export * from './types/geo/index.ts';
-export * from './types/value-type.ts';
-export * from './write-path.ts';
+export { HASH, LIST, SET, SORTED_SET, STREAM, STRING, TYPE_NAMES } from './types/value-type.ts';
+export type { ValueType } from './types/value-type.ts';
+export { CREATED, DELETED, EXPIRED, keyEvent, WritePath } from './write-path.ts';
+export type { KeyEvent, WriteObserver } from './write-path.ts';

@@ -1,4 +1,4 @@
-import { bytesAt, newSlice, type Slice } from './bytes/slice.ts';
+import { bytesAt, newSlice, sliceOver, type Slice } from './bytes/slice.ts';
 import { NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
 import { Keyspace } from './keyspace.ts';
 import { HASH_LIMIT } from './table/hasher.ts';
@@ -36,8 +36,7 @@ const SAMPLES_PER_SWEEP = 500;
 function toSlice(bytes: Bytes): Slice {
   const array = typeof bytes === 'string' ? new TextEncoder().encode(bytes) : bytes;
   if (!ArrayBuffer.isView(array)) throw new TypeError('Expected a string or a Uint8Array');
-  if (array.byteLength === 0) return newSlice(0);
-  return { view: new DataView(array.buffer), start: array.byteOffset, length: array.byteLength };
+  return array.byteLength === 0 ? newSlice(0) : sliceOver(array);
 }
 
 function toArray({ view, start, length }: Slice): Uint8Array {

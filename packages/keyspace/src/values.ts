@@ -4,11 +4,11 @@ import { AS_EDITED, AS_SET, AS_TEXT, fitsInline, type Entries, type EntryRef } f
 import type { Ref } from './memory/address.ts';
 import type { Storage } from './storage.ts';
 import { Blobs } from './types/blobs.ts';
-import { Lists } from './types/list/index.ts';
-import { Sets } from './types/set/index.ts';
-import { SortedSets } from './types/sorted-set/index.ts';
-import { Hashes } from './types/hash/index.ts';
-import { Streams } from './types/stream/index.ts';
+import { Lists } from './types/list/lists.ts';
+import { Sets } from './types/set/sets.ts';
+import { SortedSets } from './types/sorted-set/sorted-sets.ts';
+import { Hashes } from './types/hash/hashes.ts';
+import { Streams } from './types/stream/streams.ts';
 import { STRING, type ValueStore, type ValueType } from './types/value-type.ts';
 
 const LONGEST_EMBEDDED = 44;

@@ -1,3 +1,3 @@
 export * from './read/index.ts';
-export { RdbEncoder, type EncoderOptions } from './write/encoder.ts';
+export { RdbEncoder } from './write/encoder.ts';
 export { dumpFunctions, dumpValue, PayloadWriter } from './write/payload.ts';

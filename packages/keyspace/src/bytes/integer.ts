@@ -25,6 +25,11 @@ export function addInt64(a: Int64, b: Int64): Int64 | undefined {
   return toInt64(BigInt(a) + BigInt(b));
 }
 
+/** One more. A client can set a counter to the greatest value, and then it wraps as in Redis. */
+export function countUp(count: Int64): Int64 {
+  return addInt64(count, 1) ?? MIN_INT64;
+}
+
 /** Reads the one canonical form of an integer: no plus, spaces, leading zeros or `-0`. */
 export function parseInt64({ view, start, length }: Slice): Int64 | undefined {
   if (length === 0 || length > MAX_INTEGER_LENGTH) return undefined;

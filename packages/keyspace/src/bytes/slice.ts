@@ -23,6 +23,11 @@ export function newSlice(length: number): Slice {
   return { view: new DataView(new ArrayBuffer(length)), start: 0, length };
 }
 
+/** A slice of the same memory as a typed array. */
+export function sliceOver({ buffer, byteOffset, byteLength }: ArrayBufferView): Slice {
+  return { view: new DataView(buffer), start: byteOffset, length: byteLength };
+}
+
 /** Points a slice at other bytes, and returns it. */
 export function point(slice: Slice, view: DataView, start: number, length: number): Slice {
   slice.view = view;

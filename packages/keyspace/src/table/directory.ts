@@ -14,7 +14,7 @@ import { depthOf } from './segment.ts';
 export type TableRef = Ref;
 
 export const HEADER_BYTES = 24;
-export const ROW_BYTES = 8;
+const ROW_BYTES = 8;
 
 const SIZE = 0;
 const DEPTH = 4;

@@ -9,14 +9,12 @@ import {
   type Int64,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import { decompress } from '../lzf.ts';
+import { decompress, MAX_EXPANSION } from '../lzf.ts';
 import { RdbError } from './rdb-error.ts';
 
 const LEAST_ROOM = 64;
 /** More room than this is given back when the next string has no use for it. */
 const KEPT_ROOM = 1 << 20;
-/** LZF's longest copy is 264 bytes, told in three. */
-const MAX_EXPANSION = 88;
 /** The longest string that V8 makes. */
 const MAX_NAME_BYTES = 2 ** 29 - 24;
 

@@ -4,6 +4,7 @@ import {
   LIST,
   NO_EXPIRY,
   SET,
+  sliceOver,
   SORTED_SET,
   STREAM,
   StreamId,
@@ -28,8 +29,7 @@ function bytesOf(text: Text): Uint8Array {
 }
 
 function sliceOf(text: Text): Slice {
-  const { buffer, byteOffset, byteLength } = bytesOf(text);
-  return { view: new DataView(buffer), start: byteOffset, length: byteLength };
+  return sliceOver(bytesOf(text));
 }
 
 export function byteStringOf(text: Text): string {

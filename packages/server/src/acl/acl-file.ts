@@ -1,8 +1,8 @@
 import { chmodSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { reasonOf } from '../config/config-error.ts';
 import { readText } from '../config/file-text.ts';
-import { toByteString } from '../dispatch/errors.ts';
 import { replaceFile } from '../persistence/durable-files.ts';
+import { toByteString } from '../text/byte-string.ts';
 import { declarationOf, readDeclarations, type Declaration } from './declarations.ts';
 import type { Users } from './users.ts';
 

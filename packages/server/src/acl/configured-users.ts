@@ -1,14 +1,10 @@
 import { resolve } from 'node:path';
 import { ConfigError, type Config } from '../config/config.ts';
 import { decodeStrictly } from '../config/file-text.ts';
-import { toByteString } from '../dispatch/errors.ts';
+import { fromByteString, toByteString } from '../text/byte-string.ts';
 import { AclFile } from './acl-file.ts';
 import { declarationOf, readDeclarations } from './declarations.ts';
 import type { Users } from './users.ts';
-
-function toText(bytes: string): string {
-  return Buffer.from(bytes, 'latin1').toString();
-}
 
 function loadLines(lines: readonly string[][], users: Users): string | undefined {
   const declarations = lines.map((line) => {
@@ -29,7 +25,9 @@ function linesToRewrite(users: Users): string[][] {
     .map((user) => {
       const words = declarationOf(user).slice(1).map(decodeStrictly);
       if (words.every((word) => word !== undefined)) return words;
-      throw new ConfigError(`user '${toText(user.name)}' is not UTF-8 text, so needs an aclfile`);
+      throw new ConfigError(
+        `user '${fromByteString(user.name)}' is not UTF-8 text, so needs an aclfile`,
+      );
     });
 }
 
@@ -41,7 +39,7 @@ export function loadConfiguredUsers(config: Config, users: Users): AclFile | und
     throw new ConfigError("Users may be declared by 'user' lines or in an 'aclfile', not both");
   }
   const fault = file === undefined ? loadLines(lines, users) : file.load();
-  if (fault !== undefined) throw new ConfigError(`Cannot load the users: ${toText(fault)}`);
+  if (fault !== undefined) throw new ConfigError(`Cannot load the users: ${fromByteString(fault)}`);
   config.supplyLines('user', () => (file === undefined ? linesToRewrite(users) : []));
   return file;
 }

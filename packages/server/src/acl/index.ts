@@ -1,5 +1,5 @@
 import type { Client } from '../clients/client.ts';
-import { loginCommands } from '../commands/connection.ts';
+import { loginCommands } from '../commands/login.ts';
 import type { CoreParts } from '../core.ts';
 import { defineContainer } from '../dispatch/command-table.ts';
 import type { PubSub } from '../pubsub/pubsub.ts';

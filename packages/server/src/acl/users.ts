@@ -1,6 +1,6 @@
 import type { CoreParts } from '../core.ts';
-import { toByteString } from '../dispatch/errors.ts';
 import { Hooks } from '../hooks.ts';
+import { toByteString } from '../text/byte-string.ts';
 import { Passwords } from './passwords.ts';
 import { Rights, type RightsContext } from './rights.ts';
 import { DEFAULT_USER, type User } from './user.ts';

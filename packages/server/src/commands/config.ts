@@ -6,7 +6,8 @@ import type { CoreParts } from '../core.ts';
 import type { Args } from '../dispatch/args.ts';
 import { defineContainer } from '../dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
-import { CommandError, syntaxError, toByteString } from '../dispatch/errors.ts';
+import { CommandError, syntaxError } from '../dispatch/errors.ts';
+import { fromByteString, toByteString } from '../text/byte-string.ts';
 import { matchesGlob } from '../text/glob.ts';
 
 export const ADMIN_FLAGS = ['admin', 'noscript', 'loading', 'stale'] as const;
@@ -14,7 +15,7 @@ export const ADMIN_FLAGS = ['admin', 'noscript', 'loading', 'stale'] as const;
 function readPairs(args: Args): [name: string, text: string][] {
   const pairs: [string, string][] = [];
   for (let i = 2; i < args.count; i += 2) {
-    const name = Buffer.from(args.excerpt(i), 'latin1').toString();
+    const name = fromByteString(args.excerpt(i));
     const text = decodeStrictly(args.text(i + 1));
     if (text === undefined) throw setFailure(name, 'argument must be valid UTF-8');
     pairs.push([name, text]);

@@ -15,7 +15,8 @@ import { lolwutCommand } from './lolwut.ts';
 import { moduleCommands } from './module.ts';
 import { objectCommands } from './object.ts';
 import { scanCommands } from './scan.ts';
-import { serverCommands, shutdownCommand } from './server.ts';
+import { serverCommands } from './server.ts';
+import { shutdownCommand } from './shutdown.ts';
 import { stringCommands } from './string.ts';
 import { substringCommands } from './substring.ts';
 

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { splitArguments } from '@tiny-redis/resp/internal';
+import { toByteString } from '../text/byte-string.ts';
 import { ConfigError } from './config-error.ts';
 
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
@@ -74,7 +75,7 @@ export function wordsOf(line: string): string[] {
 function quoteWord(word: string): string {
   if (/^[!-~]+$/.test(word) && !/["'\\]/.test(word)) return word;
   const escape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0')}`;
-  const bytes = Buffer.from(word).toString('latin1');
+  const bytes = toByteString(word);
   return `"${bytes.replace(/["\\]/g, '\\$&').replace(/[^ -~]/g, escape)}"`;
 }
 

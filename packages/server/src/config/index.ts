@@ -2,7 +2,8 @@ import { ADMIN_FLAGS } from '../commands/config.ts';
 import type { CoreParts } from '../core.ts';
 import type { DebugSubcommands } from '../debug/subcommands.ts';
 import { defineCommand } from '../dispatch/command.ts';
-import { CommandError, toByteString } from '../dispatch/errors.ts';
+import { CommandError } from '../dispatch/errors.ts';
+import { toByteString } from '../text/byte-string.ts';
 import { reasonOf } from './config-error.ts';
 import { rewriteFile } from './rewrite.ts';
 

@@ -2,6 +2,7 @@ import { newSlice, type Random, type Slice } from '@tiny-redis/keyspace/internal
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { CoreParts } from '../core.ts';
 import { CommandError } from '../dispatch/errors.ts';
+import { fromByteString } from '../text/byte-string.ts';
 import { matchesGlob } from '../text/glob.ts';
 import type { DebugSubcommand } from './subcommands.ts';
 
@@ -102,7 +103,7 @@ export function sampleSubcommands({
       syntax: 'message',
       takes: [1, 1],
       run({ args, reply }) {
-        log.warning(`DEBUG LOG: ${Buffer.from(args.excerpt(2), 'latin1').toString()}`);
+        log.warning(`DEBUG LOG: ${fromByteString(args.excerpt(2))}`);
         reply.ok();
       },
     },

@@ -26,7 +26,4 @@ export function arityError(command: string): CommandError {
   return new CommandError(`ERR wrong number of arguments for '${command}' command`);
 }
 
-/** The byte string that carries a message's UTF-8 form. */
-export function toByteString(text: string): string {
-  return Buffer.from(text).toString('latin1');
-}
+export { toByteString } from '../text/byte-string.ts';

@@ -1,6 +1,6 @@
 import type { CommandSpec } from '../dispatch/command.ts';
-import { toByteString } from '../dispatch/errors.ts';
 import { keyRange, type KeyFlag, type KeySpec } from '../dispatch/key-specs.ts';
+import { toByteString } from '../text/byte-string.ts';
 import { REDIS_VERSION } from '../version.ts';
 
 type Word = string | number | bigint | Uint8Array;

@@ -1,4 +1,4 @@
-import type { Slice } from '@tiny-redis/keyspace/internal';
+import { sliceOver, type Slice } from '@tiny-redis/keyspace/internal';
 import { decode, encode, ReplyError } from '@tiny-redis/resp';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
@@ -24,10 +24,6 @@ type CustomCommandParts = ScriptClientParts & CoreParts<'clock'>;
 
 function bufferOver({ view, start, length }: Slice): Buffer {
   return Buffer.from(view.buffer, view.byteOffset + start, length);
-}
-
-function sliceOver({ buffer, byteOffset, byteLength }: ArrayBufferView): Slice {
-  return { view: new DataView(buffer, byteOffset, byteLength), start: 0, length: byteLength };
 }
 
 function sliceOfWord(word: unknown): Slice {

@@ -1,4 +1,4 @@
-import type { Slice } from '@tiny-redis/keyspace/internal';
+import { sliceOver, type Slice } from '@tiny-redis/keyspace/internal';
 import { Decoder, Push, ReplyError } from '@tiny-redis/resp';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
@@ -13,15 +13,11 @@ export type Reply = string | number | bigint | null | ReplyError | Reply[];
 /** These go on sending after their reply. */
 const NEED_CONNECTION = ['subscribe', 'psubscribe', 'ssubscribe', 'monitor', 'sync', 'psync'];
 
-export function sliceOfBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): Slice {
-  return { view: new DataView(buffer), start: byteOffset, length: byteLength };
-}
-
 function sliceOfArgument(word: Argument, index: number): Slice {
   // Unlike instanceof, this knows the buffers of other realms.
-  if (ArrayBuffer.isView(word)) return sliceOfBytes(word);
+  if (ArrayBuffer.isView(word)) return sliceOver(word);
   if (['string', 'number', 'bigint'].includes(typeof word)) {
-    return sliceOfBytes(Buffer.from(String(word)));
+    return sliceOver(Buffer.from(String(word)));
   }
   throw new TypeError(`Word ${index + 1} of the command is not a string, number, bigint or bytes`);
 }

@@ -2,6 +2,7 @@ import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import type { Command } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
+import { fromByteString } from '../text/byte-string.ts';
 import { errorText } from './error-text.ts';
 import { ReplyDelay, type ReplyDelayParts } from './faults-delay.ts';
 
@@ -39,7 +40,7 @@ interface Failure {
 
 function wordsOf({ args }: Client): string[] {
   return Array.from({ length: args.count }, (_, index) => {
-    const word = Buffer.from(args.text(index), 'latin1').toString();
+    const word = fromByteString(args.text(index));
     return index === 0 ? word.toUpperCase() : word;
   });
 }

@@ -1,4 +1,4 @@
-import { emptySlice, keyEvent, type EntryRef } from '@tiny-redis/keyspace/internal';
+import { emptySlice, keyEvent, sliceOver, type EntryRef } from '@tiny-redis/keyspace/internal';
 import { RdbLoader } from '@tiny-redis/rdb/internal';
 import { RequestDecoder } from '@tiny-redis/resp';
 import { textOf } from '@tiny-redis/resp/internal';
@@ -8,7 +8,6 @@ import { Command } from '../dispatch/command.ts';
 import { ANY_DB } from '../dispatch/effects.ts';
 import type { Features } from '../features.ts';
 import { CommandEncoder } from '../persistence/aof/command-encoder.ts';
-import { sliceOfBytes } from './direct-calls.ts';
 
 /** With no name, it is not published as a keyspace notification. */
 const RESTORED = keyEvent('', 'g');
@@ -55,7 +54,7 @@ function propagateData({ effects, keyspace }: Core, { persistence }: Features): 
   let db: { readonly id: number } = ANY_DB;
   const propagate = (bytes: Uint8Array): void => {
     for (const request of requests.feed(bytes)) {
-      const words = request.map(sliceOfBytes);
+      const words = request.map(sliceOver);
       if (textOf(words[0]) === 'SELECT') db = { id: Number(textOf(words[1])) };
       else effects.rewrite(db, words);
     }

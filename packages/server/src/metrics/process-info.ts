@@ -1,6 +1,6 @@
 import { machine, release, type } from 'node:os';
 import type { CoreParts } from '../core.ts';
-import { toByteString } from '../dispatch/errors.ts';
+import { toByteString } from '../text/byte-string.ts';
 import { REDIS_VERSION, VERSION } from '../version.ts';
 
 /** 40 random hexadecimal digits, the form of run ids and replication ids. */

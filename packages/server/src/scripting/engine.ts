@@ -1,14 +1,9 @@
 import type { Client } from '../clients/client.ts';
 import { CommandError, OutputLimitError } from '../dispatch/errors.ts';
+import type { Compiled } from './compiled.ts';
 import type { Registration } from './functions/registration.ts';
 import type { Run } from './run.ts';
 import { Vm, type VmParts } from './vm.ts';
-
-/** A Lua function, which lasts as long as the VM that compiled it. */
-export interface Compiled {
-  readonly generation: number;
-  readonly ref: number;
-}
 
 /** Owns a VM: starts it on first use, and drops it when it is flushed or breaks. */
 export class Engine {

@@ -7,7 +7,7 @@ const FLAG_NAMES = ['no-writes', 'allow-oom', 'allow-stale', 'no-cluster', 'allo
 
 export const NO_WRITES = 1 << 0;
 export const ALLOW_OOM = 1 << 1;
-export const ALLOW_STALE = 1 << 2;
+const ALLOW_STALE = 1 << 2;
 /** A script with no shebang promises nothing, so each of its commands is judged as it comes. */
 export const UNDECLARED = 1 << FLAG_NAMES.length;
 

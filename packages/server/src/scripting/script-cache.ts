@@ -1,5 +1,6 @@
 import { toLowerCase, type Args } from '../dispatch/args.ts';
-import type { Compiled, Engine } from './engine.ts';
+import type { Compiled } from './compiled.ts';
+import type { Engine } from './engine.ts';
 import { readScriptFlags, withoutShebang } from './flags.ts';
 import type { Sha1 } from './sha1.ts';
 

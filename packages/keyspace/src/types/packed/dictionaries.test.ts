@@ -4,9 +4,10 @@ import { slice, text } from '../../../test/slices.ts';
 import { OutOfMemoryError } from '../../errors.ts';
 import { NO_REF } from '../../memory/address.ts';
 import { Storage } from '../../storage.ts';
-import { Hashes } from '../hash/index.ts';
+import { Hashes } from '../hash/hashes.ts';
 import { DEFAULT_LIMITS } from '../limits.ts';
-import { differenceOf, intersectionOf, Sets, unionOf } from '../set/index.ts';
+import { differenceOf, intersectionOf, unionOf } from '../set/algebra.ts';
+import { Sets } from '../set/sets.ts';
 
 const RUNS = { seed: 3, numRuns: 120 };
 

@@ -5,4 +5,3 @@ export {
   unionOf,
   type SetOperation,
 } from './algebra.ts';
-export { Sets } from './sets.ts';

@@ -1,13 +1,8 @@
 /** How far a group has read, as a count. Deletions in the middle of a stream can hide that. */
-import { addInt64, MIN_INT64, type Int64 } from '../../bytes/integer.ts';
+import { addInt64, countUp, type Int64 } from '../../bytes/integer.ts';
 import { UNKNOWN_COUNT, type StreamGroup } from './group.ts';
 import type { StreamId } from './id.ts';
 import type { Stream } from './stream.ts';
-
-/** One more. A client can set a counter to the greatest value, and then it wraps as in Redis. */
-export function countUp(count: Int64): Int64 {
-  return addInt64(count, 1) ?? MIN_INT64;
-}
 
 function difference(a: Int64, b: Int64): Int64 {
   return addInt64(a, -b) ?? BigInt.asIntN(64, BigInt(a) - BigInt(b));

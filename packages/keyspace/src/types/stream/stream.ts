@@ -1,4 +1,4 @@
-import type { Int64 } from '../../bytes/integer.ts';
+import { countUp, type Int64 } from '../../bytes/integer.ts';
 import { NO_REF, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
@@ -8,7 +8,6 @@ import { Block, type FieldList } from './block.ts';
 import type { StreamCursor } from './cursor.ts';
 import { sortedByName, StreamGroup } from './group.ts';
 import { StreamId } from './id.ts';
-import { countUp } from './progress.ts';
 
 /** The most bytes in one entry's names and values, and the most that a block may weigh. */
 export const MAX_STREAM_ENTRY_BYTES = 2 ** 30;

@@ -4,7 +4,8 @@ import { slice, text } from '../../../test/slices.ts';
 import { OutOfMemoryError } from '../../errors.ts';
 import { Storage } from '../../storage.ts';
 import { DEFAULT_LIMITS } from '../limits.ts';
-import { StreamId, Streams } from './index.ts';
+import { StreamId } from './id.ts';
+import { Streams } from './streams.ts';
 
 const WORD = 2n ** 64n;
 const idOf = (value: bigint) => new StreamId().setTime(value / WORD).setSequence(value % WORD);

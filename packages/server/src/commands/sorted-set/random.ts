@@ -3,11 +3,9 @@ import type { Client } from '../../clients/client.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { CommandError, syntaxError } from '../../dispatch/errors.ts';
 import { keyAt } from '../../dispatch/key-specs.ts';
-import { MAX_PICKS } from '../hash/dictionary.ts';
+import { MAX_PICKS, OUT_OF_RANGE, readPickCount } from '../hash/dictionary.ts';
 import { readSortedSet } from './keys.ts';
 import { beginMembers, replyWithRanks, writeMember } from './replies.ts';
-
-const OUT_OF_RANGE = 'ERR value is out of range';
 
 /** Different ranks, each choice as likely as the next. For many, it passes over all ranks once. */
 function* distinctRanks(random: Random, size: number, count: number): Generator<number> {
@@ -66,7 +64,7 @@ export const zrandmember: CommandSpec = defineCommand({
   run(client) {
     const { args } = client;
     if (args.count === 2) return replyWithOne(client);
-    const count = args.integerIn(2, -MAX_INT64, MAX_INT64);
+    const count = readPickCount(args);
     const withScores = args.count === 4 && args.is(3, 'withscores');
     if (args.count > 3 && !withScores) throw syntaxError();
     if (withScores) args.integerIn(2, -MAX_INT64 / 2n, MAX_INT64 / 2n, OUT_OF_RANGE);

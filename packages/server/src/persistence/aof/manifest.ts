@@ -1,5 +1,5 @@
 import { splitArguments } from '@tiny-redis/resp/internal';
-import { toByteString } from '../../dispatch/errors.ts';
+import { fromByteString, toByteString } from '../../text/byte-string.ts';
 import { Damage } from './damage.ts';
 
 const MAX_LINE_BYTES = 1024;
@@ -38,7 +38,7 @@ function parseLine(line: string, offset: number): { file: ListedFile; type: stri
   // Later releases of Redis add fields, which may be passed over.
   const fields = new Map<string, string>();
   for (let i = 0; i < words.length; i += 2) fields.set(words[i].toLowerCase(), words[i + 1]);
-  const name = Buffer.from(fields.get('file') ?? '', 'latin1').toString();
+  const name = fromByteString(fields.get('file') ?? '');
   if (/[/\\\0]|^\.{0,2}$/.test(name)) throw new Damage('the line has no plain file name', offset);
   const sequence = fields.get('seq') ?? '';
   if (!/^[1-9]\d{0,14}$/.test(sequence)) {

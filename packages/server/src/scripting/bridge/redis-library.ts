@@ -1,6 +1,7 @@
 import { LuaType, type HostFunction, type LuaState } from '@tiny-redis/lua/internal';
 import { TO_ALL, TO_AOF, TO_REPLICAS } from '../../dispatch/effects.ts';
 import type { Log } from '../../log.ts';
+import { fromByteString } from '../../text/byte-string.ts';
 import { REDIS_VERSION } from '../../version.ts';
 import type { ScriptClient } from '../script-client.ts';
 import type { Sha1 } from '../sha1.ts';
@@ -46,7 +47,7 @@ function writeLog(lua: LuaState, log: Log): number {
   for (let index = 2; index <= count && message.length < MAX_LOG_BYTES; index++) {
     if (lua.isString(index)) message += `${index > 2 ? ' ' : ''}${lua.toString(index)}`;
   }
-  log.at(level, Buffer.from(message.slice(0, MAX_LOG_BYTES), 'latin1').toString());
+  log.at(level, fromByteString(message.slice(0, MAX_LOG_BYTES)));
   return 0;
 }
 

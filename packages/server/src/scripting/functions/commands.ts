@@ -1,4 +1,4 @@
-import { bytesAt } from '@tiny-redis/keyspace/internal';
+import { dumpFunctions } from '@tiny-redis/rdb/internal';
 import type { Client } from '../../clients/client.ts';
 import type { CoreParts } from '../../core.ts';
 import { defineContainer, subcommandError } from '../../dispatch/command-table.ts';
@@ -8,7 +8,7 @@ import { commandFlags } from '../flags.ts';
 import { flagsOfRun, hasFlushMode, invocationSpec, readKeyCount } from '../invocation.ts';
 import type { Watchdog } from '../watchdog.ts';
 import { LOAD_TIMEOUT_MS, type Libraries, type LoadPolicy } from './libraries.ts';
-import { decodePayload, encodePayload } from './payload.ts';
+import { decodePayload } from './payload.ts';
 
 const since = '7.0.0';
 const tips = ['request_policy:all_shards', 'response_policy:all_succeeded'];
@@ -121,8 +121,7 @@ export function functionCommands(
     arity: 2,
     flags: ['noscript'],
     run({ reply }) {
-      const { buffer, byteOffset, length } = encodePayload(libraries.all.map((l) => l.source));
-      reply.bulk({ view: new DataView(buffer), start: byteOffset, length });
+      reply.bulk(dumpFunctions(libraries.all.map(({ source }) => source)));
     },
   });
 
@@ -137,8 +136,7 @@ export function functionCommands(
     run(client) {
       refuseExtraArguments(client, 4);
       const policy = readPolicy(client);
-      const { view, start, length } = client.args.at(2);
-      const sources = decodePayload(Buffer.from(bytesAt(view, start, length)));
+      const sources = decodePayload(client.args.at(2));
       const known = policy === 'append' ? libraries.firstKnown(sources) : undefined;
       if (known !== undefined) throw new CommandError(`ERR Library ${known} already exists`);
       libraries.load(sources, policy, timeoutFor(client));

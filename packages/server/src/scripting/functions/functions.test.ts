@@ -1,7 +1,10 @@
+import { bytesAt } from '@tiny-redis/keyspace/internal';
+import { dumpFunctions } from '@tiny-redis/rdb/internal';
+import { sliceOf, textOf } from '@tiny-redis/resp/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { anything, error, map, scenario, set, status } from '../../../test/scenario.ts';
-import { decodePayload, encodePayload } from './payload.ts';
+import { decodePayload } from './payload.ts';
 
 const library = (name, code) => `#!lua name=${name}\n${code}`;
 const returning = (name, value) =>
@@ -54,7 +57,7 @@ scenario(
 
 scenario('FUNCTION RESTORE loads everything or nothing', async ({ expectReply }) => {
   const sources = [library('a', returning('f', 1)), library('b', returning('g', 2))];
-  const restore = (...policy) => ['FUNCTION', 'RESTORE', encodePayload(sources), ...policy];
+  const restore = (...policy) => ['FUNCTION', 'RESTORE', textOf(dumpFunctions(sources)), ...policy];
   await expectReply('FUNCTION FLUSH', 'OK');
   await expectReply(load('c', returning('g', 3)), 'c');
   await expectReply(restore('REPLACE'), error('ERR Function g already exists'));
@@ -71,7 +74,7 @@ scenario('FUNCTION DUMP can be read, packed or not', async ({ expectReply }) => 
   await expectReply('FUNCTION FLUSH', 'OK');
   await expectReply(load('a', code), 'a');
   const payload = await expectReply('FUNCTION DUMP', anything);
-  expect(decodePayload(Buffer.from(payload, 'latin1'))).toEqual([library('a', code)]);
+  expect(decodePayload(sliceOf(payload))).toEqual([library('a', code)]);
 });
 
 test('a payload gives back its sources, and any changed byte is noticed', () => {
@@ -84,9 +87,9 @@ test('a payload gives back its sources, and any changed byte is noticed', () => 
       fc.nat(),
       fc.integer({ min: 1, max: 255 }),
       (sources, at, bits) => {
-        const payload = encodePayload(sources);
+        const payload = dumpFunctions(sources);
         expect(decodePayload(payload)).toEqual(sources);
-        payload[at % payload.length] ^= bits;
+        bytesAt(payload.view, payload.start, payload.length)[at % payload.length] ^= bits;
         expect(() => decodePayload(payload)).toThrow('checksum');
       },
     ),

@@ -1,5 +1,6 @@
 import { CommandError } from '../../dispatch/errors.ts';
-import type { Compiled, Engine } from '../engine.ts';
+import type { Compiled } from '../compiled.ts';
+import type { Engine } from '../engine.ts';
 import { shebangWords, withoutShebang } from '../flags.ts';
 import { BAD_NAME, isValidName, type Registration } from './registration.ts';
 

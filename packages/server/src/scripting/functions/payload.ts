@@ -1,17 +1,12 @@
-/** What FUNCTION DUMP gives and FUNCTION RESTORE takes. Sources are byte strings. */
-import { dumpFunctions, RdbError, readFunctions, verifyPayload } from '@tiny-redis/rdb/internal';
+/** What FUNCTION RESTORE takes. Sources are byte strings. */
+import type { Slice } from '@tiny-redis/keyspace/internal';
+import { RdbError, readFunctions, verifyPayload } from '@tiny-redis/rdb/internal';
 import { CommandError } from '../../dispatch/errors.ts';
 
 /** The causes that Redis names to the client. */
 const NAMED_CAUSES = ['Pre-GA function format not supported', 'given type is not a function'];
 
-export function encodePayload(sources: readonly string[]): Buffer {
-  const { view, start, length } = dumpFunctions(sources);
-  return Buffer.from(view.buffer, view.byteOffset + start, length);
-}
-
-export function decodePayload({ buffer, byteOffset, length }: Buffer): string[] {
-  const payload = { view: new DataView(buffer, byteOffset, length), start: 0, length };
+export function decodePayload(payload: Slice): string[] {
   if (!verifyPayload(payload))
     throw new CommandError('ERR DUMP payload version or checksum are wrong');
   try {

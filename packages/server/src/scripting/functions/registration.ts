@@ -1,6 +1,6 @@
 import { LuaType, type LuaState } from '@tiny-redis/lua/internal';
 import { raiseError } from '../bridge/errors.ts';
-import type { Compiled } from '../engine.ts';
+import type { Compiled } from '../compiled.ts';
 import { flagNamed } from '../flags.ts';
 
 export const BAD_NAME =

@@ -1,2 +1,0 @@
-export type { Dictionaries } from '../packed/dictionaries.ts';
-export { Hashes } from './hashes.ts';
