@@ -1,4 +1,5 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
+import { ListenerMoves, type MoveParts } from '../clients/listener-moves.ts';
 import { ConfigError, setFailure } from '../config/config.ts';
 import { decodeStrictly } from '../config/file-text.ts';
 import { directivesByName } from '../config/settings.ts';
@@ -28,7 +29,10 @@ function followsSecretName(args: Args, index: number): boolean {
   return index > 2 && directivesByName.get(args.excerpt(index - 1).toLowerCase())?.secret === true;
 }
 
-export function configCommands({ config, stats }: CoreParts<'config' | 'stats'>): CommandSpec[] {
+export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSpec[] {
+  const { config, stats } = parts;
+  const moves = new ListenerMoves(parts);
+
   const get = defineCommand({
     name: 'config|get',
     summary: 'Returns the settings whose names match any of the patterns.',
@@ -65,10 +69,14 @@ export function configCommands({ config, stats }: CoreParts<'config' | 'stats'>)
     flags: ADMIN_FLAGS,
     tips: ['request_policy:all_nodes', 'response_policy:all_succeeded'],
     isSecret: followsSecretName,
-    run({ args, reply, link }) {
+    run(client) {
+      const { args, reply, link } = client;
       if (args.count % 2 !== 0) throw syntaxError();
       try {
-        config.set(readPairs(args), { local: link?.isLocal ?? true });
+        const pairs = readPairs(args);
+        const local = link?.isLocal ?? true;
+        if (moves.begin(client, pairs, local)) return;
+        config.set(pairs, { local });
       } catch (error) {
         if (error instanceof ConfigError)
           throw new CommandError(`ERR ${toByteString(error.message)}`);

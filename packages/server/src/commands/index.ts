@@ -1,4 +1,5 @@
 import type { Waits } from '../blocking/waits.ts';
+import type { MoveParts } from '../clients/listener-moves.ts';
 import type { CoreParts } from '../core.ts';
 import { Hooks } from '../hooks.ts';
 import { clientCommands } from './client.ts';
@@ -22,9 +23,7 @@ import { substringCommands } from './substring.ts';
 
 /** Declares the commands that belong to no feature of their own. */
 export function addCommands(
-  parts: CoreParts<
-    'commands' | 'keyspace' | 'config' | 'clients' | 'stats' | 'info' | 'clock' | 'lifecycle'
-  >,
+  parts: MoveParts & CoreParts<'commands' | 'keyspace' | 'clients' | 'stats' | 'info'>,
   waits: Waits,
 ): { onFlushAll: Hooks<() => void> } {
   const onFlushAll = new Hooks<() => void>();

@@ -207,3 +207,21 @@ test('dialling fails on a stranger, a timeout or a cancellation', async () => {
   mute.once('connection', () => controller.abort(new Error('no longer wanted')));
   await expect(dial({ ...target, signal: controller.signal })).rejects.toThrow('no longer wanted');
 });
+
+test('CONFIG SET turns TLS on and off, and can trade the two ports', async () => {
+  const { plain, port, tlsPort, secure } = await serve({ tlsPort: 0, tlsKeyFile: '' });
+  await expect(plain.config('SET', 'tls-port', tlsPort)).rejects.toThrow("argument 'tls-port'");
+  await plain.config('SET', 'tls-port', tlsPort, 'tls-key-file', files.tlsKeyFile);
+  const client = secure();
+  await expect(client.config('SET', 'tls-port', port)).rejects.toThrow(
+    "'tls-port') - Unable to listen on this port.",
+  );
+
+  await client.config('SET', 'port', tlsPort, 'tls-port', port);
+  expect(await ping(port, as('client'))).toMatchObject({ name: 'server' });
+  expect(await client.info('server')).toContain(`name=tcp,bind=${host},port=${tlsPort}`);
+
+  await client.config('SET', 'tls-port', 0);
+  expect(await ping(port, as('client'))).toBeUndefined();
+  expect(await client.ping()).toBe('PONG');
+});

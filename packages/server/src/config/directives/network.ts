@@ -10,7 +10,7 @@ export const network = {
     summary: 'The TCP port to serve; 0 turns TCP off.',
     type: integer(0, 65535),
     default: '6379',
-    access: 'immutable',
+    access: 'mutable',
   },
   bind: {
     name: 'bind',
@@ -20,7 +20,7 @@ export const network = {
       throw new ConfigError('Too many bind addresses specified.');
     }),
     default: '127.0.0.1 -::1',
-    access: 'immutable',
+    access: 'mutable',
   },
   unixsocket: {
     name: 'unixsocket',

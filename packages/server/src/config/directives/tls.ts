@@ -17,7 +17,7 @@ export const tls = {
     summary: 'The TCP port to serve with TLS; 0 serves none.',
     type: integer(0, 65535),
     default: '0',
-    access: 'immutable',
+    access: 'mutable',
   },
   tlsCertFile: {
     name: 'tls-cert-file',
