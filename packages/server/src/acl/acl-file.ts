@@ -1,12 +1,11 @@
 import { chmodSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { reasonOf } from '../config/config-error.ts';
 import { readText } from '../config/file-text.ts';
+import { OWNER_ONLY } from '../config/private-file.ts';
 import { replaceFile } from '../persistence/durable-files.ts';
 import { toByteString } from '../text/byte-string.ts';
 import { declarationOf, readDeclarations, type Declaration } from './declarations.ts';
 import type { Users } from './users.ts';
-
-const OWNER_ONLY = 0o600;
 
 /** The file that `aclfile` names: a line for each user, with no quoting. */
 export class AclFile {

@@ -30,6 +30,9 @@ export function discardFile(path: string): void {
   }
 }
 
+/** Gives a new file its contents. */
+export type Fill = (write: (bytes: Uint8Array) => void, fd: number) => void;
+
 /**
  * Writes a file aside, flushes it, and renames it into place, so that after a crash or a failure
  * the path holds either all of the new contents or all of the old.
@@ -37,12 +40,13 @@ export function discardFile(path: string): void {
 export function replaceFile(
   path: string,
   aside: string,
-  fill: (write: (bytes: Uint8Array) => void) => void,
+  fill: Fill,
+  { flags, mode } = { flags: 'w', mode: 0o666 },
 ): void {
   try {
-    const fd = openSync(aside, 'w');
+    const fd = openSync(aside, flags, mode);
     try {
-      fill((bytes) => writeFully(fd, bytes));
+      fill((bytes) => writeFully(fd, bytes), fd);
       fsyncSync(fd);
     } finally {
       closeSync(fd);

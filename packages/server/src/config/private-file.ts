@@ -1,0 +1,30 @@
+import { fchmodSync, fchownSync, statSync, type Stats } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { replaceFile, type Fill } from '../persistence/durable-files.ts';
+
+/** The mode of a new file that may hold passwords. */
+export const OWNER_ONLY = 0o600;
+
+function copyAccess(fd: number, { uid, gid, mode }: Stats): void {
+  // Only root may give a file away, but a member may still keep its group.
+  for (const owner of [uid, -1]) {
+    try {
+      fchownSync(fd, owner, gid);
+      break;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EPERM') throw error;
+    }
+  }
+  fchmodSync(fd, mode & 0o777);
+}
+
+/** Replaces a file whole or not at all, and never lets more users read it than could before. */
+export function replaceKeepingAccess(path: string, contents: Uint8Array): void {
+  const old = statSync(path, { throwIfNoEntry: false });
+  const aside = join(dirname(path), `temp-${crypto.randomUUID()}.tmp`);
+  const fill: Fill = (write, fd) => {
+    write(contents);
+    if (old) copyAccess(fd, old);
+  };
+  replaceFile(path, aside, fill, { flags: 'wx', mode: OWNER_ONLY });
+}
