@@ -1,2 +1,1 @@
-export * from './index.js';
 export { openNativeBackend } from './native-backend.js';

@@ -46,10 +46,6 @@ export class Session {
     return this.state.db;
   }
 
-  get protocol(): 2 | 3 {
-    return this.state.protocol;
-  }
-
   get inTransaction(): boolean {
     return this.state.queued !== undefined;
   }

@@ -1,1 +1,1 @@
-export { createStore, type Bytes, type Store, type StoreOptions } from './store.ts';
+export { createStore, type Store, type StoreOptions } from './store.ts';

@@ -4,7 +4,7 @@ import { Keyspace } from './keyspace.ts';
 import { HASH_LIMIT } from './table/hasher.ts';
 
 /** Bytes, or text that stands for its UTF-8 bytes. */
-export type Bytes = Uint8Array | string;
+type Bytes = Uint8Array | string;
 
 export interface StoreOptions {
   /** The time in Unix milliseconds. The default is `Date.now`. */

@@ -11,10 +11,10 @@ export function little(value, width) {
 }
 
 export const big = (value, width) => little(value, width).reverse();
-export const length = (n) =>
+const length = (n) =>
   n < 64 ? bytes(n) : n < 2 ** 14 ? big(0x4000 + n, 2) : bytes(0x80, big(n, 4));
 export const string = (text) => bytes(length(bytes(text).length), text);
-export const counted = (items) => bytes(length(items.length), ...items);
+const counted = (items) => bytes(length(items.length), ...items);
 export const key = (name, value) => bytes(value[0], string(name), value.subarray(1));
 
 function summed(body) {
@@ -49,7 +49,7 @@ export function ziplist(items) {
   return string(bytes(header, ...entries, 255));
 }
 
-export function zipmap(pairs) {
+function zipmap(pairs) {
   const size = ({ length: n }) => (n < 254 ? n : bytes(254, little(n, 4)));
   const items = pairs.map(([name, value]) => bytes(size(name), name, size(value), 2, value, '..'));
   return string(bytes(pairs.length, ...items, 255));

@@ -5,7 +5,7 @@ import { hasSeparator, RuleError, ruleSyntaxError } from './rule-syntax.ts';
 
 export const READ = 1;
 export const WRITE = 2;
-export const READ_WRITE = READ | WRITE;
+const READ_WRITE = READ | WRITE;
 
 /** The keys, or the channels, that a selector reaches. Channels are always `READ_WRITE`. */
 export class Patterns {

@@ -9,8 +9,8 @@ import { nearestName } from './nearest-name.ts';
 import { directivesByName } from './settings.ts';
 import { errorAt, type Place, type Statement } from './statement.ts';
 
-export const MAX_INCLUDE_DEPTH = 16;
-export const MAX_INCLUDED_FILES = 1000;
+const MAX_INCLUDE_DEPTH = 16;
+const MAX_INCLUDED_FILES = 1000;
 const WILDCARD = /[*?[]/;
 
 /** The paths that a pattern matches, in order of name. As in a shell, `*` passes over dot files. */

@@ -1,6 +1,7 @@
 import { ServerClock } from '../clock.ts';
 import { controlClock, type Clock } from './clock-control.ts';
-import { defineCustomCommand, type CommandDefinition } from './custom-commands.ts';
+import type { CommandDefinition } from './custom-commands-definition.ts';
+import { defineCustomCommand } from './custom-commands.ts';
 import { callDirectly, type Argument, type Reply } from './direct-calls.ts';
 import { installFaults, type Faults } from './faults.ts';
 import { startInstance, stopInstance, type Instance } from './instance.ts';

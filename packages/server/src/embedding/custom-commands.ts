@@ -14,12 +14,6 @@ import {
 } from './custom-commands-definition.ts';
 import { errorText } from './error-text.ts';
 
-export type {
-  CommandContext,
-  CommandDefinition,
-  CommandResult,
-} from './custom-commands-definition.ts';
-
 type CustomCommandParts = ScriptClientParts & CoreParts<'clock'>;
 
 function bufferOver({ view, start, length }: Slice): Buffer {

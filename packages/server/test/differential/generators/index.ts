@@ -53,7 +53,7 @@ function damage(d: Dice, words: string[]): void {
 }
 
 /** One request of a family's command, valid or not, that ends soon on any server. */
-export function generateCommand(d: Dice, family: Family, name: string): Request {
+function generateCommand(d: Dice, family: Family, name: string): Request {
   for (;;) {
     const words = [family.commands[name](d)].flat(20).map(String);
     const reserved =

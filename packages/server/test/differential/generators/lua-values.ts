@@ -7,7 +7,7 @@ const NUMBERS = [
   ...['2^31', '-2^31-1', '2^32', '1e14', '1e15', '123456789012345678', '2^53', '-2^53', '2^62'],
 ];
 
-export function luaNumber(d: Dice): string {
+function luaNumber(d: Dice): string {
   return d.chance(0.5) ? d.pick(NUMBERS) : String(d.between(-300, 300) / d.oneOf(1, 1, 8, 10));
 }
 
