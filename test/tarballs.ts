@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
+export const root = fileURLToPath(new URL('..', import.meta.url));
 const pnpm = join(root, 'node_modules/pnpm/bin/pnpm.cjs');
 
 /** A user's environment: none of what `npm test` adds, and no way to a registry. */
