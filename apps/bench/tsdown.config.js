@@ -1,5 +1,10 @@
 export default {
-  entry: ['src/main.ts', 'src/embedding-probe.ts'],
+  entry: {
+    main: 'src/main.ts',
+    'update-docs': 'src/update-docs.ts',
+    'embedding-probe': 'src/embedding-probe.ts',
+    'library-probe': 'src/libraries/library-probe.ts',
+  },
   format: 'esm',
   target: 'node20',
   fixedExtension: true,

@@ -1,46 +1,71 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
-import { parseOptions, usage, type Options } from './options.ts';
+import { resolve } from 'node:path';
+import { keepScenarios, parseOptions, usage, type Options } from './options.ts';
+import { Progress } from './progress.ts';
 import { describeConditions, formatConditions } from './report/conditions.ts';
-import { collectResults } from './report/results.ts';
+import { collectResults, type Report } from './report/results.ts';
 import { formatTable } from './report/table.ts';
 import { runPlan } from './runner.ts';
-import type { Scenario } from './scenario.ts';
-import { scenarios as allScenarios } from './scenarios/index.ts';
+import type { Pin, Section } from './scenario.ts';
+import { sections as allSections } from './scenarios/index.ts';
 import { onServerCore, pinLoad } from './servers/pinning.ts';
 import { startServer } from './servers/server-process.ts';
-import { findOurs, findRedis, versionOf } from './servers/subjects.ts';
+import { findOurs, findPeers, versionOf } from './servers/subjects.ts';
 
-const HOW_TO_INSTALL =
-  'Install it with `apt install redis-server redis-tools` or `brew install redis`.';
+const HOW_TO_INSTALL = '`apt install redis-server redis-tools` or `brew install redis`';
 
-function checkNeeds(scenarios: readonly Scenario[]): void {
-  for (const program of new Set(scenarios.flatMap(({ needs = [] }) => needs))) {
-    if (versionOf([program]) !== undefined) continue;
-    throw new Error(`${program} makes the load, and is not on the PATH. ${HOW_TO_INSTALL}`);
-  }
+function withoutUnmetNeeds(sections: readonly Section[], notes: Set<string>): Section[] {
+  return keepScenarios(sections, (scenario) => {
+    const needs = 'needs' in scenario ? scenario.needs : undefined;
+    if (needs === undefined || versionOf([needs]) !== undefined) return true;
+    notes.add(`The scenarios that need ${needs} were left out. It comes with ${HOW_TO_INSTALL}.`);
+    return false;
+  });
 }
 
-async function bench({ scenarios, runs, json }: Options): Promise<string> {
-  checkNeeds(scenarios);
-  const redis = findRedis();
-  if (!redis) console.error(`With no redis-server, tiny-redis runs alone. ${HOW_TO_INSTALL}`);
-  const subjects = [findOurs(), ...(redis ? [redis] : [])];
+async function measure(options: Options): Promise<Report> {
+  const { runs, scale, alone } = options;
+  const notes = new Set<string>();
+  const peers = alone ? [] : findPeers();
+  if (!alone && peers.length === 0) {
+    notes.add(`To compare, put redis-server or valkey-server on the PATH: ${HOW_TO_INSTALL}.`);
+  }
+  const subjects = [findOurs(), ...peers];
+  const sections = withoutUnmetNeeds(options.sections, notes);
   const pinning = pinLoad();
-  const pin = (command: readonly string[]): readonly string[] => onServerCore(command, pinning);
+  const pin: Pin = (command) => onServerCore(command, pinning);
+  const progress = new Progress(process.stderr);
   const samples = await runPlan({
-    scenarios,
+    scenarios: sections.flatMap(({ scenarios }) => scenarios),
     subjects,
     runs,
+    scale,
     start: ({ command }, { flags }) => startServer(pin(command), flags),
     pin,
-    onProgress: (line) => console.error(line),
-  });
+    warn: (warning) => notes.add(warning),
+    onProgress: (step, steps, activity) => progress.show(step, steps, activity),
+  }).finally(() => progress.end());
 
   const names = subjects.map(({ name }) => name);
-  const results = collectResults(scenarios, names, samples);
-  const conditions = describeConditions(subjects, pinning, runs);
-  if (json) return JSON.stringify({ conditions, results }, null, 2);
-  return `\n${formatTable(results, names)}\n\n${formatConditions(conditions)}`;
+  return {
+    conditions: describeConditions({ subjects, pinning, runs, scale, notes: [...notes] }),
+    results: collectResults(sections, names, samples),
+  };
+}
+
+async function bench(options: Options): Promise<void> {
+  // First, so that a folder that cannot be made does not cost the measurements.
+  mkdirSync(options.folder, { recursive: true });
+  const report = await measure(options);
+  const json = JSON.stringify(report, null, 2);
+  const table = `${formatTable(report)}\n\n${formatConditions(report.conditions)}`;
+  console.log(options.json ? json : table);
+  const [data, page] = ['report.json', 'report.html'].map((name) => resolve(options.folder, name));
+  writeFileSync(data, `${json}\n`);
+  const { renderHtml } = await import('./report/html.ts');
+  writeFileSync(page, renderHtml(report));
+  console.error(`\nCharts are in ${page}, and every sample is in ${data}.`);
 }
 
 // These would slow the start of every Node process, `node -e 0` included, and so flatter that ratio.
@@ -53,8 +78,9 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
 }
 
 try {
-  const options = parseOptions(process.argv.slice(2), allScenarios);
-  console.log(options.help ? usage(allScenarios) : await bench(options));
+  const options = parseOptions(process.argv.slice(2), allSections);
+  if (options.help) console.log(usage(allSections));
+  else await bench(options);
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;

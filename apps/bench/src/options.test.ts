@@ -1,28 +1,50 @@
 import { expect, test } from 'vitest';
 import { parseOptions, usage } from './options.ts';
-import { scenarios } from './scenarios/index.ts';
+import { sections } from './scenarios/index.ts';
 
-const chosen = (...argv) => parseOptions(argv, scenarios).scenarios.map(({ name }) => name);
+const all = sections.flatMap(({ scenarios }) => scenarios.map(({ name }) => name));
+const chosen = (...argv) =>
+  parseOptions(argv, sections).sections.flatMap(({ scenarios }) =>
+    scenarios.map(({ name }) => name),
+  );
 
-test('by default every scenario runs three times, each under its own name', () => {
-  expect(parseOptions([], scenarios)).toEqual({ scenarios, runs: 3, json: false, help: false });
-  expect(new Set(chosen()).size).toBe(scenarios.length);
-  for (const name of chosen()) expect(usage(scenarios)).toContain(name);
+test('every scenario has a name of its own, which the help lists', () => {
+  expect(new Set(all).size).toBe(all.length);
+  for (const name of all) expect(usage(sections)).toContain(name);
+});
+
+test('--full adds the slow scenarios, longer loads and more runs', () => {
+  expect(parseOptions([], sections)).toMatchObject({ runs: 3, scale: 1 });
+  expect(parseOptions(['--full'], sections)).toMatchObject({ runs: 5, scale: 2 });
+  expect(chosen()).toContain('keys-1m-get');
+  expect(chosen()).not.toContain('keys-10m-get');
+  expect(all.filter((name) => !chosen('--full').includes(name))).toEqual([
+    'soak',
+    'embedded-cycles',
+  ]);
 });
 
 test('filters add up, in any case, and flags may follow a --', () => {
-  expect(chosen('IDLE-C', 'memory-str')).toEqual(['memory-strings', 'idle-connections']);
-  expect(parseOptions(['--', '--runs', '5', '--json'], scenarios)).toMatchObject({
-    runs: 5,
+  expect(chosen('IDLE-CONNECTIONS', 'memory-strings')).toEqual([
+    'idle-connections',
+    'memory-strings',
+  ]);
+  expect(parseOptions(['--', '--full', '--runs', '2', '--json'], sections)).toMatchObject({
+    runs: 2,
     json: true,
   });
 });
 
+test('only its whole name selects a scenario that takes minutes', () => {
+  expect(chosen('embedded')).toEqual(['embedded-idle', 'embedded-start']);
+  expect(chosen('soak')).toEqual(['soak']);
+});
+
 test.each([
-  [['get', 'nope'], 'No scenario\'s name contains "nope"'],
+  [['get', 'nope'], '"nope" selects no scenario'],
   [['--runs', '0'], '--runs takes a number'],
   [['--runs=1.5'], '--runs takes a number'],
   [['--fast'], "Unknown option '--fast'"],
 ])('%j is refused', (argv, message) => {
-  expect(() => parseOptions(argv, scenarios)).toThrow(message);
+  expect(() => parseOptions(argv, sections)).toThrow(message);
 });

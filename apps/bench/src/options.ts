@@ -1,48 +1,79 @@
 import { parseArgs } from 'node:util';
-import type { Scenario } from './scenario.ts';
+import type { Scenario, Section } from './scenario.ts';
 
-const DEFAULT_RUNS = 3;
+const DEFAULT = { runs: 3, scale: 1 };
+const FULL = { runs: 5, scale: 2 };
+const DEFAULT_FOLDER = 'bench-results';
 
 export interface Options {
-  readonly scenarios: readonly Scenario[];
+  /** With only the chosen scenarios. */
+  readonly sections: readonly Section[];
   readonly runs: number;
+  readonly scale: number;
+  readonly alone: boolean;
+  readonly folder: string;
   readonly json: boolean;
   readonly help: boolean;
 }
 
-export function parseOptions(argv: readonly string[], available: readonly Scenario[]): Options {
+export function keepScenarios(
+  sections: readonly Section[],
+  keep: (scenario: Scenario) => boolean,
+): Section[] {
+  return sections
+    .map(({ title, scenarios }) => ({ title, scenarios: scenarios.filter(keep) }))
+    .filter(({ scenarios }) => scenarios.length > 0);
+}
+
+export function parseOptions(argv: readonly string[], available: readonly Section[]): Options {
   const { values, positionals: filters } = parseArgs({
     // pnpm passes on the `--` that npm needs and removes.
     args: argv.filter((argument) => argument !== '--'),
     allowPositionals: true,
     options: {
-      runs: { type: 'string', default: String(DEFAULT_RUNS) },
+      full: { type: 'boolean', default: false },
+      runs: { type: 'string' },
+      alone: { type: 'boolean', default: false },
+      out: { type: 'string', default: DEFAULT_FOLDER },
       json: { type: 'boolean', default: false },
       help: { type: 'boolean', short: 'h', default: false },
     },
   });
-  if (!/^[1-9]\d{0,2}$/.test(values.runs)) throw new Error('--runs takes a number from 1 to 999.');
+  const { full, alone, out, json, help } = values;
+  const { runs: usualRuns, scale } = full ? FULL : DEFAULT;
+  const runs = values.runs ?? `${usualRuns}`;
+  if (!/^[1-9]\d{0,2}$/.test(runs)) throw new Error('--runs takes a number from 1 to 999.');
 
-  const matches = ({ name }: Scenario, filter: string): boolean =>
-    name.includes(filter.toLowerCase());
-  const stray = filters.find((filter) => !available.some((scenario) => matches(scenario, filter)));
-  if (stray !== undefined) {
-    throw new Error(`No scenario's name contains ${JSON.stringify(stray)}. --help lists them.`);
+  // A scenario that takes minutes is never caught by a word that was meant for others.
+  const matches = ({ name, endurance }: Scenario, filter: string): boolean =>
+    endurance ? name === filter.toLowerCase() : name.includes(filter.toLowerCase());
+  for (const filter of filters) {
+    if (keepScenarios(available, (scenario) => matches(scenario, filter)).length > 0) continue;
+    throw new Error(`${JSON.stringify(filter)} selects no scenario. --help lists them.`);
   }
-  const scenarios = available.filter(
-    (scenario) => filters.length === 0 || filters.some((filter) => matches(scenario, filter)),
+  const sections = keepScenarios(available, (scenario) =>
+    filters.length > 0
+      ? filters.some((filter) => matches(scenario, filter))
+      : !scenario.endurance && (full || !scenario.slow),
   );
-  return { scenarios, runs: Number(values.runs), json: values.json, help: values.help };
+  return { sections, runs: Number(runs), scale, alone, folder: out, json, help };
 }
 
-export function usage(scenarios: readonly Scenario[]): string {
-  const width = Math.max(...scenarios.map(({ name }) => name.length));
-  return `Usage: pnpm bench [filter...] [--runs <n>] [--json]
+export function usage(sections: readonly Section[]): string {
+  const names = sections.flatMap(({ scenarios }) => scenarios.map(({ name }) => name));
+  const width = Math.max(...names.map((name) => name.length));
+  const line = ({ name, summary, slow, endurance }: Scenario): string =>
+    `${endurance ? '!' : slow ? '*' : ' '} ${name.padEnd(width)}  ${summary}`;
+  return `Usage: pnpm bench [filter...] [options]
 
-  filter      Runs only the scenarios whose names contain it.
-  --runs <n>  How many times each is measured (default: ${DEFAULT_RUNS}).
-  --json      Prints every sample as JSON in place of the table.
+  filter          Runs only the scenarios whose names contain it.
+  --full          Adds the scenarios marked *, and makes the loads ${FULL.scale} times as long.
+  --runs <n>      How many times each is measured: ${DEFAULT.runs}, or ${FULL.runs} with --full.
+  --alone         Measures no other server.
+  --out <folder>  Where report.html and report.json go (default: ${DEFAULT_FOLDER}).
+  --json          Prints the JSON in place of the table.
 
-Scenarios:
-${scenarios.map(({ name, summary }) => `  ${name.padEnd(width)}  ${summary}`).join('\n')}`;
+A scenario marked ! runs once, and only when a filter gives its whole name.
+
+${sections.map(({ title, scenarios }) => [title, ...scenarios.map(line)].join('\n')).join('\n\n')}`;
 }

@@ -16,7 +16,7 @@ function recordedPlan(measure) {
       startMemoryGauge: () => () => events.length,
       stop: async () => record('stop', { name }),
     }),
-    onProgress: (line) => progress.push(line),
+    onProgress: (step, steps, activity) => progress.push(`[${step}/${steps}] ${activity}`),
   };
   return { plan, events, progress };
 }
@@ -36,6 +36,27 @@ test('each run has new servers, in the other order', async () => {
 
 test('a scenario that fails stops every server', async () => {
   const { plan, events } = recordedPlan(() => Promise.reject(new Error('wrong reply')));
-  await expect(runPlan(plan)).rejects.toThrow('wrong reply');
+  await expect(runPlan(plan)).rejects.toThrow('a, one: wrong reply');
   expect(events.slice(-2)).toEqual(['stop a', 'stop b']);
+});
+
+test('the peer sets the pace, whoever goes first', async () => {
+  const paces = [];
+  const { plan } = recordedPlan(async ({ reference }) => {
+    paces.push(reference.name);
+    return {};
+  });
+  await runPlan(plan);
+  expect(paces).toEqual(['b', 'b', 'b', 'b']);
+});
+
+test('libraries alternate too, and an endurance scenario runs once', async () => {
+  const { plan, progress } = recordedPlan(async () => ({ level: 1 }));
+  const codecs = { name: 'codecs', contenders: ['x', 'y'], measure: async () => ({ rate: 2 }) };
+  const samples = await runPlan({
+    ...plan,
+    scenarios: [{ ...plan.scenarios[0], endurance: true }, codecs],
+  });
+  expect(samples.map(({ subject }) => subject).join('')).toBe('abxyyx');
+  expect(progress.at(-1)).toBe('[8/8] x: codecs');
 });

@@ -14,29 +14,79 @@ export interface Metric {
   readonly better: 'higher' | 'lower';
 }
 
+/** A scenario's place on a curve, such as throughput by value size. */
+export interface Point {
+  /** The title of the curve. */
+  readonly curve: string;
+  /** What changes along it, such as `value size, bytes`. */
+  readonly axis: string;
+  readonly at: number;
+}
+
+/** Makes a command run on the servers' core. */
+export type Pin = (command: readonly string[]) => readonly string[];
+
+/** A metric that this platform cannot measure is `undefined`. */
+export type Figures<Name extends string = string> = Record<Name, number | undefined>;
+
+interface Description<Name extends string> {
+  readonly name: string;
+  readonly summary: string;
+  readonly metrics: Readonly<Record<Name, Metric>>;
+  readonly point?: Point;
+  /** Too slow for the default run: `--full` or a filter selects it. */
+  readonly slow?: boolean;
+  /** It takes minutes, so it runs only once, and only when a filter selects it. */
+  readonly endurance?: boolean;
+}
+
 export interface Session {
   readonly subject: Subject;
   readonly server: ServerProcess;
-  /** Makes a command run on the servers' core. */
-  readonly pin: (command: readonly string[]) => readonly string[];
+  /** The server whose speed sets the pace for all: the first peer, or with none, ours. */
+  readonly reference: ServerProcess;
+  /** How many times as long as by default a load should be. */
+  readonly scale: number;
+  readonly pin: Pin;
+  /** Casts doubt on the figures. Every output shows it. */
+  readonly warn: (warning: string) => void;
   /** Resident bytes gained while the fixture loaded, where the platform tells. */
   readonly residentGrowth: number | undefined;
 }
 
-/** One thing to measure. Scenarios that share a fixture share a process, and must leave its data alike. */
-export interface Scenario<Name extends string = string> {
-  readonly name: string;
-  readonly summary: string;
+/** Measures servers. Scenarios that share a fixture share a process, and must leave its data alike. */
+export interface ServerScenario<Name extends string = string> extends Description<Name> {
   readonly fixture: Fixture;
-  readonly metrics: Readonly<Record<Name, Metric>>;
-  /** Programs that must be on the PATH. */
-  readonly needs?: readonly string[];
+  /** A program that must be on the PATH, or the scenario is left out. */
+  readonly needs?: string;
   warmUp?(session: Session): Promise<void>;
-  /** A metric that this platform cannot measure is `undefined`. */
-  measure(session: Session): Promise<Record<Name, number | undefined>>;
+  measure(session: Session): Promise<Figures<Name>>;
+}
+
+/** Measures libraries against each other, with no server. */
+export interface LibraryScenario<Name extends string = string> extends Description<Name> {
+  /** A ratio is the first one's figure over another's. */
+  readonly contenders: readonly string[];
+  measure(contender: string, pin: Pin): Promise<Figures<Name>>;
+}
+
+export type Scenario = ServerScenario | LibraryScenario;
+
+/** Scenarios that a report shows under one heading. */
+export interface Section {
+  readonly title: string;
+  readonly scenarios: readonly Scenario[];
 }
 
 /** Has the compiler check that `measure` returns the declared metrics. */
-export function defineScenario<Name extends string>(scenario: Scenario<Name>): Scenario {
+export function defineScenario<Name extends string>(
+  scenario: ServerScenario<Name>,
+): ServerScenario {
+  return scenario;
+}
+
+export function defineLibraryScenario<Name extends string>(
+  scenario: LibraryScenario<Name>,
+): LibraryScenario {
   return scenario;
 }

@@ -38,6 +38,19 @@ export class Connection {
     throw new Error(`${command.join(' ')} gave ${inspect(reply)}, not ${inspect(expected)}.`);
   }
 
+  async integer(command: Command): Promise<number> {
+    const [reply] = await this.pipeline([command]);
+    if (typeof reply === 'number') return reply;
+    throw new Error(`${command.join(' ')} gave ${inspect(reply)}, not an integer.`);
+  }
+
+  async infoField(section: string, name: string): Promise<string> {
+    const [reply] = await this.pipeline([['INFO', section]]);
+    const value = new RegExp(`^${name}:(.*)$`, 'm').exec(reply as string)?.[1];
+    if (value === undefined) throw new Error(`INFO ${section} has no ${name}.`);
+    return value;
+  }
+
   close(): void {
     // A reset leaves no port in TIME_WAIT, where thousands would crowd out the next run's.
     if (this.socket.readyState === 'open' && !this.socket.destroyed) this.socket.resetAndDestroy();

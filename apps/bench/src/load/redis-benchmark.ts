@@ -5,9 +5,9 @@ export const REDIS_BENCHMARK = 'redis-benchmark';
 /** It waits for ever on a server that has stopped answering. */
 const TIME_LIMIT_MS = 120_000;
 
-export interface Load {
-  /** The name of a built-in test, or the words of a command. */
-  readonly test: string | readonly string[];
+interface Load {
+  /** The name of a built-in test. */
+  readonly test: string;
   readonly requests: number;
   readonly clients: number;
   readonly pipeline: number;
@@ -23,11 +23,7 @@ export function parseRate(csv: string): number {
 }
 
 /** Resolves to requests per second. An error reply ends the program, and so rejects. */
-export async function runRedisBenchmark(
-  port: number,
-  load: Load,
-  signal?: AbortSignal,
-): Promise<number> {
+export async function runRedisBenchmark(port: number, load: Load): Promise<number> {
   const flags = {
     '-h': '127.0.0.1',
     '-p': port,
@@ -36,12 +32,9 @@ export async function runRedisBenchmark(
     '-P': load.pipeline,
     '-r': load.keys,
     '-d': load.valueBytes,
+    '-t': load.test,
   };
-  const test = typeof load.test === 'string' ? ['-t', load.test] : load.test;
-  const args = [...Object.entries(flags).flat().map(String), '--csv', ...test];
-  const { stdout } = await promisify(execFile)(REDIS_BENCHMARK, args, {
-    timeout: TIME_LIMIT_MS,
-    signal,
-  });
+  const args = [...Object.entries(flags).flat().map(String), '--csv'];
+  const { stdout } = await promisify(execFile)(REDIS_BENCHMARK, args, { timeout: TIME_LIMIT_MS });
   return parseRate(stdout);
 }

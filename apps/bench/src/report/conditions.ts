@@ -9,24 +9,30 @@ export interface Conditions {
   readonly versions: Readonly<Record<string, string>>;
   readonly pinning: Pinning | null;
   readonly runs: number;
+  /** How many times as long as by default the loads were. */
+  readonly scale: number;
+  /** What was left out, and what casts doubt on the figures. */
+  readonly notes: readonly string[];
 }
 
-export function describeConditions(
-  subjects: readonly Subject[],
-  pinning: Pinning | undefined,
-  runs: number,
-): Conditions {
+interface Setting extends Pick<Conditions, 'runs' | 'scale' | 'notes'> {
+  readonly subjects: readonly Subject[];
+  readonly pinning: Pinning | undefined;
+}
+
+export function describeConditions({ subjects, pinning, ...rest }: Setting): Conditions {
   const cores = cpus();
   return {
     machine: `${cores.length} × ${cores.at(0)?.model ?? process.arch}, ${type()} ${release()}`,
     node: process.versions.node,
     versions: Object.fromEntries(subjects.map(({ name, version }) => [name, version])),
     pinning: pinning ?? null,
-    runs,
+    ...rest,
   };
 }
 
-export function formatConditions({ machine, node, versions, pinning, runs }: Conditions): string {
+export function formatConditions(conditions: Conditions): string {
+  const { machine, node, versions, pinning, runs, notes } = conditions;
   const programs = Object.entries({ ...versions, Node: node }).map((entry) => entry.join(' '));
   return [
     `${programs.join(', ')}; ${machine}.`,
@@ -34,5 +40,6 @@ export function formatConditions({ machine, node, versions, pinning, runs }: Con
       ? `Server on core ${pinning.serverCore}, load on core ${pinning.loadCore}.`
       : 'Nothing was pinned: that needs taskset and two cores.',
     runs === 1 ? 'One run.' : `Medians of ${runs} runs; in brackets, their range over the median.`,
+    ...notes,
   ].join('\n');
 }

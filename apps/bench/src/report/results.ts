@@ -1,5 +1,6 @@
 import type { Sample } from '../runner.ts';
-import type { Metric, Scenario } from '../scenario.ts';
+import type { Metric, Point, Section } from '../scenario.ts';
+import type { Conditions } from './conditions.ts';
 
 export interface Figure {
   readonly median: number;
@@ -9,12 +10,23 @@ export interface Figure {
 }
 
 export interface Result extends Metric {
+  readonly section: string;
   readonly scenario: string;
+  readonly summary: string;
+  readonly point?: Point;
   readonly metric: string;
+  /** The servers or libraries that it compares. The first is ours. */
+  readonly subjects: readonly string[];
   /** By subject. One that could not be measured is absent. */
   readonly figures: Readonly<Partial<Record<string, Figure>>>;
   /** Our median over each peer's, by peer. */
   readonly ratios: Readonly<Partial<Record<string, number>>>;
+}
+
+/** All that a benchmark found. `--json` prints it, and every other output is made from it. */
+export interface Report {
+  readonly conditions: Conditions;
+  readonly results: readonly Result[];
 }
 
 export function summarize(samples: readonly number[]): Figure {
@@ -43,18 +55,23 @@ function compare(
   return { figures, ratios };
 }
 
-/** One result for each metric of each scenario. The first of `subjects` is ours. */
+/** One result for each metric of each scenario. The first of `servers` is ours. */
 export function collectResults(
-  scenarios: readonly Scenario[],
-  subjects: readonly string[],
+  sections: readonly Section[],
+  servers: readonly string[],
   samples: readonly Sample[],
 ): Result[] {
-  return scenarios.flatMap(({ name: scenario, metrics }) =>
-    Object.entries(metrics).map(([metric, declaration]) => {
-      const own = samples.filter(
-        (sample) => sample.scenario === scenario && sample.metric === metric,
-      );
-      return { scenario, metric, ...declaration, ...compare(own, subjects) };
+  return sections.flatMap(({ title: section, scenarios }) =>
+    scenarios.flatMap((each) => {
+      const { name: scenario, summary, point, metrics } = each;
+      const subjects = 'contenders' in each ? each.contenders : servers;
+      return Object.entries(metrics).map(([metric, declaration]) => {
+        const own = samples.filter(
+          (sample) => sample.scenario === scenario && sample.metric === metric,
+        );
+        const labels = { section, scenario, summary, point, metric, subjects };
+        return { ...labels, ...declaration, ...compare(own, subjects) };
+      });
     }),
   );
 }

@@ -1,71 +1,161 @@
-import { REDIS_BENCHMARK, runRedisBenchmark } from '../load/redis-benchmark.ts';
-import { defineScenario, type Fixture, type Scenario, type Session } from '../scenario.ts';
-import { VALUE_BYTES } from './strings.ts';
-import { CLIENTS, THROUGHPUT_METRICS, WARM_UP_SHARE } from './throughput.ts';
+import { scattered, type Draw } from '../generator/draws.ts';
+import { ANY, ANY_INTEGER, array, bulk, Exchange, NEW, OK, SAME } from '../generator/exchange.ts';
+import type { Outcome } from '../generator/generator.ts';
+import type { Fixture, Scenario } from '../scenario.ts';
+import type { ServerProcess } from '../servers/server-process.ts';
+import { KEY, store, VALUE_BYTES } from './strings.ts';
+import { amongKeys, describeLoad, stringThroughput, throughput } from './throughput.ts';
+import type { Saturation } from './throughput.ts';
 
-const PIPELINE = 16;
 const NAMES = 100_000;
-/** So many that a filling load next to never names a member twice. */
-const DISTINCT_NAMES = 2_000_000_000;
+const VALUE = 'x'.repeat(VALUE_BYTES);
+const MEMBER = `element:${NEW}`;
+const MSET_KEYS = 10;
+const RANGED_ELEMENTS = 1000;
+/** Without a pipeline, system calls take most of the time whatever the command. */
+const MOST_UNPIPELINED = 12_000;
 
 /** Each load empties it first. */
 const scratch: Fixture = { name: 'a server for writes' };
 
-interface DefaultTest {
-  /** A test of `redis-benchmark -t`. */
-  readonly test: string;
-  readonly requests: number;
-  /** The test that first stores what this one removes. */
-  readonly filler?: string;
+interface DefaultTest extends Pick<Saturation, 'requests' | 'check'> {
+  readonly name: string;
+  readonly exchange: Exchange;
+  /** Stores what the test will read or remove. */
+  readonly fill?: Saturation['prepare'];
 }
 
-function defaultTest({ test, requests, filler }: DefaultTest): Scenario {
-  async function run(
-    { server }: Session,
-    count: number,
-  ): Promise<Record<keyof typeof THROUGHPUT_METRICS, number | undefined>> {
-    const load = { requests: count, pipeline: PIPELINE, clients: CLIENTS, valueBytes: VALUE_BYTES };
-    await server.connection.expect(['FLUSHALL', 'SYNC'], 'OK');
-    if (filler !== undefined) {
-      await runRedisBenchmark(server.port, { ...load, test: filler, keys: DISTINCT_NAMES });
-      await server.connection.expect(['DBSIZE'], 1);
+function expectSum({ sum }: Outcome, expected: number): void {
+  if (sum !== expected) throw new Error(`The replies add up to ${sum}, not ${expected}.`);
+}
+
+const pushed = (name: string): Exchange => new Exchange([name, 'mylist', VALUE], ANY_INTEGER);
+const addToSet = new Exchange(['SADD', 'myset', MEMBER], ANY_INTEGER);
+
+function push(name: string): DefaultTest {
+  return {
+    name,
+    exchange: pushed(name.toUpperCase()),
+    requests: 240_000,
+    check: (_, outcome) => expectSum(outcome, (outcome.requests * (outcome.requests + 1)) / 2),
+  };
+}
+
+/** Every reply counts the members that it added, so together they count the names drawn. */
+function add(name: string, exchange: Exchange, requests: number): DefaultTest {
+  const check = (_: ServerProcess, outcome: Outcome, replay: Draw): void => {
+    const drawn = new Uint8Array(NAMES);
+    for (let i = 0; i < outcome.requests; i++) {
+      // ZADD draws a score first.
+      if (name === 'zadd') replay();
+      drawn[replay()] = 1;
     }
-    const cpuSeconds = server.startCpuClock();
-    const throughput = await runRedisBenchmark(server.port, { ...load, test, keys: NAMES });
-    const seconds = cpuSeconds();
-    return { throughput, 'server CPU': seconds && (seconds * 1e6) / count };
-  }
-
-  return defineScenario({
-    name: `${test.replace('_', '-')}-pipeline-${PIPELINE}`,
-    summary: `${test.toUpperCase()} from ${CLIENTS} clients, ${PIPELINE} at a time`,
-    fixture: scratch,
-    needs: [REDIS_BENCHMARK],
-    metrics: THROUGHPUT_METRICS,
-    async warmUp(session) {
-      await run(session, requests * WARM_UP_SHARE);
-    },
-    measure: (session) => run(session, requests),
-  });
+    expectSum(
+      outcome,
+      drawn.reduce((sum, each) => sum + each, 0),
+    );
+  };
+  return { name, exchange, requests, check };
 }
 
-/** What `redis-benchmark` 7.0 runs when given no `-t`, apart from GET and SET. */
-export const defaultTests: readonly Scenario[] = [
-  { test: 'ping_inline', requests: 640_000 },
-  { test: 'ping_mbulk', requests: 640_000 },
-  { test: 'incr', requests: 480_000 },
-  { test: 'lpush', requests: 480_000 },
-  { test: 'rpush', requests: 480_000 },
-  { test: 'lpop', requests: 480_000, filler: 'lpush' },
-  { test: 'rpop', requests: 480_000, filler: 'lpush' },
-  { test: 'sadd', requests: 480_000 },
-  { test: 'hset', requests: 480_000 },
-  { test: 'spop', requests: 320_000, filler: 'sadd' },
-  { test: 'zadd', requests: 160_000 },
-  { test: 'zpopmin', requests: 240_000, filler: 'zadd' },
-  { test: 'lrange_100', requests: 48_000 },
-  { test: 'lrange_300', requests: 16_000 },
-  { test: 'lrange_500', requests: 9600 },
-  { test: 'lrange_600', requests: 9600 },
-  { test: 'mset', requests: 96_000 },
-].map(defaultTest);
+/** `numbersPerReply` is how often a reply shows the number that its element was stored with. */
+function pop(test: Omit<DefaultTest, 'fill'>, filler: Exchange, numbersPerReply = 0): DefaultTest {
+  return {
+    ...test,
+    fill: (server, requests) => store(server, filler, requests, scattered()),
+    async check({ connection }, outcome) {
+      const stored = scattered();
+      let sum = 0;
+      for (let i = 0; i < outcome.requests; i++) sum += stored();
+      expectSum(outcome, sum * numbersPerReply);
+      await connection.expect(['DBSIZE'], 0);
+    },
+  };
+}
+
+function range(length: number): DefaultTest {
+  const elements = Array.from({ length }, () => bulk(VALUE));
+  return {
+    name: `lrange-${length}`,
+    exchange: new Exchange(['LRANGE', 'mylist', '0', `${length - 1}`], array(...elements)),
+    requests: 2_400_000 / length,
+    fill: (server) => store(server, pushed('LPUSH'), RANGED_ELEMENTS),
+  };
+}
+
+const incr: DefaultTest = {
+  name: 'incr',
+  exchange: new Exchange(['INCR', `counter:${NEW}`], ANY_INTEGER),
+  requests: 240_000,
+  check(_, outcome, replay) {
+    const counters = new Uint32Array(NAMES);
+    let sum = 0;
+    for (let i = 0; i < outcome.requests; i++) sum += ++counters[replay()];
+    expectSum(outcome, sum);
+  },
+};
+
+const tests: readonly DefaultTest[] = [
+  { name: 'ping-inline', exchange: new Exchange('PING', '+PONG\r\n'), requests: 240_000 },
+  { name: 'ping-mbulk', exchange: new Exchange(['PING'], '+PONG\r\n'), requests: 240_000 },
+  incr,
+  push('lpush'),
+  push('rpush'),
+  ...['lpop', 'rpop'].map((name) => {
+    const exchange = new Exchange([name.toUpperCase(), 'mylist'], bulk(VALUE));
+    return pop({ name, exchange, requests: 240_000 }, pushed('LPUSH'));
+  }),
+  add('sadd', addToSet, 240_000),
+  add('hset', new Exchange(['HSET', 'myhash', MEMBER, VALUE], ANY_INTEGER), 240_000),
+  pop(
+    {
+      name: 'spop',
+      exchange: new Exchange(['SPOP', 'myset'], bulk(`element:${ANY}`)),
+      requests: 160_000,
+    },
+    addToSet,
+    1,
+  ),
+  add('zadd', new Exchange(['ZADD', 'myzset', NEW, MEMBER], ANY_INTEGER), 100_000),
+  pop(
+    {
+      name: 'zpopmin',
+      exchange: new Exchange(['ZPOPMIN', 'myzset'], array(bulk(`element:${ANY}`), bulk(`1${ANY}`))),
+      requests: 100_000,
+    },
+    // The leading 1 keeps every score, and so every reply, at one length.
+    new Exchange(['ZADD', 'myzset', `1${NEW}`, `element:${SAME}`], ':1\r\n'),
+    2,
+  ),
+  ...[100, 300, 500, 600].map(range),
+  {
+    name: 'mset',
+    exchange: new Exchange(['MSET', ...Array<string[]>(MSET_KEYS).fill([KEY, VALUE]).flat()], OK),
+    requests: 48_000,
+  },
+];
+
+/** The requests that `redis-benchmark` 7.0 sends when it is given no `-t`. */
+export function defaultTests(pipeline: number): Scenario[] {
+  const others = tests.map(({ name, exchange, requests, fill, check }) =>
+    throughput(
+      {
+        name: `${name}-pipeline-${pipeline}`,
+        summary: describeLoad(name.toUpperCase().replace('-', '_'), pipeline),
+        fixture: scratch,
+      },
+      {
+        exchanges: [exchange],
+        numbers: amongKeys(NAMES),
+        pipeline,
+        requests: pipeline > 1 ? requests : Math.min(requests, MOST_UNPIPELINED),
+        async prepare(server, count) {
+          await server.connection.expect(['FLUSHALL', 'SYNC'], 'OK');
+          await fill?.(server, count);
+        },
+        check,
+      },
+    ),
+  );
+  return [stringThroughput('get', pipeline), stringThroughput('set', pipeline), ...others];
+}

@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fractions, zipf } from '../generator/draws.ts';
 import type { Command, Connection } from '../load/connection.ts';
 import { defineScenario, type Fixture, type Scenario } from '../scenario.ts';
 
 const MEGABYTE = 1024 * 1024;
 const BATCH = 200;
+const SEED = 1;
 const WRITTEN_BYTES = 250 * MEGABYTE;
 const SHIFTING_SIZES = [100, 3000, 300, 20_000, 700, 8000, 180, 50_000, 1500, 450];
 
@@ -18,12 +20,6 @@ function limited(megabytes: number, policy: string): Fixture {
   return { name: `a limit of ${megabytes} MB under ${policy}`, flags };
 }
 
-/** The same fractions, from 0 up to 1, for every server (Park and Miller's generator). */
-function fractions(): () => number {
-  let state = 20_240_229;
-  return () => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
-}
-
 /** `sizeAt` gives a value's length from the share of the load that has been sent. */
 function boundedMemory(
   name: string,
@@ -36,10 +32,11 @@ function boundedMemory(
     name: `maxmemory-${name}`,
     summary: `250 MB of new keys ${sizes}, with ${fixture.name}`,
     fixture,
+    slow: true,
     metrics: { 'peak resident growth': { unit: 'MB', better: 'lower' } },
     async measure({ server }) {
       const growth = server.startMemoryGauge();
-      const fraction = fractions();
+      const fraction = fractions(SEED);
       let peak = 0;
       for (let written = 0, key = 0; written < WRITTEN_BYTES;) {
         const batch: Command[] = [];
@@ -56,23 +53,6 @@ function boundedMemory(
   });
 }
 
-/** Draws keys so that the nth most popular comes 1/n times as often as the first. */
-function zipfKeys(): () => string {
-  const fraction = fractions();
-  let total = 0;
-  const sums = Float64Array.from({ length: ZIPF_KEYS }, (_, rank) => (total += 1 / (rank + 1)));
-  return () => {
-    const point = fraction() * total;
-    let low = 0;
-    for (let high = ZIPF_KEYS - 1; low < high;) {
-      const middle = (low + high) >> 1;
-      if (sums[middle] < point) low = middle + 1;
-      else high = middle;
-    }
-    return `key:${low}`;
-  };
-}
-
 /** Reads as a cache's user does, storing what it misses. Returns the number of hits. */
 async function readThrough(connection: Connection, keys: readonly string[]): Promise<number> {
   const lengths = await connection.pipeline(keys.map((key) => ['STRLEN', key]));
@@ -87,9 +67,11 @@ function hitRate(order: 'lru' | 'lfu'): Scenario {
     name: `hit-rate-${order}`,
     summary: `A cache of ${ZIPF_KEYS} keys read by Zipf's law, with ${fixture.name}`,
     fixture,
+    slow: true,
     metrics: { 'hit rate': { unit: '%', better: 'higher' } },
     async measure({ server }) {
-      const nextKey = zipfKeys();
+      const rank = zipf(ZIPF_KEYS, SEED);
+      const nextKey = (): string => `key:${rank()}`;
       const started = performance.now();
       let hits = 0;
       for (let read = 0; read < ZIPF_READS; read += BATCH) {

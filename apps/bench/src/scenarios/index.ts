@@ -1,33 +1,37 @@
-import type { Scenario } from '../scenario.ts';
-import { largeSortedSet, smallHashes } from './collections.ts';
+import { loopScenarios, protocolScenarios } from '../libraries/index.ts';
+import type { Section } from '../scenario.ts';
+import { connections } from './connections.ts';
+import { crossChecks } from './cross-check.ts';
+import { databaseSizes } from './database-sizes.ts';
 import { defaultTests } from './default-tests.ts';
 import { eviction } from './eviction.ts';
-import { idleConnections } from './idle.ts';
 import { jobQueue } from './job-queue.ts';
-import { memory } from './memory.ts';
-import { persistence } from './persistence.ts';
+import { coldLatency, latency } from './latency.ts';
+import { mixed } from './mixed.ts';
+import { persistence, rdbLoad } from './persistence.ts';
 import { publish } from './publish.ts';
 import { replicatedSets } from './replication.ts';
 import { smallScript } from './script.ts';
-import { startUp } from './start-up.ts';
-import { millionStrings } from './strings.ts';
-import { throughput } from './throughput.ts';
+import { shapes } from './shapes.ts';
+import { soak } from './soak.ts';
+import { binaryStart, embeddedCycles, embeddedIdle, embeddedStart } from './start-up.ts';
+import { valueSizes } from './value-sizes.ts';
 
-export const scenarios: readonly Scenario[] = [
-  throughput({ test: 'get', pipeline: 16, requests: 640_000 }),
-  throughput({ test: 'set', pipeline: 16, requests: 640_000 }),
-  throughput({ test: 'get', pipeline: 1, requests: 60_000 }),
-  throughput({ test: 'set', pipeline: 1, requests: 60_000 }),
-  ...defaultTests,
-  smallScript,
-  publish,
-  jobQueue,
-  memory('strings', millionStrings),
-  memory('hashes', smallHashes),
-  memory('sorted-set', largeSortedSet),
-  ...eviction,
-  idleConnections,
-  ...persistence,
-  replicatedSets,
-  ...startUp,
+export const sections: readonly Section[] = [
+  { title: 'Commands at pipeline 16', scenarios: defaultTests(16) },
+  { title: 'Commands without a pipeline', scenarios: defaultTests(1) },
+  { title: 'Mixed loads', scenarios: mixed },
+  { title: 'The check against redis-benchmark', scenarios: crossChecks },
+  { title: 'Latency', scenarios: latency },
+  { title: 'Scripts, queues and messages', scenarios: [smallScript, jobQueue, publish] },
+  { title: 'Value sizes', scenarios: valueSizes },
+  { title: 'Connections', scenarios: connections },
+  { title: 'Database sizes', scenarios: databaseSizes },
+  { title: 'Memory', scenarios: [...shapes, embeddedIdle] },
+  { title: 'Eviction', scenarios: eviction },
+  { title: 'Persistence and replication', scenarios: [...persistence, replicatedSets] },
+  { title: 'Cold start', scenarios: [binaryStart, embeddedStart, coldLatency, rdbLoad] },
+  { title: 'The event loop', scenarios: loopScenarios },
+  { title: 'The protocol', scenarios: protocolScenarios },
+  { title: 'Endurance', scenarios: [soak, embeddedCycles] },
 ];

@@ -5,7 +5,7 @@ import type { ServerProcess } from '../servers/server-process.ts';
 import { VALUE_BYTES } from './strings.ts';
 
 const SUBSCRIBERS = 100;
-const MESSAGES = 32_000;
+const MESSAGES = 8000;
 const PIPELINE = 16;
 const CHANNEL = 'news';
 
@@ -27,8 +27,9 @@ export const publish = defineScenario({
     throughput: { unit: 'deliveries/s', better: 'higher' },
     'server CPU': { unit: 'µs/publish', better: 'lower' },
   },
-  async measure({ server }) {
-    const messages = Array.from({ length: MESSAGES }, (_, i) => `${i}`.padStart(VALUE_BYTES, '0'));
+  async measure({ server, scale }) {
+    const count = MESSAGES * scale;
+    const messages = Array.from({ length: count }, (_, i) => `${i}`.padStart(VALUE_BYTES, '0'));
     // In RESP2 a message has the form of a command: an array of strings.
     const bytes = Buffer.concat(messages.map((text) => encodeCommand(['message', CHANNEL, text])));
     const subscribers = Array.from({ length: SUBSCRIBERS }, () => new Subscriber(server.port));
@@ -47,8 +48,8 @@ export const publish = defineScenario({
       const elapsed = (performance.now() - start) / 1000;
       const seconds = cpuSeconds();
       return {
-        throughput: (MESSAGES * SUBSCRIBERS) / elapsed,
-        'server CPU': seconds && (seconds * 1e6) / MESSAGES,
+        throughput: (count * SUBSCRIBERS) / elapsed,
+        'server CPU': seconds && (seconds * 1e6) / count,
       };
     } finally {
       for (const subscriber of subscribers) subscriber.close();

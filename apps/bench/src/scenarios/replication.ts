@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { REDIS_BENCHMARK, runRedisBenchmark } from '../load/redis-benchmark.ts';
 import { defineScenario, type Fixture } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
-import { KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
-import { CLIENTS, THROUGHPUT_METRICS, WARM_UP_SHARE } from './throughput.ts';
+import { KEY_COUNT, millionStrings } from './strings.ts';
+import { describeLoad, measureSpeed, stringLoad } from './throughput.ts';
+import { THROUGHPUT_METRICS, WARM_UP_SHARE } from './throughput.ts';
 
-const REQUESTS = 640_000;
 const PIPELINE = 16;
+const LOAD = stringLoad('set', PIPELINE);
 const SYNC_LIMIT_MS = 60_000;
 const SYNC_POLL_MS = 50;
 const CATCH_UP_POLL_MS = 1;
@@ -16,14 +16,6 @@ const toReplicate: Fixture = {
   name: 'a million strings to replicate',
   flags: ['--repl-diskless-sync-delay', '0'],
 };
-
-async function infoField(server: ServerProcess, section: string, name: string): Promise<string> {
-  const [reply] = await server.connection.pipeline([['INFO', section]]);
-  const lines = Buffer.from(reply as string | Uint8Array).toString();
-  const value = new RegExp(`^${name}:(.*)$`, 'm').exec(lines)?.[1];
-  if (value === undefined) throw new Error(`INFO ${section} has no ${name}.`);
-  return value;
-}
 
 async function waitFor(condition: () => Promise<boolean>, pollMs: number): Promise<void> {
   const deadline = performance.now() + SYNC_LIMIT_MS;
@@ -40,48 +32,43 @@ async function timeSets(
   requests: number,
 ): Promise<number> {
   const offsetOf = async (server: ServerProcess): Promise<number> =>
-    Number(await infoField(server, 'replication', 'master_repl_offset'));
-  const rate = await runRedisBenchmark(primary.port, {
-    test: 'set',
-    pipeline: PIPELINE,
-    clients: CLIENTS,
-    keys: KEY_COUNT,
-    valueBytes: VALUE_BYTES,
-    requests,
-  });
+    Number(await server.connection.infoField('replication', 'master_repl_offset'));
+  const { throughput } = await measureSpeed(primary, LOAD, requests, requests);
   const answered = performance.now();
   const end = await offsetOf(primary);
   await waitFor(async () => (await offsetOf(replica)) >= end, CATCH_UP_POLL_MS);
-  return requests / rate + (performance.now() - answered) / 1000;
+  return requests / throughput! + (performance.now() - answered) / 1000;
 }
 
 export const replicatedSets = defineScenario({
   name: `set-pipeline-${PIPELINE}-replica`,
-  summary: `SET from ${CLIENTS} clients, ${PIPELINE} at a time, with one replica of the same kind`,
+  summary: `${describeLoad('SET', PIPELINE)}, with a replica of the same kind on the same core`,
   fixture: toReplicate,
-  needs: [REDIS_BENCHMARK],
+  slow: true,
   metrics: { ...THROUGHPUT_METRICS, 'replica CPU': THROUGHPUT_METRICS['server CPU'] },
-  async measure({ server }) {
+  async measure({ server, scale }) {
+    const requests = LOAD.requests * scale;
     const replica = await server.startTwin();
     try {
       await replica.connection.expect(['REPLICAOF', '127.0.0.1', `${server.port}`], 'OK');
       await waitFor(
-        async () => (await infoField(replica, 'replication', 'master_link_status')) === 'up',
+        async () =>
+          (await replica.connection.infoField('replication', 'master_link_status')) === 'up',
         SYNC_POLL_MS,
       );
-      await timeSets(server, replica, REQUESTS * WARM_UP_SHARE);
+      await timeSets(server, replica, requests * WARM_UP_SHARE);
 
       const clocks = [server.startCpuClock(), replica.startCpuClock()];
-      const seconds = await timeSets(server, replica, REQUESTS);
+      const seconds = await timeSets(server, replica, requests);
       const [serverCpu, replicaCpu] = clocks
         .map((read) => read())
-        .map((used) => used && (used * 1e6) / REQUESTS);
+        .map((used) => used && (used * 1e6) / requests);
 
       await replica.connection.expect(['DBSIZE'], KEY_COUNT);
-      if ((await infoField(server, 'stats', 'sync_full')) !== '1') {
+      if ((await server.connection.infoField('stats', 'sync_full')) !== '1') {
         throw new Error('The replica needed a second full sync.');
       }
-      return { throughput: REQUESTS / seconds, 'server CPU': serverCpu, 'replica CPU': replicaCpu };
+      return { throughput: requests / seconds, 'server CPU': serverCpu, 'replica CPU': replicaCpu };
     } finally {
       await replica.stop();
     }

@@ -1,28 +1,15 @@
-import { execFile } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import type { Findings } from '../embedding-probe.ts';
+import { runNode, runProbe } from '../probe-process.ts';
 import { summarize } from '../report/results.ts';
 import { defineScenario, type Fixture, type Scenario, type Session } from '../scenario.ts';
 import { startServer } from '../servers/server-process.ts';
 
-const STARTS = 11;
+const STARTS = 5;
 const IDLE_SERVERS = 100;
 const CYCLES = 10_000;
 
-// Relative to the bundle, `apps/bench/dist/main.mjs`.
-const PROBE = './embedding-probe.mjs';
-
 /** These scenarios start servers of their own. This one has brought the program into the page cache. */
 const fixture: Fixture = { name: 'a first start' };
-
-async function runNode({ pin }: Session, args: readonly string[]): Promise<string> {
-  const [program, ...rest] = pin([process.execPath, ...args]);
-  const running = promisify(execFile)(program, rest);
-  const stop = (): void => void running.child.kill('SIGKILL');
-  process.on('exit', stop);
-  return (await running.finally(() => process.off('exit', stop))).stdout;
-}
 
 /** Undefined for a server that cannot be embedded. */
 async function probe<Name extends keyof Findings>(
@@ -32,9 +19,8 @@ async function probe<Name extends keyof Findings>(
 ): Promise<Findings[Name] | undefined> {
   const { library } = session.subject;
   if (library === undefined) return undefined;
-  const program = fileURLToPath(new URL(PROBE, import.meta.url));
-  const output = await runNode(session, ['--expose-gc', program, library, name, `${count}`]);
-  return JSON.parse(output) as Findings[Name];
+  const args = [library, name, `${count}`];
+  return (await runProbe(session.pin, 'embedding-probe.mjs', args)) as Findings[Name];
 }
 
 async function firstPongMs({ subject, pin }: Session): Promise<number> {
@@ -43,7 +29,7 @@ async function firstPongMs({ subject, pin }: Session): Promise<number> {
   return server.firstPongMs;
 }
 
-const binaryStart = defineScenario({
+export const binaryStart = defineScenario({
   name: 'start-binary',
   summary: 'From starting the program to its first PONG, and that against `node -e 0`',
   fixture,
@@ -54,10 +40,10 @@ const binaryStart = defineScenario({
   async measure(session) {
     const server: number[] = [];
     const node: number[] = [];
-    while (server.length < STARTS) {
+    while (server.length < STARTS * session.scale) {
       server.push(await firstPongMs(session));
       const started = performance.now();
-      await runNode(session, ['-e', '0']);
+      await runNode(session.pin, ['-e', '0']);
       node.push(performance.now() - started);
     }
     const { median } = summarize(server);
@@ -65,22 +51,24 @@ const binaryStart = defineScenario({
   },
 });
 
-const embeddedStart = defineScenario({
+export const embeddedStart = defineScenario({
   name: 'embedded-start',
   summary: "A further embedded server started and closed, against a new Redis's first PONG",
   fixture,
   metrics: { 'a further server': { unit: 'ms', better: 'lower' } },
   async measure(session) {
-    const times = (await probe(session, 'start', STARTS)) ?? [];
-    while (times.length < STARTS) times.push(await firstPongMs(session));
+    const starts = STARTS * session.scale;
+    const times = (await probe(session, 'start', starts)) ?? [];
+    while (times.length < starts) times.push(await firstPongMs(session));
     return { 'a further server': summarize(times).median };
   },
 });
 
-const embeddedIdle = defineScenario({
+export const embeddedIdle = defineScenario({
   name: 'embedded-idle',
   summary: `The memory that ${IDLE_SERVERS} idle embedded servers add to a process`,
   fixture,
+  slow: true,
   metrics: { 'resident growth': { unit: 'MB', better: 'lower' } },
   async measure(session) {
     const growth = await probe(session, 'idle', IDLE_SERVERS);
@@ -88,10 +76,11 @@ const embeddedIdle = defineScenario({
   },
 });
 
-const embeddedCycles = defineScenario({
+export const embeddedCycles = defineScenario({
   name: 'embedded-cycles',
   summary: `What ${CYCLES.toLocaleString('en')} embedded servers leave behind, each used and closed`,
   fixture,
+  endurance: true,
   metrics: {
     'resident growth': { unit: 'MB', better: 'lower' },
     'heap growth': { unit: 'MB', better: 'lower' },
@@ -106,10 +95,3 @@ const embeddedCycles = defineScenario({
     };
   },
 });
-
-export const startUp: readonly Scenario[] = [
-  binaryStart,
-  embeddedStart,
-  embeddedIdle,
-  embeddedCycles,
-];

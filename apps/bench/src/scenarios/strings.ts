@@ -1,25 +1,49 @@
+import { counting } from '../generator/draws.ts';
+import { bulk, Exchange, NEW, OK, SAME } from '../generator/exchange.ts';
+import { Generator } from '../generator/generator.ts';
 import type { Fixture } from '../scenario.ts';
+import type { ServerProcess } from '../servers/server-process.ts';
 
 export const KEY_COUNT = 1_000_000;
 export const VALUE_BYTES = 32;
-const BATCH_SIZE = 1000;
+/** Keys are named as `redis-benchmark -r` names them. */
+export const KEY = `key:${NEW}`;
+const LOADED_AT_ONCE_BYTES = 8192;
 
-/** The name that `redis-benchmark -r` gives to its key number `index`. */
-export function keyName(index: number): string {
-  return `key:${String(index).padStart(12, '0')}`;
+/** A value holds its key's number, so a GET that is answered from another key is caught. */
+export function valueOf(bytes: number): string {
+  return `v${SAME}`.padEnd(bytes, 'x');
 }
 
-/** Every key that the load can ask for, so that each GET hits and each SET overwrites. */
-export const millionStrings: Fixture = {
-  name: 'a million strings',
-  async load({ connection }) {
-    const value = 'x'.repeat(VALUE_BYTES);
-    for (let first = 0; first < KEY_COUNT; first += BATCH_SIZE) {
-      await connection.pipeline(
-        Array.from({ length: BATCH_SIZE }, (_, offset) => ['SET', keyName(first + offset), value]),
-      );
-    }
-    await connection.expect(['DBSIZE'], KEY_COUNT);
-    await connection.expect(['STRLEN', keyName(KEY_COUNT - 1)], VALUE_BYTES);
-  },
-};
+export function getAndSet(valueBytes: number): Record<'get' | 'set', Exchange> {
+  return {
+    get: new Exchange(['GET', KEY], bulk(valueOf(valueBytes))),
+    set: new Exchange(['SET', KEY, valueOf(valueBytes)], OK),
+  };
+}
+
+/** Makes an exchange `requests` times, by default with the numbers from 0 up. */
+export async function store(
+  { port }: ServerProcess,
+  exchange: Exchange,
+  requests: number,
+  draw = counting(),
+): Promise<void> {
+  const pipeline = Math.ceil(LOADED_AT_ONCE_BYTES / exchange.request.length);
+  await Generator.use({ port, clients: 4 }, (generator) =>
+    generator.saturate({ exchanges: [exchange], draw, pipeline, requests }),
+  );
+}
+
+/** Every key that a load can ask for, so that each GET hits and each SET overwrites. */
+export function strings(name: string, count: number, valueBytes = VALUE_BYTES): Fixture {
+  return {
+    name,
+    async load(server) {
+      await store(server, getAndSet(valueBytes).set, count);
+      await server.connection.expect(['DBSIZE'], count);
+    },
+  };
+}
+
+export const millionStrings = strings('a million strings', KEY_COUNT);

@@ -1,42 +1,100 @@
-import { REDIS_BENCHMARK, runRedisBenchmark } from '../load/redis-benchmark.ts';
-import { defineScenario, type Fixture, type Scenario } from '../scenario.ts';
-import { KEY_COUNT, VALUE_BYTES, millionStrings } from './strings.ts';
+import { uniform, type Draw } from '../generator/draws.ts';
+import type { Exchange } from '../generator/exchange.ts';
+import { Generator, type Outcome } from '../generator/generator.ts';
+import { defineScenario, type Figures, type ServerScenario, type Session } from '../scenario.ts';
+import type { ServerProcess } from '../servers/server-process.ts';
+import { getAndSet, KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
 
 export const CLIENTS = 50;
-export const WARM_UP_SHARE = 1 / 4;
+export const WARM_UP_SHARE = 1 / 2;
 export const THROUGHPUT_METRICS = {
   throughput: { unit: 'requests/s', better: 'higher' },
   'server CPU': { unit: 'µs/request', better: 'lower' },
 } as const;
 
-interface Throughput {
-  /** A test of `redis-benchmark -t`. */
-  readonly test: string;
+export type Speed = Figures<keyof typeof THROUGHPUT_METRICS>;
+
+export interface Saturation {
+  readonly exchanges: readonly Exchange[];
+  /** Makes the source of the numbers in the requests. */
+  readonly numbers: (seed: number) => Draw;
   readonly pipeline: number;
+  /** In a default run. */
   readonly requests: number;
-  /** The million strings on a server with other settings, and a word that names those. */
-  readonly variant?: { readonly name: string; readonly fixture: Fixture };
+  readonly clients?: number;
+  readonly prepare?: (server: ServerProcess, requests: number) => Promise<void>;
+  /** Checks what no single reply shows. `replay` draws the load's numbers again. */
+  readonly check?: (server: ServerProcess, outcome: Outcome, replay: Draw) => Promise<void> | void;
 }
 
-export function throughput({ test, pipeline, requests, variant }: Throughput): Scenario {
-  const fixture = variant?.fixture ?? millionStrings;
-  const load = { test, pipeline, clients: CLIENTS, keys: KEY_COUNT, valueBytes: VALUE_BYTES };
-  return defineScenario({
-    name: `${test}-pipeline-${pipeline}${variant ? `-${variant.name}` : ''}`,
-    summary: `${test.toUpperCase()} from ${CLIENTS} clients, ${pipeline} at a time, on ${fixture.name}`,
-    fixture,
-    needs: [REDIS_BENCHMARK],
-    metrics: THROUGHPUT_METRICS,
-    async warmUp({ server }) {
-      await runRedisBenchmark(server.port, { ...load, requests: requests * WARM_UP_SHARE });
-    },
-    async measure({ server }) {
+type Labels = Pick<ServerScenario, 'name' | 'summary' | 'fixture' | 'point' | 'slow'>;
+
+/** Loads of different names visit keys in different orders, so none warms the cache for the next. */
+export function seedOf(name: string): number {
+  return [...name].reduce((seed, letter) => (Math.imul(seed, 31) + letter.charCodeAt(0)) | 0, 0);
+}
+
+export function amongKeys(count: number): (seed: number) => Draw {
+  return (seed) => uniform(count, seed);
+}
+
+export async function measureSpeed(
+  server: ServerProcess,
+  { exchanges, numbers, pipeline, clients = CLIENTS, prepare, check }: Saturation,
+  requests: number,
+  seed: number,
+): Promise<Speed> {
+  await prepare?.(server, requests);
+  const draw = numbers(seed);
+  const [outcome, seconds] = await Generator.use(
+    { port: server.port, clients },
+    async (generator) => {
       const cpuSeconds = server.startCpuClock();
-      const rate = await runRedisBenchmark(server.port, { ...load, requests });
-      const seconds = cpuSeconds();
-      // A load that named other keys than the fixture's would have added some.
-      await server.connection.expect(['DBSIZE'], KEY_COUNT);
-      return { throughput: rate, 'server CPU': seconds && (seconds * 1e6) / requests };
+      return [await generator.saturate({ exchanges, draw, pipeline, requests }), cpuSeconds()];
     },
+  );
+  await check?.(server, outcome, numbers(seed));
+  return {
+    throughput: requests / outcome.seconds,
+    'server CPU': seconds && (seconds * 1e6) / requests,
+  };
+}
+
+export function throughput(labels: Labels, load: Saturation): ServerScenario {
+  const run = ({ server, scale }: Session, share: number, seed: number): Promise<Speed> =>
+    measureSpeed(server, load, Math.ceil(load.requests * scale * share), seed);
+  const seed = seedOf(labels.name);
+  return defineScenario({
+    ...labels,
+    metrics: THROUGHPUT_METRICS,
+    warmUp: async (session) => void (await run(session, WARM_UP_SHARE, seed + 1)),
+    measure: (session) => run(session, 1, seed),
   });
+}
+
+export function describeLoad(what: string, pipeline: number, clients = CLIENTS): string {
+  const from = `${clients.toLocaleString('en')} client${clients > 1 ? 's' : ''}`;
+  return `${what} from ${from}, ${pipeline} at a time`;
+}
+
+/** GET or SET of keys picked evenly among the first `keys`. */
+export function stringLoad(command: 'get' | 'set', pipeline: number, keys = KEY_COUNT): Saturation {
+  return {
+    exchanges: [getAndSet(VALUE_BYTES)[command]],
+    numbers: amongKeys(keys),
+    pipeline,
+    requests: pipeline > 1 ? 320_000 : 24_000,
+  };
+}
+
+/** `variant` names a fixture that holds the million strings under other conditions. */
+export function stringThroughput(
+  command: 'get' | 'set',
+  pipeline: number,
+  variant?: Pick<Labels, 'name' | 'fixture' | 'slow'>,
+): ServerScenario {
+  const fixture = variant?.fixture ?? millionStrings;
+  const name = `${command}-pipeline-${pipeline}${variant ? `-${variant.name}` : ''}`;
+  const summary = `${describeLoad(command.toUpperCase(), pipeline)}, on ${fixture.name}`;
+  return throughput({ name, summary, fixture, slow: variant?.slow }, stringLoad(command, pipeline));
 }

@@ -32,6 +32,9 @@ export function findOurs(): Subject {
   return { ...ours, library: new URL(OUR_LIBRARY, import.meta.url).href };
 }
 
-export function findRedis(): Subject | undefined {
-  return find('Redis', ['redis-server']);
+export function findPeers(): Subject[] {
+  // Valkey's packages may install it under Redis's name too.
+  const { stdout } = spawnSync('redis-server', ['--version'], { encoding: 'utf8' });
+  const redis = /^valkey/i.test(stdout ?? '') ? undefined : find('Redis', ['redis-server']);
+  return [redis, find('Valkey', ['valkey-server'])].filter((peer) => peer !== undefined);
 }

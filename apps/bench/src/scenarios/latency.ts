@@ -1,0 +1,107 @@
+import type { Histogram } from 'hdr-histogram-js';
+import { counting, uniform } from '../generator/draws.ts';
+import { Generator, type Load } from '../generator/generator.ts';
+import { defineScenario, type Figures, type Fixture, type Scenario } from '../scenario.ts';
+import type { ServerProcess } from '../servers/server-process.ts';
+import { getAndSet, KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
+import { CLIENTS, describeLoad, measureSpeed, seedOf, stringLoad } from './throughput.ts';
+import type { Saturation } from './throughput.ts';
+
+export const MILLISECONDS = { unit: 'ms', better: 'lower' } as const;
+export const LATENCY_METRICS = {
+  p50: MILLISECONDS,
+  p99: MILLISECONDS,
+  'p99.9': MILLISECONDS,
+  longest: MILLISECONDS,
+};
+
+/** The rate of scenarios in which a top rate would mean little. */
+export const GENTLE_RATE = 20_000;
+const SECONDS = 1;
+
+const { get, set } = getAndSet(VALUE_BYTES);
+
+export async function measureLatency(
+  { port }: ServerProcess,
+  load: Load,
+  rate: number,
+): Promise<Figures<keyof typeof LATENCY_METRICS>> {
+  const histogram: Histogram = await Generator.use({ port, clients: CLIENTS }, (generator) =>
+    generator.pace(load, rate),
+  );
+  const at = (percentile: number): number => histogram.getValueAtPercentile(percentile) / 1000;
+  return { p50: at(50), p99: at(99), 'p99.9': at(99.9), longest: at(100) };
+}
+
+function atHalfRate(
+  labels: { name: string; summary: string; fixture: Fixture; slow?: boolean },
+  load: Saturation,
+): Scenario {
+  const seed = seedOf(labels.name);
+  const topRates = new WeakMap<ServerProcess, number>();
+  return defineScenario({
+    ...labels,
+    metrics: LATENCY_METRICS,
+    async warmUp({ server, reference, scale }) {
+      for (const each of [reference, server]) {
+        if (topRates.has(each)) continue;
+        const { throughput } = await measureSpeed(each, load, load.requests * scale, seed + 1);
+        topRates.set(each, throughput!);
+      }
+      // A server that waits for its requests takes other ways through its code than a busy one.
+      const rate = topRates.get(reference)! / 2;
+      await load.prepare?.(server, 0);
+      const requests = (rate * SECONDS * scale) / 2;
+      await measureLatency(server, { ...load, draw: load.numbers(seed + 2), requests }, rate);
+    },
+    async measure({ server, reference, scale }) {
+      const rate = topRates.get(reference)! / 2;
+      await load.prepare?.(server, 0);
+      const requests = rate * SECONDS * scale;
+      return measureLatency(server, { ...load, draw: load.numbers(seed), requests }, rate);
+    },
+  });
+}
+
+function steady(pipeline: number, slow: boolean): Scenario {
+  const summary = `${describeLoad('GET and SET', pipeline)}, at half the peer's top rate`;
+  return atHalfRate(
+    { name: `latency-pipeline-${pipeline}`, summary, fixture: millionStrings, slow },
+    { ...stringLoad('get', pipeline), exchanges: [get, set] },
+  );
+}
+
+const emptied: Fixture = { name: 'a server to fill' };
+
+function growing(pipeline: number, slow: boolean): Scenario {
+  const summary = `${describeLoad('SET of new keys', pipeline)}, at half the peer's top rate`;
+  return atHalfRate(
+    { name: `latency-growing-pipeline-${pipeline}`, summary, fixture: emptied, slow },
+    {
+      ...stringLoad('set', pipeline),
+      numbers: counting,
+      prepare: ({ connection }) => connection.expect(['FLUSHALL', 'SYNC'], 'OK'),
+    },
+  );
+}
+
+export const latency: readonly Scenario[] = [
+  steady(1, false),
+  steady(16, true),
+  growing(1, true),
+  growing(16, false),
+];
+
+export const coldLatency = defineScenario({
+  name: 'cold-latency',
+  summary: `A new process's first ${GENTLE_RATE.toLocaleString('en')} SETs, sent over a second`,
+  fixture: { name: 'a new process' },
+  slow: true,
+  metrics: LATENCY_METRICS,
+  measure: ({ server }) =>
+    measureLatency(
+      server,
+      { exchanges: [set], draw: uniform(KEY_COUNT, 1), pipeline: 1, requests: GENTLE_RATE },
+      GENTLE_RATE,
+    ),
+});
