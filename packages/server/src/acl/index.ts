@@ -6,9 +6,10 @@ import type { PubSub } from '../pubsub/pubsub.ts';
 import { loadConfiguredUsers } from './configured-users.ts';
 import { DenialLog } from './denial-log.ts';
 import { enforceRights } from './enforcement.ts';
+import { fileCommands } from './file-commands.ts';
 import { Logins } from './logins.ts';
 import { queryCommands } from './query-commands.ts';
-import { fileCommands, userCommands } from './user-commands.ts';
+import { userCommands } from './user-commands.ts';
 import { Users } from './users.ts';
 
 /** Adds AUTH, HELLO and ACL, and loads the users. Their rules can name only the commands so far. */

@@ -1,11 +1,8 @@
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import { ADMIN_FLAGS } from '../commands/config.ts';
-import { reasonOf } from '../config/config-error.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import type { Args } from '../dispatch/args.ts';
 import { CommandError } from '../dispatch/errors.ts';
-import type { Log } from '../log.ts';
-import type { AclFile } from './acl-file.ts';
 import { declarationOf, faultOfName } from './declarations.ts';
 import { RulesError } from './rights.ts';
 import type { Selector } from './selector.ts';
@@ -13,10 +10,7 @@ import { DEFAULT_USER } from './user.ts';
 import type { Users } from './users.ts';
 
 export const ADMIN = { since: '6.0.0', flags: ADMIN_FLAGS } as const;
-
-const ON_ALL_NODES = ['request_policy:all_nodes', 'response_policy:all_succeeded'];
-const NO_FILE =
-  'ERR This Redis instance is not configured to use an ACL file. Start it with aclfile, or keep its users in the configuration file with CONFIG REWRITE.';
+export const ON_ALL_NODES = ['request_policy:all_nodes', 'response_policy:all_succeeded'];
 
 function afterSubcommand(_: Args, index: number): boolean {
   return index >= 2;
@@ -133,46 +127,4 @@ export function userCommands(users: Users): CommandSpec[] {
   });
 
   return [setuser, deluser, getuser, list, names];
-}
-
-export function fileCommands(fileOf: () => AclFile | undefined, log: Log): CommandSpec[] {
-  function requireFile(): AclFile {
-    const file = fileOf();
-    if (file === undefined) throw new CommandError(NO_FILE);
-    return file;
-  }
-
-  const load = defineCommand({
-    ...ADMIN,
-    name: 'acl|load',
-    summary: 'Replaces the users with those of the ACL file, unless it has a fault.',
-    arity: 2,
-    run({ reply }) {
-      const fault = requireFile().load();
-      if (fault !== undefined) throw new CommandError(`ERR ${fault}`);
-      reply.ok();
-    },
-  });
-
-  const save = defineCommand({
-    ...ADMIN,
-    name: 'acl|save',
-    summary: 'Writes the users to the ACL file.',
-    arity: 2,
-    tips: ON_ALL_NODES,
-    run({ reply }) {
-      const file = requireFile();
-      try {
-        file.save();
-      } catch (error) {
-        log.warning(`Writing ACL file for ACL SAVE: ${reasonOf(error)}`);
-        throw new CommandError(
-          'ERR There was an error trying to save the ACLs. Please check the server logs for more information',
-        );
-      }
-      reply.ok();
-    },
-  });
-
-  return [load, save];
 }

@@ -5,7 +5,8 @@ import type { Fields } from './info.ts';
 import { latencyCommands } from './latency/commands.ts';
 import { reportLoop } from './loop-info.ts';
 import { monitorCommand, Monitors } from './monitors.ts';
-import { SlowLog, slowLogCommands } from './slow-log.ts';
+import { slowLogCommands } from './slow-log-commands.ts';
+import { SlowLog } from './slow-log.ts';
 
 function percentileFields({ commands, config }: Core): Fields {
   const { latencyTracking, latencyTrackingInfoPercentiles: percents } = config.values;
