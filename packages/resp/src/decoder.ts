@@ -3,7 +3,7 @@ import { ProtocolError } from './protocol-error.ts';
 import { FrameBuilder, type ReplyBuilder, ValueBuilder } from './reply-builders.ts';
 import { ReplyReader } from './reply-reader.ts';
 import { StreamDecoder } from './stream-decoder.ts';
-import { StringCutter } from './string-cutter.ts';
+import { createCutter } from './string-cutter.ts';
 import type { Frame, Value } from './values.ts';
 
 export interface DecoderOptions<Bytes extends boolean = boolean, Typed extends boolean = boolean> {
@@ -32,7 +32,7 @@ export class Decoder<
 > extends StreamDecoder<Reply<Bytes, Typed>> {
   constructor(options: DecoderOptions<Bytes, Typed> = {}) {
     const Builder = options.typed ? FrameBuilder : ValueBuilder;
-    const strings = new StringCutter(options.bytes ?? false);
+    const strings = createCutter(options.bytes);
     const builder: ReplyBuilder<unknown> = new Builder(strings);
     super(
       new ReplyReader(builder as ReplyBuilder<Reply<Bytes, Typed>>, {

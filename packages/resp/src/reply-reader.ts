@@ -26,7 +26,7 @@ import { ProtocolError } from './protocol-error.ts';
 import { FORMAT_PREFIX, type ReplyBuilder } from './reply-builders.ts';
 import type { MessageReader } from './stream-decoder.ts';
 
-export interface ReplyLimits {
+interface ReplyLimits {
   maxBulkLength: number;
   maxElements: number;
   maxDepth: number;
@@ -38,11 +38,14 @@ interface OpenAggregate<Reply> {
   /** How many items complete it, or UNKNOWN_LENGTH if an end marker does. */
   size: number;
   items: Reply[];
+  count: number;
   depth: number;
   parent: OpenAggregate<Reply> | undefined;
 }
 
 const COLON = 0x3a;
+/** The most items that get room before they arrive. */
+const MAX_RESERVED = 128;
 
 /**
  * The grammar of replies. Each `read…` method either takes one whole element from the input or
@@ -78,7 +81,8 @@ export class ReplyReader<Reply> implements MessageReader<Reply> {
       while (reply !== undefined) {
         const open = this.open;
         if (open === undefined) return reply;
-        const count = open.items.push(reply);
+        open.items[open.count] = reply;
+        const count = ++open.count;
         if (open.size === UNKNOWN_LENGTH) this.checkCount(count);
         reply = count === open.size ? this.close(open) : undefined;
       }
@@ -183,8 +187,7 @@ export class ReplyReader<Reply> implements MessageReader<Reply> {
       return this.build.string(BULK, parts.bytes, parts.start, parts.end);
     }
     if (this.takeBody(input, length, this.limits.maxBulkLength - (parts.end - parts.start))) {
-      parts.append(input.bytes.subarray(start, start + length));
-      parts.detach();
+      parts.copy(input.bytes.subarray(start, start + length));
     }
     return undefined;
   }
@@ -193,7 +196,10 @@ export class ReplyReader<Reply> implements MessageReader<Reply> {
   private takeBody(input: InputBuffer, length: number, maxLength: number): boolean {
     if (length > maxLength) throw new ProtocolError('string is too long');
     const end = this.line.next + length;
-    if (end + 2 > input.end) return false;
+    if (end + 2 > input.end) {
+      input.missing = end + 2 - input.end;
+      return false;
+    }
     if (input.bytes[end] !== CR || input.bytes[end + 1] !== LF) {
       throw new ProtocolError('string does not end with CRLF');
     }
@@ -223,7 +229,8 @@ export class ReplyReader<Reply> implements MessageReader<Reply> {
     const depth = parent === undefined ? 1 : parent.depth + 1;
     if (depth > this.limits.maxDepth) throw new ProtocolError('nesting is too deep');
     if (size === 0) return this.build.aggregate(type, []);
-    this.open = { type, size, items: [], depth, parent };
+    const items = new Array<Reply>(size === UNKNOWN_LENGTH ? 0 : Math.min(size, MAX_RESERVED));
+    this.open = { type, size, items, count: 0, depth, parent };
     return undefined;
   }
 
@@ -233,7 +240,7 @@ export class ReplyReader<Reply> implements MessageReader<Reply> {
 
   private closeStreamedAggregate(): Reply {
     const open = this.open;
-    if (open?.size !== UNKNOWN_LENGTH || (open.type === MAP && open.items.length % 2 === 1)) {
+    if (open?.size !== UNKNOWN_LENGTH || (open.type === MAP && open.count % 2 === 1)) {
       throw new ProtocolError('unexpected end marker');
     }
     return this.close(open);

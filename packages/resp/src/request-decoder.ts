@@ -4,7 +4,7 @@ import type { InputBuffer } from './input-buffer.ts';
 import { limitOption, MAX_BULK_LENGTH, MAX_ELEMENTS } from './limits.ts';
 import { NEED_MORE, RequestParser } from './request-parser.ts';
 import { type MessageReader, StreamDecoder } from './stream-decoder.ts';
-import { StringCutter } from './string-cutter.ts';
+import { createCutter, type StringCutter } from './string-cutter.ts';
 
 export interface RequestDecoderOptions<Bytes extends boolean = boolean> {
   /** Gives arguments as `Uint8Array`, not as UTF-8 text. */
@@ -70,7 +70,7 @@ class RequestReader implements MessageReader<(string | Uint8Array)[]> {
  */
 export class RequestDecoder<Bytes extends boolean = false> extends StreamDecoder<TextFor<Bytes>[]> {
   constructor(options: RequestDecoderOptions<Bytes> = {}) {
-    const strings = new StringCutter(options.bytes ?? false);
+    const strings = createCutter(options.bytes);
     super(new RequestReader(options, strings) as MessageReader<TextFor<Bytes>[]>, strings);
   }
 }

@@ -46,11 +46,7 @@ export class StreamDecoder<Message> implements Iterable<Message> {
     if (this.failure) throw this.failure;
     try {
       const message = this.reader.read(this.input);
-      if (message === undefined) {
-        this.strings.forget();
-        this.input.detach();
-      }
-      return message;
+      return message === undefined ? this.readOn() : message;
     } catch (error) {
       if (error instanceof ProtocolError) {
         this.reset();
@@ -73,7 +69,7 @@ export class StreamDecoder<Message> implements Iterable<Message> {
   /** Call it when the stream has ended. Throws a ProtocolError if anything is left unread. */
   end(): void {
     if (this.failure) throw this.failure;
-    if (this.reader.midMessage || this.input.start < this.input.end) {
+    if (this.reader.midMessage || !this.input.isEmpty) {
       throw new ProtocolError('input ends with an incomplete or unread message');
     }
   }
@@ -84,5 +80,17 @@ export class StreamDecoder<Message> implements Iterable<Message> {
     this.strings.forget();
     this.input.clear();
     this.reader.reset();
+  }
+
+  /** Tries again with the input that the reader has not seen yet. */
+  private readOn(): Message | undefined {
+    this.strings.forget();
+    while (this.input.advance()) {
+      const message = this.reader.read(this.input);
+      if (message !== undefined) return message;
+      this.strings.forget();
+    }
+    this.input.detach();
+    return undefined;
   }
 }

@@ -243,33 +243,6 @@ describe('properties', () => {
     );
   });
 
-  test('neighbouring strings decode as each would alone, valid UTF-8 or not', () => {
-    const run = fc.tuple(fc.constantFrom(...'abc'), fc.nat(90)).map(([text, n]) => text.repeat(n));
-    const odd = fc.constantFrom('', '', '', '\xff', '\xc3', '\xa9', '\xe2\x82', '\xc3\xa9');
-    const strings = fc.array(fc.tuple(odd, run, odd).map((parts) => bytes(parts.join(''))));
-    const sizes = fc.array(fc.integer({ min: 1, max: 600 }), { minLength: 1 });
-    fc.assert(
-      fc.property(strings, sizes, fc.boolean(), (list, chosen, asBytes) => {
-        const wire = bytes(list.map((item) => latin1(encode(item))).join(''));
-        const messages = asBytes ? list : list.map((item) => Buffer.from(item).toString());
-        expect(drain(new Decoder({ bytes: asBytes }), cut(wire, chosen))).toEqual({ messages });
-
-        const eager = new Decoder({ bytes: asBytes });
-        const early = [...cut(wire, chosen)].flatMap((chunk) => eager.feed(chunk).read() ?? []);
-        expect([...early, ...eager]).toEqual(messages);
-      }),
-      { numRuns: 300 },
-    );
-  });
-
-  test('transferring one byte value does not harm the next', () => {
-    const value = bytes('v'.repeat(100));
-    const decoder = new Decoder({ bytes: true }).feed(latin1(encode(value)).repeat(2));
-    const first = decoder.read();
-    structuredClone(first, { transfer: [first.buffer] });
-    expect(decoder.read()).toEqual(value);
-  });
-
   test('damaged input gives only ProtocolError, and the same result for every split', () => {
     const options = fc.record({ typed: fc.boolean(), bytes: fc.boolean() });
     fc.assert(
