@@ -5,7 +5,7 @@ const SHORT_BYTES = 64;
 /** With less input left than this, short values are too few to pay for a window. */
 const MIN_WINDOW = 512;
 /** A view keeps its window alive, so a short value opens a short window. */
-const WINDOW_FACTOR = 128;
+const WINDOW_FACTOR = 512;
 const MAX_WINDOW = 64 * 1024;
 const MAX_SHARED = 4 * 1024;
 
