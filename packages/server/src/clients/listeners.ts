@@ -1,7 +1,7 @@
 import { chmodSync, lstatSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Settings } from '../config/config.ts';
-import { toByteString } from '../dispatch/errors.ts';
+import { toByteString } from '../text/byte-string.ts';
 import type { Log } from '../log.ts';
 import type { Fields } from '../metrics/info.ts';
 import type { Tls } from '../tls/tls.ts';

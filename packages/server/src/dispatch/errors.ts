@@ -25,5 +25,3 @@ export function noSuchKey(): CommandError {
 export function arityError(command: string): CommandError {
   return new CommandError(`ERR wrong number of arguments for '${command}' command`);
 }
-
-export { toByteString } from '../text/byte-string.ts';

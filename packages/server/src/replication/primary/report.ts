@@ -1,5 +1,5 @@
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { toByteString } from '../../dispatch/errors.ts';
+import { toByteString } from '../../text/byte-string.ts';
 import { Rate } from '../../metrics/stats.ts';
 import type { Failover } from './failover.ts';
 import type { PrimaryParts } from './parts.ts';

@@ -1,5 +1,5 @@
 import type { Settings } from '../../config/config.ts';
-import { toByteString } from '../../dispatch/errors.ts';
+import { toByteString } from '../../text/byte-string.ts';
 
 /** A place in a stream of writes. */
 export interface Position {
