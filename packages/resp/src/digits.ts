@@ -14,7 +14,7 @@ export function countDigits(value: number): number {
 }
 
 /** Writes a value from 0 to 2^32 - 1 as exactly `width` digits. Returns the offset past them. */
-export function writeDigits(view: DataView, at: number, value: number, width: number): number {
+function writeDigits(view: DataView, at: number, value: number, width: number): number {
   let rest = value >>> 0;
   for (let i = at + width - 1; i >= at; i--) {
     const tens = (rest / 10) >>> 0;

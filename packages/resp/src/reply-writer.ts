@@ -1,4 +1,4 @@
-import { copyBytes, SHORT_RUN } from './bytes.ts';
+import { copyBytes, copyText, SHORT_RUN } from './bytes.ts';
 import { integerWidth, MAX_HEADER, writeHeader, writeIntegerLine } from './digits.ts';
 import { formatDouble } from './format-double.ts';
 import {
@@ -7,6 +7,7 @@ import {
   BIG_NUMBER,
   BULK,
   BULK_ERROR,
+  CR,
   CRLF,
   DOUBLE,
   ERROR,
@@ -26,8 +27,6 @@ const MAX_INTEGER = 24;
 /** The first four bytes of the most common replies. */
 const OK_WORD = 0x2b4f4b0d; // +OK\r
 const NULL_BULK_WORD = 0x242d310d; // $-1\r
-/** A character past latin1 could turn into CR or LF when it is cut to a byte. */
-const UNFIT_FOR_LINE = /[\r\n\u0100-\uffff]/;
 
 /**
  * Writes replies in the client's protocol version. A type that RESP2 lacks becomes the one that
@@ -193,6 +192,15 @@ export class ReplyWriter extends OutputQueue {
   }
 
   private line(marker: number, text: string): void {
+    if (text.length <= SHORT_RUN) {
+      this.reserve(text.length + 3);
+      const { view, at } = this;
+      view.setUint8(at, marker);
+      copyText(text, 0, view, at + 1, text.length);
+      view.setUint16(at + 1 + text.length, CRLF);
+      this.at = at + text.length + 3;
+      return;
+    }
     this.reserve(1);
     this.view.setUint8(this.at++, marker);
     this.appendText(text);
@@ -211,6 +219,12 @@ function isSafeInteger(value: number | bigint): value is number {
 }
 
 function oneLine(text: string): string {
-  if (!UNFIT_FOR_LINE.test(text)) return text;
-  return text.replace(/[\r\n]/g, ' ').replace(/[\u0100-\uffff]/g, '?');
+  for (let i = 0; i < text.length; i++) {
+    const unit = text.charCodeAt(i);
+    // A character past latin1 could turn into CR or LF when it is cut to a byte.
+    if (unit === CR || unit === LF || unit > 0xff) {
+      return text.replace(/[\r\n]/g, ' ').replace(/[\u0100-\uffff]/g, '?');
+    }
+  }
+  return text;
 }

@@ -1,6 +1,45 @@
-import { toLowerCase, type Args } from './args.ts';
+import { sliceOf } from '@tiny-redis/resp/internal';
+import type { Args } from './args.ts';
 
-const LONGEST_NAME = 128;
+/** A name is known by its first and last four bytes, which for most names is all of it. */
+const WORD = 4;
+/** The bit that makes a letter lower case, in each byte of a word. */
+const CASE_BITS = 0x20202020;
+
+// The columns of a slot.
+const ROW = 8;
+/** An index into `values` plus one, or 0 in an empty slot. */
+const VALUE = 0;
+const LENGTH = 1;
+const HEAD = 2;
+const TAIL = 3;
+/** The case bits of those bytes of a word that are letters. */
+const HEAD_LETTERS = 4;
+const TAIL_LETTERS = 5;
+
+function headOf(view: DataView, start: number, length: number): number {
+  if (length >= WORD) return view.getInt32(start, true);
+  if (length === 0) return 0;
+  const middle = view.getUint8(start + (length >> 1));
+  return view.getUint8(start) | (middle << 8) | (view.getUint8(start + length - 1) << 16);
+}
+
+function tailOf(view: DataView, start: number, length: number): number {
+  return length > WORD ? view.getInt32(start + length - WORD, true) : 0;
+}
+
+function hashOf(head: number, tail: number): number {
+  return Math.imul((head | CASE_BITS) + Math.imul(tail | CASE_BITS, 31), 0x9e3779b1) >>> 16;
+}
+
+function lettersIn(word: number): number {
+  let bits = 0;
+  for (let shift = 0; shift < 32; shift += 8) {
+    const byte = (word >> shift) & 0xff;
+    if (byte >= 0x61 && byte <= 0x7a) bits |= 0x20 << shift;
+  }
+  return bits;
+}
 
 /** Finds a value by an argument's bytes, in any letter case, without making a string. */
 export class NameTable<T> {
@@ -8,16 +47,15 @@ export class NameTable<T> {
   readonly values: T[] = [];
 
   private readonly names: string[] = [];
-  /** Open addressing. A slot holds an index into `values` plus one, or 0. */
-  private slots = new Int16Array(16);
+  /** Open addressing. It is built at the first search, since most tables are never searched. */
+  private slots: Int32Array | undefined = undefined;
+  private mask = 0;
 
   /** The name is in lower case, and not yet in the table. */
   add(name: string, value: T): void {
     this.names.push(name);
     this.values.push(value);
-    if (this.names.length * 4 <= this.slots.length) return this.place(this.names.length - 1);
-    this.slots = new Int16Array(this.slots.length * 4);
-    this.names.forEach((_, index) => this.place(index));
+    this.slots = undefined;
   }
 
   /** From the end, since a container is mostly asked for just after it was added. */
@@ -26,30 +64,41 @@ export class NameTable<T> {
   }
 
   find(args: Args, index: number): T | undefined {
-    const { view } = args;
+    const slots = this.slots ?? this.build();
     const start = args.startOf(index);
     const length = args.lengthOf(index);
-    if (length > LONGEST_NAME) return undefined;
-    let hash = 0;
-    for (let i = 0; i < length; i++) hash = mix(hash, toLowerCase(view.getUint8(start + i)));
-    const { slots } = this;
-    for (; ; hash++) {
-      const slot = slots[hash & (slots.length - 1)];
-      if (slot === 0) return undefined;
-      if (args.is(index, this.names[slot - 1])) return this.values[slot - 1];
+    const head = headOf(args.view, start, length);
+    const tail = tailOf(args.view, start, length);
+    for (let hash = hashOf(head, tail); ; hash++) {
+      const row = (hash & this.mask) * ROW;
+      const found = slots[row + VALUE] - 1;
+      if (found < 0) return undefined;
+      if (
+        (head | slots[row + HEAD_LETTERS]) === slots[row + HEAD] &&
+        (tail | slots[row + TAIL_LETTERS]) === slots[row + TAIL] &&
+        length === slots[row + LENGTH] &&
+        (length <= 2 * WORD || args.is(index, this.names[found]))
+      ) {
+        return this.values[found];
+      }
     }
   }
 
-  private place(index: number): void {
-    const name = this.names[index];
-    const mask = this.slots.length - 1;
-    let hash = 0;
-    for (let i = 0; i < name.length; i++) hash = mix(hash, name.charCodeAt(i));
-    while (this.slots[hash & mask] !== 0) hash++;
-    this.slots[hash & mask] = index + 1;
+  private build(): Int32Array {
+    const mask = 2 ** (33 - Math.clz32(this.names.length)) - 1;
+    const slots = new Int32Array((mask + 1) * ROW);
+    const { view } = sliceOf(this.names.join(''));
+    let start = 0;
+    this.names.forEach(({ length }, index) => {
+      const head = headOf(view, start, length);
+      const tail = tailOf(view, start, length);
+      start += length;
+      let hash = hashOf(head, tail);
+      while (slots[(hash & mask) * ROW + VALUE] !== 0) hash++;
+      const columns = [index + 1, length, head, tail, lettersIn(head), lettersIn(tail)];
+      slots.set(columns, (hash & mask) * ROW);
+    });
+    this.mask = mask | 0;
+    return (this.slots = slots);
   }
-}
-
-function mix(hash: number, byte: number): number {
-  return (hash * 37 + byte) & 0xffffff;
 }
