@@ -9,6 +9,8 @@ import type { Frame, Value } from './values.ts';
 export interface DecoderOptions<Bytes extends boolean = boolean, Typed extends boolean = boolean> {
   /** Gives strings as `Uint8Array`, not as UTF-8 text. */
   bytes?: Bytes;
+  /** With `bytes`: values may be views of the chunks that were fed, so never reuse a chunk. */
+  share?: boolean;
   /** Gives frames, which keep every RESP type apart. */
   typed?: Typed;
   /** The longest string in bytes. Default: 512 MB. */
@@ -32,7 +34,7 @@ export class Decoder<
 > extends StreamDecoder<Reply<Bytes, Typed>> {
   constructor(options: DecoderOptions<Bytes, Typed> = {}) {
     const Builder = options.typed ? FrameBuilder : ValueBuilder;
-    const strings = createCutter(options.bytes);
+    const strings = createCutter(options);
     const builder: ReplyBuilder<unknown> = new Builder(strings);
     super(
       new ReplyReader(builder as ReplyBuilder<Reply<Bytes, Typed>>, {

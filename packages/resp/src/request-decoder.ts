@@ -9,6 +9,8 @@ import { createCutter, type StringCutter } from './string-cutter.ts';
 export interface RequestDecoderOptions<Bytes extends boolean = boolean> {
   /** Gives arguments as `Uint8Array`, not as UTF-8 text. */
   bytes?: Bytes;
+  /** With `bytes`: values may be views of the chunks that were fed, so never reuse a chunk. */
+  share?: boolean;
   /** The longest argument in bytes. Default: 512 MB. */
   maxBulkLength?: number;
   /** The most arguments in one request, its name included. Default: 2^26. */
@@ -70,7 +72,7 @@ class RequestReader implements MessageReader<(string | Uint8Array)[]> {
  */
 export class RequestDecoder<Bytes extends boolean = false> extends StreamDecoder<TextFor<Bytes>[]> {
   constructor(options: RequestDecoderOptions<Bytes> = {}) {
-    const strings = createCutter(options.bytes);
+    const strings = createCutter(options);
     super(new RequestReader(options, strings) as MessageReader<TextFor<Bytes>[]>, strings);
   }
 }

@@ -45,6 +45,8 @@ export class RequestParser {
   bounds = new Int32Array(INITIAL_BOUNDS);
   /** After NEED_MORE: the bytes that the current bulk lacks, CRLF included, or 0 if unknown. */
   missing = 0;
+  /** While bytes are `missing`: the whole length of the bulk that lacks them. */
+  awaitedLength = 0;
 
   /** The argument count of an unfinished request; 0 until its header has arrived. */
   private announced = 0;
@@ -126,6 +128,7 @@ export class RequestParser {
     this.found = found;
     this.resumeAt = resumeAt;
     this.missing = missing;
+    this.awaitedLength = this.headerValue;
     return NEED_MORE;
   }
 

@@ -27,13 +27,14 @@ export class StreamDecoder<Message> implements Iterable<Message> {
 
   /**
    * Adds bytes, or a string as UTF-8. The chunk's memory is free for reuse once `read` has returned
-   * undefined or a loop over the decoder has run out.
+   * undefined or a loop over the decoder has run out, unless values `share` it.
    */
   feed(chunk: Uint8Array | string): this {
     if (this.failure) throw this.failure;
     const bytes = typeof chunk === 'string' ? encodeUtf8(chunk) : chunk;
     if (!isBytes(bytes)) throw new TypeError('Input must be a Uint8Array or a string');
     this.strings.forget();
+    this.strings.lend?.(bytes);
     this.input.append(bytes);
     return this;
   }

@@ -1,4 +1,5 @@
 import { ByteCutter } from './byte-cutter.ts';
+import { SharingCutter } from './sharing-cutter.ts';
 import { TextCutter } from './text-cutter.ts';
 
 /**
@@ -11,8 +12,11 @@ export interface StringCutter {
   cut(source: Uint8Array, start: number, end: number): string | Uint8Array;
   /** Must be called before the input's bytes change. */
   forget(): void;
+  /** Told of each chunk that is fed. */
+  lend?(chunk: Uint8Array): void;
 }
 
-export function createCutter(asBytes: boolean | undefined): StringCutter {
-  return asBytes ? new ByteCutter() : new TextCutter();
+export function createCutter(options: { bytes?: boolean; share?: boolean }): StringCutter {
+  if (!options.bytes) return new TextCutter();
+  return options.share ? new SharingCutter() : new ByteCutter();
 }

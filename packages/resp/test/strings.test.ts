@@ -89,3 +89,28 @@ test('input that waits behind a completed reply counts as unread', () => {
   expect(decoder.read()).toBe(1);
   decoder.end();
 });
+
+test('shared values are right however the input is cut, and whenever it is read', () => {
+  fc.assert(
+    fc.property(strings, sizes, fc.integer({ min: 1, max: 3 }), (list, chosen, readEvery) => {
+      const request = encodeCommand(list.map(bytes));
+      for (const Kind of [Decoder, RequestDecoder]) {
+        const decoder = new Kind({ bytes: true, share: true });
+        const messages = [];
+        [...cut(Buffer.concat([request, request]), chosen)].forEach((chunk, index) => {
+          decoder.feed(chunk);
+          if (index % readEvery === 0) messages.push(...decoder);
+        });
+        messages.push(...decoder);
+        expect(messages.map((values) => values.map(latin1))).toEqual([list, list]);
+      }
+    }),
+  );
+});
+
+test('with share, a value is a view of its chunk', () => {
+  const chunk = Buffer.from('..$3\r\nabc\r\n').subarray(2);
+  const value = new Decoder({ bytes: true, share: true }).feed(chunk).read();
+  chunk.write('X', 4);
+  expect(latin1(value)).toBe('Xbc');
+});

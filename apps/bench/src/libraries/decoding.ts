@@ -6,16 +6,19 @@ import { seededRandom } from './random.ts';
 import type { Shape } from './reply-shapes.ts';
 
 /** Returns a function that takes a chunk, and passes each reply that it completes to `take`. */
-export type Parser = (bytes: boolean, take: (reply: unknown) => void) => (chunk: Buffer) => void;
+export type Parser = (
+  shape: Pick<Shape, 'bytes' | 'copied'>,
+  take: (reply: unknown) => void,
+) => (chunk: Buffer) => void;
 
 export const PARSERS: Record<string, Parser> = {
-  resp(bytes, take) {
-    const decoder = new Decoder({ bytes });
+  resp({ bytes, copied }, take) {
+    const decoder = new Decoder({ bytes, share: !copied });
     return (chunk) => {
       for (const reply of decoder.feed(chunk)) take(reply);
     };
   },
-  'redis-parser'(bytes, take) {
+  'redis-parser'({ bytes = false }, take) {
     const parser = new RedisParser({ returnReply: take, returnError: take, returnBuffers: bytes });
     return (chunk) => parser.execute(chunk);
   },
@@ -81,7 +84,7 @@ export function measureDecoding(parser: Parser, shape: Shape, ms: number): numbe
   let sum = 0;
   let keeping = false;
   const kept: unknown[] = [];
-  const feed = parser(shape.bytes ?? false, (reply) => {
+  const feed = parser(shape, (reply) => {
     sum = (sum + checksum(reply)) | 0;
     if (keeping) kept.push(reply);
   });

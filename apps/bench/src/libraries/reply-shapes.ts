@@ -7,6 +7,8 @@ export interface Shape {
   readonly summary: string;
   /** Whether strings are decoded as bytes, not as text. */
   readonly bytes?: boolean;
+  /** Whether `resp` copies bytes, as it does by default. `redis-parser` never does. */
+  readonly copied?: boolean;
   readonly slow?: boolean;
   reply(random: Random): Frame;
 }
@@ -60,6 +62,13 @@ export const SHAPES: Readonly<Record<string, Shape>> = {
   },
   '32b-bytes': { summary: '32-byte strings as bytes', bytes: true, slow: true, reply: bulks(32) },
   '1kb-bytes': { summary: '1 KB strings as bytes', bytes: true, reply: bulks(1024) },
+  '1kb-copied': {
+    summary: '1 KB strings as bytes, which only resp copies',
+    bytes: true,
+    copied: true,
+    slow: true,
+    reply: bulks(1024),
+  },
   '100kb-bytes': {
     summary: '100 KB strings as bytes',
     bytes: true,
