@@ -3,8 +3,14 @@ import { ALL_EVENTS, CALL_AFTER_SLEEP, CALL_BEFORE_SLEEP, DONT_WAIT } from './ap
 import type { AttachOptions } from './api.ts';
 import type { Probe } from './probe.ts';
 
-/** The longest poll of a loop that holds the thread. A quiet one ends the hold. */
-export const HOLD_POLL_MS = 1;
+/** The longest poll at the start of a hold. A quiet one ends the hold. */
+const FIRST_POLL_MS = 1;
+/**
+ * The longest poll once events have kept coming. A wait that could end before the kernel's next
+ * tick has it set the hardware timer twice, which in a virtual machine costs as much as a request.
+ */
+const BUSY_POLL_MS = 4;
+const POLLS_UNTIL_BUSY = 4;
 
 /** The steps of a loop that an attachment drives. */
 export interface Steps {
@@ -93,8 +99,11 @@ export class Attachment {
     const { loop } = this;
     loop.iterate(ALL_EVENTS | DONT_WAIT | CALL_AFTER_SLEEP, 0);
     const holdUntil = loop.timers.now + this.holdMs;
-    while (this.attached && loop.files.batchSize > 0 && loop.timers.now < holdUntil) {
-      loop.iterate(ALL_EVENTS | CALL_BEFORE_SLEEP | CALL_AFTER_SLEEP, HOLD_POLL_MS);
+    const busyPollMs = Math.min(BUSY_POLL_MS, Math.ceil(this.holdMs));
+    for (let polls = 0; this.attached && loop.files.batchSize > 0; polls++) {
+      if (loop.timers.now >= holdUntil) break;
+      const longestWait = polls < POLLS_UNTIL_BUSY ? FIRST_POLL_MS : busyPollMs;
+      loop.iterate(ALL_EVENTS | CALL_BEFORE_SLEEP | CALL_AFTER_SLEEP, longestWait);
     }
   }
 }

@@ -1,5 +1,6 @@
 import { NO_MORE, type TimeHandler } from './api.ts';
 import { monotonicNow } from './clock.ts';
+import { IdTable } from './id-table.ts';
 import type { Probe } from './probe.ts';
 import { type HeapItem, OUTSIDE, TimerHeap } from './timer-heap.ts';
 
@@ -22,8 +23,7 @@ export class TimeEvents {
   now = monotonicNow();
   probe: Probe | undefined = undefined;
   private readonly heap = new TimerHeap<Timer>();
-  private readonly byId = new Map<number, Timer>();
-  private nextId = 1;
+  private readonly byId = new IdTable<Timer>();
   private nextOrder = 0;
 
   constructor(private readonly fail: (error: unknown) => void) {}
@@ -42,17 +42,16 @@ export class TimeEvents {
     if (finalizer !== undefined && typeof finalizer !== 'function') {
       throw new TypeError('A finalizer must be a function');
     }
-    const id = this.nextId++;
-    const timer: Timer = { id, handler, finalizer, when: 0, order: 0, index: OUTSIDE };
-    this.byId.set(id, timer);
+    const id = this.byId.nextId();
+    const timer: Timer = { id, handler, finalizer, order: 0, index: OUTSIDE };
+    this.byId.add(timer);
     this.schedule(timer, ms);
     return id;
   }
 
   delete(id: number): boolean {
-    const timer = this.byId.get(id);
+    const timer = this.byId.delete(id);
     if (timer === undefined) return false;
-    this.byId.delete(id);
     // A running handler may still use what the finalizer frees, so `call` finalizes that timer.
     if (timer.index !== OUTSIDE) {
       this.heap.remove(timer);
@@ -64,7 +63,7 @@ export class TimeEvents {
   /** Deletes every timer, even if a finalizer throws. The first such error is thrown at the end. */
   clear(): void {
     const errors: unknown[] = [];
-    for (const id of this.byId.keys()) {
+    for (const id of this.byId.ids()) {
       try {
         this.delete(id);
       } catch (error) {
@@ -76,9 +75,7 @@ export class TimeEvents {
 
   /** Whole milliseconds from `now` to the nearest timer, which must exist. */
   untilNext(): number {
-    return (
-      Math.min(Math.max(Math.ceil(this.heap.first()!.when - this.now), 0), LONGEST_WAIT_MS) | 0
-    );
+    return Math.min(Math.max(Math.ceil(this.heap.firstTime - this.now), 0), LONGEST_WAIT_MS) | 0;
   }
 
   /** Fires the timers that are due, and returns how many. */
@@ -89,7 +86,7 @@ export class TimeEvents {
     // A timer scheduled from here on waits for the next iteration, or a chain of zero delays would
     // keep the loop from its descriptors. It sorts after all that are due, so it hides none.
     for (let timer = this.heap.first(); timer !== undefined; timer = this.heap.first()) {
-      if (timer.when > now || timer.order >= nextOrder) break;
+      if (this.heap.firstTime > now || timer.order >= nextOrder) break;
       fired++;
       try {
         if (this.probe === undefined) this.call(timer);
@@ -108,7 +105,7 @@ export class TimeEvents {
     try {
       delay = handler(id);
     } finally {
-      if (isDelay(delay) && this.byId.has(id)) {
+      if (isDelay(delay) && this.byId.get(id) === timer) {
         this.schedule(timer, delay);
       } else {
         this.byId.delete(id);
@@ -119,7 +116,7 @@ export class TimeEvents {
 
   private callTraced(probe: Probe, timer: Timer): void {
     const start = monotonicNow();
-    const lateMs = start - timer.when;
+    const lateMs = start - this.heap.firstTime;
     try {
       this.call(timer);
     } finally {
@@ -129,8 +126,7 @@ export class TimeEvents {
 
   private schedule(timer: Timer, ms: number): void {
     this.readClock();
-    timer.when = this.now + ms;
     timer.order = this.nextOrder++;
-    this.heap.add(timer);
+    this.heap.add(timer, this.now + ms);
   }
 }

@@ -1,6 +1,4 @@
 export interface HeapItem {
-  /** When the item is due. */
-  when: number;
   /** Breaks ties: of two items due together, the one with the lower number comes first. */
   order: number;
   /** The item's place in the heap, which lets it be removed without a search. */
@@ -10,23 +8,36 @@ export interface HeapItem {
 /** The `index` of an item that is in no heap. */
 export const OUTSIDE = -1;
 
-function precedes(a: HeapItem, b: HeapItem): boolean {
-  return a.when < b.when || (a.when === b.when && a.order < b.order);
-}
+/** Four due times lie side by side, so a level costs one cache line and there are half as many. */
+const CHILDREN = 4;
 
-/** A binary min-heap. */
+/** A min-heap of items by the time when they are due. */
 export class TimerHeap<Item extends HeapItem> {
   // The size is kept apart because V8 frees an array's storage when it is popped empty, and a lone
   // periodic timer would then allocate on every turn.
   private readonly items: (Item | undefined)[] = [undefined];
+  /** Kept apart from the items, so that comparing two visits neither. */
+  private times = new Float64Array(8);
   private size = 0;
 
   first(): Item | undefined {
     return this.items[0];
   }
 
-  add(item: Item): void {
-    this.settle(item, this.size++);
+  /** When the first item, which must exist, is due. */
+  get firstTime(): number {
+    return this.times[0];
+  }
+
+  add(item: Item, time: number): void {
+    if (this.size + 1 === this.times.length) {
+      const times = new Float64Array(2 * this.times.length);
+      times.set(this.times);
+      this.times = times;
+    }
+    const index = this.size++;
+    this.times[this.size] = time;
+    this.settle(item, index);
   }
 
   remove(item: Item): void {
@@ -36,26 +47,44 @@ export class TimerHeap<Item extends HeapItem> {
     item.index = OUTSIDE;
   }
 
-  /** Moves the hole at `index` up or down to where `item` belongs, and puts it there. */
-  private settle(item: Item, index: number): void {
-    const { items, size } = this;
+  /**
+   * Moves the hole at `start` up or down to where `item` belongs, and puts it there. Its time waits
+   * just past the end of the heap, since V8 would allocate to pass a fraction.
+   */
+  private settle(item: Item, start: number): void {
+    const { items, times, size } = this;
+    const time = times[size];
+    let index = start;
     while (index > 0) {
-      const parent = (index - 1) >> 1;
-      if (!precedes(item, items[parent]!)) break;
-      this.place(items[parent]!, index);
-      index = parent;
+      const parent = (index - 1) >> 2;
+      if (!this.precedes(size, item, parent, items[parent]!)) break;
+      index = this.move(parent, index);
     }
-    for (let child = 2 * index + 1; child < size; child = 2 * index + 1) {
-      if (child + 1 < size && precedes(items[child + 1]!, items[child]!)) child++;
-      if (!precedes(items[child]!, item)) break;
-      this.place(items[child]!, index);
-      index = child;
+    for (let first = CHILDREN * index + 1; first < size; first = CHILDREN * index + 1) {
+      let least = first;
+      for (let child = first + 1; child < first + CHILDREN && child < size; child++) {
+        if (this.precedes(child, items[child]!, least, items[least]!)) least = child;
+      }
+      if (!this.precedes(least, items[least]!, size, item)) break;
+      index = this.move(least, index);
     }
-    this.place(item, index);
+    items[index] = item;
+    times[index] = time;
+    item.index = index;
   }
 
-  private place(item: Item, index: number): void {
-    this.items[index] = item;
-    item.index = index;
+  private precedes(place: number, item: Item, otherPlace: number, other: Item): boolean {
+    const { times } = this;
+    if (times[place] !== times[otherPlace]) return times[place] < times[otherPlace];
+    return item.order < other.order;
+  }
+
+  /** Returns the place that it left. */
+  private move(from: number, to: number): number {
+    const item = this.items[from]!;
+    this.items[to] = item;
+    this.times[to] = this.times[from];
+    item.index = to;
+    return from;
   }
 }

@@ -172,7 +172,7 @@ describe.each(blockingBackends)('holdMs on %s', (backend) => {
   test('a busy loop stays disarmed, with one short poll per iteration, until one is quiet', async () => {
     const { hooks, timeouts, arms } = await busyFor(20, HOUR);
     expect(arms).toBe(1);
-    expect(timeouts).toEqual([0, ...Array(20).fill(1)]);
+    expect(timeouts).toEqual([0, ...Array(4).fill(1), ...Array(16).fill(4)]);
     expect(hooks.join(' ')).toBe(Array(21).fill('after before').join(' '));
   });
 
