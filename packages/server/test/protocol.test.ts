@@ -91,6 +91,13 @@ scenario('a large value travels whole between small requests', async ({ write, e
   await expectNext('PONG', 'OK', value.length, value, 'PONG');
 });
 
+scenario('a pipeline may mix arguments of every size', async ({ write, expectNext }) => {
+  const sizes = [2047, 5, 2048, 32_768, 65_535, 1, 65_536, 3000, 200_000, 0, 40_000];
+  const values = [...sizes, ...sizes, ...sizes].map((size, i) => `${i % 10}`.repeat(size));
+  write(...values.map((value) => ['ECHO', value]));
+  for (const value of values) await expectNext(value);
+});
+
 scenario('a command may have very many arguments', async ({ expectReply }) => {
   const keys = Array.from({ length: 50_000 }, (_, i) => `k${i}`);
   await expectReply(['MSET', ...keys.flatMap((key) => [key, key])], 'OK');

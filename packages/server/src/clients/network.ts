@@ -32,7 +32,7 @@ export class Network implements Transport {
   ) {
     this.sockets = loop.sockets;
     this.reader = new Reader(backendOf(loop), parts.lookahead, parts.clock, parts.stats, parts.log);
-    this.coalescer = new Coalescer(parts.settings, parts.clock);
+    this.coalescer = new Coalescer(parts.settings, parts.clock, parts.stats);
     this.writer = new Writer(loop, this.onWritable, parts.clock, parts.stats);
   }
 

@@ -27,14 +27,14 @@ export class QueryBuffer {
 
   /**
    * Makes room for `bytes` more. The size follows what has arrived, not what a request announces;
-   * `expected` only keeps the last doubling from overshooting.
+   * it doubles, or grows up to fourfold toward the `expected` further bytes.
    */
-  reserve(bytes: number, expected = Infinity): void {
+  reserve(bytes: number, expected: number = this.length): void {
     if (bytes <= this.room) return;
     const { view, start, length } = this;
     // Sliding down only when that frees half keeps the copying linear.
     if (length + bytes > view.byteLength || start < length) {
-      const growth = Math.max(bytes, Math.min(length, expected), MIN_BYTES);
+      const growth = Math.max(bytes, Math.min(3 * length, expected), MIN_BYTES);
       this.view = allocateBuffer(Math.min(length + growth, 2 ** 31 - 1));
     }
     copyBytes(view, start, this.view, 0, length);

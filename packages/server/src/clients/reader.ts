@@ -9,9 +9,13 @@ import type { Connection } from './connection.ts';
 import type { Lookahead } from './lookahead.ts';
 
 /** One client's share of an iteration. What it has sent beyond this waits for the next. */
-const TURN_BYTES = 16 * 1024;
+const TURN_BYTES = 32 * 1024;
 /** Sockets per call into the backend. Their bytes stay in the processor's cache until they run. */
 const BATCH_SOCKETS = 16;
+/** A client that is halfway through an argument of this size is read into its own buffer. */
+const LARGE_ARGUMENT = 2048;
+/** What follows a large argument is most likely another, so this much more is read with it. */
+const READ_AHEAD = 64 * 1024;
 /** The most of one large argument to read in a turn. */
 const LARGE_TURN_BYTES = 1024 * 1024;
 
@@ -80,7 +84,8 @@ export class Reader {
     for (let connection; count < BATCH_SOCKETS && (connection = this.ready.shift());) {
       connection.awaitsRead = false;
       if (connection.state === 'closed' || connection.client.running) continue;
-      if (connection.parser.missing > TURN_BYTES && connection.state === 'open') {
+      const { missing, awaitedLength } = connection.parser;
+      if (missing > 0 && awaitedLength >= LARGE_ARGUMENT && connection.state === 'open') {
         this.readLarge(connection);
       } else {
         this.fds[count++] = connection.fd;
@@ -116,8 +121,10 @@ export class Reader {
   private readLarge(connection: Connection): void {
     const { input, parser } = connection;
     try {
-      input.reserve(TURN_BYTES, parser.missing + TURN_BYTES);
-      const wanted = Math.min(input.room, parser.missing, LARGE_TURN_BYTES);
+      // An argument that dwarfs the read-ahead is read to its end, so that nothing is left to move.
+      const ahead = parser.awaitedLength < READ_AHEAD ? READ_AHEAD : 0;
+      input.reserve(Math.min(parser.missing + ahead, READ_AHEAD), parser.missing + TURN_BYTES);
+      const wanted = Math.min(input.room, parser.missing + ahead, LARGE_TURN_BYTES);
       const bytes = this.backend.sockets.read(connection.fd, input.view, input.end, wanted);
       this.stats.reads++;
       if (bytes === WOULD_BLOCK) return;

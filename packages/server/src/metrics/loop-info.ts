@@ -41,7 +41,9 @@ export function reportLoop(
   turn.afterRun.add(() => {
     if (!current.open) return;
     current.open = false;
-    cycles.add(monotonicNow() - current.since, stats.commands - current.commandsBefore);
+    const ms = monotonicNow() - current.since;
+    stats.busyMs += ms;
+    cycles.add(ms, stats.commands - current.commandsBefore);
   });
   cron.add({
     name: 'loop rates',

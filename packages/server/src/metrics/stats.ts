@@ -42,6 +42,8 @@ export class Stats {
   /** The time spent in requests, and in writing the append-only file. */
   commandMs = 0;
   aofMs = 0;
+  /** All the time that the loop has spent awake. No reset touches it. */
+  busyMs = 0;
 
   countError(text: string): void {
     const space = text.slice(0, LONGEST_ERROR_CODE).indexOf(' ');
