@@ -14,10 +14,13 @@ import {
 import { compareSlices, moveBytes, newSlice } from './slice.ts';
 
 const int64 = fc.oneof(fc.bigInt(MIN_INT64, MAX_INT64), fc.maxSafeInteger().map(BigInt));
+const nearBillions = fc
+  .tuple(fc.nat(9_007_199), fc.integer({ min: -2, max: 2 }))
+  .map(([billions, offset]) => BigInt(billions * 1e9 + offset));
 
 test('an integer survives text and bytes, and is a number exactly when that is safe', () => {
   fc.assert(
-    fc.property(fc.oneof(int64, fc.integer().map(BigInt)), (big) => {
+    fc.property(fc.oneof(int64, fc.integer().map(BigInt), nearBillions), (big) => {
       const value = Number.isSafeInteger(Number(big)) ? Number(big) : big;
       expect(parseInt64(slice(String(big)))).toBe(value);
       expect(text(formatInt64(value, newSlice(20)))).toBe(String(big));

@@ -50,17 +50,26 @@ export function parseInt64({ view, start, length }: Slice): Int64 | undefined {
   return toInt64(negative ? -exact : exact);
 }
 
+/** Writes at least `width` digits that end at `end`, and returns where they begin. */
+function writeDigitsBefore(view: DataView, end: number, value: number, width: number): number {
+  let at = end;
+  for (let rest = value; rest !== 0 || at > end - width;) {
+    const next = (rest / 10) | 0;
+    view.setUint8(--at, ZERO + rest - next * 10);
+    rest = next;
+  }
+  return at;
+}
+
 /** Writes the decimal form into a slice whose view holds `MAX_INTEGER_LENGTH` bytes. */
 export function formatInt64(value: Int64, into: Slice): Slice {
   const { view } = into;
   let at = MAX_INTEGER_LENGTH;
-  if (typeof value === 'number' && value >= 0 && value <= 0x7fffffff) {
-    let rest = value | 0;
-    do {
-      const next = (rest / 10) | 0;
-      view.setUint8(--at, ZERO + rest - next * 10);
-      rest = next;
-    } while (rest !== 0);
+  if (typeof value === 'number' && value >= 0) {
+    // Two halves keep the arithmetic in 32 bits.
+    const billions = value < 1e9 ? 0 : Math.floor(value / 1e9);
+    at = writeDigitsBefore(view, at, (value - billions * 1e9) | 0, billions > 0 ? 9 : 1);
+    if (billions > 0) at = writeDigitsBefore(view, at, billions | 0, 1);
   } else {
     const text = String(value);
     for (let i = text.length - 1; i >= 0; i--) view.setUint8(--at, text.charCodeAt(i));

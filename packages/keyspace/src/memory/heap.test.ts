@@ -76,3 +76,28 @@ test('a request that is too large is refused and costs nothing', () => {
   expect(() => heap.allocate(2 ** 31)).toThrow(OutOfMemoryError);
   expect(heap.resident).toBe(0);
 });
+
+test('a large heap shares few buffers, gives their pages back, and uses them again', () => {
+  const discarded = new Set();
+  const heap = new Heap((view) => discarded.add(view));
+  const fill = () =>
+    Array.from({ length: 400 }, (_, i) => {
+      const ref = heap.allocate(2 ** 19);
+      heap.view(ref).setInt32(offsetOf(ref), i);
+      heap.view(ref).setInt32(offsetOf(ref) + 2 ** 19 - 4, i);
+      return { ref, view: heap.view(ref) };
+    });
+  const first = fill();
+  first.forEach(({ ref, view }, i) => {
+    expect(view.getInt32(offsetOf(ref))).toBe(i);
+    expect(view.getInt32(offsetOf(ref) + 2 ** 19 - 4)).toBe(i);
+  });
+  const buffers = new Set(first.map(({ view }) => view.buffer));
+  expect(buffers.size).toBe(10);
+
+  for (const { ref } of first) heap.free(ref);
+  trimAll(heap);
+  expect(heap.resident).toBe(0);
+  expect(first.every(({ view }) => discarded.has(view))).toBe(true);
+  expect(fill().every(({ view }) => buffers.has(view.buffer))).toBe(true);
+});

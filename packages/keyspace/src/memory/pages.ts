@@ -1,6 +1,7 @@
 import { NO_BYTES } from '../bytes/slice.ts';
 import { OutOfMemoryError } from '../errors.ts';
 import { MAX_REGIONS, PAGE_BYTES, PAGES_PER_REGION } from './address.ts';
+import { Arenas } from './arenas.ts';
 
 /** Tells the system that a range's contents are no longer needed. */
 export type DiscardMemory = (view: DataView, start: number, length: number) => void;
@@ -14,6 +15,7 @@ const TRIM_PAGES = 2048;
 const MAX_RETIRED = 4;
 /** Lets `Heap.touch` read past the last block without asking for a view's length, which is slow. */
 const MARGIN_BYTES = 64;
+const REGION_BYTES = PAGES_PER_REGION * PAGE_BYTES;
 
 // A freed page goes back to the system only after it has sat through one `trim`, so a page that is
 // about to be used again costs no fault.
@@ -31,7 +33,7 @@ interface SharedRegion {
   longestRun: number;
 }
 
-/** Hands out runs of pages from regions, each one `ArrayBuffer`. Low addresses fill first. */
+/** Hands out runs of pages from regions, each one `DataView`. Low addresses fill first. */
 export class Pages {
   /** The memory of each region. */
   readonly views: DataView[] = [NO_BYTES];
@@ -42,10 +44,14 @@ export class Pages {
 
   private readonly shared: (SharedRegion | undefined)[] = [undefined];
   private readonly retired: { view: DataView; pages: number }[] = [];
+  /** Without a way to discard memory, only a region with a buffer of its own can be given back. */
+  private readonly arenas: Arenas | undefined;
   private firstWithRoom = 1;
   private nextToTrim = 1;
 
-  constructor(private readonly discard: DiscardMemory | undefined) {}
+  constructor(private readonly discard: DiscardMemory | undefined) {
+    this.arenas = discard && new Arenas(REGION_BYTES, MARGIN_BYTES);
+  }
 
   /** Returns the number of the first page. */
   take(count: number): number {
@@ -78,11 +84,18 @@ export class Pages {
       const region = this.shared[index];
       if (region === undefined || region.dirty === 0) continue;
       budget -= this.trimRegion(region, this.views[index]);
-      if (region.dirty === 0 && region.free === region.states.length) {
-        this.shared[index] = undefined;
-        this.views[index] = NO_BYTES;
-      }
+      if (region.dirty === 0 && region.free === region.states.length) this.drop(index, region);
     }
+  }
+
+  private drop(index: number, { states }: SharedRegion): void {
+    const view = this.views[index];
+    this.shared[index] = undefined;
+    this.views[index] = NO_BYTES;
+    if (states.length < PAGES_PER_REGION) return;
+    // The system's pages that lay across the edges of discarded runs are still there.
+    this.discard?.(view, 0, REGION_BYTES);
+    this.arenas?.give(view);
   }
 
   private takeShared(count: number): number {
@@ -97,7 +110,7 @@ export class Pages {
     }
     const small = this.taken === 0 && count <= FIRST_REGION_PAGES;
     const size = small ? FIRST_REGION_PAGES : PAGES_PER_REGION;
-    const index = this.addRegion(size);
+    const index = this.addRegion(size, small ? undefined : this.arenas);
     const states = new Uint8Array(size).fill(CLEAN);
     const region = { states, free: size, dirty: 0, longestRun: size };
     this.shared[index] = region;
@@ -125,13 +138,13 @@ export class Pages {
     return -1;
   }
 
-  private addRegion(pages: number): number {
+  private addRegion(pages: number, arenas?: Arenas): number {
     const bytes = pages * PAGE_BYTES;
     const vacant = this.views.indexOf(NO_BYTES, 1);
     const index = vacant < 0 ? this.views.length : vacant;
     if (index === MAX_REGIONS) throw new OutOfMemoryError(bytes);
     try {
-      this.views[index] = new DataView(new ArrayBuffer(bytes + MARGIN_BYTES));
+      this.views[index] = arenas?.take() ?? new DataView(new ArrayBuffer(bytes + MARGIN_BYTES));
     } catch {
       throw new OutOfMemoryError(bytes);
     }

@@ -9,6 +9,7 @@ import { elementAfter, elementBefore, sizeFor, weightOf, writeElement } from './
  */
 export class Blocks {
   private readonly scratch = emptySlice();
+  private readonly edge = emptySlice();
 
   constructor(private readonly chain: Chain) {}
 
@@ -16,6 +17,14 @@ export class Blocks {
   elementAt(block: Ref, offset: number): Slice {
     const { chain } = this;
     return elementAfter(chain.heap.view(block), chain.startOf(block) + offset, this.scratch);
+  }
+
+  /** The first or last element. Its slice is its own, since it may be pushed to another list. */
+  edgeOf(block: Ref, atFront: boolean): Slice {
+    const { chain, edge } = this;
+    const view = chain.heap.view(block);
+    if (atFront) return elementAfter(view, chain.startOf(block), edge);
+    return elementBefore(view, chain.endOf(block), edge);
   }
 
   push(list: Ref, target: Ref, element: Slice, atFront: boolean): void {

@@ -22,6 +22,8 @@ const DEFAULT_PLAIN_THRESHOLD = 2 ** 30;
 const MAX_LENGTH = 2 ** 32 - 1;
 const BLOCKS_PER_STEP = 256;
 const ROTATION_BYTES = 256;
+const LONG_LIST_BLOCKS = 8;
+const MOST_ROOM_AHEAD = 8192;
 
 /**
  * Lists: one packed block while small (`listpack`), and a chain of them beyond (`quicklist`). No
@@ -118,9 +120,10 @@ export class Lists implements ValueStore {
     return this.seek(list, index).next();
   }
 
-  /** The slice holds until the next call of any method. */
+  /** The slice holds until the next `peek`, or a change to this list. */
   peek(list: Ref, end: ListEnd): Slice {
-    return end === 'left' ? this.get(list, 0) : this.seek(list, this.sizeOf(list)).previous();
+    const atFront = end === 'left';
+    return this.blocks.edgeOf(this.chain.get(list, atFront ? FIRST : LAST), atFront);
   }
 
   /** Visits the elements in order. `visit` may use other lists. */
@@ -137,6 +140,7 @@ export class Lists implements ValueStore {
 
   /** Pushes the elements from `first` up to, but not including, `stop`: all of them or none. */
   pushAll(list: Ref, end: ListEnd, source: ElementSource, first: number, stop: number): void {
+    if (stop - first === 1) return this.push(list, end, source.at(first));
     let bytes = 0;
     for (let i = first; i < stop; i++) bytes += source.at(i).length;
     const packed = this.prepare(list, stop - first, bytes);
@@ -276,12 +280,10 @@ export class Lists implements ValueStore {
     if (packed ? edge !== NO_REF : this.admits(edge, element)) {
       return this.blocks.push(list, edge, element, atFront);
     }
-    const block = chain.createBlock(
-      list,
-      atFront ? NO_REF : edge,
-      sizeFor(element.length),
-      atFront,
-    );
+    // A long list is likely to fill this block as it did the last, so growing by steps is spared.
+    const likely = chain.get(list, BLOCKS) >= LONG_LIST_BLOCKS ? chain.usedBy(edge) : 0;
+    const room = Math.max(sizeFor(element.length), Math.min(likely, MOST_ROOM_AHEAD));
+    const block = chain.createBlock(list, atFront ? NO_REF : edge, room, atFront);
     this.blocks.push(list, block, element, atFront);
     if (!packed) this.unpack(list);
     if (edge !== NO_REF) chain.seal(list, edge);

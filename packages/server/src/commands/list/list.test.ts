@@ -93,6 +93,17 @@ inBothEncodings('LMOVE moves between lists and rotates one', async ({ expectRepl
   await expectReply('RPOPLPUSH l text', null);
 });
 
+scenario(
+  'LMOVE carries its own element to a block that holds one other',
+  async ({ expectReply }) => {
+    await expectReply('RPUSH from x y', 2);
+    await expectReply('RPUSH to a b c', 3);
+    await expectReply('LMOVE from to LEFT RIGHT', 'x');
+    await expectReply('LRANGE to 0 -1', [...'abcx']);
+  },
+  { config: { 'list-max-listpack-size': 2 } },
+);
+
 scenario('list commands refuse bad arguments and other types', async ({ expectReply }) => {
   await expectReply('SET k x', 'OK');
   await expectReply('LPOP k -1', exactError('ERR value is out of range, must be positive'));

@@ -1,0 +1,44 @@
+/** A small keyspace, of which a process may hold hundreds, reserves nothing ahead. */
+const SINGLE_REGIONS = 8;
+const MOST_PER_ARENA = 256;
+
+/**
+ * Supplies regions of one size from ever larger buffers as the data grows, and keeps those that
+ * come back. V8 collects its whole heap for every 64 MB of new buffers, but only once for a large
+ * one. Memory that was never touched, or has been discarded, costs only addresses.
+ */
+export class Arenas {
+  private readonly spare: DataView[] = [];
+  private made = 0;
+
+  /** A region's view reaches `margin` bytes into what follows it. */
+  constructor(
+    private readonly regionBytes: number,
+    private readonly margin: number,
+  ) {}
+
+  /** Throws a `RangeError` if the system has no memory. */
+  take(): DataView {
+    if (this.spare.length > 0) return this.spare.pop()!;
+    try {
+      this.add(this.made < SINGLE_REGIONS ? 1 : Math.min(3 * this.made, MOST_PER_ARENA));
+    } catch {
+      // A system that limits addresses may still have room for one.
+      this.add(1);
+    }
+    return this.spare.pop()!;
+  }
+
+  give(region: DataView): void {
+    this.spare.push(region);
+  }
+
+  private add(regions: number): void {
+    const { regionBytes, margin } = this;
+    const buffer = new ArrayBuffer(regions * regionBytes + margin);
+    for (let index = regions - 1; index >= 0; index--) {
+      this.spare.push(new DataView(buffer, index * regionBytes, regionBytes + margin));
+    }
+    this.made += regions;
+  }
+}
