@@ -1,7 +1,9 @@
 // Adds to stock Lua 5.1 what a sandbox cannot add from outside, or only at a cost to every script:
 // read-only tables, a bounded pattern matcher, a parser that knows no bytecode, 64-bit integer
-// arguments and a memory that the host sizes. Each check calls `LuaState.guard` when it trips.
+// arguments, a memory that the host sizes, and a faster allocator. Each check calls `LuaState.guard`
+// when it trips.
 import { createHash } from 'node:crypto';
+import { cachingAllocator } from './caching-allocator.js';
 import {
   list,
   op,
@@ -20,6 +22,7 @@ const FUNCTION = {
   lua_checkstack: 28,
   lua_tointeger: 48,
   lua_setmetatable: 78,
+  l_alloc: 132,
   f_parser: 243,
   match: 402,
   luaH_set: 418,
@@ -90,13 +93,13 @@ class Functions {
     body.splice(reader.at, 0, ...code);
   }
 
-  /** Moves a function to a new index, and puts one with a spare i32 local in its place. */
+  /** Moves a function to a new index, and puts one with two spare i32 locals in its place. */
   wrap(index, makeCode) {
     const own = index - IMPORTED_FUNCTIONS;
     const moved = IMPORTED_FUNCTIONS + this.bodies.length;
     this.types.push(this.types[own]);
     this.bodies.push(this.bodies[own]);
-    this.bodies[own] = [...list([[1, 0x7f]]), ...makeCode(moved), ...op.end];
+    this.bodies[own] = [...list([[2, 0x7f]]), ...makeCode(moved), ...op.end];
   }
 
   /** Changes the one-byte constant in a function's only equality test against `from`. */
@@ -139,6 +142,7 @@ export function patchWasm(module) {
   );
   functions.wrap(FUNCTION.match, boundedMatch);
   functions.wrap(FUNCTION.lua_tointeger, wideToInteger);
+  functions.wrap(FUNCTION.l_alloc, cachingAllocator);
   // Bytecode is known by its first byte, 27. No byte is -2.
   functions.changeComparison(FUNCTION.f_parser, 27, -2);
   functions.writeTo(sections);

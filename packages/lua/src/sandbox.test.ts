@@ -179,3 +179,36 @@ describe('run', () => {
     expect(() => createLua({ memoryLimit: 1 }).run('')).toThrow(RangeError);
   });
 });
+
+describe('the allocator', () => {
+  test('blocks that are used again keep their neighbours whole, at every small size', () => {
+    const churn = `local kept, seed = {}, ...
+      for step = 1, 30000 do
+        seed = seed * 48271 % 2147483647
+        local slot, length = seed % 500, math.floor(seed / 500) % 300
+        local old = kept[slot]
+        if old and (old[1] ~= string.rep(old.letter, old.length) or #old ~= 1 + old.length % 20) then
+          return step
+        end
+        local letter = string.char(65 + step % 50)
+        local new = { string.rep(letter, length), letter = letter, length = length }
+        for i = 1, length % 20 do new[i + 1] = i end
+        kept[slot] = new
+      end
+      return 'whole'`;
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: 2 ** 30 }), (seed) => {
+        expect(lua.run(churn.replace('...', `${seed}`))).toBe('whole');
+      }),
+      { numRuns: 3 },
+    );
+  });
+
+  test('memory that small values filled is free for a large one', () => {
+    const own = createLua({ memoryLimit: 64 * 2 ** 20 });
+    expect(() => own.run('local t for i = 1, 1e9 do t = { t, "s" .. i } end')).toThrow(
+      'not enough memory',
+    );
+    expect(own.run('local half = string.rep("x", 2^23) return #(half .. half)')).toBe(2 ** 24);
+  });
+});

@@ -67,7 +67,13 @@ export abstract class LuaStack {
   }
 
   pushValue(index: number): void {
-    this.c.lua_pushvalue(this.thread, index);
+    if (index <= REGISTRY) return void this.c.lua_pushvalue(this.thread, index);
+    const { words } = this;
+    const from = this.slot(index);
+    if (from === 0) return this.pushNil();
+    const to = this.pushSlot(words[(from + VALUE_TYPE) >> 2] as LuaType);
+    words[to >> 2] = words[from >> 2];
+    words[(to >> 2) + 1] = words[(from >> 2) + 1];
   }
 
   insert(index: number): void {
@@ -171,6 +177,17 @@ export abstract class LuaStack {
     into.start = start;
     into.length = start === 0 ? 0 : this.words[(start - STRING_BYTES + STRING_LENGTH) >> 2];
     return into;
+  }
+
+  /** Gives `into` the place in Lua's memory of a string. The index is from 1 up to the top. */
+  stringAt(index: number, into: Slice): boolean {
+    const { words } = this;
+    const slot = words[(this.thread + THREAD_BASE) >> 2] + (index - 1) * VALUE_SIZE;
+    if ((words[(slot + VALUE_TYPE) >> 2] as LuaType) !== LuaType.String) return false;
+    const string = words[slot >> 2];
+    into.start = string + STRING_BYTES;
+    into.length = words[(string + STRING_LENGTH) >> 2];
+    return true;
   }
 
   /** As `toSlice`, but a latin1 string. */

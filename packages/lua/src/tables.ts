@@ -1,5 +1,5 @@
 import { GLOBALS, LuaType, REGISTRY } from './constants.ts';
-import { MARK_READONLY, OBJECT_MARKS } from './layout.ts';
+import { MARK_READONLY, OBJECT_MARKS, THREAD_GLOBALS } from './layout.ts';
 import { LuaStack } from './stack.ts';
 
 /** The stack's operations on tables. A write to a read-only table raises a Lua error. */
@@ -80,12 +80,17 @@ export abstract class LuaTables extends LuaStack {
     return this.rawGetField(GLOBALS, name);
   }
 
-  /** Pops a value into a global, even when scripts may not. Cheap enough for every call. */
+  /** Pops a value into a global, even when scripts may not. */
   setGlobal(name: string): void {
-    const { bytes } = this.machine;
-    const marks = this.toPointer(GLOBALS) + OBJECT_MARKS;
     this.pushString(name);
     this.insert(-2);
+    this.storeGlobal();
+  }
+
+  /** As `setGlobal`, but it pops the name too, from below the value. */
+  storeGlobal(): void {
+    const { bytes } = this.machine;
+    const marks = this.words[(this.thread + THREAD_GLOBALS) >> 2] + OBJECT_MARKS;
     const readonly = bytes[marks] & MARK_READONLY;
     bytes[marks] &= ~MARK_READONLY;
     try {

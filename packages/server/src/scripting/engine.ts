@@ -30,6 +30,8 @@ export class Engine {
 
   reset(): void {
     this.vm = undefined;
+    // The last call's arguments lie in the VM's memory, and would keep it alive.
+    this.parts?.script.client.args.unload();
   }
 
   compileScript(code: string): Compiled {

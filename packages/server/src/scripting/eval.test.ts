@@ -71,6 +71,18 @@ scenario('numbers reach commands with all their digits', async ({ expectReply })
   await expectReply(lua('return tonumber(redis.call("echo", 1/3)) == 1/3'), 1);
 });
 
+scenario('a call may have thousands of numbers among its strings', async ({ expectReply }) => {
+  const numbered = (i) => (i % 3 === 0 ? `s${i}` : `${i * 1e9 + 0.5 * (i % 2)}`);
+  const fill = `local t = {}
+    for i = 1, 3000 do t[i] = i % 3 == 0 and 's' .. i or i * 1e9 + 0.5 * (i % 2) end
+    redis.call('rpush', 'l', unpack(t))
+    return redis.call('lrange', 'l', 0, -1)`;
+  await expectReply(
+    lua(fill),
+    Array.from({ length: 3000 }, (_, i) => numbered(i + 1)),
+  );
+});
+
 scenario('large requests and replies pass whole', async ({ expectReply }) => {
   const fill = `local t = {} for i = 1, 5000 do t[i] = ARGV[1] .. i end
     redis.call('rpush', 'l', unpack(t))

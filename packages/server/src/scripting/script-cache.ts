@@ -1,3 +1,5 @@
+import { equalSlices, type Slice } from '@tiny-redis/keyspace/internal';
+import { sliceOf } from '@tiny-redis/resp/internal';
 import { toLowerCase, type Args } from '../dispatch/args.ts';
 import type { Compiled } from './compiled.ts';
 import type { Engine } from './engine.ts';
@@ -10,6 +12,7 @@ const KEY_DIGITS = 8;
 
 export interface Script {
   readonly digest: string;
+  readonly digestBytes: Slice;
   readonly source: string;
   readonly flags: number;
   compiled: Compiled;
@@ -41,7 +44,10 @@ export class ScriptCache {
     let key = 0;
     for (let i = 0; i < KEY_DIGITS; i++) key = mix(key, toLowerCase(args.view.getUint8(start + i)));
     let script = this.chains.get(key);
-    while (script !== undefined && !args.is(index, script.digest)) script = script.next;
+    for (; script !== undefined; script = script.next) {
+      // Clients send it in lower case, which can be compared a word at a time.
+      if (equalSlices(args.at(index), script.digestBytes) || args.is(index, script.digest)) break;
+    }
     return script;
   }
 
@@ -55,7 +61,8 @@ export class ScriptCache {
 
     const source = args.text(index);
     const flags = readScriptFlags(source);
-    const script = { digest, source, flags, compiled: this.compile(source), next };
+    const compiled = this.compile(source);
+    const script = { digest, digestBytes: sliceOf(digest), source, flags, compiled, next };
     this.chains.set(key, script);
     this.count++;
     this.bytes += source.length + DIGEST_LENGTH;

@@ -3,7 +3,7 @@ import type { CoreParts } from '../core.ts';
 import type { Args } from '../dispatch/args.ts';
 import { CommandError } from '../dispatch/errors.ts';
 import { lineOnTop, protectedCall, readRaised, type ScriptError } from './bridge/errors.ts';
-import { Fields } from './bridge/fields.ts';
+import { Fields, keepString } from './bridge/fields.ts';
 import { LuaToReply } from './bridge/lua-to-reply.ts';
 import { evalOnlyFunctions, pushRedisLibrary } from './bridge/redis-library.ts';
 import { ReplyToLua } from './bridge/reply-to-lua.ts';
@@ -33,7 +33,8 @@ export class Vm {
   readonly lua = createSandbox();
 
   private readonly fields = new Fields(this.lua);
-  private readonly requests = new RequestReader();
+  private readonly keysName = keepString(this.lua, 'KEYS');
+  private readonly argvName = keepString(this.lua, 'ARGV');
   private readonly results: LuaToReply;
   private scope: LibraryScope | undefined = undefined;
   private runs = 0;
@@ -50,7 +51,8 @@ export class Vm {
     readonly generation: number,
     private readonly parts: VmParts,
   ) {
-    const { lua, fields, requests } = this;
+    const { lua, fields } = this;
+    const requests = new RequestReader(lua);
     this.results = new LuaToReply(lua, fields, parts.dispatcher);
     pushRedisLibrary(lua, { ...parts, requests, replies: new ReplyToLua(lua, fields) });
     if (kind === 'SCRIPT') lua.setFunctions(evalOnlyFunctions());
@@ -106,7 +108,6 @@ export class Vm {
       lua.setTop(ENTRY);
       this.results.fail(run.caller, error);
     }
-    this.requests.release(this.parts.script.client.args);
     if (++this.runs % RUNS_PER_COLLECTOR_STEP === 0) lua.stepGarbage(0);
   }
 
@@ -124,13 +125,17 @@ export class Vm {
     const { caller, kind } = this.parts.watchdog.run!;
     const firstArgument = FIRST_KEY + this.keyCount;
     lua.pushRef(this.ref);
+    // A function gets the two tables as arguments, and a script as globals.
+    const asGlobals = kind === 'SCRIPT';
+    if (asGlobals) lua.pushRef(this.keysName);
     this.pushWords(caller.args, FIRST_KEY, firstArgument);
+    if (asGlobals) lua.pushRef(this.argvName);
     this.pushWords(caller.args, firstArgument, caller.args.count);
-    if (kind === 'SCRIPT') {
-      lua.setGlobal('ARGV');
-      lua.setGlobal('KEYS');
+    if (asGlobals) {
+      lua.storeGlobal();
+      lua.storeGlobal();
     }
-    lua.call(kind === 'SCRIPT' ? 0 : 2, 1);
+    lua.call(asGlobals ? 0 : 2, 1);
     this.replied = caller.reply.pending;
     this.results.write(caller, this.parts.script.client.reply.protocol);
     return 0;

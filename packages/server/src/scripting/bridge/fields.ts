@@ -8,15 +8,18 @@ const NAMES = [
 
 export type Field = (typeof NAMES)[number];
 
+/** Returns a reference to a string, which is then pushed without being hashed again. */
+export function keepString(lua: LuaState, text: string): number {
+  lua.pushString(text);
+  return lua.ref();
+}
+
 /** The fields by which a Lua table stands for a reply. Their names are made once for each VM. */
 export class Fields {
   private readonly refs = {} as Record<Field, number>;
 
   constructor(private readonly lua: LuaState) {
-    for (const name of NAMES) {
-      lua.pushString(name);
-      this.refs[name] = lua.ref();
-    }
+    for (const name of NAMES) this.refs[name] = keepString(lua, name);
   }
 
   pushName(name: Field): void {

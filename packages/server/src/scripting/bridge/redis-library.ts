@@ -105,7 +105,7 @@ export function pushRedisLibrary(lua: LuaState, parts: RedisLibraryParts): void 
     // A loop of slow commands may run for minutes between two of the VM's interrupts.
     const verdict = watchdog.pollIfDue();
     if (verdict !== undefined) raiseError(lua, verdict);
-    const fault = requests.read(lua, client.args);
+    const fault = requests.read(client.args);
     if (fault === undefined) return replies.push(script.call(watchdog.run!));
     pushError(lua, fault);
     return true;
@@ -144,7 +144,7 @@ export function pushRedisLibrary(lua: LuaState, parts: RedisLibraryParts): void 
       return 0;
     },
     acl_check_cmd() {
-      const fault = requests.read(lua, client.args);
+      const fault = requests.read(client.args);
       if (fault !== undefined) raiseError(lua, fault);
       const permitted = script.isPermitted();
       if (permitted === undefined) {

@@ -1,5 +1,5 @@
 import {
-  copyBytes,
+  emptySlice,
   formatInt64,
   MAX_INTEGER_LENGTH,
   newSlice,
@@ -10,66 +10,66 @@ import { LuaType, type LuaState } from '@tiny-redis/lua/internal';
 import { formatDouble, sliceOf } from '@tiny-redis/resp/internal';
 import type { Args } from '../../dispatch/args.ts';
 
-const KEPT_BYTES = 16 * 1024;
 const KEPT_ARGUMENTS = 256;
+/** Room for the text of one number, such as -1.2345678901234567e-308. */
+const NUMBER_BYTES = 32;
 /** A script can pass one string thousands of times, so its own memory is no bound. */
 const MAX_REQUEST_BYTES = 2 ** 30;
 
-/** Makes a request of a Lua call's arguments, in memory that it uses again and again. */
+/** Makes a request of a Lua call's arguments. Strings stay where they lie in Lua's memory. */
 export class RequestReader {
-  private readonly keptView = newSlice(KEPT_BYTES).view;
   private readonly keptBounds = new Int32Array(2 * KEPT_ARGUMENTS);
   private readonly digits = newSlice(MAX_INTEGER_LENGTH);
-  private readonly layout = { view: this.keptView, base: 0, bounds: this.keptBounds, count: 0 };
+  private readonly word = emptySlice();
+  private readonly layout: { view: DataView; base: number; bounds: Int32Array; count: number };
+  /** Where the numbers among the first arguments are written out, in Lua's memory. */
+  private readonly numbers: number;
 
-  /** Loads `args`, or returns why it cannot. */
-  read(lua: LuaState, args: Args): string | undefined {
+  constructor(private readonly lua: LuaState) {
+    this.layout = { view: lua.machine.view, base: 0, bounds: this.keptBounds, count: 0 };
+    this.numbers = lua.c.malloc(KEPT_ARGUMENTS * NUMBER_BYTES);
+  }
+
+  /** Loads `args`, or returns why it cannot. They hold while the arguments are on Lua's stack. */
+  read(args: Args): string | undefined {
+    const { lua, layout, word } = this;
     const count = lua.getTop();
     if (count === 0) return 'ERR Please specify at least one argument for this redis lib call';
     const bounds = count > KEPT_ARGUMENTS ? new Int32Array(2 * count) : this.keptBounds;
-    let view = this.keptView;
-    let room = KEPT_BYTES;
-    let at = 0;
+    let bytes = 0;
     for (let index = 0; index < count; index++) {
-      const word = this.wordAt(lua, index + 1);
-      if (word === undefined) {
-        return 'ERR Lua redis lib command arguments must be strings or integers';
+      if (!lua.stringAt(index + 1, word)) {
+        if (lua.type(index + 1) !== LuaType.Number) {
+          return 'ERR Lua redis lib command arguments must be strings or integers';
+        }
+        this.spellNumber(index);
       }
-      const end = at + word.length;
-      if (end > room) {
-        if (end > MAX_REQUEST_BYTES) return 'ERR Lua redis lib command arguments are too long';
-        room = end + Math.max(at, KEPT_BYTES);
-        const larger = newSlice(room).view;
-        copyBytes(view, 0, larger, 0, at);
-        view = larger;
-      }
-      writeSlice(word, view, at);
-      bounds[2 * index] = at;
+      bytes += word.length;
+      if (bytes > MAX_REQUEST_BYTES) return 'ERR Lua redis lib command arguments are too long';
+      bounds[2 * index] = word.start;
       bounds[2 * index + 1] = word.length;
-      at = end;
     }
-    const { layout } = this;
-    layout.view = view;
     layout.bounds = bounds;
     layout.count = count;
     args.load(layout);
     return undefined;
   }
 
-  /** Lets go of the memory of a large request. */
-  release(args: Args): void {
-    if (this.layout.view === this.keptView) return;
-    this.layout.view = this.keptView;
-    args.unload();
-  }
-
-  private wordAt(lua: LuaState, index: number): Slice | undefined {
-    const type = lua.type(index);
-    if (type === LuaType.String) return lua.toSlice(index);
-    if (type !== LuaType.Number) return undefined;
-    // Lua's own conversion keeps only 14 digits.
-    const value = lua.toNumber(index);
-    if (Number.isSafeInteger(value)) return formatInt64(value, this.digits);
-    return sliceOf(formatDouble(value));
+  /** Points `word` at the text of a number. Lua's own conversion keeps only 14 digits. */
+  private spellNumber(index: number): void {
+    const { lua, word } = this;
+    const value = lua.toNumber(index + 1);
+    const text: Slice = Number.isSafeInteger(value)
+      ? formatInt64(value, this.digits)
+      : sliceOf(formatDouble(value));
+    if (index >= KEPT_ARGUMENTS || text.length > NUMBER_BYTES) {
+      lua.pushSlice(text);
+      lua.replace(index + 1);
+      lua.toSlice(index + 1, word);
+      return;
+    }
+    word.start = this.numbers + index * NUMBER_BYTES;
+    word.length = text.length;
+    writeSlice(text, this.layout.view, word.start);
   }
 }
