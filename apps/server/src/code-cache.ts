@@ -44,8 +44,11 @@ function saveBytecode(cacheFile: string, source: Buffer, script: Script): void {
   }
 }
 
-/** Loads a CommonJS file, all ASCII and with no `import()`, so that `require` finds it loaded. */
-export function preload(file: string, cacheFile: string): void {
+/**
+ * Loads a CommonJS file, all ASCII and with no `import()`, so that `require` finds it loaded.
+ * Calls `onSettled` once the cache needs no more writing, and so V8's flags may change.
+ */
+export function preload(file: string, cacheFile: string, onSettled: () => void): void {
   const source = readFileSync(file);
   const cachedData = readBytecode(cacheFile, source);
   const code = `(function (exports, require, module, __filename) {${source.toString('latin1')}\n})`;
@@ -58,10 +61,11 @@ export function preload(file: string, cacheFile: string): void {
   module.loaded = true;
   require.cache[file] = module;
 
-  if (cachedData && !script.cachedDataRejected) return;
+  if (cachedData && !script.cachedDataRejected) return onSettled();
   const save = (): void => {
     process.off('exit', save);
     saveBytecode(cacheFile, source, script);
+    onSettled();
   };
   process.on('exit', save);
   setTimeout(save, SAVE_AFTER_MS).unref();
