@@ -32,7 +32,7 @@ test('a trickle from many clients is gathered', () => {
 
 test.each([
   { clients: 16 },
-  { busy: 0.5 },
+  { busy: 0.4 },
   { perTurn: 10 },
   { turnMs: 0.2 },
   { usec: 0 },

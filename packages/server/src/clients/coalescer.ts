@@ -7,7 +7,7 @@ const WINDOW_MS = 1;
 /** With fewer clients in a window, a pause would gather little and be felt by each of them. */
 const CROWD = 32;
 /** While less of a window than this goes to serving, there is CPU to spare and latency matters more. */
-const BUSY_SHARE = 2 / 3;
+const BUSY_SHARE = 1 / 2;
 /** A turn with this many clients has spread its fixed cost well enough. */
 const FULL_TURN = 8;
 
