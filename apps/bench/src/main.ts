@@ -6,7 +6,7 @@ import { Progress } from './progress.ts';
 import { describeConditions, formatConditions } from './report/conditions.ts';
 import { collectResults, type Report } from './report/results.ts';
 import { formatTable } from './report/table.ts';
-import { runPlan } from './runner.ts';
+import { ROUNDS, runPlan } from './runner.ts';
 import type { Pin, Section } from './scenario.ts';
 import { sections as allSections } from './scenarios/index.ts';
 import { onServerCore, pinLoad } from './servers/pinning.ts';
@@ -25,7 +25,7 @@ function withoutUnmetNeeds(sections: readonly Section[], notes: Set<string>): Se
 }
 
 async function measure(options: Options): Promise<Report> {
-  const { runs, scale, alone } = options;
+  const { runs, alone } = options;
   const notes = new Set<string>();
   const peers = alone ? [] : findPeers();
   if (!alone && peers.length === 0) {
@@ -40,7 +40,6 @@ async function measure(options: Options): Promise<Report> {
     scenarios: sections.flatMap(({ scenarios }) => scenarios),
     subjects,
     runs,
-    scale,
     start: ({ command }, { flags }) => startServer(pin(command), flags),
     pin,
     warn: (warning) => notes.add(warning),
@@ -49,7 +48,7 @@ async function measure(options: Options): Promise<Report> {
 
   const names = subjects.map(({ name }) => name);
   return {
-    conditions: describeConditions({ subjects, pinning, runs, scale, notes: [...notes] }),
+    conditions: describeConditions({ subjects, pinning, runs, rounds: ROUNDS, notes: [...notes] }),
     results: collectResults(sections, names, samples),
   };
 }

@@ -13,10 +13,10 @@ test('every scenario has a name of its own, which the help lists', () => {
   for (const name of all) expect(usage(sections)).toContain(name);
 });
 
-test('--full adds the slow scenarios, longer loads and more runs', () => {
-  expect(parseOptions([], sections)).toMatchObject({ runs: 3, scale: 1 });
-  expect(parseOptions(['--full'], sections)).toMatchObject({ runs: 5, scale: 2 });
-  expect(chosen()).toContain('keys-1m-get');
+test('--full adds the slow scenarios and more runs', () => {
+  expect(parseOptions([], sections)).toMatchObject({ runs: 1 });
+  expect(parseOptions(['--full'], sections)).toMatchObject({ runs: 3 });
+  expect(chosen()).toContain('get-pipeline-16');
   expect(chosen()).not.toContain('keys-10m-get');
   expect(all.filter((name) => !chosen('--full').includes(name))).toEqual([
     'soak',

@@ -1,15 +1,13 @@
 import { parseArgs } from 'node:util';
 import type { Scenario, Section } from './scenario.ts';
 
-const DEFAULT = { runs: 3, scale: 1 };
-const FULL = { runs: 5, scale: 2 };
+const FULL_RUNS = 3;
 const DEFAULT_FOLDER = 'bench-results';
 
 export interface Options {
   /** With only the chosen scenarios. */
   readonly sections: readonly Section[];
   readonly runs: number;
-  readonly scale: number;
   readonly alone: boolean;
   readonly folder: string;
   readonly json: boolean;
@@ -40,8 +38,7 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
     },
   });
   const { full, alone, out, json, help } = values;
-  const { runs: usualRuns, scale } = full ? FULL : DEFAULT;
-  const runs = values.runs ?? `${usualRuns}`;
+  const runs = values.runs ?? `${full ? FULL_RUNS : 1}`;
   if (!/^[1-9]\d{0,2}$/.test(runs)) throw new Error('--runs takes a number from 1 to 999.');
 
   // A scenario that takes minutes is never caught by a word that was meant for others.
@@ -56,7 +53,7 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
       ? filters.some((filter) => matches(scenario, filter))
       : !scenario.endurance && (full || !scenario.slow),
   );
-  return { sections, runs: Number(runs), scale, alone, folder: out, json, help };
+  return { sections, runs: Number(runs), alone, folder: out, json, help };
 }
 
 export function usage(sections: readonly Section[]): string {
@@ -67,8 +64,8 @@ export function usage(sections: readonly Section[]): string {
   return `Usage: pnpm bench [filter...] [options]
 
   filter          Runs only the scenarios whose names contain it.
-  --full          Adds the scenarios marked *, and makes the loads ${FULL.scale} times as long.
-  --runs <n>      How many times each is measured: ${DEFAULT.runs}, or ${FULL.runs} with --full.
+  --full          Adds the scenarios marked *, and runs all ${FULL_RUNS} times.
+  --runs <n>      How many times to run them, each time on new servers.
   --alone         Measures no other server.
   --out <folder>  Where report.html and report.json go (default: ${DEFAULT_FOLDER}).
   --json          Prints the JSON in place of the table.

@@ -8,13 +8,9 @@ export class Progress {
 
   constructor(private readonly stream: Stream) {}
 
-  get seconds(): number {
-    return (performance.now() - this.start) / 1000;
-  }
-
   show(step: number, steps: number, activity: string): void {
     const { stream } = this;
-    const seconds = Math.floor(this.seconds);
+    const seconds = Math.floor((performance.now() - this.start) / 1000);
     const clock = `${Math.floor(seconds / 60)}:${`${seconds % 60}`.padStart(2, '0')}`;
     const line = `${clock} [${step}/${steps}] ${activity}`;
     stream.write(stream.isTTY ? CLEAR_LINE + line.slice(0, stream.columns - 1) : `${line}\n`);

@@ -1,19 +1,22 @@
 import { expect, test } from 'vitest';
 import { runPlan } from './runner.ts';
 
-function recordedPlan(measure) {
+/** `compiling` gives the share of a server's CPU that its other threads take in each warm-up. */
+function recordedPlan(scenario, compiling = {}) {
   const events = [];
   const progress = [];
   const record = (verb, { name }) => void events.push(`${verb} ${name}`);
   const fixture = { name: 'data', load: async (server) => record('load', server) };
   const warmUp = async ({ server }) => record('warm', server);
   const plan = {
-    scenarios: [{ name: 'one', fixture, warmUp, measure }],
+    scenarios: [{ name: 'one', fixture, warmUp, ...scenario }],
     subjects: [{ name: 'a' }, { name: 'b' }],
     runs: 2,
     start: async ({ name }) => ({
       name,
       startMemoryGauge: () => () => events.length,
+      startCpuClock: () => () => 1,
+      startBackgroundClock: () => () => compiling[name]?.shift(),
       stop: async () => record('stop', { name }),
     }),
     onProgress: (step, steps, activity) => progress.push(`[${step}/${steps}] ${activity}`),
@@ -21,42 +24,45 @@ function recordedPlan(measure) {
   return { plan, events, progress };
 }
 
+const order = (samples) => samples.map(({ subject, value }) => subject + value).join(' ');
+
 test('each run has new servers, in the other order', async () => {
-  const { plan, events, progress } = recordedPlan(async ({ residentGrowth }) => ({
-    growth: residentGrowth,
-    unmeasurable: undefined,
-  }));
-  const samples = await runPlan(plan);
+  const { plan, events, progress } = recordedPlan({
+    measure: async ({ residentGrowth }) => ({ growth: residentGrowth, unmeasurable: undefined }),
+  });
+  expect(order(await runPlan(plan))).toBe('a1 b2 b7 a8');
   expect(events.join(', ')).toBe(
     'load a, load b, warm a, warm b, stop a, stop b, load b, load a, warm b, warm a, stop b, stop a',
   );
-  expect(samples.map(({ subject, value }) => subject + value)).toEqual(['a1', 'b2', 'b7', 'a8']);
-  expect(progress.at(-1)).toBe('[8/8] a: one');
+  expect(progress.at(-1)).toBe('[4/4] one');
+});
+
+test.each([
+  [{ a: [0.4, 0.1, 0.01], b: [0] }, 'aaab'],
+  [{ a: Array(9).fill(0.5), b: [0] }, 'aaaaab'],
+  [{}, 'aaaaabbbbb'],
+])('with compilers as busy as %j, the warm-ups are %s', async (compiling, warmUps) => {
+  const measure = async ({ turn }) => ({ turn });
+  const { plan, events } = recordedPlan({ repeatable: true, measure }, compiling);
+  expect(order(await runPlan({ ...plan, runs: 1 }))).toBe('a0 b0 b1 a1 a2 b2');
+  expect(events.flatMap((event) => /^warm (.)/.exec(event)?.[1] ?? []).join('')).toBe(warmUps);
 });
 
 test('a scenario that fails stops every server', async () => {
-  const { plan, events } = recordedPlan(() => Promise.reject(new Error('wrong reply')));
-  await expect(runPlan(plan)).rejects.toThrow('a, one: wrong reply');
+  const { plan, events } = recordedPlan({ measure: () => Promise.reject(new Error('wrong')) });
+  await expect(runPlan(plan)).rejects.toThrow('a, one: wrong');
   expect(events.slice(-2)).toEqual(['stop a', 'stop b']);
 });
 
 test('the peer sets the pace, whoever goes first', async () => {
-  const paces = [];
-  const { plan } = recordedPlan(async ({ reference }) => {
-    paces.push(reference.name);
-    return {};
-  });
-  await runPlan(plan);
-  expect(paces).toEqual(['b', 'b', 'b', 'b']);
+  const { plan } = recordedPlan({ measure: async ({ reference }) => ({ pace: reference.name }) });
+  expect(order(await runPlan(plan))).toBe('ab bb bb ab');
 });
 
 test('libraries alternate too, and an endurance scenario runs once', async () => {
-  const { plan, progress } = recordedPlan(async () => ({ level: 1 }));
+  const { plan, progress } = recordedPlan({ endurance: true, measure: async () => ({ level: 1 }) });
   const codecs = { name: 'codecs', contenders: ['x', 'y'], measure: async () => ({ rate: 2 }) };
-  const samples = await runPlan({
-    ...plan,
-    scenarios: [{ ...plan.scenarios[0], endurance: true }, codecs],
-  });
-  expect(samples.map(({ subject }) => subject).join('')).toBe('abxyyx');
-  expect(progress.at(-1)).toBe('[8/8] x: codecs');
+  const samples = await runPlan({ ...plan, scenarios: [...plan.scenarios, codecs] });
+  expect(order(samples)).toBe('a1 b1 x2 y2 y2 x2 x2 y2');
+  expect(progress.at(-1)).toBe('[3/3] codecs');
 });

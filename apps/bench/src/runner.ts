@@ -3,7 +3,14 @@ import type { ServerScenario, Session } from './scenario.ts';
 import type { ServerProcess } from './servers/server-process.ts';
 import type { Subject } from './servers/subjects.ts';
 
-/** One figure from one run. */
+/** How many times a run measures what can be repeated. */
+export const ROUNDS = 3;
+
+const MOST_WARM_UPS = 5;
+/** A server is warm once its other threads, which compile for it, take less than this of its CPU. */
+const WARM_SHARE = 0.05;
+
+/** One figure from one measurement. */
 export interface Sample {
   readonly scenario: string;
   readonly metric: string;
@@ -15,8 +22,8 @@ export interface Plan {
   readonly scenarios: readonly Scenario[];
   /** Ours comes first. */
   readonly subjects: readonly Subject[];
+  /** How many times each server is started anew. */
   readonly runs: number;
-  readonly scale: number;
   readonly start: (subject: Subject, fixture: Fixture) => Promise<ServerProcess>;
   readonly pin: Pin;
   readonly warn: Session['warn'];
@@ -24,72 +31,67 @@ export interface Plan {
   readonly onProgress: (step: number, steps: number, activity: string) => void;
 }
 
-/** What one run measures. */
-interface Run {
-  readonly fixtures: ReadonlyMap<Fixture, readonly ServerScenario[]>;
-  readonly libraries: readonly LibraryScenario[];
+type Fixtures = ReadonlyMap<Fixture, readonly ServerScenario[]>;
+/** A session before its turn is known. */
+type Seat = Omit<Session, 'turn'>;
+
+/** Whoever went first last time goes last now, so drift in the machine favours nobody. */
+function rotated<T>(all: readonly T[], times: number): T[] {
+  return all.map((_, place) => all[(place + times) % all.length]);
 }
 
-/** Whoever went first in one run goes last in the next, so drift in the machine favours nobody. */
-function orderFor<T>(run: number, all: readonly T[]): T[] {
-  return all.map((_, place) => all[(place + run) % all.length]);
-}
-
-function runOf(scenarios: readonly Scenario[]): Run {
+function byFixture(scenarios: readonly Scenario[]): Fixtures {
   const fixtures = new Map<Fixture, ServerScenario[]>();
-  const libraries: LibraryScenario[] = [];
   for (const scenario of scenarios) {
-    if ('contenders' in scenario) libraries.push(scenario);
-    else fixtures.set(scenario.fixture, [...(fixtures.get(scenario.fixture) ?? []), scenario]);
+    if ('contenders' in scenario) continue;
+    fixtures.set(scenario.fixture, [...(fixtures.get(scenario.fixture) ?? []), scenario]);
   }
-  return { fixtures, libraries };
+  return fixtures;
 }
 
-function stepsOf({ fixtures, libraries }: Run, subjects: number): number {
-  const turns = fixtures.size + [...fixtures.values()].flat().length;
-  return turns * subjects + libraries.flatMap(({ contenders }) => contenders).length;
+async function warmUp(scenario: ServerScenario, seat: Seat): Promise<void> {
+  const most = scenario.repeatable ? MOST_WARM_UPS : 1;
+  for (let count = 0; scenario.warmUp && count < most; count++) {
+    const all = seat.server.startCpuClock();
+    const background = seat.server.startBackgroundClock();
+    await scenario.warmUp({ ...seat, turn: ROUNDS + count });
+    // Where the platform does not tell, every server gets all the warm-ups.
+    if ((background() ?? NaN) < (all() ?? NaN) * WARM_SHARE) return;
+  }
 }
 
-export async function runPlan(plan: Plan): Promise<Sample[]> {
-  const { subjects, scale, pin, warn } = plan;
-  const runs = Array.from({ length: plan.runs }, (_, run) =>
-    runOf(plan.scenarios.filter(({ endurance }) => run === 0 || !endurance)),
-  );
-  const steps = runs.reduce((sum, run) => sum + stepsOf(run, subjects.length), 0);
-  const samples: Sample[] = [];
-  let step = 0;
-
-  async function take<T>(subject: string, activity: string, work: () => Promise<T>): Promise<T> {
-    plan.onProgress(++step, steps, `${subject}: ${activity}`);
-    try {
-      return await work();
-    } catch (cause) {
-      throw new Error(`${subject}, ${activity}: ${(cause as Error).message}`, { cause });
-    }
+/** Names the step in a failure. */
+async function blamed<T>(step: string, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (cause) {
+    throw new Error(`${step}: ${(cause as Error).message}`, { cause });
   }
+}
 
-  async function sample(
-    { name: scenario }: Scenario,
-    subject: string,
-    measure: () => Promise<Figures>,
-  ): Promise<void> {
-    for (const [metric, value] of Object.entries(await take(subject, scenario, measure))) {
-      if (value !== undefined) samples.push({ scenario, metric, subject, value });
-    }
-  }
+class Runner {
+  readonly samples: Sample[] = [];
+  private step = 0;
 
-  async function runFixture(
+  constructor(
+    private readonly plan: Plan,
+    private readonly steps: number,
+  ) {}
+
+  /** All the servers are up at once, so the figures that a ratio compares are moments apart. */
+  async runFixture(
     fixture: Fixture,
     scenarios: readonly ServerScenario[],
-    order: readonly Subject[],
+    run: number,
   ): Promise<void> {
-    // All the servers are up at once, so the figures that a ratio compares are seconds apart.
+    const { subjects, pin, warn } = this.plan;
     const servers = new Map<Subject, ServerProcess>();
     const growth = new Map<Subject, number | undefined>();
+    this.announce(`preparing ${fixture.name}`);
     try {
-      for (const subject of order) {
-        await take(subject.name, `preparing ${fixture.name}`, async () => {
-          const server = await plan.start(subject, fixture);
+      for (const subject of rotated(subjects, run)) {
+        await blamed(`${subject.name}, ${fixture.name}`, async () => {
+          const server = await this.plan.start(subject, fixture);
           servers.set(subject, server);
           const residentGrowth = server.startMemoryGauge();
           await fixture.load?.(server);
@@ -97,30 +99,63 @@ export async function runPlan(plan: Plan): Promise<Sample[]> {
         });
       }
       const reference = servers.get(subjects.at(1) ?? subjects[0])!;
-      for (const scenario of scenarios) {
-        for (const [subject, server] of servers) {
-          const residentGrowth = growth.get(subject);
-          const session = { subject, server, reference, scale, pin, warn, residentGrowth };
-          await sample(scenario, subject.name, async () => {
-            await scenario.warmUp?.(session);
-            return scenario.measure(session);
-          });
-        }
-      }
+      const seats = [...servers].map(([subject, server]) => {
+        return { subject, server, reference, pin, warn, residentGrowth: growth.get(subject) };
+      });
+      for (const scenario of scenarios) await this.runScenario(scenario, seats);
     } finally {
       await Promise.all([...servers.values()].map((server) => server.stop()));
     }
   }
 
-  for (const [run, { fixtures, libraries }] of runs.entries()) {
-    for (const [fixture, scenarios] of fixtures) {
-      await runFixture(fixture, scenarios, orderFor(run, subjects));
-    }
-    for (const scenario of libraries) {
-      for (const contender of orderFor(run, scenario.contenders)) {
-        await sample(scenario, contender, () => scenario.measure(contender, pin));
+  async runLibraries(scenario: LibraryScenario): Promise<void> {
+    this.announce(scenario.name);
+    for (let round = 0; round < Math.max(ROUNDS, this.plan.runs); round++) {
+      for (const contender of rotated(scenario.contenders, round)) {
+        await this.sample(scenario, contender, () => scenario.measure(contender, this.plan.pin));
       }
     }
   }
-  return samples;
+
+  private async runScenario(scenario: ServerScenario, seats: readonly Seat[]): Promise<void> {
+    this.announce(scenario.name);
+    for (const seat of seats) {
+      await blamed(`${seat.subject.name}, ${scenario.name}`, () => warmUp(scenario, seat));
+    }
+    for (let turn = 0; turn < (scenario.repeatable ? ROUNDS : 1); turn++) {
+      for (const seat of rotated(seats, turn)) {
+        await this.sample(scenario, seat.subject.name, () => scenario.measure({ ...seat, turn }));
+      }
+    }
+  }
+
+  private async sample(
+    { name: scenario }: Scenario,
+    subject: string,
+    measure: () => Promise<Figures>,
+  ): Promise<void> {
+    for (const [metric, value] of Object.entries(
+      await blamed(`${subject}, ${scenario}`, measure),
+    )) {
+      if (value !== undefined) this.samples.push({ scenario, metric, subject, value });
+    }
+  }
+
+  private announce(activity: string): void {
+    this.plan.onProgress(++this.step, this.steps, activity);
+  }
+}
+
+export async function runPlan(plan: Plan): Promise<Sample[]> {
+  const libraries = plan.scenarios.filter((scenario) => 'contenders' in scenario);
+  const runs = Array.from({ length: plan.runs }, (_, run) =>
+    byFixture(plan.scenarios.filter(({ endurance }) => run === 0 || !endurance)),
+  );
+  const steps = runs.flatMap((fixtures) => [...fixtures].flat(2)).length + libraries.length;
+  const runner = new Runner(plan, steps);
+  for (const [run, fixtures] of runs.entries()) {
+    for (const [fixture, scenarios] of fixtures) await runner.runFixture(fixture, scenarios, run);
+  }
+  for (const scenario of libraries) await runner.runLibraries(scenario);
+  return runner.samples;
 }

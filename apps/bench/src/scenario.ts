@@ -45,8 +45,8 @@ export interface Session {
   readonly server: ServerProcess;
   /** The server whose speed sets the pace for all: the first peer, or with none, ours. */
   readonly reference: ServerProcess;
-  /** How many times as long as by default a load should be. */
-  readonly scale: number;
+  /** Counts a scenario's warm-ups and measurements on this server, so that each can be a new load. */
+  readonly turn: number;
   readonly pin: Pin;
   /** Casts doubt on the figures. Every output shows it. */
   readonly warn: (warning: string) => void;
@@ -59,6 +59,8 @@ export interface ServerScenario<Name extends string = string> extends Descriptio
   readonly fixture: Fixture;
   /** A program that must be on the PATH, or the scenario is left out. */
   readonly needs?: string;
+  /** It may be warmed up and measured several times on one server. */
+  readonly repeatable?: boolean;
   warmUp?(session: Session): Promise<void>;
   measure(session: Session): Promise<Figures<Name>>;
 }

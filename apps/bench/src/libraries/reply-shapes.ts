@@ -48,6 +48,7 @@ export const SHAPES: Readonly<Record<string, Shape>> = {
   '100kb': { summary: '100 KB strings', slow: true, reply: bulks(100 * 1024) },
   arrays: {
     summary: 'arrays of 100 strings of 4 to 35 bytes',
+    slow: true,
     reply: (random) => array(Array.from({ length: 100 }, () => bulk(random, 4 + random(32)))),
   },
   nested: {
@@ -61,7 +62,7 @@ export const SHAPES: Readonly<Record<string, Shape>> = {
     reply: bulks(64, MIXED),
   },
   '32b-bytes': { summary: '32-byte strings as bytes', bytes: true, slow: true, reply: bulks(32) },
-  '1kb-bytes': { summary: '1 KB strings as bytes', bytes: true, reply: bulks(1024) },
+  '1kb-bytes': { summary: '1 KB strings as bytes', bytes: true, slow: true, reply: bulks(1024) },
   '1kb-copied': {
     summary: '1 KB strings as bytes, which only resp copies',
     bytes: true,

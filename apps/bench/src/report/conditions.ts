@@ -9,13 +9,13 @@ export interface Conditions {
   readonly versions: Readonly<Record<string, string>>;
   readonly pinning: Pinning | null;
   readonly runs: number;
-  /** How many times as long as by default the loads were. */
-  readonly scale: number;
+  /** How many times a run measured each load that can be repeated. */
+  readonly rounds: number;
   /** What was left out, and what casts doubt on the figures. */
   readonly notes: readonly string[];
 }
 
-interface Setting extends Pick<Conditions, 'runs' | 'scale' | 'notes'> {
+interface Setting extends Pick<Conditions, 'runs' | 'rounds' | 'notes'> {
   readonly subjects: readonly Subject[];
   readonly pinning: Pinning | undefined;
 }
@@ -32,14 +32,15 @@ export function describeConditions({ subjects, pinning, ...rest }: Setting): Con
 }
 
 export function formatConditions(conditions: Conditions): string {
-  const { machine, node, versions, pinning, runs, notes } = conditions;
+  const { machine, node, versions, pinning, runs, rounds, notes } = conditions;
   const programs = Object.entries({ ...versions, Node: node }).map((entry) => entry.join(' '));
   return [
     `${programs.join(', ')}; ${machine}.`,
     pinning
       ? `Server on core ${pinning.serverCore}, load on core ${pinning.loadCore}.`
       : 'Nothing was pinned: that needs taskset and two cores.',
-    runs === 1 ? 'One run.' : `Medians of ${runs} runs; in brackets, their range over the median.`,
+    `${runs === 1 ? 'One run' : `${runs} runs on new servers`}, with up to ${rounds} samples of a figure in each.`,
+    'Figures are medians; in brackets is the range of the samples over the median.',
     ...notes,
   ].join('\n');
 }

@@ -58,7 +58,7 @@ export function renderOverview(report: Report, picks: readonly OverviewPick[]): 
       title: {
         text: printable(peer ? `${ours} against ${peer} ${version}` : 'Nothing to compare'),
         subtext: ranged
-          ? 'Ratios of medians, on a log scale. Whiskers span the best and worst pairing of runs.'
+          ? 'Ratios of medians, on a log scale. Whiskers span the best and worst pairing of samples.'
           : 'Ratios on a log scale.',
         left: 16,
         top: 12,

@@ -30,8 +30,9 @@ function busy(clients: number): ServerScenario {
       summary: describeLoad('GET', 1, clients),
       fixture,
       point: { curve: 'GET by connections', axis: 'connections', at: clients },
+      slow: clients === 10 || clients === 1000,
     },
-    clients === 1 ? { ...load, requests: load.requests / 4 } : load,
+    { ...load, requests: clients === 1 ? load.requests / 4 : load.requests + 2 * clients },
   );
   return {
     ...scenario,

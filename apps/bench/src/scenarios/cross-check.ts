@@ -2,7 +2,7 @@ import { REDIS_BENCHMARK, runRedisBenchmark } from '../load/redis-benchmark.ts';
 import { defineScenario, type Scenario } from '../scenario.ts';
 import { KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
 import { CLIENTS, describeLoad, measureSpeed, seedOf, stringLoad } from './throughput.ts';
-import { THROUGHPUT_METRICS, WARM_UP_SHARE } from './throughput.ts';
+import { THROUGHPUT_METRICS } from './throughput.ts';
 
 /** Beyond this factor, the two programs cannot be asking the same work of the server. */
 const MOST_DISAGREEMENT = 2;
@@ -12,8 +12,8 @@ function crossCheck(pipeline: number): Scenario {
   const name = `redis-benchmark-get-pipeline-${pipeline}`;
   const load = stringLoad('get', pipeline);
   const theirs = { test: 'get', pipeline, clients: CLIENTS, keys: KEY_COUNT };
-  const run = (port: number, requests: number): Promise<number> =>
-    runRedisBenchmark(port, { ...theirs, valueBytes: VALUE_BYTES, requests });
+  const run = (port: number): Promise<number> =>
+    runRedisBenchmark(port, { ...theirs, valueBytes: VALUE_BYTES, requests: load.requests });
   return defineScenario({
     name,
     summary: `${describeLoad('GET', pipeline)}, sent by ${REDIS_BENCHMARK} and by our generator`,
@@ -25,25 +25,25 @@ function crossCheck(pipeline: number): Scenario {
       'throughput from our generator': THROUGHPUT_METRICS.throughput,
       'server CPU from our generator': THROUGHPUT_METRICS['server CPU'],
     },
-    async warmUp({ server, scale }) {
-      await measureSpeed(server, load, load.requests * scale * WARM_UP_SHARE, seedOf(name) + 1);
-    },
-    async measure({ server, subject, scale, warn }) {
-      const requests = load.requests * scale;
+    repeatable: true,
+    warmUp: async ({ server }) => void (await run(server.port)),
+    async measure({ server, subject, turn, warn }) {
       const cpuSeconds = server.startCpuClock();
-      const throughput = await run(server.port, requests);
+      const throughput = await run(server.port);
       const seconds = cpuSeconds();
-      const ours = await measureSpeed(server, load, requests, seedOf(name));
-      const factor = ours.throughput! / throughput;
+      const cpu = seconds && (seconds * 1e6) / load.requests;
+      const ours = await measureSpeed(server, load, seedOf(name, turn));
+      // The rates may differ more, since either program can be the limit.
+      const factor = ours['server CPU']! / cpu!;
       if (factor > MOST_DISAGREEMENT || factor < 1 / MOST_DISAGREEMENT) {
         warn(
-          `${name}: our generator got ${factor.toFixed(2)} times the rate that ${REDIS_BENCHMARK} ` +
-            `got from ${subject.name}. Is the machine quiet?`,
+          `${name}: a request from our generator cost ${subject.name} ${factor.toFixed(2)} times ` +
+            `the CPU of one from ${REDIS_BENCHMARK}. Is the machine quiet?`,
         );
       }
       return {
         throughput,
-        'server CPU': seconds && (seconds * 1e6) / requests,
+        'server CPU': cpu,
         'throughput from our generator': ours.throughput,
         'server CPU from our generator': ours['server CPU'],
       };

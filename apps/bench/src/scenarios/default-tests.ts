@@ -13,7 +13,7 @@ const MEMBER = `element:${NEW}`;
 const MSET_KEYS = 10;
 const RANGED_ELEMENTS = 1000;
 /** Without a pipeline, system calls take most of the time whatever the command. */
-const MOST_UNPIPELINED = 12_000;
+const MOST_UNPIPELINED = 10_000;
 
 /** Each load empties it first. */
 const scratch: Fixture = { name: 'a server for writes' };
@@ -36,7 +36,7 @@ function push(name: string): DefaultTest {
   return {
     name,
     exchange: pushed(name.toUpperCase()),
-    requests: 240_000,
+    requests: 144_000,
     check: (_, outcome) => expectSum(outcome, (outcome.requests * (outcome.requests + 1)) / 2),
   };
 }
@@ -78,7 +78,7 @@ function range(length: number): DefaultTest {
   return {
     name: `lrange-${length}`,
     exchange: new Exchange(['LRANGE', 'mylist', '0', `${length - 1}`], array(...elements)),
-    requests: 2_400_000 / length,
+    requests: 1_800_000 / length,
     fill: (server) => store(server, pushed('LPUSH'), RANGED_ELEMENTS),
   };
 }
@@ -86,7 +86,7 @@ function range(length: number): DefaultTest {
 const incr: DefaultTest = {
   name: 'incr',
   exchange: new Exchange(['INCR', `counter:${NEW}`], ANY_INTEGER),
-  requests: 240_000,
+  requests: 144_000,
   check(_, outcome, replay) {
     const counters = new Uint32Array(NAMES);
     let sum = 0;
@@ -96,22 +96,22 @@ const incr: DefaultTest = {
 };
 
 const tests: readonly DefaultTest[] = [
-  { name: 'ping-inline', exchange: new Exchange('PING', '+PONG\r\n'), requests: 240_000 },
-  { name: 'ping-mbulk', exchange: new Exchange(['PING'], '+PONG\r\n'), requests: 240_000 },
+  { name: 'ping-inline', exchange: new Exchange('PING', '+PONG\r\n'), requests: 144_000 },
+  { name: 'ping-mbulk', exchange: new Exchange(['PING'], '+PONG\r\n'), requests: 144_000 },
   incr,
   push('lpush'),
   push('rpush'),
   ...['lpop', 'rpop'].map((name) => {
     const exchange = new Exchange([name.toUpperCase(), 'mylist'], bulk(VALUE));
-    return pop({ name, exchange, requests: 240_000 }, pushed('LPUSH'));
+    return pop({ name, exchange, requests: 144_000 }, pushed('LPUSH'));
   }),
-  add('sadd', addToSet, 240_000),
-  add('hset', new Exchange(['HSET', 'myhash', MEMBER, VALUE], ANY_INTEGER), 240_000),
+  add('sadd', addToSet, 144_000),
+  add('hset', new Exchange(['HSET', 'myhash', MEMBER, VALUE], ANY_INTEGER), 144_000),
   pop(
     {
       name: 'spop',
       exchange: new Exchange(['SPOP', 'myset'], bulk(`element:${ANY}`)),
-      requests: 160_000,
+      requests: 96_000,
     },
     addToSet,
     1,
@@ -121,7 +121,7 @@ const tests: readonly DefaultTest[] = [
     {
       name: 'zpopmin',
       exchange: new Exchange(['ZPOPMIN', 'myzset'], array(bulk(`element:${ANY}`), bulk(`1${ANY}`))),
-      requests: 100_000,
+      requests: 64_000,
     },
     // The leading 1 keeps every score, and so every reply, at one length.
     new Exchange(['ZADD', 'myzset', `1${NEW}`, `element:${SAME}`], ':1\r\n'),
@@ -131,7 +131,7 @@ const tests: readonly DefaultTest[] = [
   {
     name: 'mset',
     exchange: new Exchange(['MSET', ...Array<string[]>(MSET_KEYS).fill([KEY, VALUE]).flat()], OK),
-    requests: 48_000,
+    requests: 24_000,
   },
 ];
 
@@ -143,6 +143,7 @@ export function defaultTests(pipeline: number): Scenario[] {
         name: `${name}-pipeline-${pipeline}`,
         summary: describeLoad(name.toUpperCase().replace('-', '_'), pipeline),
         fixture: scratch,
+        slow: pipeline === 1,
       },
       {
         exchanges: [exchange],

@@ -1,11 +1,12 @@
 import { loopScenarios, protocolScenarios } from '../libraries/index.ts';
 import type { Section } from '../scenario.ts';
+import { bitCount } from './bitmap.ts';
 import { connections } from './connections.ts';
 import { crossChecks } from './cross-check.ts';
 import { databaseSizes } from './database-sizes.ts';
 import { defaultTests } from './default-tests.ts';
 import { eviction } from './eviction.ts';
-import { jobQueue } from './job-queue.ts';
+import { coldJobQueue, jobQueue } from './job-queue.ts';
 import { coldLatency, latency } from './latency.ts';
 import { mixed } from './mixed.ts';
 import { persistence, rdbLoad } from './persistence.ts';
@@ -24,13 +25,16 @@ export const sections: readonly Section[] = [
   { title: 'The check against redis-benchmark', scenarios: crossChecks },
   { title: 'Latency', scenarios: latency },
   { title: 'Scripts, queues and messages', scenarios: [smallScript, jobQueue, publish] },
-  { title: 'Value sizes', scenarios: valueSizes },
+  { title: 'Value sizes', scenarios: [...valueSizes, bitCount] },
   { title: 'Connections', scenarios: connections },
   { title: 'Database sizes', scenarios: databaseSizes },
   { title: 'Memory', scenarios: [...shapes, embeddedIdle] },
   { title: 'Eviction', scenarios: eviction },
   { title: 'Persistence and replication', scenarios: [...persistence, replicatedSets] },
-  { title: 'Cold start', scenarios: [binaryStart, embeddedStart, coldLatency, rdbLoad] },
+  {
+    title: 'Cold start',
+    scenarios: [binaryStart, embeddedStart, coldLatency, coldJobQueue, rdbLoad],
+  },
   { title: 'The event loop', scenarios: loopScenarios },
   { title: 'The protocol', scenarios: protocolScenarios },
   { title: 'Endurance', scenarios: [soak, embeddedCycles] },

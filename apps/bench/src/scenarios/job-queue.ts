@@ -1,17 +1,17 @@
 import { defineScenario } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
+import type { Speed } from './throughput.ts';
 
 const JOBS = 5000;
 const ADDED_AT_ONCE = 100;
 const CONCURRENCY = 50;
 const TIME_LIMIT_MS = 120_000;
 
-type Figures = Record<'throughput' | 'server CPU', number | undefined>;
-
 /** Adds jobs while a worker completes them, and times that from the first to the last. */
-async function runJobs(server: ServerProcess, jobs: number): Promise<Figures> {
+async function runJobs(server: ServerProcess): Promise<Speed> {
   // Imported late, so that the other scenarios do not wait for it to load.
   const { Queue, Worker } = await import('bullmq');
+  await server.connection.expect(['FLUSHALL', 'SYNC'], 'OK');
   const connection = { host: '127.0.0.1', port: server.port };
   const queue = new Queue('jobs', { connection });
   const worker = new Worker('jobs', () => Promise.resolve('done'), {
@@ -21,29 +21,29 @@ async function runJobs(server: ServerProcess, jobs: number): Promise<Figures> {
   let timer: NodeJS.Timeout | undefined;
   const completion = new Promise<void>((resolve, reject) => {
     let completed = 0;
-    worker.on('completed', () => ++completed === jobs && resolve());
+    worker.on('completed', () => ++completed === JOBS && resolve());
     worker.on('error', reject);
     queue.on('error', reject);
     timer = setTimeout(() => reject(new Error(`Only ${completed} jobs completed.`)), TIME_LIMIT_MS);
   });
 
-  async function produce(): Promise<Figures> {
+  async function produce(): Promise<Speed> {
     await Promise.all([queue.waitUntilReady(), worker.waitUntilReady()]);
     const start = performance.now();
     const cpuSeconds = server.startCpuClock();
-    for (let first = 0; first < jobs; first += ADDED_AT_ONCE) {
+    for (let first = 0; first < JOBS; first += ADDED_AT_ONCE) {
       const users = Array.from({ length: ADDED_AT_ONCE }, (_, offset) => first + offset);
       await queue.addBulk(users.map((user) => ({ name: 'greet', data: { user } })));
     }
     await completion;
     const elapsed = (performance.now() - start) / 1000;
     const seconds = cpuSeconds();
-    return { throughput: jobs / elapsed, 'server CPU': seconds && (seconds * 1e6) / jobs };
+    return { throughput: JOBS / elapsed, 'server CPU': seconds && (seconds * 1e6) / JOBS };
   }
 
   try {
     const [figures] = await Promise.all([produce(), completion]);
-    await server.connection.expect(['ZCARD', 'bull:jobs:completed'], jobs);
+    await server.connection.expect(['ZCARD', 'bull:jobs:completed'], JOBS);
     return figures;
   } finally {
     clearTimeout(timer);
@@ -51,20 +51,31 @@ async function runJobs(server: ServerProcess, jobs: number): Promise<Figures> {
   }
 }
 
+const METRICS = {
+  throughput: { unit: 'jobs/s', better: 'higher' },
+  'server CPU': { unit: 'µs/job', better: 'lower' },
+} as const;
+
 export const jobQueue = defineScenario({
   name: 'bullmq-jobs',
   summary: `BullMQ adding and completing empty jobs, ${CONCURRENCY} at a time`,
   fixture: { name: 'a server for jobs' },
-  metrics: {
-    throughput: { unit: 'jobs/s', better: 'higher' },
-    'server CPU': { unit: 'µs/job', better: 'lower' },
+  metrics: METRICS,
+  repeatable: true,
+  warmUp: async ({ server }) => void (await runJobs(server)),
+  measure: ({ server }) => runJobs(server),
+});
+
+export const coldJobQueue = defineScenario({
+  name: 'cold-bullmq-jobs',
+  summary: `A new process's first ${JOBS.toLocaleString('en')} BullMQ jobs`,
+  fixture: { name: 'a new process for jobs' },
+  slow: true,
+  metrics: METRICS,
+  // BullMQ itself is compiled as it runs, which must not count against the server.
+  async warmUp({ server }) {
+    const twin = await server.startTwin();
+    await runJobs(twin).finally(() => twin.stop());
   },
-  async warmUp({ server, scale }) {
-    // BullMQ itself is compiled as it runs, which would slow the first server's turn.
-    for (let round = 0; round < scale; round++) {
-      await runJobs(server, JOBS * scale);
-      await server.connection.expect(['FLUSHALL'], 'OK');
-    }
-  },
-  measure: ({ server, scale }) => runJobs(server, JOBS * scale),
+  measure: ({ server }) => runJobs(server),
 });

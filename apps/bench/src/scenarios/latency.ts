@@ -1,7 +1,12 @@
-import type { Histogram } from 'hdr-histogram-js';
 import { counting, uniform } from '../generator/draws.ts';
 import { Generator, type Load } from '../generator/generator.ts';
-import { defineScenario, type Figures, type Fixture, type Scenario } from '../scenario.ts';
+import {
+  defineScenario,
+  type Figures,
+  type Fixture,
+  type Scenario,
+  type Session,
+} from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
 import { getAndSet, KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
 import { CLIENTS, describeLoad, measureSpeed, seedOf, stringLoad } from './throughput.ts';
@@ -15,6 +20,8 @@ export const LATENCY_METRICS = {
   longest: MILLISECONDS,
 };
 
+type Latencies = Figures<keyof typeof LATENCY_METRICS>;
+
 /** The rate of scenarios in which a top rate would mean little. */
 export const GENTLE_RATE = 20_000;
 const SECONDS = 1;
@@ -25,8 +32,8 @@ export async function measureLatency(
   { port }: ServerProcess,
   load: Load,
   rate: number,
-): Promise<Figures<keyof typeof LATENCY_METRICS>> {
-  const histogram: Histogram = await Generator.use({ port, clients: CLIENTS }, (generator) =>
+): Promise<Latencies> {
+  const histogram = await Generator.use({ port, clients: CLIENTS }, (generator) =>
     generator.pace(load, rate),
   );
   const at = (percentile: number): number => histogram.getValueAtPercentile(percentile) / 1000;
@@ -37,29 +44,28 @@ function atHalfRate(
   labels: { name: string; summary: string; fixture: Fixture; slow?: boolean },
   load: Saturation,
 ): Scenario {
-  const seed = seedOf(labels.name);
   const topRates = new WeakMap<ServerProcess, number>();
+  async function measure({ server, reference, turn }: Session): Promise<Latencies> {
+    const rate = topRates.get(reference)! / 2;
+    const requests = rate * SECONDS;
+    await load.prepare?.(server, requests);
+    const draw = load.numbers(seedOf(labels.name, turn));
+    return measureLatency(server, { ...load, draw, requests }, rate);
+  }
   return defineScenario({
     ...labels,
     metrics: LATENCY_METRICS,
-    async warmUp({ server, reference, scale }) {
-      for (const each of [reference, server]) {
-        if (topRates.has(each)) continue;
-        const { throughput } = await measureSpeed(each, load, load.requests * scale, seed + 1);
-        topRates.set(each, throughput!);
+    repeatable: true,
+    async warmUp(session) {
+      for (const server of [session.reference, session.server]) {
+        if (topRates.has(server)) continue;
+        await measureSpeed(server, load, 1);
+        topRates.set(server, (await measureSpeed(server, load, 2)).throughput!);
       }
       // A server that waits for its requests takes other ways through its code than a busy one.
-      const rate = topRates.get(reference)! / 2;
-      await load.prepare?.(server, 0);
-      const requests = (rate * SECONDS * scale) / 2;
-      await measureLatency(server, { ...load, draw: load.numbers(seed + 2), requests }, rate);
+      await measure(session);
     },
-    async measure({ server, reference, scale }) {
-      const rate = topRates.get(reference)! / 2;
-      await load.prepare?.(server, 0);
-      const requests = rate * SECONDS * scale;
-      return measureLatency(server, { ...load, draw: load.numbers(seed), requests }, rate);
-    },
+    measure,
   });
 }
 

@@ -45,7 +45,7 @@ const zipfMix = throughput(
     ],
     numbers: (seed) => zipf(KEY_COUNT, seed),
     pipeline: PIPELINE,
-    requests: 240_000,
+    requests: 144_000,
   },
 );
 

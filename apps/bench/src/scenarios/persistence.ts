@@ -66,8 +66,7 @@ const saveMemory = defineScenario({
   slow: true,
   metrics: { 'extra memory': { unit: 'MB', better: 'lower' }, time: MILLISECONDS },
   async warmUp({ server }) {
-    const load = stringLoad('set', 16);
-    await measureSpeed(server, load, load.requests, 2);
+    await measureSpeed(server, stringLoad('set', 16), 2);
   },
   measure: ({ server }) =>
     Generator.use({ port: server.port, clients: CLIENTS }, async (generator) => {

@@ -1,8 +1,9 @@
 import { encodeCommand } from '@tiny-redis/resp';
 import { Subscriber } from '../load/subscriber.ts';
-import { defineScenario } from '../scenario.ts';
+import { defineScenario, type Session } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
 import { VALUE_BYTES } from './strings.ts';
+import type { Speed } from './throughput.ts';
 
 const SUBSCRIBERS = 100;
 const MESSAGES = 8000;
@@ -19,6 +20,29 @@ async function publishAll({ connection }: ServerProcess, messages: string[]): Pr
   }
 }
 
+async function measure({ server }: Session): Promise<Speed> {
+  const messages = Array.from({ length: MESSAGES }, (_, i) => `${i}`.padStart(VALUE_BYTES, '0'));
+  // In RESP2 a message has the form of a command: an array of strings.
+  const bytes = Buffer.concat(messages.map((text) => encodeCommand(['message', CHANNEL, text])));
+  const subscribers = Array.from({ length: SUBSCRIBERS }, () => new Subscriber(server.port));
+  const deliver = (): Promise<unknown> =>
+    Promise.all([...subscribers.map((each) => each.receive(bytes)), publishAll(server, messages)]);
+  try {
+    await Promise.all(subscribers.map((each) => each.subscribe(CHANNEL)));
+    const start = performance.now();
+    const cpuSeconds = server.startCpuClock();
+    await deliver();
+    const elapsed = (performance.now() - start) / 1000;
+    const seconds = cpuSeconds();
+    return {
+      throughput: (MESSAGES * SUBSCRIBERS) / elapsed,
+      'server CPU': seconds && (seconds * 1e6) / MESSAGES,
+    };
+  } finally {
+    for (const subscriber of subscribers) subscriber.close();
+  }
+}
+
 export const publish = defineScenario({
   name: `publish-${SUBSCRIBERS}-subscribers`,
   summary: `PUBLISH from one client, ${PIPELINE} at a time, to ${SUBSCRIBERS} subscribers`,
@@ -27,32 +51,7 @@ export const publish = defineScenario({
     throughput: { unit: 'deliveries/s', better: 'higher' },
     'server CPU': { unit: 'µs/publish', better: 'lower' },
   },
-  async measure({ server, scale }) {
-    const count = MESSAGES * scale;
-    const messages = Array.from({ length: count }, (_, i) => `${i}`.padStart(VALUE_BYTES, '0'));
-    // In RESP2 a message has the form of a command: an array of strings.
-    const bytes = Buffer.concat(messages.map((text) => encodeCommand(['message', CHANNEL, text])));
-    const subscribers = Array.from({ length: SUBSCRIBERS }, () => new Subscriber(server.port));
-    const deliver = (): Promise<unknown> =>
-      Promise.all([
-        ...subscribers.map((each) => each.receive(bytes)),
-        publishAll(server, messages),
-      ]);
-    try {
-      await Promise.all(subscribers.map((each) => each.subscribe(CHANNEL)));
-      // The warm-up is here because it needs the same subscribers.
-      await deliver();
-      const start = performance.now();
-      const cpuSeconds = server.startCpuClock();
-      await deliver();
-      const elapsed = (performance.now() - start) / 1000;
-      const seconds = cpuSeconds();
-      return {
-        throughput: (count * SUBSCRIBERS) / elapsed,
-        'server CPU': seconds && (seconds * 1e6) / count,
-      };
-    } finally {
-      for (const subscriber of subscribers) subscriber.close();
-    }
-  },
+  repeatable: true,
+  warmUp: async (session) => void (await measure(session)),
+  measure,
 });

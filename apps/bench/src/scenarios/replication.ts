@@ -3,10 +3,10 @@ import { defineScenario, type Fixture } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
 import { KEY_COUNT, millionStrings } from './strings.ts';
 import { describeLoad, measureSpeed, stringLoad } from './throughput.ts';
-import { THROUGHPUT_METRICS, WARM_UP_SHARE } from './throughput.ts';
+import { THROUGHPUT_METRICS } from './throughput.ts';
 
 const PIPELINE = 16;
-const LOAD = stringLoad('set', PIPELINE);
+const LOAD = { ...stringLoad('set', PIPELINE), requests: 640_000 };
 const SYNC_LIMIT_MS = 60_000;
 const SYNC_POLL_MS = 50;
 const CATCH_UP_POLL_MS = 1;
@@ -29,15 +29,15 @@ async function waitFor(condition: () => Promise<boolean>, pollMs: number): Promi
 async function timeSets(
   primary: ServerProcess,
   replica: ServerProcess,
-  requests: number,
+  seed: number,
 ): Promise<number> {
   const offsetOf = async (server: ServerProcess): Promise<number> =>
     Number(await server.connection.infoField('replication', 'master_repl_offset'));
-  const { throughput } = await measureSpeed(primary, LOAD, requests, requests);
+  const { throughput } = await measureSpeed(primary, LOAD, seed);
   const answered = performance.now();
   const end = await offsetOf(primary);
   await waitFor(async () => (await offsetOf(replica)) >= end, CATCH_UP_POLL_MS);
-  return requests / throughput! + (performance.now() - answered) / 1000;
+  return LOAD.requests / throughput! + (performance.now() - answered) / 1000;
 }
 
 export const replicatedSets = defineScenario({
@@ -46,8 +46,8 @@ export const replicatedSets = defineScenario({
   fixture: toReplicate,
   slow: true,
   metrics: { ...THROUGHPUT_METRICS, 'replica CPU': THROUGHPUT_METRICS['server CPU'] },
-  async measure({ server, scale }) {
-    const requests = LOAD.requests * scale;
+  async measure({ server }) {
+    const { requests } = LOAD;
     const replica = await server.startTwin();
     try {
       await replica.connection.expect(['REPLICAOF', '127.0.0.1', `${server.port}`], 'OK');
@@ -56,10 +56,10 @@ export const replicatedSets = defineScenario({
           (await replica.connection.infoField('replication', 'master_link_status')) === 'up',
         SYNC_POLL_MS,
       );
-      await timeSets(server, replica, requests * WARM_UP_SHARE);
+      await timeSets(server, replica, 1);
 
       const clocks = [server.startCpuClock(), replica.startCpuClock()];
-      const seconds = await timeSets(server, replica, requests);
+      const seconds = await timeSets(server, replica, 2);
       const [serverCpu, replicaCpu] = clocks
         .map((read) => read())
         .map((used) => used && (used * 1e6) / requests);

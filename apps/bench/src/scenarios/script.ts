@@ -23,7 +23,7 @@ export const smallScript = throughput(
     ],
     numbers: amongKeys(KEYS),
     pipeline: PIPELINE,
-    requests: 160_000,
+    requests: 64_000,
     prepare: ({ connection }) => connection.expect(['SET', 'calls', '0'], 'OK'),
     check: ({ connection }, { requests }) => connection.expect(['INCRBY', 'calls', '0'], requests),
   },

@@ -1,10 +1,10 @@
 import type { Findings } from '../embedding-probe.ts';
 import { runNode, runProbe } from '../probe-process.ts';
 import { summarize } from '../report/results.ts';
-import { defineScenario, type Fixture, type Scenario, type Session } from '../scenario.ts';
+import { defineScenario, type Fixture, type Session } from '../scenario.ts';
 import { startServer } from '../servers/server-process.ts';
 
-const STARTS = 5;
+const STARTS = 9;
 const IDLE_SERVERS = 100;
 const CYCLES = 10_000;
 
@@ -40,7 +40,7 @@ export const binaryStart = defineScenario({
   async measure(session) {
     const server: number[] = [];
     const node: number[] = [];
-    while (server.length < STARTS * session.scale) {
+    while (server.length < STARTS) {
       server.push(await firstPongMs(session));
       const started = performance.now();
       await runNode(session.pin, ['-e', '0']);
@@ -57,9 +57,8 @@ export const embeddedStart = defineScenario({
   fixture,
   metrics: { 'a further server': { unit: 'ms', better: 'lower' } },
   async measure(session) {
-    const starts = STARTS * session.scale;
-    const times = (await probe(session, 'start', starts)) ?? [];
-    while (times.length < starts) times.push(await firstPongMs(session));
+    const times = (await probe(session, 'start', STARTS)) ?? [];
+    while (times.length < STARTS) times.push(await firstPongMs(session));
     return { 'a further server': summarize(times).median };
   },
 });

@@ -11,7 +11,7 @@ export const KEY = `key:${NEW}`;
 const LOADED_AT_ONCE_BYTES = 8192;
 
 /** A value holds its key's number, so a GET that is answered from another key is caught. */
-export function valueOf(bytes: number): string {
+function valueOf(bytes: number): string {
   return `v${SAME}`.padEnd(bytes, 'x');
 }
 
@@ -36,11 +36,11 @@ export async function store(
 }
 
 /** Every key that a load can ask for, so that each GET hits and each SET overwrites. */
-export function strings(name: string, count: number, valueBytes = VALUE_BYTES): Fixture {
+export function strings(name: string, count: number): Fixture {
   return {
     name,
     async load(server) {
-      await store(server, getAndSet(valueBytes).set, count);
+      await store(server, getAndSet(VALUE_BYTES).set, count);
       await server.connection.expect(['DBSIZE'], count);
     },
   };

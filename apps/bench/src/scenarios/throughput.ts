@@ -6,7 +6,6 @@ import type { ServerProcess } from '../servers/server-process.ts';
 import { getAndSet, KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
 
 export const CLIENTS = 50;
-export const WARM_UP_SHARE = 1 / 2;
 export const THROUGHPUT_METRICS = {
   throughput: { unit: 'requests/s', better: 'higher' },
   'server CPU': { unit: 'µs/request', better: 'lower' },
@@ -19,7 +18,6 @@ export interface Saturation {
   /** Makes the source of the numbers in the requests. */
   readonly numbers: (seed: number) => Draw;
   readonly pipeline: number;
-  /** In a default run. */
   readonly requests: number;
   readonly clients?: number;
   readonly prepare?: (server: ServerProcess, requests: number) => Promise<void>;
@@ -29,9 +27,9 @@ export interface Saturation {
 
 type Labels = Pick<ServerScenario, 'name' | 'summary' | 'fixture' | 'point' | 'slow'>;
 
-/** Loads of different names visit keys in different orders, so none warms the cache for the next. */
-export function seedOf(name: string): number {
-  return [...name].reduce((seed, letter) => (Math.imul(seed, 31) + letter.charCodeAt(0)) | 0, 0);
+/** Different loads visit keys in different orders, so none warms the cache for the next. */
+export function seedOf(name: string, turn: number): number {
+  return [...name].reduce((seed, letter) => (Math.imul(seed, 31) + letter.charCodeAt(0)) | 0, turn);
 }
 
 export function amongKeys(count: number): (seed: number) => Draw {
@@ -40,8 +38,7 @@ export function amongKeys(count: number): (seed: number) => Draw {
 
 export async function measureSpeed(
   server: ServerProcess,
-  { exchanges, numbers, pipeline, clients = CLIENTS, prepare, check }: Saturation,
-  requests: number,
+  { exchanges, numbers, pipeline, requests, clients = CLIENTS, prepare, check }: Saturation,
   seed: number,
 ): Promise<Speed> {
   await prepare?.(server, requests);
@@ -61,14 +58,14 @@ export async function measureSpeed(
 }
 
 export function throughput(labels: Labels, load: Saturation): ServerScenario {
-  const run = ({ server, scale }: Session, share: number, seed: number): Promise<Speed> =>
-    measureSpeed(server, load, Math.ceil(load.requests * scale * share), seed);
-  const seed = seedOf(labels.name);
+  const measure = ({ server, turn }: Session): Promise<Speed> =>
+    measureSpeed(server, load, seedOf(labels.name, turn));
   return defineScenario({
     ...labels,
     metrics: THROUGHPUT_METRICS,
-    warmUp: async (session) => void (await run(session, WARM_UP_SHARE, seed + 1)),
-    measure: (session) => run(session, 1, seed),
+    repeatable: true,
+    warmUp: async (session) => void (await measure(session)),
+    measure,
   });
 }
 
@@ -83,7 +80,7 @@ export function stringLoad(command: 'get' | 'set', pipeline: number, keys = KEY_
     exchanges: [getAndSet(VALUE_BYTES)[command]],
     numbers: amongKeys(keys),
     pipeline,
-    requests: pipeline > 1 ? 320_000 : 24_000,
+    requests: pipeline > 1 ? 200_000 : 16_000,
   };
 }
 

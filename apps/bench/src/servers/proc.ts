@@ -55,6 +55,12 @@ export function cpuSeconds(pid: number): number | undefined {
     .reduce((sum, seconds) => sum + seconds, 0);
 }
 
+/** The part of `cpuSeconds` that is not the main thread's. */
+export function backgroundSeconds(pid: number): number | undefined {
+  const all = cpuSeconds(pid);
+  return all && all - parseInt(readProc(`${pid}/schedstat`) ?? '0', 10) / 1e9;
+}
+
 /** Reads a list such as `0-2,7`. */
 export function parseCoreList(list: string): number[] {
   return list.split(',').flatMap((range) => {

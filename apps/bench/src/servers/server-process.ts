@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '../load/connection.ts';
-import { cpuSeconds, familyBytes, residentBytes } from './proc.ts';
+import { backgroundSeconds, cpuSeconds, familyBytes, residentBytes } from './proc.ts';
 
 const START_LIMIT_MS = 20_000;
 const KEPT_LOG_LENGTH = 2000;
@@ -24,6 +24,8 @@ export interface ServerProcess {
   startFamilyGauge(): () => number | undefined;
   /** The returned function gives the CPU seconds that the server has used since this call. */
   startCpuClock(): () => number | undefined;
+  /** The same for all threads but the main one, such as V8's compiler. */
+  startBackgroundClock(): () => number | undefined;
   /** Starts a second server on this one's files, and resolves once it has loaded them. */
   startTwin(): Promise<ServerProcess>;
   stop(): Promise<void>;
@@ -108,6 +110,7 @@ export async function startServer(
     startFamilyGauge: () => changeIn(() => familyBytes(pid)),
     startTwin: () => startServer([program, ...args], [...flags, '--dir', dir]),
     startCpuClock: () => changeIn(() => cpuSeconds(pid)),
+    startBackgroundClock: () => changeIn(() => backgroundSeconds(pid)),
     async stop() {
       connection.close();
       discard();
