@@ -119,11 +119,17 @@ export class Reader {
 
   /** The middle of a large argument goes straight to the client's own buffer. */
   private readLarge(connection: Connection): void {
-    const { input, parser } = connection;
+    const { input, parser, client } = connection;
     try {
       // An argument that dwarfs the read-ahead is read to its end, so that nothing is left to move.
-      const ahead = parser.awaitedLength < READ_AHEAD ? READ_AHEAD : 0;
-      input.reserve(Math.min(parser.missing + ahead, READ_AHEAD), parser.missing + TURN_BYTES);
+      const ahead = parser.awaitedLength < READ_AHEAD && client.authenticated ? READ_AHEAD : 0;
+      // Asking for the full room at every read would move a request that trickles in each time.
+      if (input.start > 0 || input.room < Math.min(parser.missing, TURN_BYTES)) {
+        // Growing by at least the earlier arguments keeps the copying linear when there are many.
+        const earlier = input.length + parser.missing - parser.awaitedLength;
+        const expected = Math.max(parser.missing + TURN_BYTES, earlier);
+        input.reserve(Math.min(parser.missing + ahead, READ_AHEAD), expected);
+      }
       const wanted = Math.min(input.room, parser.missing + ahead, LARGE_TURN_BYTES);
       const bytes = this.backend.sockets.read(connection.fd, input.view, input.end, wanted);
       this.stats.reads++;
