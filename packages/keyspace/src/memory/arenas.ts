@@ -4,12 +4,15 @@ const MOST_PER_ARENA = 256;
 
 /**
  * Supplies regions of one size from ever larger buffers as the data grows, and keeps those that
- * come back. V8 collects its whole heap for every 64 MB of new buffers, but only once for a large
- * one. Memory that was never touched, or has been discarded, costs only addresses.
+ * come back until their whole buffer has. V8 collects its whole heap for every 64 MB of new
+ * buffers, but only once for a large one. Memory that was never touched, or has been discarded,
+ * costs only addresses.
  */
 export class Arenas {
-  private readonly spare: DataView[] = [];
+  private spare: DataView[] = [];
   private made = 0;
+  /** V8 collects its heap several times before it refuses a buffer, so asking again is slow. */
+  private refused = false;
 
   /** A region's view reaches `margin` bytes into what follows it. */
   constructor(
@@ -20,10 +23,13 @@ export class Arenas {
   /** Throws a `RangeError` if the system has no memory. */
   take(): DataView {
     if (this.spare.length > 0) return this.spare.pop()!;
+    const single = this.made < SINGLE_REGIONS || this.refused;
     try {
-      this.add(this.made < SINGLE_REGIONS ? 1 : Math.min(3 * this.made, MOST_PER_ARENA));
-    } catch {
+      this.add(single ? 1 : Math.min(3 * this.made, MOST_PER_ARENA));
+    } catch (error) {
+      if (single) throw error;
       // A system that limits addresses may still have room for one.
+      this.refused = true;
       this.add(1);
     }
     return this.spare.pop()!;
@@ -31,6 +37,14 @@ export class Arenas {
 
   give(region: DataView): void {
     this.spare.push(region);
+    const { buffer } = region;
+    const regions = (buffer.byteLength - this.margin) / this.regionBytes;
+    const others = this.spare.filter((view) => view.buffer !== buffer);
+    if (this.spare.length - others.length < regions) return;
+    // Where addresses are limited, large values and everything else need them back.
+    this.spare = others;
+    this.made -= regions;
+    if (regions > 1) this.refused = false;
   }
 
   private add(regions: number): void {

@@ -77,7 +77,7 @@ test('a request that is too large is refused and costs nothing', () => {
   expect(heap.resident).toBe(0);
 });
 
-test('a large heap shares few buffers, gives their pages back, and uses them again', () => {
+test('a large heap shares few buffers, and gives them back', () => {
   const discarded = new Set();
   const heap = new Heap((view) => discarded.add(view));
   const fill = () =>
@@ -99,5 +99,5 @@ test('a large heap shares few buffers, gives their pages back, and uses them aga
   trimAll(heap);
   expect(heap.resident).toBe(0);
   expect(first.every(({ view }) => discarded.has(view))).toBe(true);
-  expect(fill().every(({ view }) => buffers.has(view.buffer))).toBe(true);
+  expect(fill().some(({ view }) => buffers.has(view.buffer))).toBe(false);
 });
