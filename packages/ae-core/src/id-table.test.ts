@@ -27,8 +27,22 @@ test('the table agrees with a Map, and its ids rise', () => {
   );
 });
 
-test.each([1.5, '1', NaN, -7, 2 ** 32 + 1, undefined])('%j is not the id 1', (id) => {
+const NOT_IDS = [1.5, '1', NaN, -7, 2 ** 32 + 1, undefined, 1n, Symbol('1'), Object.create(null)];
+
+test.each(NOT_IDS)('%o is not the id 1', (id) => {
   const table = new IdTable();
   table.add({ id: table.nextId() });
   expect(table.get(id)).toBeUndefined();
+});
+
+test.each([2 ** 31, 2 ** 32])('ids go on past %i', (limit) => {
+  const table = new IdTable();
+  table.lastId = limit - 20;
+  const items = Array.from({ length: 40 }, () => {
+    const item = { id: table.nextId() };
+    table.add(item);
+    return item;
+  });
+  expect(table.ids()).toEqual(items.map((_, i) => limit - 19 + i));
+  for (const item of items) expect(table.delete(item.id)).toBe(item);
 });

@@ -24,6 +24,8 @@ export class IdTable<Item extends { readonly id: number }> {
   }
 
   get(id: number): Item | undefined {
+    // The id may come from untyped code, and `&` throws on a BigInt or a Symbol.
+    if (typeof id !== 'number') return undefined;
     const item = this.slots[id & (this.slots.length - 1)];
     return item?.id === id ? item : undefined;
   }
