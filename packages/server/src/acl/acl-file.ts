@@ -1,8 +1,6 @@
-import { chmodSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { reasonOf } from '../config/config-error.ts';
 import { readText } from '../config/file-text.ts';
-import { OWNER_ONLY } from '../config/private-file.ts';
-import { replaceFile } from '../persistence/durable-files.ts';
+import { replaceKeepingAccess } from '../config/private-file.ts';
 import { toByteString } from '../text/byte-string.ts';
 import { declarationOf, readDeclarations, type Declaration } from './declarations.ts';
 import type { Users } from './users.ts';
@@ -30,17 +28,10 @@ export class AclFile {
     return undefined;
   }
 
-  /** Replaces the file whole or not at all. It keeps its mode, and a link to it stays a link. */
+  /** Replaces the file whole or not at all. It keeps its owner and mode. */
   save(): void {
     const text = this.users.all.map((user) => `${declarationOf(user).join(' ')}\n`).join('');
-    const old = statSync(this.path, { throwIfNoEntry: false });
-    const path = old === undefined ? this.path : realpathSync(this.path);
-    const aside = `${path}.tmp-${process.pid}`;
-    writeFileSync(aside, '', { mode: OWNER_ONLY });
-    replaceFile(path, aside, (write) => {
-      if (old !== undefined) chmodSync(aside, old.mode);
-      write(Buffer.from(text, 'latin1'));
-    });
+    replaceKeepingAccess(this.path, Buffer.from(text, 'latin1'));
   }
 
   private readLines(): Declaration[] {

@@ -1,10 +1,13 @@
 import {
   chmodSync,
+  chownSync,
+  lstatSync,
   mkdtempSync,
   readdirSync,
   readFileSync,
   rmSync,
   statSync,
+  symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -125,6 +128,17 @@ test.each([
   const args = Args.of(words);
   const { isSecret } = openSession().core.commands.find(args).spec;
   expect(words.map((word, i) => (isSecret(args, i) ? '?' : word)).join(' ')).toBe(shown);
+});
+
+test.skipIf(process.getuid?.() !== 0)('ACL SAVE keeps the owner of a linked file', () => {
+  const { dir, aclfile } = aclFile('');
+  const link = join(dir, 'link.acl');
+  symlinkSync(aclfile, link);
+  chownSync(aclfile, 1234, 5678);
+  expect(openSession({ aclfile: link }).run('ACL SAVE')).toBe('+OK\r\n');
+  expect(lstatSync(link).isSymbolicLink()).toBe(true);
+  expect(statSync(aclfile)).toMatchObject({ uid: 1234, gid: 5678 });
+  expect(readFileSync(aclfile, 'latin1')).toContain('user default');
 });
 
 test('an ACL file is saved whole, and loaded whole or not at all', () => {

@@ -1,9 +1,9 @@
-import { fchmodSync, fchownSync, statSync, type Stats } from 'node:fs';
+import { fchmodSync, fchownSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { replaceFile, type Fill } from '../persistence/durable-files.ts';
 
 /** The mode of a new file that may hold passwords. */
-export const OWNER_ONLY = 0o600;
+const OWNER_ONLY = 0o600;
 
 function copyAccess(fd: number, { uid, gid, mode }: Stats): void {
   // Only root may give a file away, but a member may still keep its group.
@@ -18,9 +18,13 @@ function copyAccess(fd: number, { uid, gid, mode }: Stats): void {
   fchmodSync(fd, mode & 0o777);
 }
 
-/** Replaces a file whole or not at all, and never lets more users read it than could before. */
-export function replaceKeepingAccess(path: string, contents: Uint8Array): void {
-  const old = statSync(path, { throwIfNoEntry: false });
+/**
+ * Replaces a file whole or not at all, and never lets more users read it than could before. A link
+ * to it stays a link.
+ */
+export function replaceKeepingAccess(file: string, contents: Uint8Array): void {
+  const old = statSync(file, { throwIfNoEntry: false });
+  const path = old ? realpathSync(file) : file;
   const aside = join(dirname(path), `temp-${crypto.randomUUID()}.tmp`);
   const fill: Fill = (write, fd) => {
     write(contents);

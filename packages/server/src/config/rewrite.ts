@@ -1,4 +1,4 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Config } from './config.ts';
 import { lineOf, readText } from './file-text.ts';
 import { FileReader } from './file.ts';
@@ -57,9 +57,8 @@ function rewriteLines(
  */
 export function rewriteFile(config: Config, file: string, { all = false } = {}): void {
   const exists = existsSync(file);
-  const path = exists ? realpathSync(file) : file;
-  if (exists && !statSync(path).isFile()) throw new Error('it is not a regular file');
-  const { lines, lineEnd } = exists ? readText(path) : { lines: [], lineEnd: '\n' };
+  if (exists && !statSync(file).isFile()) throw new Error('it is not a regular file');
+  const { lines, lineEnd } = exists ? readText(file) : { lines: [], lineEnd: '\n' };
   const text = rewriteLines(config, file, lines, all).join(lineEnd) + lineEnd;
-  replaceKeepingAccess(path, Buffer.from(text, 'latin1'));
+  replaceKeepingAccess(file, Buffer.from(text, 'latin1'));
 }
