@@ -17,7 +17,7 @@ import { STYLE } from './html-style.ts';
 import type { Report, Result } from './results.ts';
 
 const TITLE = 'tiny-redis benchmark';
-const WHISKERS = 'Whiskers span the runs; on a ratio, their best and worst pairing.';
+const WHISKERS = 'Whiskers span the samples; on a ratio, their best and worst pairing.';
 
 function each<Item>(items: readonly Item[], render: (item: Item, index: number) => string): string {
   return items.map(render).join('\n');

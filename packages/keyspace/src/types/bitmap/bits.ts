@@ -3,6 +3,7 @@
  * comes from a division and never from a shift.
  */
 import type { Slice } from '../../bytes/slice.ts';
+import { countInWords } from './popcount.ts';
 
 /** The number of bytes that hold this many bits. */
 export function bytesForBits(bits: number): number {
@@ -44,17 +45,6 @@ export function findBit(bitmap: Slice, bit: number, first: number, end: number):
   offset += 32 * countLeading(view, start + Math.floor(offset / 8), words, bit === 1 ? 0 : -1);
   for (; offset < end; offset++) if (getBit(bitmap, offset) === bit) return offset;
   return -1;
-}
-
-function countInWords(view: DataView, start: number, words: number): number {
-  let count = 0;
-  for (let i = 0; i < words; i++) {
-    const word = view.getInt32(start + i * 4, true);
-    const pairs = (word - ((word >>> 1) & 0x55555555)) | 0;
-    const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-    count += Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-  }
-  return count;
 }
 
 /** How many words in a row equal `word`. */
