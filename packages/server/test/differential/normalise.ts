@@ -81,6 +81,8 @@ function streamInfo(reply: Reply): Reply {
     const label = i % 2 === 1 ? all[i - 1].value : undefined;
     if (label === 'entries' || label === 'first-entry' || label === 'last-entry') return item;
     if (label === 'radix-tree-nodes') return UNSPECIFIED;
+    // Redis may keep the last block of a stream that a trim has emptied.
+    if (label === 'radix-tree-keys' && Number(all[1].value) === 0) return UNSPECIFIED;
     if (['idle', 'inactive', 'seen-time', 'active-time'].includes(label)) return roughly(item);
     if (label !== 'pending') return streamInfo(item);
     return mapItems(item, (row) =>

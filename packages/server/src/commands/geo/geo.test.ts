@@ -99,3 +99,10 @@ test('GEOADD propagates as ZADD when it changes something', () => {
   run('GEOADD cities CH 2.3522 48.8566 paris', 'GEOADD cities 2.3522 48.8566 paris');
   expect(effects()).toEqual(['SELECT 0', 'zadd cities CH 3663832779122514 paris']);
 });
+
+scenario('a distance next to a rounding tie has the digits of Redis', async ({ expectReply }) => {
+  await expectReply('GEOADD far -179.417177 -19.553596 j', 1);
+  await expectReply('GEORADIUS far -0.355465 0.380050 89226244.70 ft WITHDIST', [
+    ['j', '58680056.1244'],
+  ]);
+});

@@ -1,5 +1,4 @@
 import {
-  distanceBetween,
   geohashOf,
   NO_ENTRY,
   positionOfScore,
@@ -129,7 +128,7 @@ const geodist = defineCommand({
     const from = locateMember(client, entry, 2);
     const to = locateMember(client, entry, 3);
     if (from === undefined || to === undefined) reply.null();
-    else replyDistance(reply, distanceBetween(from, to) / unit);
+    else replyDistance(reply, from, to, unit);
   },
 });
 

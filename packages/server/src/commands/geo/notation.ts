@@ -1,10 +1,18 @@
 /** Positions, units and distances as requests and replies spell them. */
-import { isOnMap, type Position } from '@tiny-redis/keyspace/internal';
+import {
+  distanceBetween,
+  isOnMap,
+  ROUNDED_TRIGONOMETRY,
+  type Position,
+} from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Args } from '../../dispatch/args.ts';
 import { CommandError } from '../../dispatch/errors.ts';
 
 export const UNIT_SYNTAX = 'M | KM | FT | MI';
+
+/** As a share of a distance. It is largest between places on opposite sides of the earth. */
+const FAST_TRIGONOMETRY_ERROR = 1e-11;
 
 const METRES_IN: ReadonlyMap<string, number> = new Map([
   ['m', 1],
@@ -35,8 +43,17 @@ export function replyPosition(reply: ReplyWriter, { longitude, latitude }: Posit
 }
 
 /** A string with four decimals in both protocols. */
-export function replyDistance(reply: ReplyWriter, distance: number): void {
-  const scaled = distance * 10_000;
+export function replyDistance(
+  reply: ReplyWriter,
+  from: Position,
+  to: Position,
+  unit: number,
+): void {
+  let scaled = (distanceBetween(from, to) / unit) * 10_000;
+  // Where the error of the fast functions could decide the last digit, the slower ones do.
+  if (Math.abs((scaled % 1) - 0.5) < scaled * FAST_TRIGONOMETRY_ERROR) {
+    scaled = (distanceBetween(from, to, ROUNDED_TRIGONOMETRY) / unit) * 10_000;
+  }
   let rounded = Math.round(scaled);
   if (rounded - scaled === 0.5) rounded -= rounded % 2;
   const digits = String(rounded).padStart(5, '0');

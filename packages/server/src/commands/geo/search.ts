@@ -74,10 +74,10 @@ function findMatches(db: Database, source: EntryRef, query: Query): Match[] {
 
 function replyMatches(reply: ReplyWriter, matches: readonly Match[], query: Query): void {
   reply.array(matches.length);
-  for (const { member, score, distance } of matches) {
+  for (const { member, score } of matches) {
     if (query.details > 0) reply.array(1 + query.details);
     reply.bulkText(member);
-    if (query.withDistance) replyDistance(reply, distance / query.unit);
+    if (query.withDistance) replyDistance(reply, query.centre!, positionOfScore(score), query.unit);
     if (query.withScore) reply.integer(Math.trunc(score));
     if (query.withPosition) replyPosition(reply, positionOfScore(score));
   }
