@@ -56,7 +56,7 @@ export class Connection implements Link, ReplyOwner {
   readonly openedAt: number;
   readonly client: Client;
   readonly parser = new RequestParser();
-  readonly input = new QueryBuffer();
+  readonly input: QueryBuffer;
   readonly replyBuffers: ReplyBuffers;
   /** The size of the input whose requests are running, wherever it lies. */
   serving = 0;
@@ -80,6 +80,7 @@ export class Connection implements Link, ReplyOwner {
     private readonly transport: Transport,
     private readonly parts: ConnectionParts,
   ) {
+    this.input = new QueryBuffer(parts.chunks);
     this.replyBuffers = new ReplyBuffers(parts.chunks, this);
     this.client = parts.clients.create(this.replyBuffers);
     this.client.link = this;
@@ -202,7 +203,7 @@ export class Connection implements Link, ReplyOwner {
     this.transport.drop(this);
     this.parts.clients.remove(this);
     this.client.reply.clear();
-    this.input.release();
+    this.input.release(this.serving > 0 || this.intake !== undefined);
   }
 
   /** Gives back the memory that an idle client is not using. */

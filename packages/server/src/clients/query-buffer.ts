@@ -1,5 +1,5 @@
 import { copyBytes, NO_BYTES } from '@tiny-redis/keyspace/internal';
-import { allocateBuffer } from './chunk-pool.ts';
+import type { ChunkPool } from './chunk-pool.ts';
 
 const MIN_BYTES = 256;
 /** Offsets into it are 32-bit. */
@@ -10,6 +10,8 @@ export class QueryBuffer {
   view: DataView = NO_BYTES;
   start = 0;
   end = 0;
+
+  constructor(private readonly pool: ChunkPool) {}
 
   get length(): number {
     return this.end - this.start;
@@ -35,9 +37,10 @@ export class QueryBuffer {
     // Sliding down only when that frees half keeps the copying linear.
     if (length + bytes > view.byteLength || start < length) {
       const growth = Math.max(bytes, Math.min(3 * length, expected), MIN_BYTES);
-      this.view = allocateBuffer(Math.min(length + growth, 2 ** 31 - 1));
+      this.view = this.pool.takeForInput(Math.min(length + growth, 2 ** 31 - 1));
     }
     copyBytes(view, start, this.view, 0, length);
+    if (view !== this.view) this.pool.give(view);
     this.start = 0;
     this.end = length;
   }
@@ -48,7 +51,9 @@ export class QueryBuffer {
     if (to === this.end) this.start = this.end = 0;
   }
 
-  release(): void {
+  /** `inUse` says that a running request may still read the bytes, so nobody else may have them. */
+  release(inUse = false): void {
+    if (!inUse) this.pool.give(this.view);
     this.view = NO_BYTES;
     this.start = this.end = 0;
   }

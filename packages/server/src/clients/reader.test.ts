@@ -49,12 +49,14 @@ test('the buffer for one huge argument is hardly larger than it', async () => {
   expect(Math.max(...sizes)).toBeLessThan(5.1e6);
 });
 
-test.each([2048, 60_000, 500_000_000])(
+test.each([4000, 60_000, 500_000_000])(
   'an argument of %i bytes that trickles in gets no new buffer for each byte',
   async (size) => {
     const { sizes, trickle } = await watchBuffers();
     await trickle([`*2\r\n$4\r\nECHO\r\n$${size}\r\n`, ...'x'.repeat(30)]);
-    expect(sum(sizes)).toBeLessThan(70_000);
+    expect(sum(sizes)).toBeLessThan(10_000);
+    await trickle(['x'.repeat(2100), ...'x'.repeat(30)]);
+    expect(sum(sizes)).toBeLessThan(120_000);
   },
 );
 

@@ -19,6 +19,12 @@ const READ_AHEAD = 64 * 1024;
 /** The most of one large argument to read in a turn. */
 const LARGE_TURN_BYTES = 1024 * 1024;
 
+/** A length that is only announced earns no buffer. */
+function isInLargeArgument({ parser, input, state }: Connection): boolean {
+  if (parser.missing === 0 || state !== 'open') return false;
+  return parser.awaitedLength >= LARGE_ARGUMENT && input.length >= LARGE_ARGUMENT;
+}
+
 /** Reads the sockets that are ready in batches, and runs their requests. */
 export class Reader {
   private readonly ready = new ConnectionQueue();
@@ -84,8 +90,7 @@ export class Reader {
     for (let connection; count < BATCH_SOCKETS && (connection = this.ready.shift());) {
       connection.awaitsRead = false;
       if (connection.state === 'closed' || connection.client.running) continue;
-      const { missing, awaitedLength } = connection.parser;
-      if (missing > 0 && awaitedLength >= LARGE_ARGUMENT && connection.state === 'open') {
+      if (isInLargeArgument(connection)) {
         this.readLarge(connection);
       } else {
         this.fds[count++] = connection.fd;

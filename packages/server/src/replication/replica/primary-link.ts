@@ -59,7 +59,7 @@ export class PrimaryLink {
   private readonly client: Client;
   private readonly flushed: FlushedOffset;
   /** The bytes of a transaction whose EXEC has not come. */
-  private readonly uncounted = new QueryBuffer();
+  private readonly uncounted: QueryBuffer;
   private readonly lent = emptySlice();
   private lastAck = 0;
   private reportedFlushed: number | undefined = undefined;
@@ -69,6 +69,7 @@ export class PrimaryLink {
     socket: OpenSocket,
     private readonly parts: ReplicaParts,
   ) {
+    this.uncounted = new QueryBuffer(parts.chunks);
     const connection = (this.connection = adopt(socket, parts));
     const client = (this.client = connection.client);
     client.role = 'primary';
