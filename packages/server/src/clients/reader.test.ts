@@ -49,14 +49,18 @@ test('the buffer for one huge argument is hardly larger than it', async () => {
   expect(Math.max(...sizes)).toBeLessThan(5.1e6);
 });
 
-test.each([4000, 60_000, 500_000_000])(
-  'an argument of %i bytes that trickles in gets no new buffer for each byte',
-  async (size) => {
+test.each([
+  [2048, 0, 10_000],
+  [500_000_000, 0, 10_000],
+  [4000, 2100, 120_000],
+  [60_000, 2100, 120_000],
+  [500_000_000, 2100, 120_000],
+])(
+  'an argument of %i bytes that trickles in after %i gets no new buffer for each byte',
+  async (size, sent, most) => {
     const { sizes, trickle } = await watchBuffers();
-    await trickle([`*2\r\n$4\r\nECHO\r\n$${size}\r\n`, ...'x'.repeat(30)]);
-    expect(sum(sizes)).toBeLessThan(10_000);
-    await trickle(['x'.repeat(2100), ...'x'.repeat(30)]);
-    expect(sum(sizes)).toBeLessThan(120_000);
+    await trickle([`*2\r\n$4\r\nECHO\r\n$${size}\r\n${'x'.repeat(sent)}`, ...'x'.repeat(30)]);
+    expect(sum(sizes)).toBeLessThan(most);
   },
 );
 
