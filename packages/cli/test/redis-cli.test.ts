@@ -82,6 +82,11 @@ describe.skipIf(findRealRedis() === undefined)('the same output as redis-cli', (
 
   test('--scan and --bigkeys', async () => {
     theirs([], LINES);
+    // SCAN's order changes while Redis is resizing its table, and each lookup takes that a step on.
+    theirs(['-r', '64', 'EXISTS', 'text']);
+    expect(theirs(['DEBUG', 'HTSTATS', '0']).stdout).toMatch(
+      /^(?![^]*rehashing target)[^]*main hash/,
+    );
     for (const args of [['--scan'], ['--scan', '--no-raw', '--pattern', '*s*']]) {
       expect(await ours(args)).toEqual(theirs(args));
     }
