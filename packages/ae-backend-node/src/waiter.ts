@@ -28,7 +28,8 @@ export class Waiter {
     this.disarm();
     this.wake = wake;
     this.expired = timeoutMs === 0;
-    this.keepAlive ??= new (workerThreads().MessageChannel)().port1;
+    // On Deno a port holds the process only while it has a listener.
+    this.keepAlive ??= new (workerThreads().MessageChannel)().port1.on('message', () => {});
     this.keepAlive.ref();
     if (timeoutMs > 0) {
       this.deadline = now() + timeoutMs;
