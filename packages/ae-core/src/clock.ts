@@ -1,22 +1,43 @@
 // Taken now, so that fake timers installed later change nothing.
-const { hrtime } = process;
+const hrtime = process.hrtime.bigint.bind(undefined);
 const uptime = process.uptime.bind(process);
 
-/** Once optimized, this allocates nothing, unlike `performance.now` and `process.uptime`. */
-function readHrtime(): number {
-  const time = hrtime();
-  return time[0] * 1e3 + time[1] / 1e6;
+const nanoseconds = BigUint64Array.of(1n);
+const halves = new Uint32Array(nanoseconds.buffer);
+const LOW = halves.indexOf(1);
+const HIGH = 1 - LOW;
+
+/** Holds what `readClock` read last. V8 allocates to return a fraction from a call not inlined. */
+export const clockReading = new Float64Array(1);
+
+/**
+ * Once optimized, a BigInt that goes straight into a typed array is never made. Each of the other
+ * clocks (`hrtime()`, `performance.now`, `process.uptime`) allocates on some version of Node.
+ */
+function readHrtime(): void {
+  nanoseconds[0] = hrtime();
+  clockReading[0] = (halves[HIGH] * 2 ** 32 + halves[LOW]) / 1e6;
+}
+
+function readUptime(): void {
+  clockReading[0] = uptime() * 1e3;
 }
 
 /** Fake timers that were installed earlier stop `hrtime`, but they leave `uptime` alone. */
 function hrtimeTicks(): boolean {
-  const before = readHrtime();
-  for (let tries = 0; tries < 1000; tries++) if (readHrtime() !== before) return true;
+  const before = hrtime();
+  for (let tries = 0; tries < 1000; tries++) if (hrtime() !== before) return true;
   return false;
 }
 
+/** `monotonicNow` for code that must not allocate. */
+export const readClock: () => void = hrtimeTicks() ? readHrtime : readUptime;
+
 /** Fractional milliseconds from an arbitrary start, on a clock that never goes back. */
-export const monotonicNow: () => number = hrtimeTicks() ? readHrtime : () => uptime() * 1e3;
+export function monotonicNow(): number {
+  readClock();
+  return clockReading[0];
+}
 
 /** Blocks the thread without watching any descriptor. */
 export function sleep(ms: number): void {

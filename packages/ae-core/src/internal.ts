@@ -1,5 +1,5 @@
 export { FAILED, WRITE_ROW } from '@tiny-redis/ae-backend';
 export type { Backend } from '@tiny-redis/ae-backend';
-export { monotonicNow } from './clock.ts';
+export { clockReading, monotonicNow, readClock } from './clock.ts';
 export { backendOf, fallbackReason } from './loop.ts';
 export { SpanRing } from './trace-recorder.ts';

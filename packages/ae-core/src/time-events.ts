@@ -1,5 +1,5 @@
 import { NO_MORE, type TimeHandler } from './api.ts';
-import { monotonicNow } from './clock.ts';
+import { clockReading, monotonicNow, readClock } from './clock.ts';
 import { IdTable } from './id-table.ts';
 import type { Probe } from './probe.ts';
 import { type HeapItem, OUTSIDE, TimerHeap } from './timer-heap.ts';
@@ -33,7 +33,8 @@ export class TimeEvents {
   }
 
   readClock(): void {
-    this.now = monotonicNow();
+    readClock();
+    this.now = clockReading[0];
   }
 
   create(ms: number, handler: TimeHandler, finalizer: Timer['finalizer']): number {

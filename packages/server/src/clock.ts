@@ -1,5 +1,5 @@
 import { runInNewContext } from 'node:vm';
-import { monotonicNow } from '@tiny-redis/ae-core/internal';
+import { clockReading, monotonicNow, readClock } from '@tiny-redis/ae-core/internal';
 import type { Clock } from '@tiny-redis/keyspace/internal';
 import { Hooks } from './hooks.ts';
 
@@ -71,7 +71,8 @@ export class ServerClock implements Clock {
 
   /** Reads the monotonic clock, and leaves `now` alone. */
   measure(): void {
-    this.elapsed = monotonicNow();
+    readClock();
+    this.elapsed = clockReading[0];
   }
 
   /** Moves `now` to the latest reading. */
