@@ -3,5 +3,5 @@ import { openNativeBackend } from '@tiny-redis/ae-backend/internal';
 
 /** Opens a backend on poll. Where it cannot, it throws an error with a one-line reason. */
 export function createBackend(): Backend {
-  return openNativeBackend('poll', new URL('../prebuilds/', import.meta.url));
+  return openNativeBackend('poll', () => import.meta.url);
 }

@@ -3,5 +3,5 @@ import { openNativeBackend } from '@tiny-redis/ae-backend/internal';
 
 /** Opens a backend on select. Where it cannot, it throws an error with a one-line reason. */
 export function createBackend(): Backend {
-  return openNativeBackend('select', new URL('../prebuilds/', import.meta.url));
+  return openNativeBackend('select', () => import.meta.url);
 }

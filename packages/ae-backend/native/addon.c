@@ -1,5 +1,14 @@
-/* The addon's one export, `open`, and the life of the backend that it returns. */
+/* The addon's exports, and the life of the backend that `open` returns. */
 #include "calls.h"
+
+/* Raise this, here and in src/addon.ts, with any change to what the calls take or return. */
+enum { REVISION = 1 };
+
+#ifdef __GLIBC__
+#include <gnu/libc-version.h>
+/* musl would load much that was built for glibc. It lacks this, which sends the loader onward. */
+__attribute__((used)) static const char *(*const NEEDS_GLIBC)(void) = gnu_get_libc_version;
+#endif
 
 static void release(Backend *backend) {
   if (--backend->holders > 0) return;
@@ -112,6 +121,10 @@ static JS_FUNCTION(js_open) {
 }
 
 NAPI_MODULE_INIT() {
-  napi_property_descriptor property = {.utf8name = "open", .method = js_open};
-  return napi_define_properties(env, exports, 1, &property) == napi_ok ? exports : NULL;
+  napi_property_descriptor properties[] = {
+      {.utf8name = "open", .method = js_open},
+      {.utf8name = "revision", .value = make_int(env, REVISION)},
+  };
+  size_t count = sizeof properties / sizeof *properties;
+  return napi_define_properties(env, exports, count, properties) == napi_ok ? exports : NULL;
 }

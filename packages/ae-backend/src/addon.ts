@@ -1,6 +1,6 @@
-import { closeSync, existsSync, openSync, readSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+// Loads an addon with `dlopen` alone. `require` and `fs` would go through a host's mocks.
+import { join } from 'node:path';
+import { addonFolders, type ModuleUrl } from './addon-folders.js';
 import type { Backend, BackendName, SocketBatches, Sockets, SystemCalls } from './contract.js';
 
 /** One open multiplexer, as `native/addon.c` returns it. Its functions need no `this`. */
@@ -15,42 +15,89 @@ export interface NativeCalls
   closeSocket(fd: number): void;
 }
 
-interface Addon {
+export interface Addon {
+  readonly revision: number;
   open(): NativeCalls;
 }
 
-/** An executable names its dynamic loader in its first page. `process.report` is far slower. */
-function runsOnMusl(): boolean {
-  if (process.platform !== 'linux') return false;
-  let executable: number | undefined;
-  try {
-    const head = Buffer.alloc(4096);
-    executable = openSync(process.execPath, 'r');
-    readSync(executable, head);
-    return head.includes('/ld-musl-');
-  } catch {
-    // Node's own file may be unreadable, or replaced by an upgrade since it started.
-    return existsSync('/etc/alpine-release');
-  } finally {
-    if (executable !== undefined) closeSync(executable);
+/** `REVISION` in `native/addon.c`. A bundle may find the addon of another release. */
+const REVISION = 1;
+
+/** With lazy binding, a function that the runtime lacks would end the process when first called. */
+const RTLD_NOW = 2;
+
+/** Code that a thread has loaded cannot be unloaded, so every server on the thread shares it. */
+const loaded = new Map<string, Addon>();
+
+interface DenoGlobal {
+  permissions: { querySync(permission: { name: 'ffi'; path: string }): { state: string } };
+}
+
+/** Deno would stop to ask on the terminal, though the `node` backend needs no such permission. */
+function requirePermission(path: string): void {
+  const { Deno } = globalThis as { Deno?: DenoGlobal };
+  if (Deno && Deno.permissions.querySync({ name: 'ffi', path }).state !== 'granted') {
+    throw new Error('Deno needs --allow-ffi');
   }
 }
 
-/** Finds `<prebuilds>/<platform>-<arch>/<name>[.musl].node`. */
-export function addonPath(name: BackendName, prebuilds: URL): string {
-  const target = `${process.platform}-${process.arch}`;
-  const musl = runsOnMusl();
-  const file = fileURLToPath(new URL(`${target}/${name}${musl ? '.musl' : ''}.node`, prebuilds));
-  if (existsSync(file)) return file;
-  throw new Error(`The ${name} backend is not built for ${target}${musl ? '-musl' : ''}`);
+/** Whether the loader misses the file itself, and not a library or a symbol that the file needs. */
+function isMissing(file: string, message: string): boolean {
+  const [reason = ''] = message.split('\n');
+  return (
+    reason.includes(file) &&
+    /no such file|not a directory|image not found|cannot open "/i.test(reason) &&
+    !/needed by|library not loaded/i.test(reason)
+  );
 }
 
-export function loadAddon(name: BackendName, prebuilds: URL): Addon {
-  const file = addonPath(name, prebuilds);
+/** Loads `<stem>.node`, or `<stem>.musl.node` on musl. Returns nothing if there is no such file. */
+function openLibrary(stem: string, musl = false): Addon | undefined {
+  const file = `${stem}${musl ? '.musl' : ''}.node`;
+  const module = { exports: {} as Addon };
   try {
-    return createRequire(file)(file) as Addon;
+    requirePermission(file);
+    process.dlopen(module, file, RTLD_NOW);
+    return module.exports;
+  } catch (error) {
+    const { message } = error as Error;
+    // musl cannot load the build for glibc, and no other loader has these words for it.
+    if (!musl && /Error (relocating|loading shared library) /.test(message)) {
+      return openLibrary(stem, true);
+    }
+    if (isMissing(file, message)) return undefined;
+    throw error;
+  }
+}
+
+function search(name: BackendName, target: string, moduleUrl: ModuleUrl): Addon | undefined {
+  for (const { path, own } of addonFolders(name, moduleUrl)) {
+    const stem = join(path, target, name);
+    const addon = loaded.get(stem) ?? openLibrary(stem);
+    if (addon === undefined) continue;
+    loaded.set(stem, addon);
+    if (own || addon.revision === REVISION) return addon;
+    throw new Error(`the addon in ${path} is of another release than this bundle`);
+  }
+  return undefined;
+}
+
+/** Loads `prebuilds/<platform>-<arch>/<name>[.musl].node`, or throws a one-line reason. */
+export function loadAddon(name: BackendName, moduleUrl: ModuleUrl): Addon {
+  const { platform, arch } = process;
+  const target = `${platform}-${arch}`;
+  if (platform === 'win32' || (name === 'epoll' && platform !== 'linux')) {
+    throw new Error(`The ${name} backend is not built for ${target}`);
+  }
+  let addon: Addon | undefined;
+  try {
+    addon = search(name, target, moduleUrl);
   } catch (cause) {
     const [reason] = (cause as Error).message.split(/\r?\n/);
     throw new Error(`The ${name} backend cannot load: ${reason}`, { cause });
   }
+  if (addon) return addon;
+  throw new Error(
+    `The ${name} backend is not built for ${target}, or not installed near this code`,
+  );
 }

@@ -1,4 +1,5 @@
 /* eslint-disable @typescript-eslint/unbound-method -- The addon's functions use no `this`. */
+import type { ModuleUrl } from './addon-folders.js';
 import { loadAddon, type NativeCalls } from './addon.js';
 import type { Backend, BackendName, SocketAddress, Sockets } from './contract.js';
 import { SocketFiles } from './socket-files.js';
@@ -36,8 +37,8 @@ function socketsOf(calls: NativeCalls, files: SocketFiles): Sockets {
 }
 
 /** Opens a backend on the named addon. Its frequent calls go straight to C, with no wrapper. */
-export function openNativeBackend(name: BackendName, prebuilds: URL): Backend {
-  const calls = loadAddon(name, prebuilds).open();
+export function openNativeBackend(name: BackendName, moduleUrl: ModuleUrl): Backend {
+  const calls = loadAddon(name, moduleUrl).open();
   const files = new SocketFiles();
   return {
     name,

@@ -2,17 +2,13 @@ import { execFile } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
-import { addonPath } from '../../src/addon.js';
 import type { BackendName } from '../../src/index.js';
+import { addonFile } from './addon-file.js';
 
 const program = fileURLToPath(new URL('./scenarios.js', import.meta.url));
 
 export function describeProcess(name: BackendName) {
   async function run(scenario: string, descriptorLimit = 256) {
-    const addon = addonPath(
-      name,
-      new URL(`../../../ae-backend-${name}/prebuilds/`, import.meta.url),
-    );
     const { stdout } = await promisify(execFile)(
       'sh',
       [
@@ -22,7 +18,7 @@ export function describeProcess(name: BackendName) {
         process.execPath,
         '--expose-gc',
         program,
-        addon,
+        addonFile(name),
         scenario,
       ],
       { timeout: 25_000, killSignal: 'SIGKILL' },
