@@ -5,6 +5,8 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { Addon, backendNames, hostTarget } from '../packages/ae-backend/scripts/addons.js';
+import { markBuilt } from './fingerprint.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 // The server is bundled from sources, so running it needs no library built, and no types.
@@ -45,6 +47,15 @@ function install() {
   writeFileSync(stamp, digest);
 }
 
+/** The build goes on without an addon that fails, and its output is hidden, so say why here. */
+function reportMissingAddons() {
+  const target = hostTarget();
+  for (const name of backendNames) {
+    const { failure } = new Addon(name, target).record();
+    if (failure) console.error(`The ${name} backend could not be built: ${failure}`);
+  }
+}
+
 const [task, ...args] = process.argv.slice(2);
 if (!Object.hasOwn(tasks, task)) {
   console.error(`Usage: node scripts/workspace.js ${Object.keys(tasks).join('|')} [arguments]`);
@@ -55,6 +66,8 @@ const { needs, program } = tasks[task];
 install();
 console.error('Building...');
 step('turbo', ['run', ...needs], { quiet: true });
+reportMissingAddons();
+if (needs === EVERYTHING) markBuilt();
 
 if (program) {
   // The program runs in this process, so signals and the exit code need no forwarding.
