@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 
 export const root = fileURLToPath(new URL('..', import.meta.url));
-const pnpm = join(root, 'node_modules/pnpm/bin/pnpm.cjs');
+export const pnpm = join(root, 'node_modules/pnpm/bin/pnpm.cjs');
 
 /** A user's environment: none of what `npm test` adds, and no way to a registry. */
 export const userEnvironment = {
@@ -33,9 +33,11 @@ export function tarballPath(store, name) {
   return join(store, `${name.replace('/', '+')}.tgz`);
 }
 
+/** Packs what is built. A build by `prepack` would replace files under the other tests. */
 export async function packAll(store) {
   for (const { name, folder } of published) {
-    await run([process.execPath, pnpm, 'pack', '--out', tarballPath(store, name)], folder);
+    const flags = ['--config.ignore-scripts=true', '--out', tarballPath(store, name)];
+    await run([process.execPath, pnpm, 'pack', ...flags], folder);
   }
 }
 
