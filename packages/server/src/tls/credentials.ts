@@ -3,6 +3,7 @@ import { ConfigError, reasonOf } from '../config/config-error.ts';
 import type { Settings } from '../config/config.ts';
 import { TLS_VERSIONS } from '../config/directives/tls.ts';
 import { builtin } from './builtins.ts';
+import { refuseIgnored, tlsLibrary } from './library.ts';
 import {
   readAuthorityFile,
   readAuthorityFolder,
@@ -67,6 +68,7 @@ function negotiation(settings: Settings): SecureContextOptions {
 /** Reads every file. A fault is a `ConfigError` of one line that names the directive. */
 export function loadCredentials(settings: Settings): Credentials {
   const tls = builtin('node:tls');
+  const library = tlsLibrary();
   const { tlsClientCertFile, tlsClientKeyFile, tlsDhParamsFile, tlsAuthClients } = settings;
   const identity = readIdentity(
     ['tls-cert-file', settings.tlsCertFile],
@@ -83,8 +85,10 @@ export function loadCredentials(settings: Settings): Credentials {
         );
   const ca = authorities(settings);
   const shared = { ...negotiation(settings), ca };
+  const usualDh = library.ignores.includes('tlsDhParamsFile') ? undefined : 'auto';
   const dhparam =
-    tlsDhParamsFile === '' ? 'auto' : readDhParameters(['tls-dh-params-file', tlsDhParamsFile]);
+    tlsDhParamsFile === '' ? usualDh : readDhParameters(['tls-dh-params-file', tlsDhParamsFile]);
+  refuseIgnored(library, settings);
   try {
     return {
       server: tls.createServer({
@@ -101,9 +105,9 @@ export function loadCredentials(settings: Settings): Credentials {
   } catch (error) {
     const reason = reasonOf(error);
     throw new ConfigError(
-      reason.includes('no cipher match')
-        ? 'tls-ciphers or tls-ciphersuites names no cipher that OpenSSL has'
-        : `OpenSSL refuses the TLS settings: ${reason}`,
+      /no.cipher.match/i.test(reason)
+        ? `tls-ciphers or tls-ciphersuites names no cipher that ${library.name} has`
+        : `${library.name} refuses the TLS settings: ${reason}`,
     );
   }
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, mkdtempSync } from 'node:fs';
+import { copyFileSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -13,10 +13,12 @@ export function makeCertificates() {
     return `req -new -sha256 -key ${name}.key -subj /CN=${name}`;
   };
   for (const name of ['ca', 'stranger']) openssl(`${request(name)} -x509 -out ${name}.crt`);
+  // An extension makes a certificate one of version 3, the only kind that Deno accepts.
+  writeFileSync(join(dir, 'extensions'), 'basicConstraints=CA:FALSE\n');
   for (const [serial, name] of ['server', 'renewed', 'client'].entries()) {
     openssl(`${request(name)} -out request`);
     openssl(
-      `x509 -req -sha256 -in request -CA ca.crt -CAkey ca.key -set_serial ${serial + 1} -out ${name}.crt`,
+      `x509 -req -sha256 -in request -extfile extensions -CA ca.crt -CAkey ca.key -set_serial ${serial + 1} -out ${name}.crt`,
     );
   }
   openssl('ec -in server.key -aes128 -passout pass:sesame -out locked.key');
