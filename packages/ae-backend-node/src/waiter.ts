@@ -4,7 +4,10 @@ import { net, workerThreads } from './builtins.ts';
 
 /** The longest delay that a Node timer takes. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+/** Node's timers count whole milliseconds on a coarse clock, so one can fire this much early. */
+const EARLIEST_MS = 2;
 
+/** On Bun and Deno, fake timers stop this clock. So it only ever adds `EARLIEST_MS` to a wait. */
 function now(): number {
   return process.uptime() * 1000;
 }
@@ -19,6 +22,8 @@ export class Waiter {
   private keepAlive: MessagePort | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
   private deadline = Infinity;
+  /** What timers may still be started for, if the deadline has not come by then. */
+  private allowance = 0;
   private expired = false;
   private checkPending = false;
 
@@ -33,6 +38,7 @@ export class Waiter {
     this.keepAlive.ref();
     if (timeoutMs > 0) {
       this.deadline = now() + timeoutMs;
+      this.allowance = Math.ceil(timeoutMs) + EARLIEST_MS;
       this.startTimer(timeoutMs);
     }
     if (this.expired || this.anyReady()) this.notify();
@@ -59,12 +65,13 @@ export class Waiter {
   }
 
   private startTimer(ms: number): void {
-    this.timer.setTimeout(Math.min(Math.ceil(ms), LONGEST_TIMER_MS));
+    const delay = Math.min(Math.ceil(ms), LONGEST_TIMER_MS);
+    this.allowance -= delay;
+    this.timer.setTimeout(delay);
   }
 
   private onTimeout(): void {
-    // Node's timers count whole milliseconds, so one can fire a fraction early.
-    const left = this.deadline - now();
+    const left = Math.min(this.deadline - now(), this.allowance);
     if (left > 0) return this.startTimer(left);
     this.expired = true;
     this.notify();

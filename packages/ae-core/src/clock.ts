@@ -1,3 +1,5 @@
+import { bunClock, denoClock, type Reading } from './real-clocks.ts';
+
 // Taken now, so that fake timers installed later change nothing.
 const hrtime = process.hrtime.bigint.bind(undefined);
 const uptime = process.uptime.bind(process);
@@ -19,8 +21,8 @@ function readHrtime(): void {
   clockReading[0] = (halves[HIGH] * 2 ** 32 + halves[LOW]) / 1e6;
 }
 
-function readUptime(): void {
-  clockReading[0] = uptime() * 1e3;
+function readerOf(clock: Reading): () => void {
+  return () => void (clockReading[0] = clock());
 }
 
 /** Fake timers that were installed earlier stop `hrtime`, but they leave `uptime` alone. */
@@ -30,8 +32,15 @@ function hrtimeTicks(): boolean {
   return false;
 }
 
+function chooseReader(): () => void {
+  const sinceStart = (): number => uptime() * 1e3;
+  if ('deno' in process.versions) return readerOf(denoClock());
+  if ('bun' in process.versions) return readerOf(bunClock(sinceStart));
+  return hrtimeTicks() ? readHrtime : readerOf(sinceStart);
+}
+
 /** `monotonicNow` for code that must not allocate. */
-export const readClock: () => void = hrtimeTicks() ? readHrtime : readUptime;
+export const readClock: () => void = chooseReader();
 
 /** Fractional milliseconds from an arbitrary start, on a clock that never goes back. */
 export function monotonicNow(): number {

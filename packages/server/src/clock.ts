@@ -1,12 +1,6 @@
-import { runInNewContext } from 'node:vm';
-import { clockReading, monotonicNow, readClock } from '@tiny-redis/ae-core/internal';
+import { clockReading, monotonicNow, readClock, systemNow } from '@tiny-redis/ae-core/internal';
 import type { Clock } from '@tiny-redis/keyspace/internal';
 import { Hooks } from './hooks.ts';
-
-/** Taken now, so that a `Date` faked later changes nothing. A new context has none faked yet. */
-const systemNow = Function.prototype.toString.call(Date.now).includes('[native code]')
-  ? Date.now
-  : (runInNewContext('Date.now') as () => number);
 
 /** The system's time may be stepped. Differences below this are only `Date.now` being coarse. */
 const MAX_DRIFT_MS = 2;
