@@ -14,6 +14,8 @@ export class ServerClock implements Clock {
   now: number;
   /** The latest monotonic reading, in milliseconds. */
   elapsed: number = monotonicNow();
+  /** `elapsed`, but frozen and advanced with `now`. It never goes back, so ages are told by it. */
+  steady: number = this.elapsed;
 
   /** Keeps `now` still while a slow script lets other clients in. */
   held = false;
@@ -24,7 +26,7 @@ export class ServerClock implements Clock {
   private origin = 0;
   /** How far `now` and `steady` have been moved from the system's clocks. */
   private readonly shift = { now: 0, steady: 0 };
-  private frozenAt: { now: number; steady: number } | undefined = undefined;
+  private frozenAt: number | undefined = undefined;
   /** `now` with its fraction. */
   private exact = 0;
 
@@ -38,27 +40,22 @@ export class ServerClock implements Clock {
     return Math.floor(this.exact * 1000);
   }
 
-  /** `elapsed`, but frozen and advanced with `now`. It never goes back, so ages are told by it. */
-  get steady(): number {
-    return this.frozenAt === undefined ? this.elapsed + this.shift.steady : this.frozenAt.steady;
-  }
-
   get frozen(): boolean {
     return this.frozenAt !== undefined;
   }
 
   /** What `now` would be after a tick, which may not come in the middle of a command. */
   peek(): number {
-    return this.frozenAt?.now ?? Math.floor(this.origin + monotonicNow() + this.shift.now);
+    return this.frozenAt ?? Math.floor(this.origin + monotonicNow() + this.shift.now);
   }
 
   /** Goes to a Unix time, and stands still there or runs on. */
   moveTo(now: number, frozen: boolean): void {
-    const steady = this.steady + Math.max(0, now - this.now);
-    this.frozenAt = frozen ? { now, steady } : undefined;
+    this.steady += Math.max(0, now - this.now);
+    this.frozenAt = frozen ? now : undefined;
     // Half a millisecond keeps rounding from showing the millisecond before.
     this.shift.now = now + 0.5 - (this.origin + this.elapsed);
-    this.shift.steady = steady - this.elapsed;
+    this.shift.steady = this.steady - this.elapsed;
     this.settle();
     for (const listener of this.onChange.listeners) listener();
   }
@@ -67,14 +64,15 @@ export class ServerClock implements Clock {
   measure(): void {
     readClock();
     this.elapsed = clockReading[0];
+    if (this.frozenAt === undefined) this.steady = this.elapsed + this.shift.steady;
   }
 
   /** Moves `now` to the latest reading. */
   settle(): void {
     if (this.held) return;
     const { frozenAt } = this;
-    this.exact =
-      frozenAt === undefined ? this.origin + this.elapsed + this.shift.now : frozenAt.now;
+    if (frozenAt === undefined) this.exact = this.origin + this.elapsed + this.shift.now;
+    else this.exact = frozenAt;
     this.now = Math.floor(this.exact);
   }
 

@@ -6,6 +6,10 @@ function hasWork({ reader }: Network): boolean {
   return reader.hasWork;
 }
 
+function runAll({ listeners }: Hooks<() => void>): void {
+  for (let i = 0; i < listeners.length; i++) listeners[i]();
+}
+
 /** What the server does in each iteration of the loop, before it sleeps. */
 export class Turn {
   /** A slice of work that no request asked for. One with more to do wakes the loop. */
@@ -29,23 +33,18 @@ export class Turn {
     this.networks.push(network);
   }
 
+  // These loops are indexed, because some versions of V8 allocate an iterator for each `for...of`.
   run(): void {
     const { networks } = this;
-    for (const network of networks) network.serving = true;
+    for (let i = 0; i < networks.length; i++) networks[i].serving = true;
     try {
-      for (const { reader, writer } of networks) {
-        while (reader.hasWork) {
-          reader.serveBatch();
-          // Clients that have their replies can work while the next batch runs.
-          if (this.beforeReplies.listeners.length === 0) writer.flush();
-        }
-      }
-      for (const work of this.background.listeners) work();
+      for (let i = 0; i < networks.length; i++) this.serve(networks[i]);
+      runAll(this.background);
       this.sendReplies();
     } finally {
-      for (const network of networks) network.serving = false;
+      for (let i = 0; i < networks.length; i++) networks[i].serving = false;
     }
-    for (const listener of this.afterRun.listeners) listener();
+    runAll(this.afterRun);
     if (networks.some(hasWork)) this.loop.wake();
     else this.network.coalescer.endTurn();
   }
@@ -60,7 +59,16 @@ export class Turn {
   }
 
   sendReplies(): void {
-    for (const listener of this.beforeReplies.listeners) listener();
-    for (const { writer } of this.networks) writer.flush();
+    const { networks } = this;
+    runAll(this.beforeReplies);
+    for (let i = 0; i < networks.length; i++) networks[i].writer.flush();
+  }
+
+  private serve({ reader, writer }: Network): void {
+    while (reader.hasWork) {
+      reader.serveBatch();
+      // Clients that have their replies can work while the next batch runs.
+      if (this.beforeReplies.listeners.length === 0) writer.flush();
+    }
   }
 }

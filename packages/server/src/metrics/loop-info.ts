@@ -1,4 +1,4 @@
-import { monotonicNow } from '@tiny-redis/ae-core/internal';
+import { clockReading, readClock } from '@tiny-redis/ae-core/internal';
 import type { CoreParts } from '../core.ts';
 import { Rate } from './stats.ts';
 
@@ -35,13 +35,15 @@ export function reportLoop(
 
   loop.setAfterSleep(() => {
     current.open = true;
-    current.since = monotonicNow();
+    readClock();
+    current.since = clockReading[0];
     current.commandsBefore = stats.commands;
   });
   turn.afterRun.add(() => {
     if (!current.open) return;
     current.open = false;
-    const ms = monotonicNow() - current.since;
+    readClock();
+    const ms = clockReading[0] - current.since;
     stats.busyMs += ms;
     cycles.add(ms, stats.commands - current.commandsBefore);
   });
