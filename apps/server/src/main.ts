@@ -5,7 +5,11 @@ import { openLogFile, writePidFile } from './process-files.ts';
 
 /** The server has this process to itself, so its loop may keep the thread for this long. */
 const HOLD_MS = 5;
-const SHUTDOWN_SIGNALS = ['SIGTERM', 'SIGINT'] as const;
+/** On Windows, SIGHUP says that the console has closed and the process is about to be ended. */
+const SHUTDOWN_SIGNALS =
+  process.platform === 'win32'
+    ? (['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGBREAK'] as const)
+    : (['SIGTERM', 'SIGINT'] as const);
 
 const USAGE = `Usage: tiny-redis-server [<file>] [--<setting> <value>]... [-]
 

@@ -1,8 +1,8 @@
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Log, Settings } from '@tiny-redis/server/internal';
+import { runBlocking, whenReleased, type Log, type Settings } from '@tiny-redis/server/internal';
 
-const DAEMON_PID_FILE = '/var/run/redis.pid';
+const DAEMON_PID_FILE = process.platform === 'win32' ? 'redis.pid' : '/var/run/redis.pid';
 
 /** The writer of `logfile`, if there is one. It opens the file for each line, so the log can rotate. */
 export function openLogFile({ dir, logfile }: Settings): ((line: string) => void) | undefined {
@@ -35,7 +35,7 @@ export function writePidFile({ dir, pidfile, daemonize }: Settings, log: Log): v
   process.on('exit', () => {
     try {
       // Another server may have taken the file over.
-      if (readFileSync(path, 'utf8') === contents) rmSync(path);
+      runBlocking(whenReleased(() => readFileSync(path, 'utf8') === contents && rmSync(path)));
     } catch (error) {
       log.verbose(`Failed to remove PID file: ${(error as Error).message}`);
     }

@@ -3,6 +3,7 @@ import { cpSync, existsSync, realpathSync, statSync, writeFileSync } from 'node:
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
+import { socketIn } from '../../../packages/server/test/temporary-files.ts';
 import { version } from '../package.json';
 import { backends } from './backends.ts';
 import {
@@ -114,6 +115,23 @@ describe.each(backends)('on %s', (backend) => {
     expect(await ask(port, '*x')).toBe('-ERR Protocol error: invalid multibulk length\r\n');
     bystander.write('PING\r\nQUIT\r\n');
     expect((await bystander.toArray()).join('')).toBe('+PONG\r\n+OK\r\n');
+  });
+
+  test('it serves a Unix socket or a named pipe, until SHUTDOWN', async () => {
+    const path = socketIn(temporaryDirectory());
+    const { ready, ended } = launchBinary(
+      '--backend',
+      backend,
+      '--port',
+      '0',
+      '--unixsocket',
+      path,
+    );
+    await ready();
+    expect(await ask(path, 'PING')).toBe('+PONG\r\n');
+    await ask(path, 'SHUTDOWN');
+    const stdout = expect.stringContaining('ready to exit');
+    expect(await ended).toEqual({ status: 0, stdout, stderr: '' });
   });
 
   test.skipIf(process.platform === 'win32').each(['SIGTERM', 'SIGINT'])(

@@ -36,7 +36,7 @@ test('standard input comes between the file and the flags', async () => {
   expect(await ask(port, 'CONFIG GET hz timeout')).toMatch(/\b25\b[^]*\b70\b/);
 });
 
-test.skipIf(process.platform === 'win32')('a daemon serves once the command returns', async () => {
+test('a daemon serves once the command returns', async () => {
   const { dir, file, port } = await configuration('daemonize yes', 'pidfile pid', 'logfile log');
   const [pidFile, logFile] = [join(dir, 'pid'), join(dir, 'log')];
   const result = await launchBinary(file).ended;
@@ -51,9 +51,11 @@ test.skipIf(process.platform === 'win32')('a daemon serves once the command retu
   expect(await ask(port, 'INFO server')).toContain(`process_id:${pid}\r\n`);
 
   renameSync(logFile, `${logFile}.1`);
-  process.kill(pid, 'SIGTERM');
+  // On Windows a signal from another process only kills.
+  if (process.platform === 'win32') await ask(port, 'SHUTDOWN');
+  else process.kill(pid, 'SIGTERM');
   await vi.waitFor(() => expect(existsSync(pidFile)).toBe(false), 20_000);
-  expect(readFileSync(logFile, 'utf8')).toContain('SIGTERM');
+  expect(readFileSync(logFile, 'utf8')).toContain('ready to exit');
 });
 
 test.each([

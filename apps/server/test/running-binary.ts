@@ -1,19 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
+import { temporaryDirectory } from '../../../packages/server/test/temporary-files.ts';
+
+export { temporaryDirectory };
 
 export const binary = fileURLToPath(new URL('../bin/tiny-redis-server.cjs', import.meta.url));
-
-export function temporaryDirectory() {
-  const path = mkdtempSync(join(tmpdir(), 'tiny-redis-'));
-  onTestFinished(() => rmSync(path, { recursive: true, force: true }));
-  return path;
-}
 
 export async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
@@ -35,7 +29,12 @@ export function launch([program, ...args], options = {}) {
     .then(([status]) => ({ status, ...output }))
     .finally(() => (running = false));
   onTestFinished(async () => {
-    if (running) process.kill(grouped ? -child.pid : child.pid, 'SIGKILL');
+    try {
+      if (running) process.kill(grouped ? -child.pid : child.pid, 'SIGKILL');
+    } catch (error) {
+      // It has just ended by itself. macOS says EPERM of a group that has only zombies.
+      if (!['ESRCH', 'EPERM'].includes(error.code)) throw error;
+    }
     await ended;
   });
   const ready = () =>

@@ -5,6 +5,7 @@ import { createServer } from 'node:tls';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { eventually } from '../../server/test/eventually.ts';
 import { startOurServer } from '../../server/test/our-server.ts';
+import { socketIn } from '../../server/test/temporary-files.ts';
 import type { TestServer } from '../../server/test/test-server.ts';
 import { makeCertificates } from '../../server/test/tls/certificates.ts';
 import { parseOptions } from '../src/options.ts';
@@ -13,7 +14,7 @@ import { Session } from '../src/session.ts';
 import { runCli } from './run-cli.ts';
 
 const dir = mkdtempSync(join(tmpdir(), 'cli-'));
-const socket = join(dir, 'socket');
+const socket = socketIn(dir);
 let server: TestServer;
 beforeAll(async () => {
   server = await startOurServer({ unixsocket: socket });
@@ -65,7 +66,7 @@ test('leaves no connection once its reader has gone', async () => {
   await eventually(async () => expect((await cli('CLIENT LIST')).stdout).not.toContain('=reader'));
 });
 
-test('connects to a Unix socket, or says why not', async () => {
+test('connects to a Unix socket or a named pipe, or says why not', async () => {
   expect(await cli(`-s ${socket} PING`)).toEqual(printed('PONG\n'));
   expect((await cli(`-s ${socket}x PING`)).stderr).toBe(
     `Could not connect to Redis at ${socket}x: No such file or directory\n`,

@@ -5,7 +5,8 @@ import { createCore, type Core, type CoreOptions } from './core.ts';
 import { addFeatures, type Features } from './features.ts';
 import { REDIS_VERSION, VERSION } from './version.ts';
 
-type ShutdownSignal = 'SIGTERM' | 'SIGINT';
+/** SIGHUP and SIGBREAK are those of a Windows console. */
+type ShutdownSignal = 'SIGTERM' | 'SIGINT' | 'SIGHUP' | 'SIGBREAK';
 
 export interface ServerOptions extends Pick<CoreOptions, 'seed' | 'clock'> {
   config: Config;
@@ -87,7 +88,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const requestShutdown = (signal: ShutdownSignal): void =>
     lifecycle.request(signal, {
       options: signal === 'SIGINT' ? settings.shutdownOnSigint : settings.shutdownOnSigterm,
-      timeoutMs: settings.shutdownTimeout * 1000,
+      // Windows ends the process seconds after its console closes, so replicas cannot be waited for.
+      timeoutMs: signal === 'SIGHUP' ? 0 : settings.shutdownTimeout * 1000,
     });
   const close = (): Promise<void> => {
     lifecycle.stop();

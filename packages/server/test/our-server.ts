@@ -1,7 +1,8 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { directivesByName } from '../src/config/settings.ts';
+import { removeDirectory } from './temporary-files.ts';
 import type { Directives, TestServer } from './test-server.ts';
 
 /** The release of Redis that ours behaves as. */
@@ -12,7 +13,7 @@ export async function startOurServer(directives: Directives = {}): Promise<TestS
   // Imported late, so that scenarios can be proven on real Redis while ours does not load.
   const { Config, startServer } = await import('../src/internal.ts');
   const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-'));
-  const removeFiles = () => rmSync(dir, { recursive: true, force: true });
+  const removeFiles = () => removeDirectory(dir);
   try {
     const config = new Config({
       dir,
@@ -26,7 +27,7 @@ export async function startOurServer(directives: Directives = {}): Promise<TestS
     const stop = () => server.close().then(removeFiles);
     return { port: server.port, closed: server.closed, stop };
   } catch (failure) {
-    removeFiles();
+    await removeFiles();
     throw failure;
   }
 }

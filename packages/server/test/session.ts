@@ -1,6 +1,3 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { splitArguments, textOf } from '@tiny-redis/resp/internal';
 import { onTestFinished } from 'vitest';
 import { Config } from '../src/config/config.ts';
@@ -8,12 +5,12 @@ import { createCore } from '../src/core.ts';
 import { Args } from '../src/dispatch/args.ts';
 import { TO_AOF } from '../src/dispatch/effects.ts';
 import { addFeatures } from '../src/features.ts';
+import { temporaryDirectory } from './temporary-files.ts';
 
 /** A server that is not listening, and a client with no socket: for looking at the inside. */
 export function openSession(settings = {}) {
   const logged: string[] = [];
-  const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-'));
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
+  const dir = temporaryDirectory();
   const core = createCore(new Config({ dir, save: [], ...settings }), (line) => logged.push(line));
   const { persistence } = addFeatures(core);
   onTestFinished(() => core.lifecycle.stop());

@@ -1,10 +1,11 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdtempSync, realpathSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { removeDirectory } from '../../../../packages/server/test/temporary-files.ts';
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const tool = (path) => realpathSync(pathOf(`../../../../node_modules/${path}`));
@@ -23,11 +24,11 @@ beforeAll(() => {
     cpSync(pathOf(`../../${part}`), installed, { recursive: true });
   }
   for (const name of ['ioredis', 'vitest']) {
-    symlinkSync(tool(name), join(project, 'node_modules', name));
+    symlinkSync(tool(name), join(project, 'node_modules', name), 'junction');
   }
 });
 
-afterAll(() => rmSync(project, { recursive: true, force: true }));
+afterAll(() => removeDirectory(project));
 
 /** Rejects unless the program ends by itself, with success. */
 async function node(thread, ...args) {

@@ -1,9 +1,14 @@
-import { mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, openSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { HISTORY_LINES, HistoryFile, historyPath } from './history.ts';
 import { holdsSecret } from './line.ts';
+
+vi.mock('node:fs', async (original) => {
+  const fs = await original();
+  return { ...fs, openSync: vi.fn(fs.openSync) };
+});
 
 function temporaryPath() {
   const dir = mkdtempSync(join(tmpdir(), 'history-'));
@@ -38,7 +43,8 @@ test('the file is made private, and gets no secrets, blanks or repeats', () => {
   const history = new HistoryFile(path, expect.unreachable);
   for (const line of ['GET a', 'GET a', ' ', 'AUTH pw', 'GET b']) history.add(line);
   expect(history.load()).toEqual(['GET b', 'GET a', 'PING']);
-  expect(statSync(path).mode & 0o777).toBe(0o600);
+  // Windows has no modes.
+  if (process.platform !== 'win32') expect(statSync(path).mode & 0o777).toBe(0o600);
 });
 
 test('a long file is cut to its newest lines', () => {
@@ -56,6 +62,15 @@ test('a file that cannot be written is reported once', () => {
   expect(warn).toHaveBeenCalledOnce();
 });
 
-test('history can be turned off', () => {
-  expect(historyPath({ TINY_REDIS_CLI_HISTFILE: '' })).toBeUndefined();
+test('a line waits while a backup holds the file', () => {
+  const history = new HistoryFile(temporaryPath(), expect.unreachable);
+  openSync.mockImplementationOnce(() => {
+    throw Object.assign(new Error('held'), { code: 'EBUSY' });
+  });
+  for (const line of ['GET a', 'GET b', 'GET c']) history.add(line);
+  expect(history.load()).toEqual(['GET c', 'GET b', 'GET a']);
+});
+
+test.each(['', '/dev/null', 'NUL'])('%j turns history off', (path) => {
+  expect(historyPath({ TINY_REDIS_CLI_HISTFILE: path })).toBeUndefined();
 });

@@ -18,13 +18,15 @@ const LONGEST_LINE = 16 * 1024;
 export function historyPath(env: NodeJS.ProcessEnv): string | undefined {
   const path =
     env.TINY_REDIS_CLI_HISTFILE ?? join(env.HOME ?? homedir(), '.tiny_redis_cli_history');
-  return path === '' || path === '/dev/null' ? undefined : path;
+  return /^(|\/dev\/null|NUL)$/i.test(path) ? undefined : path;
 }
 
 /** Lines are appended one at a time, so prompts that run side by side keep each other's. */
 export class HistoryFile {
   private path: string | undefined;
   private last: string | undefined;
+  /** Lines that wait, because Windows shuts others out of a file that a backup is reading. */
+  private unsaved: string[] = [];
   private readonly warn: (message: string) => void;
 
   constructor(path: string | undefined, warn: (message: string) => void) {
@@ -49,7 +51,11 @@ export class HistoryFile {
     if (line.trim() === '' || line === this.last || line.length > LONGEST_LINE || holdsSecret(line))
       return;
     this.last = line;
-    this.attempt((path) => writePrivately(path, 'a', [line]));
+    this.unsaved = [...this.unsaved, line].slice(-HISTORY_LINES);
+    this.attempt((path) => {
+      writePrivately(path, 'a', this.unsaved);
+      this.unsaved = [];
+    });
   }
 
   private attempt(action: (path: string) => void): void {
@@ -57,6 +63,7 @@ export class HistoryFile {
     try {
       action(this.path);
     } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'EBUSY') return;
       this.path = undefined;
       this.warn(`History will not be saved: ${(error as Error).message}`);
     }

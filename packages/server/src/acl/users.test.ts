@@ -144,13 +144,14 @@ test.skipIf(process.getuid?.() !== 0)('ACL SAVE keeps the owner of a linked file
 test('an ACL file is saved whole, and loaded whole or not at all', () => {
   const { dir, aclfile } = aclFile('user ann on >pw ~a* +get (+set ~b)\n');
   chmodSync(aclfile, 0o640);
+  const { mode } = statSync(aclfile);
   const { run } = openSession({ aclfile, requirepass: 'sesame' });
   expect(run('AUTH default other')).toMatch(/^-WRONGPASS/);
   expect(run('ACL SETUSER bob "~\\xff"', 'ACL SAVE')).toBe('+OK\r\n+OK\r\n');
   const saved = run('ACL LIST');
   expect(readFileSync(aclfile, 'latin1')).not.toContain('>pw');
   expect(readdirSync(dir)).toEqual(['users.acl']);
-  expect(statSync(aclfile).mode & 0o777).toBe(0o640);
+  expect(statSync(aclfile).mode).toBe(mode);
   run('ACL DELUSER ann bob', 'ACL LOAD');
   expect(run('ACL LIST')).toBe(saved);
   writeFileSync(aclfile, 'user eve on\nuser bob <hidden\n');

@@ -15,6 +15,8 @@ const REASONS: Record<string, string> = {
   EACCES: 'Permission denied',
 };
 
+const PIPE_NAME = /^[\\/]{2}[.?][\\/]pipe[\\/]./i;
+
 type PortKey = 'port' | 'tlsPort';
 export type Addresses = Readonly<Pick<Settings, PortKey | 'bind'>>;
 
@@ -90,7 +92,7 @@ export class Listeners {
 
   /** Whether a client can come without TLS. */
   get servesPlain(): boolean {
-    return this.port !== 0 || this.socketFile !== undefined;
+    return this.port !== 0 || this.settings.unixsocket !== '';
   }
 
   /** With `anyPort`, the system picks the port. A failure is an error of one line. */
@@ -101,7 +103,7 @@ export class Listeners {
     for (const address of anyPort || port !== 0 ? bind : []) {
       this.serve(await this.claim(placeOf('port', address, anyPort ? this.port : port)));
     }
-    if (unixsocket !== '') await this.openUnix(unixsocket);
+    if (unixsocket !== '') await this.openLocal(unixsocket);
     if (!this.servesPlain && this.tlsPort === 0) {
       throw new Error('Nowhere to listen: give a port and an address, or a Unix socket');
     }
@@ -146,7 +148,7 @@ export class Listeners {
     return fields;
   }
 
-  /** The sockets themselves close with the loop. */
+  /** The sockets themselves close with the loop. A named pipe has no file. */
   removeSocketFile(): void {
     if (this.socketFile !== undefined) rmSync(this.socketFile, { force: true });
   }
@@ -204,17 +206,32 @@ export class Listeners {
     };
   }
 
-  private async openUnix(path: string): Promise<void> {
-    const { tcpBacklog: backlog, unixsocketperm } = this.settings;
+  private async openLocal(path: string): Promise<void> {
     try {
-      // A server that was killed leaves its socket behind. Any other file is not ours to remove.
-      if (lstatSync(path, { throwIfNoEntry: false })?.isSocket()) rmSync(path);
-      const fd = await this.network.sockets.listen({ path, backlog });
-      this.socketFile = resolve(path);
-      if (unixsocketperm !== 0) chmodSync(path, unixsocketperm);
-      this.network.acceptFrom(fd, false);
+      const opening = process.platform === 'win32' ? this.listenPipe(path) : this.listenUnix(path);
+      this.network.acceptFrom(await opening, false);
     } catch (error) {
       throw new ListenError('unixsocket', path, error);
     }
+  }
+
+  private async listenUnix(path: string): Promise<number> {
+    const { tcpBacklog: backlog, unixsocketperm } = this.settings;
+    // A server that was killed leaves its socket behind. Any other file is not ours to remove.
+    if (lstatSync(path, { throwIfNoEntry: false })?.isSocket()) rmSync(path);
+    const fd = await this.network.sockets.listen({ path, backlog });
+    this.socketFile = resolve(path);
+    if (unixsocketperm !== 0) chmodSync(path, unixsocketperm);
+    return fd;
+  }
+
+  /** No file call may be given a pipe's name: each would connect to it. */
+  private async listenPipe(path: string): Promise<number> {
+    const { tcpBacklog: backlog, unixsocketperm } = this.settings;
+    if (!PIPE_NAME.test(path)) {
+      throw new Error('On Windows, unixsocket names a pipe, such as \\\\.\\pipe\\redis');
+    }
+    if (unixsocketperm !== 0) throw new Error('unixsocketperm is not supported on Windows');
+    return this.network.sockets.listen({ path, backlog });
   }
 }

@@ -20,7 +20,7 @@ function copyAccess(fd: number, { uid, gid, mode }: Stats): void {
 
 /**
  * Replaces a file whole or not at all, and never lets more users read it than could before. A link
- * to it stays a link.
+ * to it stays a link. On Windows, where Node cannot copy an access list, it gets its folder's.
  */
 export function replaceKeepingAccess(file: string, contents: Uint8Array): void {
   const old = statSync(file, { throwIfNoEntry: false });

@@ -50,7 +50,7 @@ test.each([
   core.cron.tick();
   expect(core.lifecycle).toMatchObject({ stopped: false, pending: false });
   expect(logged.join('\n')).toContain(code);
-  expect(readdirSync(dir)).toEqual(['dump.rdb']);
+  await eventually(() => expect(readdirSync(dir)).toEqual(['dump.rdb']));
   expect(readFileSync(join(dir, 'dump.rdb'))).toEqual(good);
 
   disk.failing = undefined;

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { reasonOf } from '../config/config-error.ts';
 import type { CoreParts } from '../core.ts';
 import type { DiskHealth } from './disk-health.ts';
-import { moveIntoPlace, replaceFile } from './durable-files.ts';
+import { draftId, moveIntoPlace, replaceFile } from './durable-files.ts';
 import { FileSink } from './file-sink.ts';
 import type { Loading } from './loading.ts';
 import { NO_DIRECTORY } from './no-directory.ts';
@@ -134,10 +134,8 @@ export class Saver {
     return this.failedAt !== undefined && this.hasRules && stopWritesOnBgsaveError;
   }
 
-  /** Servers in one process, or in several containers, may share both a folder and a process id. */
   private asidePath(): string {
-    const name = `temp-${process.pid}-${Math.random().toString(36).slice(2)}.rdb`;
-    return join(this.parts.config.values.dir, name);
+    return join(this.parts.config.values.dir, `temp-${draftId()}.rdb`);
   }
 
   private saveIfDue(): void {
@@ -157,7 +155,7 @@ export class Saver {
   private async finish(job: BackgroundSave): Promise<void> {
     try {
       await job.sink.finish();
-      if (this.job === job) await moveIntoPlace(job.sink.path, job.path);
+      if (this.job === job) await moveIntoPlace(job.sink.path, job.path, () => this.job === job);
     } catch (error) {
       if (this.job === job) this.fail(job.path, error);
     }

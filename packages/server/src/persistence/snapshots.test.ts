@@ -176,11 +176,11 @@ test('DEBUG RELOAD propagates nothing', () => {
   expect(effects()).toEqual(['SELECT 0', 'SET a 1']);
 });
 
-test('FLUSHALL drops a running save, whose file would bring the keys back', () => {
+test('FLUSHALL drops a running save, whose file would bring the keys back', async () => {
   const { run, core } = openSession();
   run('SET a 1', 'BGSAVE', 'FLUSHALL');
   expect(run('INFO persistence')).toMatch(/rdb_bgsave_in_progress:0[^]*bgsave_status:ok/);
-  expect(readdirSync(core.config.values.dir)).toEqual([]);
+  await eventually(() => expect(readdirSync(core.config.values.dir)).toEqual([]));
 });
 
 test('a delayed shutdown can be aborted, and goes on once nothing delays it', () => {

@@ -1,15 +1,14 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { connectClient } from '../../test/client.ts';
 import { openSession } from '../../test/session.ts';
+import { temporaryDirectory } from '../../test/temporary-files.ts';
 import { Config } from '../config/config.ts';
 import { startServer } from '../server.ts';
 
 function folderWithSnapshot(...commands) {
-  const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-'));
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
+  const dir = temporaryDirectory();
   openSession({ dir, enableDebugCommand: 'yes' }).run(...commands, 'SAVE');
   return { dir, path: join(dir, 'dump.rdb') };
 }

@@ -48,7 +48,7 @@ export class TraceWriter {
       const trace = this.queue[0];
       try {
         await this.fillAside(trace);
-        if (!this.closed) await moveIntoPlace(trace.aside, trace.path);
+        if (!this.closed) await moveIntoPlace(trace.aside, trace.path, () => !this.closed);
         if (!this.closed) this.reportSuccess(trace);
       } catch (error) {
         if (!this.closed) this.reportFailure(trace, error);

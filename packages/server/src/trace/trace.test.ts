@@ -61,12 +61,12 @@ test('on from the start, it writes its latest spans at shutdown', () => {
   expect(names()).toEqual(['get', 'incr']);
 });
 
-test('a shutdown finishes a write that is under way', () => {
+test('a shutdown finishes a write that is under way', async () => {
   const { core, run, names, files } = open();
   run(ON, 'PING', OFF);
   core.lifecycle.stop();
   expect(names()).toEqual(['config|set', 'ping']);
-  expect(files()).toEqual(['loop-trace.json']);
+  await eventually(() => expect(files()).toEqual(['loop-trace.json']));
 });
 
 test('quick toggling keeps one trace waiting, the newest', async () => {

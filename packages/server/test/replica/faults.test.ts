@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { eventually } from '../eventually.ts';
 import { connectClient } from '../client.ts';
 import { ID, MARK, marked, mockPrimary, open, rdbOf, resp, sized } from './mock-primary.ts';
-import { temporaryDir } from './mock-primary.ts';
+import { temporaryDirectory } from '../temporary-files.ts';
 
 const FULL = `+FULLRESYNC ${ID} 100\r\n`;
 const library = (name) => [
@@ -163,7 +163,7 @@ test('a replica evicts only if it is told not to ignore maxmemory', async () => 
 test('WATCH, blocked readers, a running save and the AOF see a full sync', async () => {
   const rdb = await rdbOf('SET fresh 1', 'XADD events 1-1 a b');
   const primary = await mockPrimary();
-  const dir = temporaryDir();
+  const dir = temporaryDirectory();
   const replica = await open({ dir, appendonly: 'yes', appendfsync: 'always' });
   await replica.send('DEBUG POPULATE 50000');
   await replica.send('SET old 1');

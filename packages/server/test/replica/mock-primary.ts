@@ -1,13 +1,13 @@
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { RequestDecoder } from '@tiny-redis/resp';
 import { onTestFinished } from 'vitest';
 import { connectClient } from '../client.ts';
 import { eventually } from '../eventually.ts';
 import { startOurServer } from '../our-server.ts';
+import { temporaryDirectory } from '../temporary-files.ts';
 import type { Directives } from '../test-server.ts';
 
 export const ID = 'a'.repeat(40);
@@ -41,15 +41,9 @@ export async function open(directives: Directives = {}, start = startOurServer) 
   return { ...client, server, info, until };
 }
 
-export function temporaryDir(): string {
-  const dir = mkdtempSync(join(tmpdir(), 'replica-'));
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
-  return dir;
-}
-
 /** The RDB that these commands lead to, as a byte string. */
 export async function rdbOf(...commands: (string | string[])[]): Promise<string> {
-  const dir = temporaryDir();
+  const dir = temporaryDirectory();
   const { send } = await open({ dir });
   for (const command of [...commands, 'SAVE']) await send(command);
   return readFileSync(join(dir, 'dump.rdb'), 'latin1');

@@ -24,7 +24,7 @@ export const network = {
   },
   unixsocket: {
     name: 'unixsocket',
-    summary: 'A Unix socket to create and serve.',
+    summary: 'A Unix socket to create and serve; on Windows, a named pipe.',
     type: string('<path>'),
     default: '',
     access: 'immutable',

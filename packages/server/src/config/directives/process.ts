@@ -11,7 +11,8 @@ export const processControl = {
   },
   pidfile: {
     name: 'pidfile',
-    summary: 'A file that holds the process id while serving; /var/run/redis.pid for a daemon.',
+    summary:
+      'A file that holds the process id while serving; for a daemon /var/run/redis.pid, or redis.pid on Windows.',
     type: string('<path>'),
     default: '',
     access: 'immutable',

@@ -6,6 +6,7 @@ import { connectClient } from '../../../test/client.ts';
 import { eventually } from '../../../test/eventually.ts';
 import { encodeCommand } from '../../../test/request.ts';
 import { error } from '../../../test/scenario.ts';
+import { temporaryDirectory } from '../../../test/temporary-files.ts';
 import { Config } from '../../config/config.ts';
 import { startServer } from '../../server.ts';
 
@@ -31,8 +32,7 @@ const throwing = (code, syscall) => () => {
 };
 
 function makeDir(files = {}) {
-  const dir = fs.mkdtempSync(join(tmpdir(), 'aof-'));
-  onTestFinished(() => fs.rmSync(dir, { recursive: true, force: true }));
+  const dir = temporaryDirectory();
   for (const [name, text] of Object.entries(files)) {
     fs.mkdirSync(join(dir, name, '..'), { recursive: true });
     fs.writeFileSync(join(dir, name), text, 'latin1');

@@ -1,6 +1,7 @@
 import { reasonOf } from '../../config/config-error.ts';
 import type { CoreParts } from '../../core.ts';
 import type { Fields } from '../../metrics/info.ts';
+import { PATIENCE } from '../held-files.ts';
 import type { Loading } from '../loading.ts';
 import { Appender, type AppenderParts } from './appender.ts';
 import { AofFolder } from './folder.ts';
@@ -206,7 +207,9 @@ export class AppendOnlyLog {
   private resume(folder: AofFolder): void {
     folder.clean();
     const last = folder.manifest.increments.at(-1);
-    this.appender.open(last === undefined ? folder.addIncrement() : folder.pathOf(last));
+    this.appender.open(
+      last === undefined ? folder.addIncrement(PATIENCE.blocking) : folder.pathOf(last),
+    );
     this.markOn(folder);
   }
 

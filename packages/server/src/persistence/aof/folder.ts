@@ -5,13 +5,14 @@ import {
   openSync,
   readdirSync,
   readFileSync,
-  renameSync,
+  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import type { Settings } from '../../config/config.ts';
-import { discardFile, replaceFile, syncFolder } from '../durable-files.ts';
+import { draftId, renaming, replacing, syncFolder } from '../durable-files.ts';
+import { PATIENCE, runBlocking, type Steps } from '../held-files.ts';
 import { NO_DIRECTORY } from '../no-directory.ts';
 import { Damage, unloadable } from './damage.ts';
 import {
@@ -25,14 +26,29 @@ import {
 
 const MAX_MANIFEST_BYTES = 16 * 1024 * 1024;
 
-/** Freeing a large file's blocks is slow. It falls to the last close, which runs off the loop. */
-function discardLargeFile(path: string): void {
+/** The paths that one rewrite writes to. */
+export interface Drafts {
+  readonly base: string;
+  /** Where writes are logged until there is a first base for them to follow. */
+  readonly increment: string;
+}
+
+/** Tries once, since a later file may get the same name. Returns whether the file is gone. */
+function remove(path: string): boolean {
+  let fd: number | undefined;
   try {
-    const fd = openSync(path, 'r');
-    discardFile(path);
-    close(fd, () => {});
+    // Freeing a large file's blocks is slow. It falls to the last close, which runs off the loop.
+    fd = openSync(path, 'r');
   } catch {
-    discardFile(path);
+    // It can be removed all the same.
+  }
+  try {
+    rmSync(path, { force: true });
+    return true;
+  } catch {
+    return false;
+  } finally {
+    if (fd !== undefined) close(fd, () => {});
   }
 }
 
@@ -43,15 +59,12 @@ function discardLargeFile(path: string): void {
 export class AofFolder {
   readonly dir: string;
   readonly path: string;
-  /** Where a base is written. */
-  readonly draftBase: string;
-  /** Where writes are logged until there is a first base for them to follow. */
-  readonly draftIncrement: string;
   manifest: Manifest;
 
   private readonly prefix: string;
   private readonly manifestPath: string;
-  private readonly draftManifest: string;
+  /** Tells the files of a first base, which have no manifest yet, from orphans. */
+  private readonly marker: string;
 
   /** Reads the manifest, if there is one, and changes nothing. */
   constructor(settings: Pick<Settings, 'dir' | 'appenddirname' | 'appendfilename'>) {
@@ -60,14 +73,16 @@ export class AofFolder {
     this.prefix = settings.appendfilename;
     this.path = join(settings.dir, settings.appenddirname);
     this.manifestPath = join(this.path, `${this.prefix}.manifest`);
-    this.draftManifest = join(this.path, `temp-${this.prefix}.manifest`);
-    this.draftBase = join(this.path, `temp-${this.prefix}.base`);
-    this.draftIncrement = join(this.path, `temp-${this.prefix}.incr`);
+    this.marker = join(this.path, `temp-${this.prefix}.manifest`);
     this.manifest = this.readManifest();
   }
 
   pathOf({ name }: ListedFile): string {
     return join(this.path, name);
+  }
+
+  newDrafts(): Drafts {
+    return { base: this.draft('base'), increment: this.draft('incr') };
   }
 
   /** The files to load, in order. None means that there is no log. */
@@ -82,8 +97,8 @@ export class AofFolder {
     if (!this.awaitsUpgrade) return false;
     const base = { name: this.prefix, sequence: 1 };
     this.create();
-    this.save({ ...NO_FILES, base });
-    renameSync(join(this.dir, this.prefix), this.pathOf(base));
+    runBlocking(this.saving({ ...NO_FILES, base }));
+    runBlocking(renaming(join(this.dir, this.prefix), this.pathOf(base)));
     syncFolder(this.path);
     syncFolder(this.dir);
     return true;
@@ -94,53 +109,51 @@ export class AofFolder {
   }
 
   /** Lists a new, empty incremental file, and returns its path. */
-  addIncrement(): string {
+  addIncrement(patience: number): string {
     const file = this.next(this.manifest.increments, 'incr.aof');
     writeFileSync(this.pathOf(file), '');
     syncFolder(this.path);
-    this.save({ ...this.manifest, increments: [...this.manifest.increments, file] });
+    const increments = [...this.manifest.increments, file];
+    runBlocking(this.saving({ ...this.manifest, increments }), patience);
     return this.pathOf(file);
   }
 
   /** Makes the draft the base, in place of every file but the one that has the writes since. */
-  installBase(
+  *installing(
+    drafts: Drafts,
     followedBy: 'nothing' | 'last increment' | 'draft increment',
     extension: string,
-  ): void {
+  ): Steps {
     const old = this.manifest;
     const base = this.next(old.base === undefined ? [] : [old.base], `base.${extension}`);
     let increments = followedBy === 'last increment' ? old.increments.slice(-1) : [];
-    // A crash from here on leaves files without a manifest. This tells them from orphans.
-    if (old === NO_FILES) writeFileSync(this.draftManifest, '');
+    if (old === NO_FILES && !existsSync(this.marker)) writeFileSync(this.marker, '');
     try {
+      yield* renaming(drafts.base, this.pathOf(base));
       if (followedBy === 'draft increment') {
         increments = [this.next(old.increments, 'incr.aof')];
-        renameSync(this.draftIncrement, this.pathOf(increments[0]));
+        yield* renaming(drafts.increment, this.pathOf(increments[0]));
       }
-      renameSync(this.draftBase, this.pathOf(base));
       syncFolder(this.path);
       const replaced = liveFiles(old).filter((file) => !increments.includes(file));
-      this.save({ base, increments, history: [...old.history, ...replaced] });
-    } catch (error) {
+      yield* this.saving({ base, increments, history: [...old.history, ...replaced] });
+    } finally {
       const listed = liveFiles(this.manifest).map(({ name }) => name);
       for (const file of [base, ...increments]) {
-        if (!listed.includes(file.name)) discardLargeFile(this.pathOf(file));
+        if (!listed.includes(file.name)) remove(this.pathOf(file));
       }
-      throw error;
     }
     this.clean();
   }
 
-  /** Removes drafts, and the files that rewrites have replaced. */
+  /** Removes drafts, and the files that rewrites have replaced. What is held stays till next time. */
   clean(): void {
-    for (const path of [this.draftBase, this.draftIncrement, this.draftManifest]) {
-      discardLargeFile(path);
-    }
-    const { history } = this.manifest;
-    if (history.length === 0) return;
-    for (const file of history) discardLargeFile(this.pathOf(file));
     try {
-      this.save({ ...this.manifest, history: [] });
+      const drafts = this.namesLike(`temp-${this.prefix}`, /^\.(base|incr|manifest)(-[-\w]+)?$/);
+      for (const name of drafts) remove(join(this.path, name));
+      const history = this.manifest.history.filter((file) => !remove(this.pathOf(file)));
+      if (history.length === this.manifest.history.length) return;
+      runBlocking(this.saving({ ...this.manifest, history }), PATIENCE.brief);
     } catch {
       // A manifest may name history that has gone. The next one will not.
     }
@@ -159,16 +172,22 @@ export class AofFolder {
 
   /** Starting afresh beside files whose manifest was lost would overwrite them. */
   private refuseOrphans(): void {
-    if (!existsSync(this.path) || existsSync(this.draftManifest)) return;
-    const orphan = readdirSync(this.path).find(
-      (name) =>
-        name.startsWith(this.prefix) &&
-        /^(\.\d+\.(base|incr)\.(rdb|aof))?$/.test(name.slice(this.prefix.length)),
-    );
+    if (!existsSync(this.path) || existsSync(this.marker)) return;
+    const orphan = this.namesLike(this.prefix, /^(\.\d+\.(base|incr)\.(rdb|aof))?$/).at(0);
     if (orphan === undefined) return;
     throw new Error(
       `${this.manifestPath} is missing, but ${orphan} is there. Restore the manifest, or move the folder away.`,
     );
+  }
+
+  private namesLike(start: string, rest: RegExp): string[] {
+    const matches = (name: string): boolean =>
+      name.startsWith(start) && rest.test(name.slice(start.length));
+    return readdirSync(this.path).filter(matches);
+  }
+
+  private draft(kind: 'base' | 'incr' | 'manifest'): string {
+    return join(this.path, `temp-${this.prefix}.${kind}-${draftId()}`);
   }
 
   private next(after: readonly ListedFile[], suffix: string): ListedFile {
@@ -191,10 +210,10 @@ export class AofFolder {
     }
   }
 
-  private save(manifest: Manifest): void {
+  private *saving(manifest: Manifest): Steps {
     try {
       const bytes = Buffer.from(formatManifest(manifest), 'latin1');
-      replaceFile(this.manifestPath, this.draftManifest, (write) => write(bytes));
+      yield* replacing(this.manifestPath, this.draft('manifest'), (write) => write(bytes));
       this.manifest = manifest;
     } catch (error) {
       // The failure may have come after the rename.

@@ -4,10 +4,11 @@ import type { CoreParts } from '../../core.ts';
 import { Hooks } from '../../hooks.ts';
 import { discardFile, writeFully } from '../durable-files.ts';
 import { FileSink } from '../file-sink.ts';
+import { PATIENCE, runBlocking, runInBackground, type Steps } from '../held-files.ts';
 import type { SnapshotFormat, Snapshots } from '../snapshots.ts';
 import type { Appender } from './appender.ts';
 import { CommandEncoder } from './command-encoder.ts';
-import type { AofFolder } from './folder.ts';
+import type { AofFolder, Drafts } from './folder.ts';
 
 export type RewriterParts = CoreParts<'clock' | 'log' | 'loop' | 'config' | 'keyspace'> & {
   readonly snapshots: Snapshots;
@@ -16,17 +17,22 @@ export type RewriterParts = CoreParts<'clock' | 'log' | 'loop' | 'config' | 'key
 /** Whether the log is off, waits for its first base, or is on. */
 export type LogState = 'off' | 'starting' | 'on';
 
+const AFTER_BASE = { off: 'nothing', starting: 'draft increment', on: 'last increment' } as const;
+
 interface BaseFormat extends SnapshotFormat {
   readonly extension: 'rdb' | 'aof';
 }
 
 interface Rewrite {
   readonly folder: AofFolder;
+  readonly drafts: Drafts;
   readonly state: LogState;
   readonly sink: FileSink;
   readonly format: BaseFormat;
   readonly started: number;
   readonly loss: Error | undefined;
+  /** Set once the base is written. */
+  installing?: Steps;
 }
 
 /**
@@ -65,10 +71,12 @@ export class Rewriter {
     try {
       const folder = openFolder();
       folder.create();
-      const sink = new FileSink(folder.draftBase, () => this.current?.sink === sink && loop.wake());
+      const drafts = folder.newDrafts();
+      const sink = new FileSink(drafts.base, () => this.current?.sink === sink && loop.wake());
       const { format } = this;
       const rewrite = {
         folder,
+        drafts,
         state,
         sink,
         format,
@@ -76,7 +84,7 @@ export class Rewriter {
         loss: this.appender.loss,
       };
       this.current = rewrite;
-      if (state !== 'off') this.divertWrites(folder, state);
+      if (state !== 'off') this.divertWrites(rewrite);
       const onEnd = (error?: unknown): void => void this.finish(rewrite, error);
       snapshots.start({ purpose: 'rewrite', sink, ...format, onEnd });
     } catch (error) {
@@ -90,17 +98,20 @@ export class Rewriter {
   /** Writes a base without serving anyone meanwhile. No file may be open for logging. */
   runNow(folder: AofFolder): void {
     folder.create();
-    const fd = openSync(folder.draftBase, 'w');
+    const drafts = folder.newDrafts();
     try {
-      this.parts.snapshots.writeAll((bytes) => writeFully(fd, bytes), this.format);
-      fsyncSync(fd);
+      const fd = openSync(drafts.base, 'w');
+      try {
+        this.parts.snapshots.writeAll((bytes) => writeFully(fd, bytes), this.format);
+        fsyncSync(fd);
+      } finally {
+        closeSync(fd);
+      }
+      runBlocking(folder.installing(drafts, 'nothing', this.format.extension));
     } catch (error) {
-      discardFile(folder.draftBase);
+      discardFile(drafts.base);
       throw error;
-    } finally {
-      closeSync(fd);
     }
-    folder.installBase('nothing', this.format.extension);
   }
 
   cancel(): void {
@@ -108,10 +119,11 @@ export class Rewriter {
     if (current === undefined) return;
     this.current = undefined;
     if (this.parts.snapshots.purpose === 'rewrite') this.parts.snapshots.cancel();
+    current.installing?.return();
     current.sink.discard();
     if (current.state !== 'starting') return;
     this.appender.close();
-    discardFile(current.folder.draftIncrement);
+    discardFile(current.drafts.increment);
   }
 
   private get format(): BaseFormat {
@@ -120,11 +132,11 @@ export class Rewriter {
     return { extension: 'aof', createEncoder: (emit) => new CommandEncoder(keyspace, emit) };
   }
 
-  private divertWrites(folder: AofFolder, state: LogState): void {
+  private divertWrites({ folder, drafts, state }: Rewrite): void {
     const { appender } = this;
     if (state === 'starting') {
-      writeFileSync(folder.draftIncrement, '');
-      return appender.open(folder.draftIncrement);
+      writeFileSync(drafts.increment, '');
+      return appender.open(drafts.increment);
     }
     // Only the last file may be cut off by a crash, so this one has to be whole first.
     const failure = appender.drain();
@@ -132,21 +144,21 @@ export class Rewriter {
     // Attempts that fail again and again must not fill the folder with empty files.
     const last = folder.manifest.increments.at(-1);
     const reusable = last !== undefined && this.failures > 0 && folder.sizeOf(last) === 0;
-    appender.open(reusable ? folder.pathOf(last) : folder.addIncrement());
+    appender.open(reusable ? folder.pathOf(last) : folder.addIncrement(PATIENCE.brief));
   }
 
   private async finish(rewrite: Rewrite, walkError: unknown): Promise<void> {
-    const { folder, state, sink, format } = rewrite;
+    const { folder, drafts, state, sink, format } = rewrite;
     if (walkError !== undefined) return this.fail(walkError);
     try {
       await sink.finish();
       if (this.current !== rewrite) return;
-      if (state === 'starting') folder.installBase('draft increment', format.extension);
-      else folder.installBase(state === 'on' ? 'last increment' : 'nothing', format.extension);
+      rewrite.installing = folder.installing(drafts, AFTER_BASE[state], format.extension);
+      await runInBackground(rewrite.installing);
     } catch (error) {
       if (this.current === rewrite) this.fail(error);
-      return;
     }
+    if (this.current !== rewrite) return;
     this.lastSeconds = this.currentSeconds;
     this.current = undefined;
     this.failures = 0;

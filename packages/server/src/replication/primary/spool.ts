@@ -1,6 +1,6 @@
 import { close, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
-import { discardFile } from '../../persistence/durable-files.ts';
+import { discardFile, draftId } from '../../persistence/durable-files.ts';
 import { FileSink } from '../../persistence/file-sink.ts';
 import type { SnapshotSink } from '../../persistence/snapshots.ts';
 
@@ -70,6 +70,5 @@ class MemorySpool implements Spool {
 /** A temporary file in `dir`; or memory, for an embedded server that may touch no file. */
 export function createSpool(dir: string, onDrain: () => void): Spool {
   if (dir === '') return new MemorySpool();
-  const name = `temp-sync-${process.pid}-${Math.random().toString(36).slice(2)}.rdb`;
-  return new FileSpool(join(dir, name), onDrain);
+  return new FileSpool(join(dir, `temp-sync-${draftId()}.rdb`), onDrain);
 }
