@@ -1,6 +1,8 @@
 // Bundles the libraries from their sources, as CommonJS: the package has no dependencies, and Node
 // starts the binaries without its ES module loader. The binary and the API share `server.cjs`.
 import { fileURLToPath } from 'node:url';
+import { generateModule } from '../../packages/lua/scripts/generate-module.js';
+import { builtinsWithoutRequire } from '../../tsdown.base.js';
 
 export const fromSources = {
   cwd: import.meta.dirname,
@@ -41,7 +43,8 @@ export default [
   {
     ...bundle,
     entry: ['src/index.ts', 'src/main.ts'],
-    plugins: [moduleEntry, asciiOnly],
+    hooks: { 'build:prepare': generateModule },
+    plugins: [moduleEntry, builtinsWithoutRequire, asciiOnly],
     // jsdom, in which many tests run, has neither as a global.
     inputOptions: {
       transform: {

@@ -1,5 +1,5 @@
 // Gathers the addons of all backends into this package's `prebuilds/`, where the loader looks for
-// them once it is part of the bundle in `dist/`. The Lua module goes to `wasm/` likewise.
+// them once it is part of the bundle in `dist/`. Lua's notice goes to `wasm/` likewise.
 import { cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -16,6 +16,6 @@ for (const name of readdirSync(packages).filter((name) => name.startsWith('ae-ba
   }
 }
 
-cpSync(join(packages, 'lua', 'wasm'), fileURLToPath(new URL('../wasm', import.meta.url)), {
-  recursive: true,
-});
+const notices = fileURLToPath(new URL('../wasm', import.meta.url));
+rmSync(notices, { recursive: true, force: true });
+cpSync(join(packages, 'lua/wasm/LICENSE'), join(notices, 'LICENSE'));

@@ -5,6 +5,12 @@ export interface Slice {
   length: number;
 }
 
+/** Bytes in the interpreter's memory. An address stays good when the memory grows. */
+export interface Span {
+  start: number;
+  length: number;
+}
+
 export const LuaType = {
   None: -1,
   Nil: 0,

@@ -38,9 +38,9 @@ export function formatWide(format: HostFunction): HostFunction {
 /** `("%d"):format(n)` is how scripts print ids and timestamps, so it skips the general way. */
 function formatPlainInteger(state: LuaState): boolean {
   if (state.type(1) !== LuaType.String || state.type(2) !== LuaType.Number) return false;
-  const { view, start, length } = state.toSlice(1);
+  const { start, length } = state.toSpan(1);
   const value = state.toNumber(2);
-  if (length !== 2 || view.getUint16(start) !== PERCENT_D || !Number.isSafeInteger(value))
+  if (length !== 2 || state.memory.unsigned(start, 2) !== PERCENT_D || !Number.isSafeInteger(value))
     return false;
   state.pushString(String(value));
   return true;
@@ -105,11 +105,11 @@ export function toNumberWide(toNumber: HostFunction): HostFunction {
 
 /** A short run of digits, or -1. The module's `strtod` works in emulated 128-bit floats: slowly. */
 function readDigits(state: LuaState): number {
-  const { view, start, length } = state.toSlice(1);
+  const { start, length } = state.toSpan(1);
   if (length === 0 || length > 15) return -1;
   let value = 0;
   for (let i = 0; i < length; i++) {
-    const digit = view.getUint8(start + i) - 0x30;
+    const digit = state.memory.byte(start + i) - 0x30;
     if (digit < 0 || digit > 9) return -1;
     value = value * 10 + digit;
   }

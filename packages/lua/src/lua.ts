@@ -3,8 +3,11 @@ import { createSandbox, type Sandbox } from './sandbox.ts';
 import type { HostFunction } from './state.ts';
 import { pushValue, ValueReader, type LuaValue } from './values.ts';
 
+// Fake timers stop `performance.now` and `Date.now`, and with them a script would never be stopped.
+const now = (): number => process.uptime() * 1000;
+
 export interface LuaOptions {
-  /** The size of the interpreter's memory in bytes, from 16 MiB to 2047 MiB. Default: 512 MiB. */
+  /** The limit of the interpreter's memory in bytes, from 16 MiB to 2047 MiB. Default: 512 MiB. */
   memoryLimit?: number;
   /** Milliseconds after which a script is stopped. Default: no limit. */
   timeLimit?: number;
@@ -45,9 +48,9 @@ export function createLua(options: LuaOptions = {}): Lua {
       if (typeof source !== 'string') throw new TypeError('source must be a string');
       if (!Array.isArray(args)) throw new TypeError('args must be an array');
       if (sandbox === undefined || sandbox.broken) sandbox = createSandbox({ memoryLimit });
-      const deadline = performance.now() + timeLimit;
+      const deadline = now() + timeLimit;
       sandbox.onInterrupt = () =>
-        performance.now() > deadline ? `the script ran for more than ${timeLimit} ms` : undefined;
+        now() > deadline ? `the script ran for more than ${timeLimit} ms` : undefined;
       job = { source, args, result: null };
       sandbox.pushFunction(runJob);
       if (sandbox.pcall(0, 0) === LuaStatus.Ok) return job.result;

@@ -8,7 +8,7 @@ import { LuaState, type HostFunction } from './state.ts';
 const DEFAULT_MEMORY_LIMIT = 512 * 2 ** 20;
 
 export interface SandboxOptions {
-  /** The size of the interpreter's memory in bytes, from 16 MiB to 2047 MiB. Default: 512 MiB. */
+  /** The most that the interpreter's memory may grow to, in bytes. Default: 512 MiB. */
   memoryLimit?: number;
 }
 
@@ -51,7 +51,9 @@ export class Sandbox extends LuaState {
       state.pushRef(newproxy);
       state.pushValue(1);
       state.call(1, 1);
-      state.machine.bytes[this.words[state.slot(-1) >> 2] + OBJECT_MARKS] |= MARK_FINALIZED;
+      const { memory } = state;
+      const marks = memory.word(state.slot(-1)) + OBJECT_MARKS;
+      memory.setByte(marks, memory.byte(marks) | MARK_FINALIZED);
       return 1;
     });
     this.setGlobal('newproxy');

@@ -1,5 +1,5 @@
 import type { CApi } from './c-api.ts';
-import { LuaType, REGISTRY, type Slice } from './constants.ts';
+import { LuaType, REGISTRY, type Slice, type Span } from './constants.ts';
 import {
   STRING_BYTES,
   STRING_LENGTH,
@@ -9,10 +9,9 @@ import {
   VALUE_TYPE,
 } from './layout.ts';
 import { Machine } from './machine.ts';
+import { Memory } from './memory.ts';
 
 const SCRATCH_BYTES = 65536;
-/** Up to here a loop copies faster than a call into the runtime. */
-const SHORT_COPY = 96;
 const TYPE_NAMES = 'nil boolean userdata number string table function userdata thread'.split(' ');
 
 /**
@@ -22,30 +21,28 @@ const TYPE_NAMES = 'nil boolean userdata number string table function userdata t
  * saves a call into WebAssembly each.
  */
 export abstract class LuaStack {
+  readonly memory: Memory;
   readonly machine: Machine;
   readonly c: CApi;
   /** The `lua_State` in use: inside a host function, the coroutine that called it. */
   thread: number;
-  protected readonly view: DataView;
-  protected readonly words: Int32Array;
   private readonly scratch: number;
-  private readonly lent: Slice;
+  private readonly span: Span = { start: 0, length: 0 };
+  private readonly lent: Slice = { view: new DataView(new ArrayBuffer(0)), start: 0, length: 0 };
 
   constructor(memoryLimit: number) {
-    this.machine = new Machine(memoryLimit, (thread) => this.onProtectedCall(thread));
+    this.memory = new Memory(memoryLimit);
+    this.machine = new Machine(this.memory, (thread) => this.onProtectedCall(thread));
     this.c = this.machine.c;
-    this.view = this.machine.view;
-    this.words = this.machine.words;
     this.thread = this.c.luaL_newstate();
     this.scratch = this.c.malloc(SCRATCH_BYTES);
-    this.lent = { view: this.view, start: 0, length: 0 };
   }
 
   protected abstract onProtectedCall(thread: number): void;
 
   getTop(): number {
-    const { words, thread } = this;
-    return (words[(thread + THREAD_TOP) >> 2] - words[(thread + THREAD_BASE) >> 2]) >> 4;
+    const { memory, thread } = this;
+    return (memory.word(thread + THREAD_TOP) - memory.word(thread + THREAD_BASE)) >> 4;
   }
 
   setTop(index: number): void {
@@ -53,7 +50,8 @@ export abstract class LuaStack {
   }
 
   pop(count = 1): void {
-    this.words[(this.thread + THREAD_TOP) >> 2] -= count * VALUE_SIZE;
+    const top = this.thread + THREAD_TOP;
+    this.memory.setWord(top, this.memory.word(top) - count * VALUE_SIZE);
   }
 
   /** The index that names the same slot after further pushes. */
@@ -68,12 +66,12 @@ export abstract class LuaStack {
 
   pushValue(index: number): void {
     if (index <= REGISTRY) return void this.c.lua_pushvalue(this.thread, index);
-    const { words } = this;
+    const { memory } = this;
     const from = this.slot(index);
     if (from === 0) return this.pushNil();
-    const to = this.pushSlot(words[(from + VALUE_TYPE) >> 2] as LuaType);
-    words[to >> 2] = words[from >> 2];
-    words[(to >> 2) + 1] = words[(from >> 2) + 1];
+    const to = this.pushSlot(memory.word(from + VALUE_TYPE) as LuaType);
+    memory.setWord(to, memory.word(from));
+    memory.setWord(to + 4, memory.word(from + 4));
   }
 
   insert(index: number): void {
@@ -89,42 +87,37 @@ export abstract class LuaStack {
   }
 
   pushBoolean(value: boolean): void {
-    this.words[this.pushSlot(LuaType.Boolean) >> 2] = value ? 1 : 0;
+    this.memory.setWord(this.pushSlot(LuaType.Boolean), value ? 1 : 0);
   }
 
   pushNumber(value: number): void {
-    this.view.setFloat64(this.pushSlot(LuaType.Number), value, true);
+    this.memory.setFloat64(this.pushSlot(LuaType.Number), value, true);
   }
 
   pushLightUserdata(value: number): void {
-    this.words[this.pushSlot(LuaType.LightUserdata) >> 2] = value;
+    this.memory.setWord(this.pushSlot(LuaType.LightUserdata), value);
   }
 
   pushSlice(slice: Slice): void {
     this.pushBytes(slice.view, slice.start, slice.length);
   }
 
+  /** Pushes a string of bytes that lie outside Lua's memory. */
   pushBytes(view: DataView, start: number, length: number): void {
-    if (view === this.view) return void this.c.lua_pushlstring(this.thread, start, length);
-    const { bytes } = this.machine;
     const at = this.reserve(length);
-    if (length <= SHORT_COPY) {
-      let i = 0;
-      for (; i + 4 <= length; i += 4) this.words[(at + i) >> 2] = view.getInt32(start + i, true);
-      for (; i < length; i++) bytes[at + i] = view.getUint8(start + i);
-    } else {
-      bytes.set(new Uint8Array(view.buffer, view.byteOffset + start, length), at);
-    }
+    this.memory.copyIn(at, view, start, length);
     this.pushReserved(at, length);
   }
 
+  /** Pushes a string of bytes that lie in Lua's memory. */
+  pushSpan(start: number, length: number): void {
+    this.c.lua_pushlstring(this.thread, start, length);
+  }
+
   pushString(latin1: string): void {
-    const { bytes } = this.machine;
-    const { length } = latin1;
-    const at = this.reserve(length);
-    if (length > SHORT_COPY) bytes.write(latin1, at, length, 'latin1');
-    else for (let i = 0; i < length; i++) bytes[at + i] = latin1.charCodeAt(i);
-    this.pushReserved(at, length);
+    const at = this.reserve(latin1.length);
+    this.memory.writeText(at, latin1);
+    this.pushReserved(at, latin1.length);
   }
 
   /** Replaces the top `count` strings and numbers with their concatenation. */
@@ -135,7 +128,7 @@ export abstract class LuaStack {
   type(index: number): LuaType {
     if (index <= REGISTRY) return this.c.lua_type(this.thread, index) as LuaType;
     const slot = this.slot(index);
-    return slot === 0 ? LuaType.None : (this.words[(slot + VALUE_TYPE) >> 2] as LuaType);
+    return slot === 0 ? LuaType.None : (this.memory.word(slot + VALUE_TYPE) as LuaType);
   }
 
   typeName(index: number): string {
@@ -155,47 +148,54 @@ export abstract class LuaStack {
 
   toBoolean(index: number): boolean {
     const type = this.type(index);
-    return type === LuaType.Boolean ? this.words[this.slot(index) >> 2] !== 0 : type > LuaType.Nil;
+    return type === LuaType.Boolean ? this.memory.word(this.slot(index)) !== 0 : type > LuaType.Nil;
   }
 
   /** Converts a numeric string. Anything else that is no number gives 0. */
   toNumber(index: number): number {
     if (this.type(index) !== LuaType.Number) return this.c.lua_tonumber(this.thread, index);
-    return this.view.getFloat64(this.slot(index), true);
+    return this.memory.float64(this.slot(index), true);
   }
 
   /**
    * A string's bytes, valid as long as Lua holds the string. A number becomes a string in its
    * slot, which upsets `next` if it is the key. Other types give no bytes.
    */
-  toSlice(index: number, into: Slice = this.lent): Slice {
+  toSpan(index: number, into: Span = this.span): Span {
     const start =
       this.type(index) === LuaType.String
-        ? this.words[this.slot(index) >> 2] + STRING_BYTES
+        ? this.memory.word(this.slot(index)) + STRING_BYTES
         : this.c.lua_tolstring(this.thread, index, 0);
-    into.view = this.view;
     into.start = start;
-    into.length = start === 0 ? 0 : this.words[(start - STRING_BYTES + STRING_LENGTH) >> 2];
+    into.length = start === 0 ? 0 : this.memory.word(start - STRING_BYTES + STRING_LENGTH);
     return into;
   }
 
+  /** As `toSpan`, for code that knows nothing of Lua. It holds until the next call into Lua. */
+  lendSlice(index: number): Slice {
+    const { lent } = this;
+    this.toSpan(index, lent);
+    this.memory.lend(lent);
+    return lent;
+  }
+
   /** Gives `into` the place in Lua's memory of a string. The index is from 1 up to the top. */
-  stringAt(index: number, into: Slice): boolean {
-    const { words } = this;
-    const slot = words[(this.thread + THREAD_BASE) >> 2] + (index - 1) * VALUE_SIZE;
-    if ((words[(slot + VALUE_TYPE) >> 2] as LuaType) !== LuaType.String) return false;
-    const string = words[slot >> 2];
+  stringAt(index: number, into: Span): boolean {
+    const { memory } = this;
+    const slot = memory.word(this.thread + THREAD_BASE) + (index - 1) * VALUE_SIZE;
+    if ((memory.word(slot + VALUE_TYPE) as LuaType) !== LuaType.String) return false;
+    const string = memory.word(slot);
     into.start = string + STRING_BYTES;
-    into.length = words[(string + STRING_LENGTH) >> 2];
+    into.length = memory.word(string + STRING_LENGTH);
     return true;
   }
 
-  /** As `toSlice`, but a latin1 string. */
+  /** As `toSpan`, but a latin1 string. */
   toString(index: number): string {
     const start = this.c.lua_tolstring(this.thread, index, 0);
     if (start === 0) return '';
-    const length = this.words[(start - STRING_BYTES + STRING_LENGTH) >> 2];
-    return this.machine.bytes.toString('latin1', start, start + length);
+    const length = this.memory.word(start - STRING_BYTES + STRING_LENGTH);
+    return this.memory.text(start, length);
   }
 
   /** The identity of a table, function or thread, or the value of a light userdata. */
@@ -205,18 +205,18 @@ export abstract class LuaStack {
 
   /** The address of the value at a stack index, or 0 above the top. */
   slot(index: number): number {
-    const top = this.words[(this.thread + THREAD_TOP) >> 2];
+    const top = this.memory.word(this.thread + THREAD_TOP);
     if (index < 0) return top + index * VALUE_SIZE;
-    const slot = this.words[(this.thread + THREAD_BASE) >> 2] + (index - 1) * VALUE_SIZE;
+    const slot = this.memory.word(this.thread + THREAD_BASE) + (index - 1) * VALUE_SIZE;
     return slot < top ? slot : 0;
   }
 
   private pushSlot(type: LuaType): number {
-    const { words } = this;
-    const top = (this.thread + THREAD_TOP) >> 2;
-    const slot = words[top];
-    words[top] = slot + VALUE_SIZE;
-    words[(slot + VALUE_TYPE) >> 2] = type;
+    const { memory } = this;
+    const top = this.thread + THREAD_TOP;
+    const slot = memory.word(top);
+    memory.setWord(top, slot + VALUE_SIZE);
+    memory.setWord(slot + VALUE_TYPE, type);
     return slot;
   }
 

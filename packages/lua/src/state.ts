@@ -1,4 +1,4 @@
-import { LuaStatus, LuaType, type Slice } from './constants.ts';
+import { LuaStatus, LuaType, type Slice, type Span } from './constants.ts';
 import {
   CALL_FUNCTION,
   CLOSURE_C_FUNCTION,
@@ -101,8 +101,8 @@ export class LuaState extends LuaTables {
       if (typeof source === 'string') this.pushString(source);
       else this.pushSlice(source);
       this.pushString(chunkName);
-      const name = this.toSlice(-1).start;
-      const { start, length } = this.toSlice(-2);
+      const name = this.toSpan(-1).start;
+      const { start, length } = this.toSpan(-2);
       const status = this.c.luaL_loadbuffer(this.thread, start, length, name) as LuaStatus;
       this.replace(-3);
       this.pop();
@@ -121,9 +121,9 @@ export class LuaState extends LuaTables {
   /** Calls the function below the arguments. On failure, the error takes their place. */
   pcall(argumentCount: number, resultCount: number, handler = 0): LuaStatus {
     this.refuseIfBroken();
-    const { thread, words } = this;
+    const { thread, memory } = this;
     const below = this.getTop() - argumentCount - 1;
-    const globals = words[(thread + THREAD_GLOBALS) >> 2];
+    const globals = memory.word(thread + THREAD_GLOBALS);
     let status: LuaStatus;
     this.depth++;
     try {
@@ -139,7 +139,7 @@ export class LuaState extends LuaTables {
       this.abortMessage = undefined;
       this.protectedCalls = 0;
       // `setfenv(0, t)` must not outlast the script. The sandbox keeps the real globals alive.
-      words[(thread + THREAD_GLOBALS) >> 2] = globals;
+      memory.setWord(thread + THREAD_GLOBALS, globals);
       // Lua 5.1 does not collect when an allocation fails, and the script may have caught that.
       if (this.machine.takeMemoryShortage()) this.collectGarbage();
     }
@@ -166,7 +166,7 @@ export class LuaState extends LuaTables {
   /** Raises "bad argument #index to 'name' (message)". */
   argError(index: number, message: string): never {
     this.pushString(message);
-    return this.c.luaL_argerror(this.thread, index, this.toSlice(-1).start) as never;
+    return this.c.luaL_argerror(this.thread, index, this.toSpan(-1).start) as never;
   }
 
   checkNumber(index: number): number {
@@ -180,28 +180,26 @@ export class LuaState extends LuaTables {
     return Math.abs(value) < 2 ** 63 ? value | 0 : 0;
   }
 
-  checkSlice(index: number, into?: Slice): Slice {
+  checkSpan(index: number): Span {
     if (!this.isString(index)) this.c.luaL_checklstring(this.thread, index, 0);
-    return this.toSlice(index, into);
+    return this.toSpan(index);
   }
 
   checkString(index: number): string {
-    this.checkSlice(index);
+    this.checkSpan(index);
     return this.toString(index);
   }
 
   /** Level 0 is the running function, 1 its caller, and so on. */
   callSite(level: number): CallSite | undefined {
-    const { c, thread, debug, words } = this;
+    const { c, thread, debug, memory } = this;
     if (c.lua_getstack(thread, level, debug) === 0) return undefined;
     this.pushString('Sl');
-    c.lua_getinfo(thread, this.toSlice(-1).start, debug);
+    c.lua_getinfo(thread, this.toSpan(-1).start, debug);
     this.pop();
-    const { bytes } = this.machine;
-    const start = words[(debug + DEBUG_SOURCE) >> 2];
-    let end = start;
-    while (bytes[end] !== 0) end++;
-    return { source: bytes.toString('latin1', start, end), line: words[(debug + DEBUG_LINE) >> 2] };
+    const start = memory.word(debug + DEBUG_SOURCE);
+    const source = memory.text(start, memory.lengthToZero(start));
+    return { source, line: memory.word(debug + DEBUG_LINE) };
   }
 
   /** Runs a full collection, and restarts the collector if a script stopped it. */
@@ -225,7 +223,7 @@ export class LuaState extends LuaTables {
       ++this.protectedCalls % INTERRUPT_PROTECTED_CALLS === 0 ||
       this.abortMessage !== undefined
     ) {
-      this.words[(thread + THREAD_HOOK_COUNTDOWN) >> 2] = 1;
+      this.memory.setWord(thread + THREAD_HOOK_COUNTDOWN, 1);
     }
   }
 
@@ -244,7 +242,7 @@ export class LuaState extends LuaTables {
   }
 
   private interrupt(): number {
-    const { thread, words } = this;
+    const { thread, memory } = this;
     if (this.abortMessage === undefined) {
       this.abortMessage = this.onInterrupt?.();
       if (this.abortMessage === undefined) return 0;
@@ -252,9 +250,9 @@ export class LuaState extends LuaTables {
       this.abortedAt = site?.line === -1 ? this.callSite(1) : site;
     }
     // Whoever catches this error meets it again at the next instruction, and no handler runs.
-    words[(thread + THREAD_HOOK_COUNTDOWN) >> 2] = 1;
-    words[(thread + THREAD_ERROR_HANDLER) >> 2] = 0;
-    this.machine.bytes[thread + THREAD_ALLOW_HOOK] = 1;
+    memory.setWord(thread + THREAD_HOOK_COUNTDOWN, 1);
+    memory.setWord(thread + THREAD_ERROR_HANDLER, 0);
+    memory.setByte(thread + THREAD_ALLOW_HOOK, 1);
     this.pushString(this.abortMessage);
     return this.raise();
   }
@@ -272,11 +270,11 @@ export class LuaState extends LuaTables {
 
   /** The 32-bit argument that has the effect which `value` has in a 64-bit Lua. */
   private narrow(value: number): number {
-    const { words } = this;
-    const call = words[(this.thread + THREAD_CALL) >> 2];
-    const closure = words[words[(call + CALL_FUNCTION) >> 2] >> 2];
+    const { memory } = this;
+    const call = memory.word(this.thread + THREAD_CALL);
+    const closure = memory.word(memory.word(call + CALL_FUNCTION));
     const fits = Math.abs(value) < 2 ** 63;
-    if (!this.takesPositions.has(words[(closure + CLOSURE_C_FUNCTION) >> 2])) {
+    if (!this.takesPositions.has(memory.word(closure + CLOSURE_C_FUNCTION))) {
       return fits ? value | 0 : 0;
     }
     return fits && value > 0 ? 2 ** 31 - 1 : -(2 ** 31 - 1);

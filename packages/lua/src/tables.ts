@@ -89,25 +89,25 @@ export abstract class LuaTables extends LuaStack {
 
   /** As `setGlobal`, but it pops the name too, from below the value. */
   storeGlobal(): void {
-    const { bytes } = this.machine;
-    const marks = this.words[(this.thread + THREAD_GLOBALS) >> 2] + OBJECT_MARKS;
-    const readonly = bytes[marks] & MARK_READONLY;
-    bytes[marks] &= ~MARK_READONLY;
+    const { memory } = this;
+    const marks = memory.word(this.thread + THREAD_GLOBALS) + OBJECT_MARKS;
+    const readonly = memory.byte(marks) & MARK_READONLY;
+    memory.setByte(marks, memory.byte(marks) & ~MARK_READONLY);
     try {
       this.rawSet(GLOBALS);
     } finally {
-      bytes[marks] |= readonly;
+      memory.setByte(marks, memory.byte(marks) | readonly);
     }
   }
 
   isReadonly(table: number): boolean {
-    return (this.machine.bytes[this.toPointer(table) + OBJECT_MARKS] & MARK_READONLY) !== 0;
+    return (this.memory.byte(this.toPointer(table) + OBJECT_MARKS) & MARK_READONLY) !== 0;
   }
 
   setReadonly(table: number, readonly: boolean): void {
     const marks = this.toPointer(table) + OBJECT_MARKS;
-    if (readonly) this.machine.bytes[marks] |= MARK_READONLY;
-    else this.machine.bytes[marks] &= ~MARK_READONLY;
+    const others = this.memory.byte(marks) & ~MARK_READONLY;
+    this.memory.setByte(marks, readonly ? others | MARK_READONLY : others);
   }
 
   /** Makes a table read-only, with its metatable and every table among its values. */

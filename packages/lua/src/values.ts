@@ -1,4 +1,4 @@
-import { LuaType } from './constants.ts';
+import { LuaType, type Span } from './constants.ts';
 import type { LuaState } from './state.ts';
 
 /** What passes between JavaScript and a script. `null` is `nil`. */
@@ -74,7 +74,7 @@ export class ValueReader {
       case LuaType.Number:
         return state.toNumber(-1);
       case LuaType.String:
-        return this.binary ? Buffer.from(this.stringBytes()) : this.stringBytes().toString();
+        return this.binary ? state.memory.copyOut(this.span()) : this.text();
       case LuaType.Table:
         return this.readTable(depth);
       default:
@@ -82,10 +82,15 @@ export class ValueReader {
     }
   }
 
-  private stringBytes(): Buffer {
-    const { start, length } = this.state.toSlice(-1);
-    this.bytes += length;
-    return this.state.machine.bytes.subarray(start, start + length);
+  private span(): Span {
+    const span = this.state.toSpan(-1);
+    this.bytes += span.length;
+    return span;
+  }
+
+  private text(): string {
+    const { start, length } = this.span();
+    return this.state.memory.text(start, length, 'utf8');
   }
 
   private readTable(depth: number): LuaValue {
@@ -96,7 +101,7 @@ export class ValueReader {
       const value = this.take(depth + 1);
       if (!state.isString(-1)) state.error(`cannot return a ${state.typeName(-1)} as a key`);
       const isNumber = state.type(-1) === LuaType.Number;
-      entries.push([isNumber ? state.toNumber(-1) : this.stringBytes().toString(), value]);
+      entries.push([isNumber ? state.toNumber(-1) : this.text(), value]);
     }
     const isPosition = (key: string | number): boolean =>
       Number.isInteger(key) && +key >= 1 && +key <= entries.length;

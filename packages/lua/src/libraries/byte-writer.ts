@@ -1,21 +1,18 @@
+import type { Memory } from '../memory.ts';
 import type { LuaState } from '../state.ts';
 
 const RESIDENT_BYTES = 16384;
-/** Up to here a loop copies faster than a call into the runtime. */
-const SHORT_COPY = 48;
 
 /** Builds one Lua string at a time inside the interpreter's memory, so under its cap. */
 export class ByteWriter {
   length = 0;
-  private readonly bytes: Buffer;
-  private readonly view: DataView;
+  private readonly memory: Memory;
   private readonly resident: number;
   private start: number;
   private capacity = RESIDENT_BYTES;
 
   constructor(private readonly state: LuaState) {
-    this.bytes = state.machine.bytes;
-    this.view = state.machine.view;
+    this.memory = state.memory;
     this.start = this.resident = state.c.malloc(RESIDENT_BYTES);
   }
 
@@ -23,7 +20,7 @@ export class ByteWriter {
   pushString(write: () => void): void {
     try {
       write();
-      this.state.pushBytes(this.view, this.start, this.length);
+      this.state.pushSpan(this.start, this.length);
     } finally {
       this.length = 0;
       this.moveTo(this.resident, RESIDENT_BYTES);
@@ -31,12 +28,11 @@ export class ByteWriter {
   }
 
   byte(value: number): void {
-    this.bytes[this.claim(1)] = value;
+    this.memory.setByte(this.claim(1), value);
   }
 
   ascii(text: string): void {
-    const at = this.claim(text.length);
-    for (let i = 0; i < text.length; i++) this.bytes[at + i] = text.charCodeAt(i);
+    this.memory.writeText(this.claim(text.length), text);
   }
 
   zeros(count: number): void {
@@ -45,10 +41,7 @@ export class ByteWriter {
 
   /** Appends bytes from an address in the interpreter's memory. */
   copy(start: number, length: number): void {
-    const { bytes } = this;
-    const at = this.claim(length);
-    if (length > SHORT_COPY) bytes.copyWithin(at, start, start + length);
-    else for (let i = 0; i < length; i++) bytes[at + i] = bytes[start + i];
+    this.memory.copy(this.claim(length), start, length);
   }
 
   /** The low `size` bytes of a 32-bit integer, big-endian. */
@@ -57,11 +50,11 @@ export class ByteWriter {
   }
 
   float32(value: number, littleEndian = false): void {
-    this.view.setFloat32(this.claim(4), value, littleEndian);
+    this.memory.setFloat32(this.claim(4), value, littleEndian);
   }
 
   float64(value: number, littleEndian = false): void {
-    this.view.setFloat64(this.claim(8), value, littleEndian);
+    this.memory.setFloat64(this.claim(8), value, littleEndian);
   }
 
   private claim(count: number): number {
@@ -77,7 +70,7 @@ export class ByteWriter {
       this.state.pushString('not enough memory');
       this.state.raise();
     }
-    this.bytes.copyWithin(start, this.start, this.start + this.length);
+    this.memory.copy(start, this.start, this.length);
     this.moveTo(start, capacity);
   }
 

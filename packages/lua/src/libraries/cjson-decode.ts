@@ -7,9 +7,9 @@ const OBJECT = -1;
 
 /** Pushes the value of the JSON text in the first argument. */
 export function decode(state: LuaState): void {
-  const { view, start, length } = state.checkSlice(1);
-  const { bytes } = state.machine;
-  if (length >= 2 && (bytes[start] === 0 || bytes[start + 1] === 0)) {
+  const { start, length } = state.checkSpan(1);
+  const { memory } = state;
+  if (length >= 2 && (memory.byte(start) === 0 || memory.byte(start + 1) === 0)) {
     state.error('JSON parser does not support UTF-16 or UTF-32');
   }
 
@@ -19,23 +19,24 @@ export function decode(state: LuaState): void {
     state.raise();
   }
   try {
-    bytes.copyWithin(copy, start, start + length);
-    const text = new Uint8Array(view.buffer, copy, length);
-    parse(state, new JsonScanner(text, readSetting(state, Settings.decodeInvalid) === 1), copy);
+    // With the zero that Lua keeps after every string.
+    memory.copy(copy, start, length + 1);
+    const lenient = readSetting(state, Settings.decodeInvalid) === 1;
+    parse(state, new JsonScanner(memory, copy, lenient));
   } finally {
     state.c.free(copy);
   }
 }
 
 /** Open tables wait on Lua's stack, not JavaScript's, so any depth setting is safe. */
-function parse(state: LuaState, scanner: JsonScanner, address: number): void {
+function parse(state: LuaState, scanner: JsonScanner): void {
   const maxDepth = readSetting(state, Settings.decodeDepth);
   const open: number[] = [];
   let token = scanner.next();
   for (;;) {
     if (open.length > 0 && open[open.length - 1] === OBJECT) {
       if (token !== 'T_STRING') refuse(state, scanner, 'object key string', token);
-      pushPlain(state, scanner, address, token);
+      pushPlain(state, scanner, token);
       token = scanner.next();
       if (token !== 'T_COLON') refuse(state, scanner, 'colon', token);
       token = scanner.next();
@@ -55,7 +56,7 @@ function parse(state: LuaState, scanner: JsonScanner, address: number): void {
         continue;
       }
     } else {
-      pushPlain(state, scanner, address, token);
+      pushPlain(state, scanner, token);
     }
 
     // A value is complete. Store it, and likewise each table that ends with it.
@@ -78,10 +79,10 @@ function parse(state: LuaState, scanner: JsonScanner, address: number): void {
   }
 }
 
-function pushPlain(state: LuaState, scanner: JsonScanner, address: number, token: Token): void {
+function pushPlain(state: LuaState, scanner: JsonScanner, token: Token): void {
   if (token === 'T_STRING') {
     const first = scanner.start + 1;
-    state.pushBytes(state.machine.view, address + first, scanner.stringEnd - first);
+    state.pushSpan(scanner.address + first, scanner.stringEnd - first);
   } else if (token === 'T_NUMBER') state.pushNumber(scanner.number);
   else if (token === 'T_BOOLEAN') state.pushBoolean(scanner.boolean);
   else if (token === 'T_NULL') state.pushLightUserdata(0);

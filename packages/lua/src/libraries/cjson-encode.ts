@@ -115,15 +115,15 @@ export class JsonEncoder {
 
   private writeString(index: number): void {
     const { state, out } = this;
-    const { bytes } = state.machine;
-    const { start, length } = state.toSlice(index);
+    const { memory } = state;
+    const { start, length } = state.toSpan(index);
     const end = start + length;
     let unwritten = start;
     out.ascii('"');
     for (let at = start; at < end; at++) {
-      if (NEEDS_ESCAPE[bytes[at]] === 0) continue;
+      if (NEEDS_ESCAPE[memory.byte(at)] === 0) continue;
       out.copy(unwritten, at - unwritten);
-      out.ascii(ESCAPES[bytes[at]]);
+      out.ascii(ESCAPES[memory.byte(at)]);
       unwritten = at + 1;
     }
     out.copy(unwritten, end - unwritten);

@@ -1,3 +1,4 @@
+import type { Memory } from '../memory.ts';
 import { parseNumberPrefix } from './cjson-number.ts';
 
 /** Tokens and faults, spelled as error messages name them. */
@@ -40,8 +41,6 @@ const UNESCAPED: ReadonlyMap<number, number> = new Map(
 );
 /** Numbers that JSON forbids and that cjson can be told to refuse. */
 const LENIENT_NUMBER = /^-?(?:0[\dx]|inf|nan)/i;
-const text = new TextDecoder('latin1');
-const utf8 = new TextEncoder();
 
 /**
  * Splits JSON into tokens. A zero byte ends the input. Strings are unescaped where they lie, which
@@ -52,13 +51,15 @@ export class JsonScanner {
   start = 0;
   /** The offset after the last token. */
   position = 0;
-  /** The last string is `bytes[start + 1 .. stringEnd)`. */
+  /** The last string lies from `start + 1` up to `stringEnd`. */
   stringEnd = 0;
   number = 0;
   boolean = false;
 
   constructor(
-    readonly bytes: Uint8Array,
+    private readonly memory: Memory,
+    /** Where the input lies. Every offset counts from here. */
+    readonly address: number,
     private readonly lenientNumbers: boolean,
   ) {}
 
@@ -94,12 +95,13 @@ export class JsonScanner {
     return looksNumeric && this.lenientNumbers ? this.anyNumber() : 'invalid token';
   }
 
+  /** Every token ends at a zero, so none leads past the input's end. */
   private at(offset: number): number {
-    return offset < this.bytes.length ? this.bytes[offset] : 0;
+    return this.memory.byte(this.address + offset);
   }
 
   private text(end: number): string {
-    return text.decode(this.bytes.subarray(this.start, end));
+    return this.memory.text(this.address + this.start, end - this.start);
   }
 
   private word(word: string): boolean {
@@ -114,11 +116,11 @@ export class JsonScanner {
     const first = this.at(this.start) === MINUS ? this.start + 1 : this.start;
     let end = first;
     let value = 0;
-    while (isDigit(this.at(end))) value = value * 10 + this.bytes[end++] - ZERO;
+    while (isDigit(this.at(end))) value = value * 10 + this.at(end++) - ZERO;
 
     const digits = end - first;
     if (digits === 0 || digits > EXACT_DIGITS || mayContinueNumber(this.at(end))) return false;
-    if (digits > 1 && this.bytes[first] === ZERO) return false;
+    if (digits > 1 && this.at(first) === ZERO) return false;
     this.number = first === this.start ? value : -value;
     this.position = end;
     return true;
@@ -153,11 +155,15 @@ export class JsonScanner {
         if (byte === 0) return this.fault('invalid escape code');
         this.position++;
       }
-      this.bytes[this.stringEnd++] = byte;
+      this.append(byte);
       this.position++;
     }
     this.position++;
     return 'T_STRING';
+  }
+
+  private append(byte: number): void {
+    this.memory.setByte(this.address + this.stringEnd++, byte);
   }
 
   private unicodeEscape(): boolean {
@@ -170,7 +176,7 @@ export class JsonScanner {
       if (!isLowSurrogate(low)) return false;
       character += String.fromCharCode(low);
     }
-    this.stringEnd += utf8.encodeInto(character, this.bytes.subarray(this.stringEnd)).written;
+    for (const byte of Buffer.from(character)) this.append(byte);
     this.position += 6 * character.length;
     return true;
   }

@@ -9,7 +9,7 @@ const MAX_DEPTH = 16;
 export function packValue(state: LuaState, out: ByteWriter, index: number, depth: number): void {
   const type = state.type(index);
   if (type === LuaType.String) {
-    const { start, length } = state.toSlice(index);
+    const { start, length } = state.toSpan(index);
     if (length < 32) out.byte(0xa0 | length);
     else packUnsigned(out, 0xd9, length);
     out.copy(start, length);

@@ -1,3 +1,4 @@
+import type { Memory } from '../memory.ts';
 import type { LuaState } from '../state.ts';
 
 /** Below this height a call frame has room without asking. */
@@ -10,12 +11,12 @@ const STACK_FULL =
  * 8,000 slots limit the nesting. Tables grow as their elements arrive, never by an announced count.
  */
 export class Unpacker {
-  private readonly view: DataView;
+  private readonly memory: Memory;
   private position = 0;
   private end = 0;
 
   constructor(private readonly state: LuaState) {
-    this.view = state.machine.view;
+    this.memory = state.memory;
   }
 
   /** Pushes at most `limit` values from between two addresses, and returns the address reached. */
@@ -58,8 +59,8 @@ export class Unpacker {
 
   /** Pushes a plain value and returns 0, or an empty table and returns its `size`. */
   private pushNext(): number {
-    const { state, view } = this;
-    const tag = view.getUint8(this.take(1));
+    const { state } = this;
+    const tag = this.memory.byte(this.take(1));
     if (tag < 0x80) state.pushNumber(tag);
     else if (tag < 0x90) return this.open(-2 * (tag & 15));
     else if (tag < 0xa0) return this.open(tag & 15);
@@ -75,35 +76,32 @@ export class Unpacker {
   }
 
   private number(tag: number): number {
-    const { view } = this;
     switch (tag) {
       case 0xca:
-        return view.getFloat32(this.take(4));
+        return this.memory.float32(this.take(4), false);
       case 0xcb:
-        return view.getFloat64(this.take(8));
+        return this.memory.float64(this.take(8), false);
       case 0xcc:
       case 0xcd:
       case 0xce:
         return this.unsigned(1 << (tag - 0xcc));
       case 0xd0:
-        return view.getInt8(this.take(1));
+        return (this.unsigned(1) << 24) >> 24;
       case 0xd1:
-        return view.getInt16(this.take(2));
+        return (this.unsigned(2) << 16) >> 16;
       case 0xd2:
-        return view.getInt32(this.take(4));
+        return this.unsigned(4) | 0;
       // Redis reads the unsigned 64-bit type as signed too.
       case 0xcf:
       case 0xd3:
-        return view.getInt32(this.take(4)) * 2 ** 32 + this.unsigned(4);
+        return (this.unsigned(4) | 0) * 2 ** 32 + this.unsigned(4);
       default:
         return this.state.error('Bad data format in input.');
     }
   }
 
   private unsigned(size: number): number {
-    const at = this.take(size);
-    if (size === 1) return this.view.getUint8(at);
-    return size === 2 ? this.view.getUint16(at) : this.view.getUint32(at);
+    return this.memory.unsigned(this.take(size), size);
   }
 
   private open(size: number): number {
@@ -112,7 +110,7 @@ export class Unpacker {
   }
 
   private pushString(length: number): void {
-    this.state.pushBytes(this.view, this.take(length), length);
+    this.state.pushSpan(this.take(length), length);
   }
 
   private take(count: number): number {

@@ -12,7 +12,7 @@ export function pushCmsgpack(state: LuaState, writer: ByteWriter): void {
 
   /** With neither a limit nor an offset, all values. Otherwise the next offset, then the values. */
   function unpack(limit: number, offset: number): number {
-    const { start, length } = state.checkSlice(1);
+    const { start, length } = state.checkSpan(1);
     if (limit < 0 || offset < 0) {
       // Redis prints the length where the text says limit.
       state.error(`Invalid request to unpack with offset of ${offset} and limit of ${length}.`);

@@ -31,12 +31,12 @@ export class StructFormat {
   private position: number;
 
   constructor(private readonly state: LuaState) {
-    this.position = state.checkSlice(1).start;
+    this.position = state.checkSpan(1).start;
   }
 
   next(): boolean {
     // Lua keeps a zero byte after every string.
-    const code = this.state.machine.bytes[this.position++];
+    const code = this.state.memory.byte(this.position++);
     if (code === 0) return false;
     const option = String.fromCharCode(code);
     const fixed = FIXED_FIELDS[option];
@@ -81,10 +81,10 @@ export class StructFormat {
   }
 
   private count(fallback: number): number {
-    const { bytes } = this.state.machine;
+    const { memory } = this.state;
     let count: number | undefined;
-    while (bytes[this.position] >= 0x30 && bytes[this.position] <= 0x39) {
-      count = (count ?? 0) * 10 + bytes[this.position++] - 0x30;
+    while (memory.byte(this.position) >= 0x30 && memory.byte(this.position) <= 0x39) {
+      count = (count ?? 0) * 10 + memory.byte(this.position++) - 0x30;
       if (count >= 2 ** 31) this.state.error('integral size overflow');
     }
     return count ?? fallback;

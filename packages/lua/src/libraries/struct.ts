@@ -1,5 +1,6 @@
 import { toInt64, toUint64 } from '../casts.ts';
 import { LuaType } from '../constants.ts';
+import type { Memory } from '../memory.ts';
 import type { LuaState } from '../state.ts';
 import { StructFormat } from './struct-format.ts';
 import type { ByteWriter } from './byte-writer.ts';
@@ -35,7 +36,7 @@ function pack(state: LuaState, writer: ByteWriter): void {
       if (size === 4) writer.float32(value, littleEndian);
       else writer.float64(value, littleEndian);
     } else if (kind === 'chars' || kind === 'string') {
-      const { start, length } = state.checkSlice(argument++);
+      const { start, length } = state.checkSpan(argument++);
       // Redis blames the argument after the short one.
       if (length < size) state.argError(argument, 'string too short');
       writer.copy(start, size || length);
@@ -48,7 +49,8 @@ function pack(state: LuaState, writer: ByteWriter): void {
 
 function unpack(state: LuaState): number {
   const format = new StructFormat(state);
-  const { view, start, length } = state.checkSlice(2);
+  const { memory } = state;
+  const { start, length } = state.checkSpan(2);
   let offset = (state.type(3) <= LuaType.Nil ? 1 : Number(toInt64(state.checkNumber(3)))) - 1;
   if (offset === -1) state.argError(3, 'offset must be 1 or greater');
   const expect = (size: number): void => {
@@ -66,10 +68,10 @@ function unpack(state: LuaState): number {
 
     const at = start + offset;
     if (kind === 'signed' || kind === 'unsigned') {
-      state.pushNumber(readInteger(view, at, format));
+      state.pushNumber(readInteger(memory, at, format));
     } else if (kind === 'float') {
       state.pushNumber(
-        size === 4 ? view.getFloat32(at, littleEndian) : view.getFloat64(at, littleEndian),
+        size === 4 ? memory.float32(at, littleEndian) : memory.float64(at, littleEndian),
       );
     } else if (kind === 'chars') {
       if (size === 0) {
@@ -80,11 +82,11 @@ function unpack(state: LuaState): number {
         state.pop();
         expect(size);
       }
-      state.pushBytes(view, at, size);
+      state.pushSpan(at, size);
     } else if (kind === 'string') {
-      size = state.machine.bytes.subarray(at, start + length).indexOf(0) + 1;
-      if (size === 0) state.error('unfinished string in data');
-      state.pushBytes(view, at, size - 1);
+      size = memory.lengthToZero(at) + 1;
+      if (offset + size > length) state.error('unfinished string in data');
+      state.pushSpan(at, size - 1);
     }
     offset += size;
   }
@@ -93,11 +95,11 @@ function unpack(state: LuaState): number {
 }
 
 /** Only the low 64 bits count, and the place of the sign bit wraps around with them. */
-function readInteger(view: DataView, at: number, format: StructFormat): number {
+function readInteger(memory: Memory, at: number, format: StructFormat): number {
   const { kind, size, littleEndian } = format;
   let bits = 0n;
   for (let i = 0; i < Math.min(size, 8); i++) {
-    bits |= BigInt(view.getUint8(at + (littleEndian ? i : size - 1 - i))) << BigInt(8 * i);
+    bits |= BigInt(memory.byte(at + (littleEndian ? i : size - 1 - i))) << BigInt(8 * i);
   }
   if (kind === 'unsigned') return Number(bits);
   const sign = BigInt((8 * size - 1) & 63);

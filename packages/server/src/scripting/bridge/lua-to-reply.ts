@@ -57,7 +57,7 @@ export class LuaToReply {
     if (reply.pending > this.ceiling) raiseError(lua, "ERR the script's reply is too large");
     switch (lua.type(-1)) {
       case LuaType.String:
-        reply.bulk(lua.toSlice(-1));
+        reply.bulk(lua.lendSlice(-1));
         break;
       case LuaType.Number:
         reply.integer(truncate(lua.toNumber(-1)));

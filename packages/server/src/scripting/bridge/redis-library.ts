@@ -123,7 +123,7 @@ export function pushRedisLibrary(lua: LuaState, parts: RedisLibraryParts): void 
     status_reply: statusReply,
     sha1hex() {
       if (lua.getTop() !== 1) raiseError(lua, 'ERR wrong number of arguments');
-      lua.pushString(sha1.hex(lua.toSlice(1)));
+      lua.pushString(sha1.hex(lua.lendSlice(1)));
       return 1;
     },
     setresp() {

@@ -1,9 +1,8 @@
 import {
-  emptySlice,
   formatInt64,
   MAX_INTEGER_LENGTH,
   newSlice,
-  writeSlice,
+  NO_BYTES,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import { LuaType, type LuaState } from '@tiny-redis/lua/internal';
@@ -20,17 +19,17 @@ const MAX_REQUEST_BYTES = 2 ** 30;
 export class RequestReader {
   private readonly keptBounds = new Int32Array(2 * KEPT_ARGUMENTS);
   private readonly digits = newSlice(MAX_INTEGER_LENGTH);
-  private readonly word = emptySlice();
+  private readonly word = { start: 0, length: 0 };
   private readonly layout: { view: DataView; base: number; bounds: Int32Array; count: number };
   /** Where the numbers among the first arguments are written out, in Lua's memory. */
   private readonly numbers: number;
 
   constructor(private readonly lua: LuaState) {
-    this.layout = { view: lua.machine.view, base: 0, bounds: this.keptBounds, count: 0 };
+    this.layout = { view: NO_BYTES, base: 0, bounds: this.keptBounds, count: 0 };
     this.numbers = lua.c.malloc(KEPT_ARGUMENTS * NUMBER_BYTES);
   }
 
-  /** Loads `args`, or returns why it cannot. They hold while the arguments are on Lua's stack. */
+  /** Loads `args`, or returns why it cannot. They hold until the next call into Lua. */
   read(args: Args): string | undefined {
     const { lua, layout, word } = this;
     const count = lua.getTop();
@@ -49,6 +48,7 @@ export class RequestReader {
       bounds[2 * index] = word.start;
       bounds[2 * index + 1] = word.length;
     }
+    lua.memory.lend(layout);
     layout.bounds = bounds;
     layout.count = count;
     args.load(layout);
@@ -65,11 +65,11 @@ export class RequestReader {
     if (index >= KEPT_ARGUMENTS || text.length > NUMBER_BYTES) {
       lua.pushSlice(text);
       lua.replace(index + 1);
-      lua.toSlice(index + 1, word);
+      lua.toSpan(index + 1, word);
       return;
     }
     word.start = this.numbers + index * NUMBER_BYTES;
     word.length = text.length;
-    writeSlice(text, this.layout.view, word.start);
+    lua.memory.copyIn(word.start, text.view, text.start, text.length);
   }
 }

@@ -1,0 +1,2 @@
+/** Lua's WebAssembly module, deflated, in base 64. `scripts/generate-module.js` writes the code. */
+export function packedModule(): string;
