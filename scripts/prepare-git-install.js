@@ -8,8 +8,15 @@ import { fileURLToPath } from 'node:url';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const server = join(root, 'apps/server');
 
+// With CI set, a missing compiler is an error. A user's install must fall back to `node` there too.
+const env = { ...process.env, CI: '' };
+
 function node(script, ...args) {
-  execFileSync(process.execPath, [join(root, script), ...args], { cwd: server, stdio: 'inherit' });
+  execFileSync(process.execPath, [join(root, script), ...args], {
+    cwd: server,
+    env,
+    stdio: 'inherit',
+  });
 }
 
 // pnpm runs `prepare` too, in a checkout, where `scripts/workspace.js` builds what each task needs.
