@@ -16,8 +16,23 @@ function printable(message: string): string {
   return message.replace(/\p{Cc}/gu, (c) => `\\x${c.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
+/** Whoever embeds a server. Unlike a remote client, they may know why something failed. */
+export interface LogHost {
+  readonly hasLog: boolean;
+  /** Adds the cause to an error reply's text. */
+  explain(text: string, cause: unknown): string;
+  /** Notes the cause of an error reply whose text tells it already. */
+  remember(text: string, cause: unknown): void;
+  /** Takes a fault that no reply reports. */
+  unanswered(during: string, error: unknown): void;
+}
+
 /** Writes lines in Redis's format, at or above `loglevel`. */
 export class Log {
+  host: LogHost | undefined = undefined;
+  /** The last two, which after a cancelled shutdown say what failed and why. */
+  lastWarnings: readonly string[] = [];
+
   constructor(
     private readonly settings: Pick<Settings, 'loglevel'>,
     private readonly write: (line: string) => void,
@@ -32,19 +47,36 @@ export class Log {
   }
 
   warning(message: string): void {
+    this.lastWarnings = [...this.lastWarnings.slice(-1), message];
     this.at(3, message);
   }
 
-  /** Reports a fault in the server itself. */
+  /** Reports a fault in the server itself that no error reply can tell of. */
   fault(during: string, error: unknown): void {
-    const report = error instanceof Error ? (error.stack ?? error.message) : String(error);
-    this.warning(`Internal error in ${during}:`);
-    for (const line of report.split('\n')) this.warning(line);
+    this.writeFault(during, error);
+    this.host?.unanswered(during, error);
+  }
+
+  /** Reports a fault in the server itself, and returns the error reply that begins with `text`. */
+  faultReply(text: string, during: string, error: unknown): string {
+    this.writeFault(during, error);
+    return this.host?.explain(text, error) ?? `${text}; see the server's log`;
+  }
+
+  /** For one of Redis's error replies that point to the log. An embedded server adds the cause. */
+  withCause(text: string, cause: unknown): string {
+    return this.host?.explain(text, cause) ?? text;
   }
 
   /** Levels run from 0, debug, to 3, warning. */
   at(level: number, message: string): void {
-    if (level < LEVELS.indexOf(this.settings.loglevel)) return;
+    if (this.host?.hasLog === false || level < LEVELS.indexOf(this.settings.loglevel)) return;
     this.write(`${process.pid}:M ${timestamp(new Date())} ${MARKS[level]} ${printable(message)}`);
+  }
+
+  private writeFault(during: string, error: unknown): void {
+    const report = error instanceof Error ? (error.stack ?? error.message) : String(error);
+    this.warning(`Internal error in ${during}:`);
+    for (const line of report.split('\n')) this.warning(line);
   }
 }

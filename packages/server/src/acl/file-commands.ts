@@ -41,6 +41,7 @@ export function fileCommands(fileOf: () => AclFile | undefined, log: Log): Comma
         log.warning(`Writing ACL file for ACL SAVE: ${reasonOf(error)}`);
         throw new CommandError(
           'ERR There was an error trying to save the ACLs. Please check the server logs for more information',
+          { cause: error },
         );
       }
       reply.ok();

@@ -1,5 +1,5 @@
 import type * as Crypto from 'node:crypto';
-import { createRequire } from 'node:module';
+import { builtin } from '../builtin.ts';
 
 /** Loads `node:crypto` on first use, since loading it would slow every server's start. */
 export class Passwords {
@@ -27,6 +27,6 @@ export class Passwords {
   }
 
   private get crypto(): typeof Crypto {
-    return (this.loaded ??= createRequire(process.execPath)('node:crypto') as typeof Crypto);
+    return (this.loaded ??= builtin('node:crypto'));
   }
 }

@@ -21,7 +21,9 @@ export function fitMaxclients({ config, loop, log }: CoreParts<'config' | 'loop'
   const settings = config.values;
   const makeRoom = (): number => {
     const wanted = Math.min(settings.maxclients + RESERVED, loop.setSize, INT32_MAX);
-    const limit = backendOf(loop).system?.raiseDescriptorLimit(wanted) ?? publishedLimit();
+    const raised = backendOf(loop).system?.raiseDescriptorLimit(wanted);
+    // An embedded server that was asked for no files reads none.
+    const limit = raised ?? (settings.dir === '' ? Infinity : publishedLimit());
     return Math.min(limit, loop.setSize) - RESERVED;
   };
 

@@ -72,8 +72,7 @@ export class ListenerMoves {
 
   private textOf(error: unknown): string {
     if (error instanceof ConfigError) return `ERR ${toByteString(error.message)}`;
-    this.parts.log.fault('CONFIG SET', error);
-    return 'ERR CONFIG SET failed: see the log';
+    return this.parts.log.faultReply('ERR CONFIG SET failed', 'CONFIG SET', error);
   }
 
   private answer(client: Client, error: string | undefined): void {

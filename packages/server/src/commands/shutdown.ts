@@ -8,9 +8,10 @@ import { ADMIN_FLAGS } from './config.ts';
 const SHUTDOWN_FAILED = 'ERR Errors trying to SHUTDOWN. Check logs.';
 
 export function shutdownCommand(
-  { lifecycle, config }: CoreParts<'lifecycle' | 'config'>,
+  { lifecycle, config, log }: CoreParts<'lifecycle' | 'config' | 'log'>,
   waits: Waits,
 ): CommandSpec {
+  const failure = (): string => log.withCause(SHUTDOWN_FAILED, log.lastWarnings.join('; '));
   return defineCommand({
     name: 'shutdown',
     summary: 'Stops the server, after a last snapshot if it has save rules.',
@@ -33,8 +34,8 @@ export function shutdownCommand(
       const timeoutMs = client.mayBlock ? config.values.shutdownTimeout * 1000 : 0;
       lifecycle.shutDown({ options, timeoutMs });
       if (lifecycle.stopped) return;
-      if (!lifecycle.pending) throw new CommandError(SHUTDOWN_FAILED);
-      const fail = (): void => waits.finish(client, SHUTDOWN_FAILED);
+      if (!lifecycle.pending) throw new CommandError(failure());
+      const fail = (): void => waits.finish(client, failure());
       lifecycle.onCancel.add(fail);
       waits.begin(client, {
         deadline: FOR_EVER,

@@ -58,10 +58,14 @@ export class Config {
   private readonly subscriptions = new Set<Subscription>();
   private readonly lineSuppliers = new Map<keyof Settings, () => string[][]>();
 
-  /** `file` is the absolute path that CONFIG REWRITE writes to. */
+  /**
+   * `file` is the absolute path that CONFIG REWRITE writes to. Without `usesDisk`, a setting that
+   * would be found on disk starts as ''.
+   */
   constructor(
     overrides: Partial<Settings> = {},
     readonly file?: string,
+    { usesDisk = true } = {},
   ) {
     for (const key of Object.keys(overrides)) {
       if (!Object.hasOwn(SHARED_DEFAULTS, key)) throw new ConfigError(`Unknown setting '${key}'`);
@@ -70,7 +74,8 @@ export class Config {
     const given = Object.keys(overrides);
     for (const directive of directives) {
       const { key } = directive;
-      if (given.includes(key) || UNSHARED.has(directive))
+      if (!usesDisk && directive.type.readsDisk) values[key] = '';
+      else if (given.includes(key) || UNSHARED.has(directive))
         values[key] = initialValue(directive, overrides[key]);
     }
     this.values = values as Settings;

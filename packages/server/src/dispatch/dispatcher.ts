@@ -213,10 +213,13 @@ export class Dispatcher {
   }
 
   private textOf(error: unknown, command: Command): string {
-    if (error instanceof CommandError) return error.message;
+    if (error instanceof CommandError) {
+      const { message, cause } = error;
+      return cause === undefined ? message : this.log.withCause(message, cause);
+    }
     if (error instanceof WrongTypeError) return `WRONGTYPE ${error.message}`;
     if (error instanceof OutOfMemoryError) return `OOM ${error.message}`;
-    this.log.fault(command.name, error);
-    return `ERR internal error in '${command.name}' command; see the server's log`;
+    const { name } = command;
+    return this.log.faultReply(`ERR internal error in '${name}' command`, name, error);
   }
 }

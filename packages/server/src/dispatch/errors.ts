@@ -1,6 +1,7 @@
 /**
  * An error reply. A command throws it before it replies or changes anything. The message is a byte
- * string that begins with its code, as in `ERR syntax error`.
+ * string that begins with its code, as in `ERR syntax error`. One that points to the log takes a
+ * `cause`, which an embedded server adds to the reply.
  */
 export class CommandError extends Error {
   override readonly name: string = 'CommandError';

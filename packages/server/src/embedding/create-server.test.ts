@@ -57,7 +57,13 @@ describe('options', () => {
   });
 
   test.each([
-    [{ maxMemory: 1 }, "Unknown setting 'maxMemory'"],
+    [{ maxMemory: 1 }, "Unknown setting 'maxMemory'. The nearest valid name is maxmemory."],
+    [{ 'maxmemory-policy': 'x' }, 'The nearest valid name is maxmemoryPolicy.'],
+    [{ NOTIFY_KEYSPACE: 'x' }, 'The nearest valid name is notifyKeyspaceEvents.'],
+    [{ slaveReadOnly: true }, 'The nearest valid name is replicaReadOnly.'],
+    [{ comands: [] }, 'The nearest valid name is commands.'],
+    [{ 'a\nb': 1 }, "Unknown setting 'a\\u{a}b'"],
+    [{ sentinel: true }, 'sentinel is not supported'],
     [{ maxmemory: 'lots' }, "Invalid value for 'maxmemory'"],
     [{ seed: 0.5 }, "'seed' must be an integer"],
     [{ log: true }, "'log' must be a function"],

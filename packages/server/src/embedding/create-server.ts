@@ -21,7 +21,10 @@ export interface Server {
   readonly url: string;
   readonly clock: Clock;
   readonly faults: Faults;
-  /** Runs a command at once, with every right. An error reply is thrown as a `ReplyError`. */
+  /**
+   * Runs a command at once, with every right. An error reply is thrown as a `ReplyError`, whose
+   * `cause` is the exception behind it, if there is one.
+   */
   call(command: string, ...args: Argument[]): Reply;
   /** Adds a command of your own. */
   defineCommand(definition: CommandDefinition): void;
@@ -156,7 +159,12 @@ export async function createServer(options: ServerOptions = {}): Promise<Server>
     faults: faultsOf(supervisor),
     call: (...words) =>
       supervisor.act((instance) =>
-        callDirectly(instance.core, (instance.caller ??= instance.core.clients.create()), words),
+        callDirectly(
+          instance.core,
+          instance.reports,
+          (instance.caller ??= instance.core.clients.create()),
+          words,
+        ),
       ),
     defineCommand: (definition) => supervisor.define(definition),
     snapshot: () => supervisor.act(({ features }) => takeSnapshot(features)),

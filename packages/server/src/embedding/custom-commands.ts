@@ -14,7 +14,7 @@ import {
 } from './custom-commands-definition.ts';
 import { errorText } from './error-text.ts';
 
-type CustomCommandParts = ScriptClientParts & CoreParts<'clock'>;
+type CustomCommandParts = ScriptClientParts & CoreParts<'clock' | 'log'>;
 
 function bufferOver({ view, start, length }: Slice): Buffer {
   return Buffer.from(view.buffer, view.byteOffset + start, length);
@@ -63,7 +63,9 @@ class CustomCommand {
     try {
       encoded = this.resultOf(this.contextOf(run, script), reply.protocol);
     } catch (error) {
-      throw new CommandError(errorText(error));
+      const text = errorText(error);
+      this.parts.log.host?.remember(text, error);
+      throw new CommandError(text);
     } finally {
       this.running = undefined;
       script.end();

@@ -3,6 +3,7 @@ import { Decoder, Push, ReplyError } from '@tiny-redis/resp';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import { Args } from '../dispatch/args.ts';
+import type { FailureReports } from './failure-reports.ts';
 
 /** A word of a command. Text is sent as UTF-8. */
 export type Argument = string | number | bigint | Uint8Array;
@@ -39,6 +40,7 @@ function takeReply({ output }: Client): Reply {
 /** Runs a command for a client that has no socket. An error reply is thrown. */
 export function callDirectly(
   { commands, dispatcher }: CoreParts<'commands' | 'dispatcher'>,
+  reports: FailureReports,
   client: Client,
   words: readonly Argument[],
 ): Reply {
@@ -50,10 +52,12 @@ export function callDirectly(
   }
   client.args = args;
   client.reply.protocol = 2;
+  reports.forget();
   dispatcher.process(client);
   args.unload();
   const reply = takeReply(client);
+  if (!(reply instanceof ReplyError)) return reply;
+  const cause = reports.causeOf(reply.message);
   // A new error, for a stack that leads to the caller.
-  if (reply instanceof ReplyError) throw new ReplyError(reply.message);
-  return reply;
+  throw new ReplyError(reply.message, cause && { cause });
 }

@@ -6,6 +6,7 @@ import type { Features } from '../features.ts';
 import { startServer } from '../server.ts';
 import { followClock } from './clock-control.ts';
 import { defineCustomCommand } from './custom-commands.ts';
+import { FailureReports } from './failure-reports.ts';
 import type { Faults } from './faults.ts';
 import { configOf, type ServerOptions } from './options.ts';
 import { restoreSnapshot } from './snapshots.ts';
@@ -14,6 +15,7 @@ import { restoreSnapshot } from './snapshots.ts';
 export interface Instance {
   readonly core: Core;
   readonly features: Features;
+  readonly reports: FailureReports;
   /** The client behind `call`. This and `faults` are made on first use. */
   caller?: Client;
   faults?: Faults;
@@ -35,6 +37,7 @@ export async function startInstance(
   const { dir, port, appendonly } = config.values;
   // An append-only file can only be continued by loading it.
   const loadsFiles = dir !== '' && (inherited === undefined || appendonly);
+  const reports = new FailureReports(options.log !== undefined);
   let instance!: Instance;
   clock.synchronize();
   await startServer({
@@ -44,9 +47,12 @@ export async function startInstance(
     log: options.log ?? (() => {}),
     anyPort: port === 0,
     startEmpty: !loadsFiles,
-    extend: (core) => options.commands?.forEach((command) => defineCustomCommand(core, command)),
+    extend(core) {
+      core.log.host = reports;
+      options.commands?.forEach((command) => defineCustomCommand(core, command));
+    },
     onBuilt(core, features) {
-      instance = { core, features };
+      instance = { core, features, reports };
       core.listeners.pinned = true;
       followClock(core, features);
       // The clock outlives this run, and must not keep it in memory.
@@ -66,16 +72,21 @@ export async function startInstance(
  */
 function handlesFreed(): Promise<void> {
   const { port1 } = new MessageChannel();
-  return new Promise((resolve) => port1.once('close', () => resolve()).close());
+  return new Promise((resolve) => {
+    port1.once('close', () => resolve());
+    port1.close();
+  });
 }
 
 /** Shuts down as the binary does on SIGTERM. It ends even if the data cannot be saved, and throws. */
-export async function stopInstance({ core: { lifecycle, config } }: Instance): Promise<void> {
+export async function stopInstance({ core: { lifecycle, config, log } }: Instance): Promise<void> {
   const { dir, shutdownOnSigterm: options } = config.values;
   if (dir !== '' && !lifecycle.stopped) lifecycle.shutDown({ options, timeoutMs: 0 });
   const failed = dir !== '' && !lifecycle.stopped;
+  const [reason] = log.lastWarnings;
   lifecycle.stop();
   await lifecycle.closed;
   await handlesFreed();
-  if (failed) throw new Error(`The server has closed, but could not save its data in ${dir}`);
+  if (failed)
+    throw new Error(`The server has closed, but could not save its data in ${dir}: ${reason}`);
 }

@@ -1,7 +1,7 @@
-import { totalmem } from 'node:os';
 import { NO_REF, type Ref } from '@tiny-redis/keyspace/internal';
 import type { CoreParts } from '../core.ts';
 import { humanBytes, type Fields } from '../metrics/info.ts';
+import { residentBytes, totalmem } from '../metrics/system.ts';
 import type { MemoryUsage } from './usage.ts';
 
 /** Where the memory is at one moment, in bytes. */
@@ -52,7 +52,7 @@ export function reportMemory(
     allocated: heap.used,
     active: heap.active,
     resident: heap.resident,
-    rss: process.memoryUsage.rss(),
+    rss: residentBytes(),
   };
 }
 

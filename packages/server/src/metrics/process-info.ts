@@ -1,7 +1,7 @@
-import { machine, release, type } from 'node:os';
 import type { CoreParts } from '../core.ts';
 import { toByteString } from '../text/byte-string.ts';
 import { REDIS_VERSION, VERSION } from '../version.ts';
+import { cpuUsage, machine, release, type } from './system.ts';
 
 /** 40 random hexadecimal digits, the form of run ids and replication ids. */
 export function randomId(): string {
@@ -36,7 +36,7 @@ export function reportProcess(
     executable: toByteString(process.argv[1] ?? process.execPath),
   }));
   info.add('CPU', () => {
-    const { user, system } = process.cpuUsage();
+    const { user, system } = cpuUsage();
     return { used_cpu_sys: (system / 1e6).toFixed(6), used_cpu_user: (user / 1e6).toFixed(6) };
   });
 }

@@ -77,8 +77,8 @@ export class Engine {
   private discardVm(error: unknown): Error {
     this.reset();
     if (error instanceof OutputLimitError) return error;
-    this.parts?.log.fault('the Lua VM, which will be restarted', error);
     const reason = error instanceof RangeError ? 'ran out of stack or memory' : 'failed';
-    return new CommandError(`ERR the Lua VM ${reason}; see the server's log`);
+    const during = 'the Lua VM, which will be restarted';
+    return new CommandError(this.parts!.log.faultReply(`ERR the Lua VM ${reason}`, during, error));
   }
 }

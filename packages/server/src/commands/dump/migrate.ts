@@ -86,10 +86,7 @@ class Migrations {
     client.suspended = true;
     client.args = client.args.clone();
     void this.runDeferred(client, options)
-      .catch((error: unknown) => {
-        this.parts.log.fault('MIGRATE', error);
-        return 'ERR MIGRATE failed: see the log';
-      })
+      .catch((error: unknown) => this.parts.log.faultReply('ERR MIGRATE failed', 'MIGRATE', error))
       .then((answer) => this.stopped || this.answer(client, answer));
   }
 
