@@ -9,11 +9,24 @@ function copyTypesForCommonJs({ chunks, options }) {
   }
 }
 
+/**
+ * CommonJS that a user bundles into an ES module has no `require` there, so Node's own modules are
+ * taken from `process`. Node has had that way since 20.16.
+ */
+export const builtinsWithoutRequire = {
+  name: 'builtins-without-require',
+  renderChunk: (code) =>
+    code.replace(
+      /(?<![\w$.])require\(("node:[\w/]+"|"url")\)/g,
+      '(process.getBuiltinModule?.($1) ?? $&)',
+    ),
+};
+
 /** The build that every library shares: ESM and CommonJS, each with its types. */
 export function library(entry = ['src/index.ts'], options = {}) {
   const shared = { entry, target: 'node20', fixedExtension: true, shims: true, logLevel: 'warn' };
   return [
     { ...shared, format: 'esm', dts: true, hooks: { 'build:done': copyTypesForCommonJs } },
-    { ...shared, format: 'cjs', dts: false },
+    { ...shared, format: 'cjs', dts: false, plugins: [builtinsWithoutRequire] },
   ].map((config) => ({ ...config, ...options }));
 }

@@ -1,0 +1,79 @@
+import { execFile } from 'node:child_process';
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { build } from 'esbuild';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { backends } from '../backends.ts';
+
+const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+
+function folder() {
+  const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-host-'));
+  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
+  return dir;
+}
+
+async function node(cwd, ...args) {
+  return (await promisify(execFile)(process.execPath, args, { cwd, timeout: 25_000 })).stdout;
+}
+
+describe.each(['mock-fs', 'spies that throw'])('with %s', (mock) => {
+  test.each([...new Set([backends[0], 'node'])])(
+    'a server on %s needs no file',
+    async (backend) => {
+      const installed = folder();
+      for (const part of ['package.json', 'dist', 'prebuilds']) {
+        cpSync(pathOf(`../../${part}`), join(installed, part), { recursive: true });
+      }
+      const report = await node(installed, pathOf('under-mocks.mjs'), installed, mock, backend);
+      expect(JSON.parse(report)).toEqual({ backend, called: [] });
+    },
+  );
+});
+
+const SERVE = `tour(lib.createServer).then(console.log)`;
+const RUN_LUA = `console.log(lib.createLua().run('return cjson.encode({ 6 * 7 })'))`;
+const RUN_LOOP = `const loop = lib.createEventLoop();
+  loop.createTimeEvent(1, () => { console.log('fired'); loop.close(); });
+  loop.attach();`;
+
+/** Each package's folder, a program for it, and what that prints. */
+const PROGRAMS = [
+  ['apps/server', SERVE, 'node'],
+  ['packages/server', SERVE, 'node'],
+  ['packages/lua', RUN_LUA, '[42]'],
+  ['packages/ae-core', RUN_LOOP, 'fired'],
+];
+
+describe.each(PROGRAMS)('%s, bundled and far from node_modules', (home, program, output) => {
+  const resolveDir = pathOf(`../../../../${home}`);
+  const { name } = JSON.parse(readFileSync(join(resolveDir, 'package.json'), 'utf8'));
+  const loads = {
+    import: `import * as lib from '${name}';`,
+    require: `const lib = require('${name}');`,
+  };
+
+  test.each([
+    ['import', 'esm', true],
+    ['import', 'cjs', false],
+    ['require', 'esm', false],
+    ['require', 'cjs', true],
+  ])('runs from %s as %s, minified: %s', async (load, format, minify) => {
+    const dir = folder();
+    const outfile = join(dir, format === 'esm' ? 'test.mjs' : 'test.cjs');
+    const tour = `import { tour } from ${JSON.stringify(pathOf('tour.mjs'))};`;
+    const { warnings } = await build({
+      stdin: { contents: `${tour}\n${loads[load]}\n${program}`, resolveDir },
+      // The repository's own `paths` would lead to the sources.
+      tsconfigRaw: {},
+      ...{ bundle: true, platform: 'node', format, minify, outfile, logLevel: 'silent' },
+    });
+    // Outside node_modules, esbuild remarks on what the addon loader is ready for.
+    expect(warnings.filter(({ id }) => id !== 'empty-import-meta')).toEqual([]);
+    expect(await node(dir, outfile)).toBe(`${output}\n`);
+    if (program !== RUN_LOOP) expect(readFileSync(outfile, 'utf8')).toContain('PUC-Rio');
+  });
+});
