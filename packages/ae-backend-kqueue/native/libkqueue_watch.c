@@ -6,7 +6,7 @@
 
 #include "backend.h"
 
-int multiplexer_wait_aside(Backend *backend, int interrupt) {
+int multiplexer_wait_aside(Backend *backend, int interrupt, int timeout_ms) {
   struct pollfd *entries = calloc(backend->watched + 1, sizeof *entries);
   if (!entries) return -1;
   nfds_t count = 0;
@@ -16,7 +16,7 @@ int multiplexer_wait_aside(Backend *backend, int interrupt) {
     short events = (interest & READABLE ? POLLIN : 0) | (interest & WRITABLE ? POLLOUT : 0);
     if (interest != NONE) entries[count++] = (struct pollfd){.fd = fd, .events = events};
   }
-  int ready = poll(entries, count, -1);
+  int ready = poll(entries, count, timeout_ms);
   int error = errno;
   free(entries);
   errno = error;

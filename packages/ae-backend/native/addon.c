@@ -8,18 +8,22 @@ enum { REVISION = 1 };
 #include <gnu/libc-version.h>
 /* musl would load much that was built for glibc. It lacks this, which sends the loader onward. */
 __attribute__((used)) static const char *(*const NEEDS_GLIBC)(void) = gnu_get_libc_version;
+#define FOR_GLIBC true
+#else
+#define FOR_GLIBC false
 #endif
 
-static void release(Backend *backend) {
+void backend_release(Backend *backend) {
   if (--backend->holders > 0) return;
   free(backend->watcher);
+  free(backend->waiter);
   free(backend);
 }
 
 static void on_function_collected(napi_env env, void *backend, void *hint) {
   (void)env;
   (void)hint;
-  release(backend);
+  backend_release(backend);
 }
 
 static void on_handle_closed(uv_handle_t *handle) {
@@ -28,7 +32,7 @@ static void on_handle_closed(uv_handle_t *handle) {
   /* Only now, as a wake callback that closes the backend is still running in this context. */
   if (backend->context) napi_async_destroy(backend->env, backend->context);
   if (backend->cleanup) napi_remove_async_cleanup_hook(backend->cleanup);
-  release(backend);
+  backend_release(backend);
 }
 
 void handle_adopt(Backend *backend, void *handle) {
@@ -38,24 +42,36 @@ void handle_adopt(Backend *backend, void *handle) {
 
 void handle_close(void *handle) { uv_close(handle, on_handle_closed); }
 
-static void close_backend(Backend *backend) {
+static void on_thread_exit(void *backend);
+
+void backend_close(Backend *backend) {
   if (backend->closed) return;
   backend->closed = true;
   wakeup_close(backend);
-  if (backend->watcher) watcher_close(backend);
+  if (backend->watcher || backend->waiter) watcher_close(backend);
   if (backend->multiplexer) multiplexer_close(backend);
   descriptors_close_all(backend);
+  if (backend->loop || backend->ending) return;
+  napi_remove_env_cleanup_hook(backend->env, on_thread_exit, backend);
+  backend_release(backend);
 }
 
-/* The hook is asynchronous so that a worker unloads this code only after libuv is done with it. */
-static void on_thread_exit(napi_async_cleanup_hook_handle hook, void *backend) {
+static void on_thread_exit(void *data) {
+  Backend *backend = data;
+  backend->ending = true;
+  backend_close(backend);
+  backend_release(backend);
+}
+
+/* Node's hook is asynchronous so that a worker unloads this code only once libuv is done. */
+static void on_node_exit(napi_async_cleanup_hook_handle hook, void *backend) {
   (void)hook;
-  close_backend(backend);
+  backend_close(backend);
 }
 
 static JS_FUNCTION(js_close) {
   void *backend;
-  if (napi_get_cb_info(env, info, NULL, NULL, NULL, &backend) == napi_ok) close_backend(backend);
+  if (napi_get_cb_info(env, info, NULL, NULL, NULL, &backend) == napi_ok) backend_close(backend);
   return NULL;
 }
 
@@ -103,27 +119,38 @@ static napi_value bind_functions(Backend *backend) {
 
 static JS_FUNCTION(js_open) {
   (void)info;
-  uv_loop_t *loop;
-  if (napi_get_uv_event_loop(env, &loop) != napi_ok) return throw_system(env, "open", ENOSYS, NULL);
+  uv_loop_t *loop = NULL;
+  if (runtime_is_node() && napi_get_uv_event_loop(env, &loop) != napi_ok)
+    return throw_system(env, "open", ENOSYS, NULL);
   Backend *backend = calloc(1, sizeof *backend);
   if (!backend) return throw_system(env, "open", ENOMEM, NULL);
   backend->env = env;
   backend->loop = loop;
   backend->holders = 1;
   backend->reserve = -1;
-  napi_add_async_cleanup_hook(env, on_thread_exit, backend, &backend->cleanup);
+  if (loop) {
+    napi_add_async_cleanup_hook(env, on_node_exit, backend, &backend->cleanup);
+  } else {
+    napi_add_env_cleanup_hook(env, on_thread_exit, backend);
+  }
   wakeup_open(backend);
 
   bool opened = multiplexer_open(backend) == 0 && watcher_open(backend) == 0;
   napi_value object = opened ? bind_functions(backend) : throw_system(env, "open", errno, NULL);
-  if (!object) close_backend(backend);
+  if (!object) backend_close(backend);
   return object;
 }
 
 NAPI_MODULE_INIT() {
+  napi_value on_node, glibc;
+  if (napi_get_boolean(env, runtime_is_node(), &on_node) != napi_ok ||
+      napi_get_boolean(env, FOR_GLIBC, &glibc) != napi_ok)
+    return NULL;
   napi_property_descriptor properties[] = {
       {.utf8name = "open", .method = js_open},
       {.utf8name = "revision", .value = make_int(env, REVISION)},
+      {.utf8name = "onNode", .value = on_node},
+      {.utf8name = "glibc", .value = glibc},
   };
   size_t count = sizeof properties / sizeof *properties;
   return napi_define_properties(env, exports, count, properties) == napi_ok ? exports : NULL;

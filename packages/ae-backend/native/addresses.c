@@ -1,5 +1,7 @@
 /* Socket addresses, from JavaScript and back. Nothing here resolves a name. */
-#include <stddef.h>
+#include <arpa/inet.h>
+#include <net/if.h>
+#include <netinet/in.h>
 #include <stdio.h>
 #include <sys/un.h>
 
@@ -16,15 +18,29 @@ static int parse_path(const char *path, size_t length, Address *out) {
   return 0;
 }
 
+/* The text may end in a zone, as `fe80::1%eth0` does. An unknown zone counts as none. */
+static int parse_ipv6(const char *host, int port, Address *out) {
+  struct sockaddr_in6 *v6 = (struct sockaddr_in6 *)&out->storage;
+  char digits[INET6_ADDRSTRLEN] = "";
+  size_t length = strcspn(host, "%");
+  if (length >= sizeof digits) return EINVAL;
+  memcpy(digits, host, length);
+  out->length = sizeof *v6;
+  v6->sin6_family = AF_INET6;
+  v6->sin6_port = htons((uint16_t)port);
+  if (host[length] == '%') v6->sin6_scope_id = if_nametoindex(host + length + 1);
+  return inet_pton(AF_INET6, digits, &v6->sin6_addr) == 1 ? 0 : EINVAL;
+}
+
 static int parse_host(const char *host, size_t length, int port, Address *out) {
   snprintf(out->label, sizeof out->label, "%s:%d", host, port);
   if (strlen(host) != length) return EINVAL;
-  if (strchr(host, ':')) {
-    out->length = sizeof(struct sockaddr_in6);
-    return -uv_ip6_addr(host, port, (struct sockaddr_in6 *)&out->storage);
-  }
-  out->length = sizeof(struct sockaddr_in);
-  return -uv_ip4_addr(host, port, (struct sockaddr_in *)&out->storage);
+  if (strchr(host, ':')) return parse_ipv6(host, port, out);
+  struct sockaddr_in *v4 = (struct sockaddr_in *)&out->storage;
+  out->length = sizeof *v4;
+  v4->sin_family = AF_INET;
+  v4->sin_port = htons((uint16_t)port);
+  return inet_pton(AF_INET, host, &v4->sin_addr) == 1 ? 0 : EINVAL;
 }
 
 bool get_address(napi_env env, const napi_value *args, const char *call, Address *out) {
@@ -67,9 +83,9 @@ static napi_value make_address(napi_env env, const Address *address) {
   const struct sockaddr_in6 *v6 = (const struct sockaddr_in6 *)&address->storage;
   bool is_v4 = address->any.sa_family == AF_INET;
   if (is_v4) {
-    uv_ip4_name(v4, host, sizeof host);
+    inet_ntop(AF_INET, &v4->sin_addr, host, sizeof host);
   } else {
-    uv_ip6_name(v6, host, sizeof host);
+    inet_ntop(AF_INET6, &v6->sin6_addr, host, sizeof host);
   }
   set_text(env, object, "host", host, sizeof host);
   int port = ntohs(is_v4 ? v4->sin_port : v6->sin6_port);
@@ -88,6 +104,8 @@ static napi_value address_of(napi_env env, napi_callback_info info, bool peer) {
   address.length = sizeof address.storage;
   int status = peer ? getpeername(fd, &address.any, &address.length)
                     : getsockname(fd, &address.any, &address.length);
+  /* Where Linux says that a reset socket is not connected, macOS calls it invalid. */
+  if (status < 0 && peer && errno == EINVAL) errno = ENOTCONN;
   return status < 0 ? throw_system(env, call, errno, NULL) : make_address(env, &address);
 }
 

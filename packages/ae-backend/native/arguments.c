@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "calls.h"
+#include "error_names.h"
 
 napi_value throw_type(napi_env env, const char *name, const char *expected) {
   char message[160];
@@ -19,9 +20,11 @@ napi_value throw_range(napi_env env, const char *name, const char *expected) {
 }
 
 napi_value throw_system(napi_env env, const char *call, int error, const char *subject) {
-  char code[48], reason[96], message[384];
-  uv_err_name_r(-error, code, sizeof code);
-  uv_strerror_r(-error, reason, sizeof reason);
+  size_t at = 0, count = sizeof ERROR_NAMES / sizeof *ERROR_NAMES;
+  while (at < count && ERROR_NAMES[at].number != error) at++;
+  const char *code = at < count ? ERROR_NAMES[at].code : "UNKNOWN";
+  const char *reason = at < count ? ERROR_NAMES[at].reason : strerror(error);
+  char message[384];
   snprintf(message, sizeof message, "%s %s: %s%s%s", call, code, reason, subject ? " " : "",
            subject ? subject : "");
   napi_throw_error(env, code, message);

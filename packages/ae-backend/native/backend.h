@@ -8,11 +8,15 @@
 #include <errno.h>
 #include <node_api.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
+#include <time.h>
 #include <unistd.h>
-#include <uv.h>
+
+#include "runtime.h"
 
 /* These mirror src/contract.ts. */
 enum { NONE = 0, READABLE = 1, WRITABLE = 2, BOTH = READABLE | WRITABLE };
@@ -20,6 +24,10 @@ enum { WOULD_BLOCK = -1, FAILED = -2 };
 
 typedef struct Multiplexer Multiplexer;
 typedef struct Watcher Watcher;
+typedef struct Waiter Waiter;
+
+#define NS_PER_MS UINT64_C(1000000)
+#define NEVER UINT64_MAX
 
 /* One pair of the Int32Array that `poll` fills. */
 typedef struct {
@@ -36,9 +44,12 @@ typedef struct {
 
 typedef struct {
   napi_env env;
+  /* Null on every runtime but Node: see runtime.h. */
   uv_loop_t *loop;
   bool closed;
-  /* Each JavaScript function holds the memory, and so does the clean-up hook. */
+  /* A runtime without libuv is ending this thread, and disposes of what it had lent. */
+  bool ending;
+  /* JavaScript functions hold the memory, as do a thread-safe one and the clean-up hook. */
   int holders;
   /* Handles that libuv has not finished closing. The clean-up hook lasts as long as they do. */
   int handles;
@@ -52,6 +63,7 @@ typedef struct {
 
   Multiplexer *multiplexer;
   Watcher *watcher;
+  Waiter *waiter;
 
   /* Not null while armed. */
   napi_ref wake;
@@ -69,8 +81,9 @@ int multiplexer_wait(Backend *backend, Fired *fired, int capacity, int timeout_m
 void multiplexer_close(Backend *backend);
 
 /*
- * The watcher calls wakeup_fire on Node's loop when a descriptor is ready: nested_watcher.c or
- * thread_watcher.c. The multiplexer and the interests change only between a pause and a resume.
+ * The watcher calls wakeup_fire on the runtime's loop when a descriptor is ready, and without libuv
+ * at the deadline too: nested_watcher.c or thread_watcher.c. The multiplexer and the interests
+ * change only between a pause and a resume.
  */
 int watcher_open(Backend *backend);
 int watcher_start(Backend *backend);
@@ -81,10 +94,12 @@ void watcher_close(Backend *backend);
 
 /* What nested_watcher.c needs: a descriptor that is readable while any watched one is ready. */
 int multiplexer_descriptor(Backend *backend);
-/* What thread_watcher.c needs: a wait that reports nothing, and ends if `interrupt` is readable. */
-int multiplexer_wait_aside(Backend *backend, int interrupt);
+/* What waiting_thread.c needs: a wait that reports nothing, and ends if `interrupt` is readable. */
+int multiplexer_wait_aside(Backend *backend, int interrupt, int timeout_ms);
 
 /* addon.c */
+void backend_close(Backend *backend);
+void backend_release(Backend *backend);
 void handle_adopt(Backend *backend, void *handle);
 void handle_close(void *handle);
 
@@ -110,11 +125,20 @@ static inline int descriptor_take_error(Backend *backend, int fd) {
   return error;
 }
 
-/* libuv reports a failure as a negative errno. */
-static inline int from_uv(int status) {
-  if (status == 0) return 0;
-  errno = -status;
+static inline uint64_t monotonic_ns(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (uint64_t)now.tv_sec * 1000 * NS_PER_MS + (uint64_t)now.tv_nsec;
+}
+
+/* Turns an error number, or 0 for none, into a result. */
+static inline int fail_with(int error) {
+  if (error == 0) return 0;
+  errno = error;
   return -1;
 }
+
+/* libuv reports a failure as a negative errno. */
+static inline int from_uv(int status) { return fail_with(-status); }
 
 #endif

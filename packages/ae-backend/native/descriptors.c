@@ -24,7 +24,7 @@ static int make_room(Backend *backend, int fd) {
                                     (size_t)fd + 1, sizeof *table);
   if (table) backend->descriptors = table;
   watcher_resume(backend);
-  return table ? 0 : from_uv(UV_ENOMEM);
+  return table ? 0 : fail_with(ENOMEM);
 }
 
 static int change_interest(Backend *backend, int fd, int next) {
@@ -44,7 +44,7 @@ static int change_interest(Backend *backend, int fd, int next) {
     if (next == NONE) backend->watched--;
   }
   watcher_resume(backend);
-  return from_uv(-error);
+  return fail_with(error);
 }
 
 int descriptor_adopt(Backend *backend, int fd) {

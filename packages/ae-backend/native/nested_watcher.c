@@ -1,11 +1,26 @@
-/* The watcher for epoll and kqueue, which have a descriptor that libuv can watch. */
-#include "backend.h"
+/* The watcher for epoll and kqueue, whose descriptor libuv can watch, or else a thread. */
+#include <poll.h>
+
+#include "waiting_thread.c"
 
 struct Watcher {
   uv_poll_t poll;
 };
 
+int multiplexer_wait_aside(Backend *backend, int interrupt, int timeout_ms) {
+  struct pollfd entries[] = {
+      {.fd = multiplexer_descriptor(backend), .events = POLLIN},
+      {.fd = interrupt, .events = POLLIN},
+  };
+  return poll(entries, 2, timeout_ms);
+}
+
 int watcher_open(Backend *backend) {
+  if (!backend->loop) {
+    /* A `poll` that cannot watch the empty multiplexer calls it ready, and the loop would spin. */
+    if (multiplexer_wait_aside(backend, -1, 0) > 0) return fail_with(ENOTSUP);
+    return waiter_open(backend);
+  }
   Watcher *watcher = calloc(1, sizeof *watcher);
   if (!watcher) return -1;
   int status = uv_poll_init(backend->loop, &watcher->poll, multiplexer_descriptor(backend));
@@ -31,6 +46,7 @@ static void on_ready(uv_poll_t *poll, int status, int events) {
 }
 
 int watcher_start(Backend *backend) {
+  if (!backend->loop) return waiter_start(backend);
   uv_poll_t *poll = &backend->watcher->poll;
   uv_ref((uv_handle_t *)poll);
   if (uv_is_active((uv_handle_t *)poll)) return 0;
@@ -41,10 +57,27 @@ int watcher_start(Backend *backend) {
  * The descriptor stays in libuv's kernel set between waits. Whenever one epoll is added to another,
  * Linux walks all its descriptors to look for cycles: two milliseconds for ten thousand.
  */
-void watcher_stop(Backend *backend) { uv_unref((uv_handle_t *)&backend->watcher->poll); }
+void watcher_stop(Backend *backend) {
+  if (backend->loop) {
+    uv_unref((uv_handle_t *)&backend->watcher->poll);
+  } else {
+    waiter_stop(backend);
+  }
+}
 
-/* The kernel applies changes to a wait in progress, so there is nothing to pause. */
-void watcher_pause(Backend *backend) { (void)backend; }
-void watcher_resume(Backend *backend) { (void)backend; }
+/* The kernel applies changes to a wait in progress, but a thread must forget what it has found. */
+void watcher_pause(Backend *backend) {
+  if (!backend->loop) waiter_pause(backend);
+}
 
-void watcher_close(Backend *backend) { handle_close(&backend->watcher->poll); }
+void watcher_resume(Backend *backend) {
+  if (!backend->loop) waiter_resume(backend);
+}
+
+void watcher_close(Backend *backend) {
+  if (backend->loop) {
+    handle_close(&backend->watcher->poll);
+  } else {
+    waiter_close(backend);
+  }
+}

@@ -69,10 +69,10 @@ int multiplexer_wait(Backend *backend, Fired *fired, int capacity, int timeout_m
   return count;
 }
 
-int multiplexer_wait_aside(Backend *backend, int interrupt) {
+int multiplexer_wait_aside(Backend *backend, int interrupt, int timeout_ms) {
   Multiplexer *list = backend->multiplexer;
   list->entries[list->count] = (struct pollfd){.fd = interrupt, .events = POLLIN};
-  return scan(list->entries, list->count + 1, -1);
+  return scan(list->entries, list->count + 1, timeout_ms);
 }
 
 void multiplexer_close(Backend *backend) {

@@ -1,8 +1,19 @@
 /* Opens, configures and closes non-blocking stream sockets. */
 #include <fcntl.h>
 #include <limits.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
 
 #include "calls.h"
+
+/* Out of descriptors, macOS drops the connection itself. Others leave it in the queue. */
+#ifndef ACCEPT_DROPS_CONNECTION
+#ifdef __APPLE__
+#define ACCEPT_DROPS_CONNECTION true
+#else
+#define ACCEPT_DROPS_CONNECTION false
+#endif
+#endif
 
 static int set_option(int fd, int level, int option, int value) {
   return setsockopt(fd, level, option, &value, sizeof value);
@@ -37,24 +48,31 @@ static int next_connection(int listener, Address *peer) {
 }
 #endif
 
-/* The options fail only on a connection that is already reset, which its first read reports. */
-static int adopt_stream(Backend *backend, int fd, int family) {
+/* macOS takes no option once a connection is reset, so it must have this one from its listener. */
+static int new_quiet_socket(int family) {
+  int fd = new_socket(family);
 #ifdef SO_NOSIGPIPE
-  set_option(fd, SOL_SOCKET, SO_NOSIGPIPE, 1);
+  if (fd >= 0 && set_option(fd, SOL_SOCKET, SO_NOSIGPIPE, 1) < 0) return abandon(fd);
 #endif
+  return fd;
+}
+
+/* The option fails only on a connection that is already reset, which its first read reports. */
+static int adopt_stream(Backend *backend, int fd, int family) {
   if (family == AF_INET || family == AF_INET6) set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
   return descriptor_adopt(backend, fd) < 0 ? abandon(fd) : fd;
 }
 
 /* Any descriptor will do as the reserve. A socket needs no file system. */
 static int keep_reserve(Backend *backend) {
+  if (ACCEPT_DROPS_CONNECTION) return 0;
   if (backend->reserve < 0) backend->reserve = new_socket(AF_UNIX);
   return backend->reserve;
 }
 
 static int open_listener(Backend *backend, const Address *address, int backlog) {
   int family = address->any.sa_family;
-  int fd = keep_reserve(backend) < 0 ? -1 : new_socket(family);
+  int fd = keep_reserve(backend) < 0 ? -1 : new_quiet_socket(family);
   if (fd < 0) return -1;
   if ((family != AF_UNIX && set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1) < 0) ||
       (family == AF_INET6 && set_option(fd, IPPROTO_IPV6, IPV6_V6ONLY, 1) < 0) ||
@@ -76,14 +94,38 @@ JS_FUNCTION(js_listen) {
   return fd < 0 ? throw_system(env, "listen", errno, address.label) : make_int(env, fd);
 }
 
-/* Skips connections that died while they waited in the queue. */
+/* Linux hands `accept` the network errors of the new connection, which are not the listener's. */
+static bool died_in_queue(int error) {
+  switch (error) {
+    case ECONNABORTED:
+    case ECONNRESET:
+    case EHOSTDOWN:
+    case EHOSTUNREACH:
+    case ENETDOWN:
+    case ENETUNREACH:
+#ifdef ENONET
+    case ENONET:
+#endif
+    case ENOPROTOOPT:
+    case EOPNOTSUPP:
+    case EPROTO:
+    case ETIMEDOUT:
+      return true;
+    default:
+      return false;
+  }
+}
+
+/* Skips connections that died while they waited, but not so many as to hold up the loop. */
 static int accept_live(int listener, Address *peer) {
-  for (;;) {
+  enum { MAX_SKIPPED = 64 };
+  for (int skipped = 0; skipped < MAX_SKIPPED; skipped++) {
     peer->any.sa_family = AF_UNSPEC;
     peer->length = sizeof peer->storage;
     int fd = next_connection(listener, peer);
-    if (fd >= 0 || (errno != EINTR && errno != ECONNABORTED && errno != EPROTO)) return fd;
+    if (fd >= 0 || (errno != EINTR && !died_in_queue(errno))) return fd;
   }
+  return fail_with(EAGAIN);
 }
 
 /*
@@ -113,12 +155,13 @@ JS_FUNCTION(js_accept) {
   int fd = accept_live(listener, &peer);
   if (fd >= 0 && adopt_stream(backend, fd, peer.any.sa_family) >= 0) return make_int(env, fd);
   int error = errno;
-  if (error == EMFILE || error == ENFILE) error = drop_connection(backend, listener, error);
+  if (!ACCEPT_DROPS_CONNECTION && (error == EMFILE || error == ENFILE))
+    error = drop_connection(backend, listener, error);
   return error == EAGAIN ? make_int(env, WOULD_BLOCK) : throw_system(env, "accept", error, NULL);
 }
 
 static int open_connection(Backend *backend, const Address *address) {
-  int fd = new_socket(address->any.sa_family);
+  int fd = new_quiet_socket(address->any.sa_family);
   if (fd < 0) return -1;
   /* An interrupted connect carries on in the background, like one in progress. */
   if (connect(fd, &address->any, address->length) < 0 && errno != EINPROGRESS && errno != EINTR)
@@ -185,5 +228,7 @@ JS_FUNCTION(js_set_keep_alive) {
   if (!backend || !get_socket(backend, args[0], "setKeepAlive", &fd) ||
       !get_int(env, args[1], "seconds", 0, INT_MAX, &seconds))
     return NULL;
-  return set_keep_alive(fd, seconds) < 0 ? throw_system(env, "setKeepAlive", errno, NULL) : NULL;
+  /* macOS and the BSDs refuse options on a reset connection, which its next read reports. */
+  if (set_keep_alive(fd, seconds) == 0 || errno == EINVAL || errno == ECONNRESET) return NULL;
+  return throw_system(env, "setKeepAlive", errno, NULL);
 }

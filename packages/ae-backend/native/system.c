@@ -2,6 +2,9 @@
 #include <limits.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#ifdef __APPLE__
+#include <sys/sysctl.h>
+#endif
 
 #include "calls.h"
 
@@ -32,6 +35,16 @@ static bool try_limit(rlim_t soft, rlim_t hard) {
   return setrlimit(RLIMIT_NOFILE, &limit) == 0;
 }
 
+/* macOS grants a limit above the most that it lets one process open. */
+static int most_descriptors(void) {
+  int most = INT_MAX;
+#ifdef __APPLE__
+  size_t size = sizeof most;
+  if (sysctlbyname("kern.maxfilesperproc", &most, &size, NULL, 0) < 0) most = INT_MAX;
+#endif
+  return most;
+}
+
 JS_FUNCTION(js_raise_descriptor_limit) {
   napi_value argument;
   size_t count = 1;
@@ -44,7 +57,8 @@ JS_FUNCTION(js_raise_descriptor_limit) {
   if (getrlimit(RLIMIT_NOFILE, &limit) < 0) return throw_system(env, "getrlimit", errno, NULL);
 
   /* The real ceiling depends on privileges and kernel settings, so search for it. */
-  rlim_t granted = limit.rlim_cur, ceiling = wanted < INT_MAX ? (rlim_t)wanted : INT_MAX;
+  int most = most_descriptors();
+  rlim_t granted = limit.rlim_cur, ceiling = (rlim_t)(wanted < most ? wanted : most);
   for (rlim_t next = ceiling; granted < ceiling; next = granted + (ceiling - granted + 1) / 2) {
     if (try_limit(next, limit.rlim_max)) {
       granted = next;
@@ -52,5 +66,5 @@ JS_FUNCTION(js_raise_descriptor_limit) {
       ceiling = next - 1;
     }
   }
-  return make_int(env, granted < INT_MAX ? (int)granted : INT_MAX);
+  return make_int(env, granted < (rlim_t)most ? (int)granted : most);
 }

@@ -37,6 +37,9 @@ static int transmit(int fd, struct iovec *parts, int part_count) {
       count = sendmsg(fd, &message, MSG_NOSIGNAL);
     }
   } while (count < 0 && errno == EINTR);
+  /* macOS says these when it is short of buffers for now, and when the peer is just closing. */
+  if (count < 0 && errno == ENOBUFS) errno = EAGAIN;
+  if (count < 0 && errno == EPROTOTYPE) errno = ECONNRESET;
   return result_of(count);
 }
 

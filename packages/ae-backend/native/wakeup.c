@@ -1,9 +1,8 @@
-/* `arm` and `disarm`: one wait on Node's loop, ended by the watcher or by time. */
+/* `arm` and `disarm`: one wait on the runtime's loop, ended by the watcher or by libuv's timers. */
 #include "calls.h"
 
-static const uint64_t NS_PER_MS = 1000000;
-
 void wakeup_open(Backend *backend) {
+  if (!backend->loop) return;
   uv_timer_init(backend->loop, &backend->timer);
   handle_adopt(backend, &backend->timer);
   uv_idle_init(backend->loop, &backend->next_turn);
@@ -16,14 +15,17 @@ void wakeup_open(Backend *backend) {
 void wakeup_cancel(Backend *backend) {
   if (!backend->wake) return;
   watcher_stop(backend);
-  uv_timer_stop(&backend->timer);
-  uv_idle_stop(&backend->next_turn);
+  if (backend->loop) {
+    uv_timer_stop(&backend->timer);
+    uv_idle_stop(&backend->next_turn);
+  }
   napi_delete_reference(backend->env, backend->wake);
   backend->wake = NULL;
 }
 
 void wakeup_close(Backend *backend) {
   wakeup_cancel(backend);
+  if (!backend->loop) return;
   handle_close(&backend->timer);
   handle_close(&backend->next_turn);
 }
@@ -36,10 +38,21 @@ static void report_exception(Backend *backend, napi_value resource) {
   napi_callback_scope scope;
   napi_is_exception_pending(env, &pending);
   if (!pending || napi_get_and_clear_last_exception(env, &error) != napi_ok) return;
+  if (!backend->loop) {
+    napi_fatal_exception(env, error);
+    return;
+  }
   /* Leaving this scope runs the microtasks that the failed callback left behind. */
   if (napi_open_callback_scope(env, resource, backend->context, &scope) != napi_ok) return;
   napi_fatal_exception(env, error);
   napi_close_callback_scope(env, scope);
+}
+
+/* A thread-safe function has entered a callback's scope already, and libuv has not. */
+static napi_status call_wake(Backend *backend, napi_value global, napi_value wake) {
+  napi_value result;
+  if (!backend->loop) return napi_call_function(backend->env, global, wake, 0, NULL, &result);
+  return napi_make_callback(backend->env, backend->context, global, wake, 0, NULL, NULL);
 }
 
 void wakeup_fire(Backend *backend) {
@@ -50,8 +63,7 @@ void wakeup_fire(Backend *backend) {
   bool found = napi_get_reference_value(env, backend->wake, &wake) == napi_ok &&
                napi_get_global(env, &global) == napi_ok;
   wakeup_cancel(backend);
-  if (found && napi_make_callback(env, backend->context, global, wake, 0, NULL, NULL) != napi_ok)
-    report_exception(backend, global);
+  if (found && call_wake(backend, global, wake) != napi_ok) report_exception(backend, global);
   napi_close_handle_scope(env, scope);
 }
 
@@ -79,7 +91,10 @@ JS_FUNCTION(js_arm) {
   wakeup_cancel(backend);
   if (napi_create_reference(env, args[1], 1, &backend->wake) != napi_ok)
     return throw_system(env, "arm", ENOMEM, NULL);
-  if (timeout_ms == 0) {
+  if (!backend->loop) {
+    uint64_t wait_ns = (uint64_t)timeout_ms * NS_PER_MS;
+    backend->deadline_ns = timeout_ms < 0 ? NEVER : monotonic_ns() + wait_ns;
+  } else if (timeout_ms == 0) {
     /* Some versions of libuv run a chain of zero timers without ever polling in between. */
     uv_idle_start(&backend->next_turn, on_next_turn);
     return NULL;
@@ -89,7 +104,7 @@ JS_FUNCTION(js_arm) {
     wakeup_cancel(backend);
     return throw_system(env, "arm", error, NULL);
   }
-  if (timeout_ms > 0) {
+  if (backend->loop && timeout_ms > 0) {
     uv_update_time(backend->loop);
     backend->deadline_ns = uv_hrtime() + (uint64_t)timeout_ms * NS_PER_MS;
     uv_timer_start(&backend->timer, on_timer, (uint64_t)timeout_ms, 0);

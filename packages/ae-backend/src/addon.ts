@@ -17,6 +17,9 @@ export interface NativeCalls
 
 export interface Addon {
   readonly revision: number;
+  /** Whether the addon found itself in Node, and not in a runtime that imitates it. */
+  readonly onNode: boolean;
+  readonly glibc: boolean;
   open(): NativeCalls;
 }
 

@@ -2,6 +2,8 @@
 import type { ModuleUrl } from './addon-folders.js';
 import { loadAddon, type NativeCalls } from './addon.js';
 import type { Backend, BackendName, SocketAddress, Sockets } from './contract.js';
+import { fairWaits } from './fair-waits.js';
+import { requireWorking } from './self-check.js';
 import { SocketFiles } from './socket-files.js';
 
 const DEFAULT_BACKLOG = 511;
@@ -38,7 +40,10 @@ function socketsOf(calls: NativeCalls, files: SocketFiles): Sockets {
 
 /** Opens a backend on the named addon. Its frequent calls go straight to C, with no wrapper. */
 export function openNativeBackend(name: BackendName, moduleUrl: ModuleUrl): Backend {
-  const calls = loadAddon(name, moduleUrl).open();
+  const addon = loadAddon(name, moduleUrl);
+  requireWorking(name, addon);
+  const calls = addon.open();
+  const { arm, disarm } = addon.onNode ? calls : fairWaits(calls);
   const files = new SocketFiles();
   return {
     name,
@@ -52,9 +57,10 @@ export function openNativeBackend(name: BackendName, moduleUrl: ModuleUrl): Back
     },
     setInterest: calls.setInterest,
     poll: calls.poll,
-    arm: calls.arm,
-    disarm: calls.disarm,
+    arm,
+    disarm,
     close() {
+      disarm();
       files.removeAll();
       calls.close();
     },

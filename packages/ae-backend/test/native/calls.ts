@@ -1,6 +1,7 @@
 import { createServer, type Server } from 'node:net';
 import { existsSync, unlinkSync } from 'node:fs';
 import { once } from 'node:events';
+import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { NONE, READABLE, WOULD_BLOCK } from '../../src/index.js';
@@ -29,20 +30,60 @@ export function describeCalls(rig: Rig) {
     await woken;
   });
 
-  test('a descriptor from elsewhere can be watched, but not closed', async () => {
-    const server = createServer().listen(LOOPBACK);
-    await once(server, 'listening');
-    const fd = descriptorOf(server);
-    rig.watch(fd, READABLE);
-    rig.sockets.connect({ ...LOOPBACK, port: (server.address() as { port: number }).port });
-    expect(rig.backend.poll(new Int32Array(2), -1)).toBe(1);
-    expect(() => rig.sockets.close(fd)).toThrow(withCode('EBADF'));
-    server.close();
-    expect(() => rig.ready()).not.toThrow();
-    rig.watch(fd, NONE);
-    expect(rig.ready()).toEqual([]);
-    expect(() => rig.watch(fd, READABLE)).toThrow(withCode('EBADF'));
+  test.each([0, -1])(
+    "waits of %i that end at once do not starve the runtime's timers",
+    async (ms) => {
+      rig.watch(await rig.withInput('x'), READABLE);
+      let turns = 0;
+      const turn = () => {
+        if (++turns === 100) return;
+        rig.backend.arm(ms, turn);
+        // The next wake is due before this one has ended.
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+      };
+      rig.backend.arm(ms, turn);
+      while (turns < 3) await delay(1);
+      expect(turns).toBeLessThan(100);
+    },
+  );
+
+  test('an IPv6 address may name a zone, but not be malformed', async () => {
+    for (const host of [':::', '1::2::3%lo', `${'0'.repeat(60)}::1`]) {
+      await expect(rig.sockets.listen({ host, port: 0 })).rejects.toEqual(withCode('EINVAL'));
+    }
+    const outcome = (host: string) =>
+      rig.sockets.listen({ host, port: 0 }).then(
+        () => 'listening',
+        (error) => error.code,
+      );
+    expect(await outcome('::1%lo')).toBe(await outcome('::1'));
   });
+
+  test("an error reads as Node's does", async () => {
+    const address = rig.sockets.localAddress(await rig.sockets.listen(LOOPBACK));
+    await expect(rig.sockets.listen(address)).rejects.toThrow(
+      /^listen EADDRINUSE: address already in use 127\.0\.0\.1:\d+$/,
+    );
+  });
+
+  // Deno does not tell a server's descriptor.
+  test.skipIf(process.versions.deno)(
+    'a descriptor from elsewhere can be watched, but not closed',
+    async () => {
+      const server = createServer().listen(LOOPBACK);
+      await once(server, 'listening');
+      const fd = descriptorOf(server);
+      rig.watch(fd, READABLE);
+      rig.sockets.connect({ ...LOOPBACK, port: (server.address() as { port: number }).port });
+      expect(rig.backend.poll(new Int32Array(2), -1)).toBe(1);
+      expect(() => rig.sockets.close(fd)).toThrow(withCode('EBADF'));
+      server.close();
+      expect(() => rig.ready()).not.toThrow();
+      rig.watch(fd, NONE);
+      expect(rig.ready()).toEqual([]);
+      expect(() => rig.watch(fd, READABLE)).toThrow(withCode('EBADF'));
+    },
+  );
 
   test('a socket file that another listener has taken over is left alone', async () => {
     const path = rig.socketPath();

@@ -1,30 +1,15 @@
-import { execFile } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import type { BackendName } from '../../src/index.js';
 import { addonFile } from './addon-file.js';
+import { EXHAUSTION, runScenario, type Runtime } from './run-scenario.js';
 
-const program = fileURLToPath(new URL('./scenarios.js', import.meta.url));
+export function describeProcess(name: BackendName, runtime: Runtime = 'node') {
+  const run = (scenario: string, descriptorLimit?: number) =>
+    runScenario(addonFile(name), scenario, { runtime, descriptorLimit });
 
-export function describeProcess(name: BackendName) {
-  async function run(scenario: string, descriptorLimit = 256) {
-    const { stdout } = await promisify(execFile)(
-      'sh',
-      [
-        '-c',
-        `ulimit -n ${descriptorLimit} && exec "$@"`,
-        'sh',
-        process.execPath,
-        '--expose-gc',
-        program,
-        addonFile(name),
-        scenario,
-      ],
-      { timeout: 25_000, killSignal: 'SIGKILL' },
-    );
-    return stdout.trim().split('\n');
-  }
+  test('process.exit ends a wait', async () => {
+    expect(await run('exit')).toEqual(['exiting']);
+  });
 
   test('a wait keeps the process alive, and nothing else does', async () => {
     expect(await run('lifetime')).toEqual(['woken', 'microtask']);
@@ -35,10 +20,7 @@ export function describeProcess(name: BackendName) {
   });
 
   test('out of descriptors, accept drops the connection and the listener goes quiet', async () => {
-    expect(await run('exhaustion')).toEqual([
-      ...['EMFILE', 'EMFILE', 'accept: -1', 'ready: 0'],
-      ...['dropped client reads: 0', 'accepts again: true'],
-    ]);
+    expect(await run('exhaustion')).toEqual(EXHAUSTION);
   });
 
   test('a signal ends a blocking poll', async () => {
@@ -50,7 +32,7 @@ export function describeProcess(name: BackendName) {
   });
 
   test('a worker that ends in any way leaves no descriptor behind', async () => {
-    expect(await run('workers')).toEqual(['leaked: 0']);
+    expect(await run('workers')).toEqual(['ports held: 0', 'leaked: 0']);
   });
 
   test('closed backends leave no descriptor behind, and a lone function stays safe', async () => {

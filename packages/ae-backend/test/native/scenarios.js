@@ -26,9 +26,9 @@ function attempt(call, detail = 'code') {
   }
 }
 
-function waitFor(backend, fd, mask) {
+function waitFor(backend, fd, mask, timeoutMs = -1) {
   backend.setInterest(fd, 0, mask);
-  backend.poll(fired, -1);
+  backend.poll(fired, timeoutMs);
   backend.setInterest(fd, mask, 0);
 }
 
@@ -50,13 +50,25 @@ function openWaiting(timeoutMs = -1, wake = () => {}) {
   return backend;
 }
 
+/** Resolves to the port that the worker listened on. */
 async function runWorker(ending) {
+  const port = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(new URL(import.meta.url), {
     argv: [addon, 'worker'],
-    workerData: ending,
+    workerData: { ending, port },
   });
   worker.on('message', () => worker.terminate()).on('error', () => {});
   await new Promise((resolve) => worker.on('exit', resolve));
+  return port[0];
+}
+
+async function countHeld(ports) {
+  const backend = open();
+  const isHeld = (port) => attempt(() => backend.listen('127.0.0.1', port, 1)) === 'EADDRINUSE';
+  const deadline = Date.now() + 5000;
+  while ((ports = ports.filter(isHeld)).length > 0 && Date.now() < deadline) await delay(5);
+  backend.close();
+  return ports.length;
 }
 
 const scenarios = {
@@ -79,6 +91,26 @@ const scenarios = {
     });
   },
 
+  runtime() {
+    console.log(`on Node: ${createRequire(addon)(addon).onNode}`);
+  },
+
+  acceptTwice() {
+    const backend = open();
+    const { listener, connect } = listen(backend);
+    connect();
+    const accept = () => (backend.accept(listener) < 0 ? 'nobody' : 'accepted');
+    console.log(`${attempt(accept)}\n${attempt(accept)}`);
+  },
+
+  exit() {
+    openWaiting();
+    openWaiting(1, () => {
+      console.log('exiting');
+      process.exit(0);
+    });
+  },
+
   exhaustion() {
     const backend = open();
     const { listener, connect } = listen(backend);
@@ -86,17 +118,18 @@ const scenarios = {
     const lines = [];
     const hoard = [];
     while (attempt(() => hoard.push(openSync('/dev/null'))) !== 'EMFILE');
-    lines.push(
-      attempt(() => backend.accept(listener)),
-      attempt(() => backend.accept(listener)),
-    );
+    for (let i = 0; i < 2; i++) {
+      waitFor(backend, listener, 1, 5000);
+      lines.push(attempt(() => backend.accept(listener)));
+    }
     lines.push(`accept: ${backend.accept(listener)}`);
     for (const fd of hoard) closeSync(fd);
     backend.setInterest(listener, 0, 1);
     lines.push(`ready: ${backend.poll(fired, 0)}`);
     backend.setInterest(listener, 1, 0);
     waitFor(backend, client, 1);
-    lines.push(`dropped client reads: ${backend.read(client, fired)}`);
+    const read = attempt(() => backend.read(client, fired));
+    lines.push(`dropped client is cut off: ${read === 0 || read === 'ECONNRESET'}`);
     connect();
     console.log([...lines, `accepts again: ${backend.accept(listener) >= 0}`].join('\n'));
   },
@@ -128,20 +161,27 @@ const scenarios = {
   async workers() {
     await runWorker('idle');
     const before = countDescriptors();
-    const endings = ['idle', 'terminated', 'terminatedInWake', 'exitInWake', 'throwInWake'];
-    await Promise.all(endings.map(runWorker));
-    console.log(`leaked: ${await countLeaked(before)}`);
+    const endings = ['idle', 'terminated', 'exitInWake', 'throwInWake'];
+    // Deno does not stop a worker that is busy, and keeps two descriptors of its own for each.
+    if (!process.versions.deno) endings.push('terminatedInWake');
+    const kept = process.versions.deno ? 2 * endings.length : 0;
+    const ports = await Promise.all(endings.map(runWorker));
+    console.log(`ports held: ${await countHeld(ports)}`);
+    console.log(`leaked: ${await countLeaked(before + kept)}`);
   },
 
   worker() {
     if (isMainThread) throw new Error('This scenario belongs to "workers"');
-    if (workerData === 'idle') return openWaiting().disarm();
+    const { ending, port } = workerData;
+    const backend = open();
+    port[0] = backend.localAddress(listen(backend).listener).port;
+    if (ending === 'idle') return openWaiting().disarm();
     openWaiting();
     openWaiting(1, () => {
-      if (workerData === 'exitInWake') process.exit();
-      if (workerData === 'throwInWake') throw new Error('from wake');
+      if (ending === 'exitInWake') process.exit();
+      if (ending === 'throwInWake') throw new Error('from wake');
       parentPort.postMessage('waiting');
-      while (workerData === 'terminatedInWake');
+      while (ending === 'terminatedInWake');
     });
   },
 
