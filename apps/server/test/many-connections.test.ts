@@ -6,11 +6,14 @@ import { backends } from './backends.ts';
 import { ask, serve } from './running-binary.ts';
 
 const CONNECTIONS = 10_000;
-/** Below the default `tcp-backlog`, so that the kernel drops no handshake. */
-const OPENED_AT_ONCE = 250;
+/** Below macOS's cap of 128 on `tcp-backlog`, so that the kernel drops no handshake. */
+const OPENED_AT_ONCE = 100;
 
 const fileLimit = spawnSync('sh', ['-c', 'ulimit -n'], { encoding: 'utf8' }).stdout;
-const hasDescriptors = Number(fileLimit) > CONNECTIONS + 200;
+const hasDescriptors =
+  process.platform === 'win32' ||
+  /unlimited/.test(fileLimit) ||
+  Number(fileLimit) > CONNECTIONS + 200;
 
 async function ping(socket) {
   socket.write('PING\r\n');

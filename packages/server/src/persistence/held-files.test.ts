@@ -1,4 +1,12 @@
-import { closeSync, cpSync, openSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  cpSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
 import { eventually } from '../../test/eventually.ts';
@@ -16,7 +24,7 @@ vi.mock('node:fs', async (original) => {
   function refuseIfHeld(code, ...paths) {
     if (disk.refusals >= disk.times || !paths.some((path) => disk.held?.test(path))) return;
     disk.refusals++;
-    throw fault(code);
+    throw Object.assign(fault(code), { dest: paths[1] });
   }
   const creating =
     (create) =>
@@ -99,6 +107,17 @@ test('SAVE gives up after two seconds, and leaves the old snapshot', async () =>
 test.skipIf(process.platform === 'win32')('elsewhere, EPERM is final', () => {
   hold(/dump\.rdb$/, 1);
   expect(openSession().run('SAVE')).toMatch(/^-ERR Could not save .*EPERM/);
+});
+
+test.each([
+  ['a folder', (path) => mkdirSync(path)],
+  ['a read-only file', (path) => writeFileSync(path, '', { mode: 0o444 })],
+])('%s in the way is not waited for', async (_, create) => {
+  const { run, dir } = await open();
+  create(join(dir, 'dump.rdb'));
+  hold(/dump\.rdb$/);
+  expect(run('SAVE')).toContain('EPERM');
+  expect(disk.refusals).toBe(1);
 });
 
 test('BGSAVE waits without stalling clients', async () => {

@@ -3,6 +3,7 @@
  * has it open. That passes, so such work is written as steps that can wait and try again.
  */
 /// <reference lib="es2024.sharedmemory" />
+import { statSync } from 'node:fs';
 
 /** Work on files. It yields each refusal, and tries again when it is resumed. */
 export type Steps = Generator<Error, void, void>;
@@ -17,15 +18,28 @@ export const PATIENCE = {
 };
 
 const HELD = ['EPERM', 'EACCES', 'EBUSY'];
+const WRITABLE = 0o200;
 const LONGEST_PAUSE_MS = 100;
+
+type Refusal = NodeJS.ErrnoException & { dest?: string };
+
+function mayPass({ code = '', dest }: Refusal): boolean {
+  if (process.platform !== 'win32' || !HELD.includes(code)) return false;
+  try {
+    // A rename onto a folder or a read-only file gets the same error, for good.
+    const target = dest === undefined ? undefined : statSync(dest);
+    return target === undefined || (target.isFile() && (target.mode & WRITABLE) !== 0);
+  } catch {
+    return true;
+  }
+}
 
 export function* whenReleased(action: () => void): Steps {
   for (;;) {
     try {
       return action();
     } catch (error) {
-      const { code = '' } = error as NodeJS.ErrnoException;
-      if (process.platform !== 'win32' || !HELD.includes(code)) throw error;
+      if (!mayPass(error as Refusal)) throw error;
       yield error as Error;
     }
   }
