@@ -1,5 +1,6 @@
 // Uses each package as someone would who got it from npm: from its tarball, outside the checkout.
-import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, readdirSync, realpathSync, rmSync } from 'node:fs';
+import { symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
 import { checkPackage, createPackageFromTarballData } from '@arethetypeswrong/core';
@@ -7,11 +8,22 @@ import { publint } from 'publint';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { backends } from '../apps/server/test/backends.ts';
 import { ask, freePort, launch } from '../apps/server/test/running-binary.ts';
-import { install, packAll, published, run, tarballPath, userEnvironment } from './tarballs.ts';
+import { copyPages, deadEnds, directoryOf, FILES } from './pages.ts';
+import {
+  install,
+  packAll,
+  published,
+  root,
+  run,
+  tarballPath,
+  userEnvironment,
+} from './tarballs.ts';
 
 const store = mkdtempSync(join(tmpdir(), 'tiny-redis-packed-'));
 const onWindows = process.platform === 'win32';
+const filled = copyPages(join(store, 'filled'));
 
+beforeAll(() => expect(filled.fill()).toMatchObject({ status: 0, stderr: '' }));
 beforeAll(() => packAll(store), 120_000);
 afterAll(() => rmSync(store, { recursive: true, force: true }));
 
@@ -58,9 +70,17 @@ describe.each(published.map((manifest) => [manifest.name, manifest]))('%s', (nam
     expect(await node('--input-type=commonjs', '-e', list(`require('${entry}')`))).toBe(imported);
   });
 
-  // The examples of native backends and of the binary need an addon or a Unix socket.
+  test('its npm page has keywords, and no link or reference that leads nowhere', () => {
+    const folder = join(project, 'node_modules', name);
+    const read = (file) => readFileSync(join(folder, file), 'utf8');
+    expect(JSON.parse(read('package.json')).keywords.length).toBeGreaterThan(2);
+    expect(deadEnds(read('README.md'), folder)).toEqual([]);
+    expect(deadEnds(filled.read(`${directoryOf(manifest)}/README.md`), folder, FILES)).toEqual([]);
+  });
+
+  // The example of a native backend needs its addon.
   const backend = /ae-backend-(\w+)$/.exec(name)?.[1];
-  const runsHere = backend ? backends.includes(backend) : !(onWindows && manifest.bin);
+  const runsHere = !backend || backends.includes(backend);
 
   test.runIf(runsHere)('the README example prints what the README says', async () => {
     const readme = readFileSync(join(project, 'node_modules', name, 'README.md'), 'utf8');
@@ -68,6 +88,11 @@ describe.each(published.map((manifest) => [manifest.name, manifest]))('%s', (nam
     const siblings = [...code.matchAll(/from '(@tiny-redis\/[\w-]+)/g)].map((match) => match[1]);
     if (siblings.some((sibling) => sibling !== name))
       await install(store, [name, ...siblings], project);
+    if (code.includes("from 'ioredis'")) {
+      const client = 'node_modules/ioredis';
+      symlinkSync(realpathSync(join(root, client)), join(project, client), 'junction');
+    }
+    expect(code).toMatch(/^\/\/ example\.mjs\n/);
     writeFileSync(join(project, 'example.mjs'), code);
     expect(await node('example.mjs')).toBe(output);
   });
