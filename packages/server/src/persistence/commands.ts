@@ -99,7 +99,9 @@ export function reloadSubcommand(
         restorer.reload(saver.path, { flush, merge });
       } catch (error) {
         log.warning(reasonOf(error));
-        throw new CommandError('ERR Error trying to load the RDB dump, check server logs.');
+        throw new CommandError('ERR Error trying to load the RDB dump, check server logs.', {
+          cause: error,
+        });
       }
       reply.ok();
     },

@@ -35,6 +35,7 @@ export class Saver {
   private savedChanges = 0;
   /** When the last background save failed, unless a save has succeeded since. */
   private failedAt: number | undefined = undefined;
+  private failure: unknown = undefined;
   private lastSeconds = -1;
   private saves = 0;
 
@@ -177,6 +178,7 @@ export class Saver {
     if (this.job !== undefined) this.lastSeconds = this.secondsOf(this.job);
     this.cancel();
     this.failedAt = this.parts.clock.elapsed;
+    this.failure = error;
     this.reportHealth();
     return this.logFailure(path, error);
   }
@@ -188,7 +190,8 @@ export class Saver {
   }
 
   private reportHealth(): void {
-    this.disk.report('rdb', this.refusesWrites ? MISCONF : undefined);
+    const { log } = this.parts;
+    this.disk.report('rdb', this.refusesWrites ? log.withCause(MISCONF, this.failure) : undefined);
   }
 
   private secondsOf({ since }: BackgroundSave): number {

@@ -32,9 +32,10 @@ function rewriteCommand(log: AppendOnlyLog): CommandSpec {
       }
       try {
         reply.simple(`Background append only file rewriting ${log.requestRewrite()}`);
-      } catch {
+      } catch (cause) {
         throw new CommandError(
           "ERR Can't execute an AOF background rewriting. Please check the server logs for more information.",
+          { cause },
         );
       }
     },
