@@ -97,6 +97,14 @@ int multiplexer_descriptor(Backend *backend);
 /* What waiting_thread.c needs: a wait that reports nothing, and ends if `interrupt` is readable. */
 int multiplexer_wait_aside(Backend *backend, int interrupt, int timeout_ms);
 
+/* waiting_thread.c: the watcher's steps, for whichever watcher cannot leave the wait to libuv. */
+int waiter_open(Backend *backend);
+int waiter_start(Backend *backend);
+void waiter_stop(Backend *backend);
+void waiter_pause(Backend *backend);
+void waiter_resume(Backend *backend);
+void waiter_close(Backend *backend);
+
 /* addon.c */
 void backend_close(Backend *backend);
 void backend_release(Backend *backend);

@@ -1,7 +1,7 @@
 /* The watcher for epoll and kqueue, whose descriptor libuv can watch, or else a thread. */
 #include <poll.h>
 
-#include "waiting_thread.c"
+#include "backend.h"
 
 struct Watcher {
   uv_poll_t poll;

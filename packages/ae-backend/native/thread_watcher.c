@@ -1,5 +1,5 @@
 /* The watcher for a multiplexer that has no descriptor to watch: a thread waits in its place. */
-#include "waiting_thread.c"
+#include "backend.h"
 
 int watcher_open(Backend *backend) { return waiter_open(backend); }
 int watcher_start(Backend *backend) { return waiter_start(backend); }

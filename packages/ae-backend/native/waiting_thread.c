@@ -1,6 +1,5 @@
 /*
- * A thread that waits for the multiplexer, and for the deadline too where there is no libuv. Both
- * watchers include this file.
+ * A thread that waits for the multiplexer, and for the deadline too where there is no libuv.
  *
  * The thread borrows the loop's own list, and a pause waits until it has left the system call.
  * A copy of the list would not do: the kernel keeps a closed socket alive, and its port bound,
@@ -94,7 +93,7 @@ static int open_pipe(int ends[2]) {
 #endif
 }
 
-static int waiter_open(Backend *backend) {
+int waiter_open(Backend *backend) {
   Waiter *waiter = calloc(1, sizeof *waiter);
   if (!waiter) return -1;
   int error = open_pipe(waiter->interrupt) < 0 ? errno : 0;
@@ -119,7 +118,7 @@ free_waiter:
   return fail_with(error);
 }
 
-static void waiter_pause(Backend *backend) {
+void waiter_pause(Backend *backend) {
   Waiter *waiter = backend->waiter;
   if (!waiter->started) return;
   pthread_mutex_lock(&waiter->lock);
@@ -133,7 +132,7 @@ static void waiter_pause(Backend *backend) {
   pthread_mutex_unlock(&waiter->lock);
 }
 
-static void waiter_resume(Backend *backend) {
+void waiter_resume(Backend *backend) {
   Waiter *waiter = backend->waiter;
   if (waiter->started) raise_flag(waiter, &waiter->should_scan);
 }
@@ -150,7 +149,7 @@ static int create_thread(Backend *backend) {
   return fail_with(error);
 }
 
-static int waiter_start(Backend *backend) {
+int waiter_start(Backend *backend) {
   Waiter *waiter = backend->waiter;
   if (!waiter->has_thread && create_thread(backend) < 0) return -1;
   waiter->has_thread = waiter->started = true;
@@ -159,13 +158,13 @@ static int waiter_start(Backend *backend) {
   return 0;
 }
 
-static void waiter_stop(Backend *backend) {
+void waiter_stop(Backend *backend) {
   waiter_pause(backend);
   backend->waiter->started = false;
   notice_hold(&backend->waiter->notice, false);
 }
 
-static void waiter_close(Backend *backend) {
+void waiter_close(Backend *backend) {
   Waiter *waiter = backend->waiter;
   if (waiter->has_thread) {
     raise_flag(waiter, &waiter->should_exit);

@@ -8,7 +8,8 @@ const scripts = fileURLToPath(new URL('.', import.meta.url));
 const packages = join(scripts, '../..');
 export const sharedSources = join(packages, 'ae-backend', 'native');
 
-const SOCKET_LAYER = 'addon addresses arguments descriptors sockets system transfer wakeup';
+const SOCKET_LAYER =
+  'addon addresses arguments descriptors notice sockets system transfer waiting_thread wakeup';
 const BSD = ['darwin', 'freebsd', 'netbsd', 'openbsd'];
 const SCANNING = 'scan_list thread_watcher';
 /** The C files that each backend adds to the socket layer, on the systems that have it. */
