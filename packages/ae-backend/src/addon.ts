@@ -29,6 +29,9 @@ const REVISION = 1;
 /** With lazy binding, a function that the runtime lacks would end the process when first called. */
 const RTLD_NOW = 2;
 
+/** What only musl's loader says of the build for glibc, or Bun on musl before it gets that far. */
+const MUSL_REFUSAL = /Error (relocating|loading shared library) |is linked against glibc/;
+
 /** Code that a thread has loaded cannot be unloaded, so every server on the thread shares it. */
 const loaded = new Map<string, Addon>();
 
@@ -64,10 +67,7 @@ function openLibrary(stem: string, musl = false): Addon | undefined {
     return module.exports;
   } catch (error) {
     const { message } = error as Error;
-    // musl cannot load the build for glibc, and no other loader has these words for it.
-    if (!musl && /Error (relocating|loading shared library) /.test(message)) {
-      return openLibrary(stem, true);
-    }
+    if (!musl && MUSL_REFUSAL.test(message)) return openLibrary(stem, true);
     if (isMissing(file, message)) return undefined;
     throw error;
   }

@@ -4,15 +4,15 @@ export type Waits = Pick<Backend, 'arm' | 'disarm'>;
 
 const atImport = globalThis.setImmediate;
 
-/** A test's fake would stop the loop. The real one is the runtime's own code, as Bun's is. */
+/** A test's fake would stop the loop. Fakes copy the real one's name, but not its source. */
 function isReal(candidate: unknown): boolean {
   const source = typeof candidate === 'function' ? Function.prototype.toString.call(candidate) : '';
-  return /^function setImmediate\(\) \{\s*\[native code\]/.test(source);
+  return source.startsWith('function setImmediate(');
 }
 
 /**
- * Bun runs calls from other threads for as long as they keep coming, so a busy backend would starve
- * its timers, sockets and signals. This puts a turn of the runtime's loop before each wake.
+ * A runtime may take calls from other threads for as long as they keep coming, as Bun does, and a
+ * busy backend would starve its timers, sockets and signals. This puts a turn before each wake.
  */
 export function fairWaits({ arm, disarm }: Waits): Waits {
   const immediate = [atImport, globalThis.setImmediate].find(isReal);

@@ -53,9 +53,12 @@ describe.skipIf(process.platform === 'win32')('the loader', () => {
     expect(load).toThrow(verdict);
   });
 
-  test("musl's refusal leads to the build for musl", () => {
+  test.each([
+    'Error relocating FILE: gnu_get_libc_version: symbol not found',
+    'FILE is linked against glibc (DT_NEEDED libpthread.so.0), but this Bun build uses musl.',
+  ])('%s leads to the build for musl', (message) => {
     const dlopen = failWith((file) =>
-      file.endsWith('.musl.node') ? undefined : `Error relocating ${file}: x: symbol not found`,
+      file.endsWith('.musl.node') ? undefined : message.replace('FILE', file),
     );
     load();
     expect(dlopen.mock.lastCall![1]).toMatch(/poll\.musl\.node$/);

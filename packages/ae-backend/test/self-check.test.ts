@@ -86,7 +86,7 @@ describe.runIf(existsSync(addonFile('poll')))('the self-check', () => {
     const { fallbackReason } = await import('@tiny-redis/ae-core/internal');
     const loop = createEventLoop();
     loop.close();
-    const reason = 'The poll backend failed its self-check: the end of a stream was misread';
+    const reason = 'backend failed its self-check: the end of a stream was misread';
     expect(loop.backend).toBe('node');
     expect(fallbackReason(loop)).toContain(reason);
     expect(() => createEventLoop({ backend: 'poll' })).toThrow(reason);

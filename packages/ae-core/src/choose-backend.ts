@@ -15,6 +15,20 @@ export interface Choice {
   fallbackReason?: string;
 }
 
+/** Says each reason once, however many backends it holds for. */
+function summarize(reasons: Map<string, string>): string {
+  const groups = new Map<string, string[]>();
+  for (const [name, reason] of reasons) {
+    const kind = reason.replace(`The ${name} backend`, '');
+    groups.set(kind, [...(groups.get(kind) ?? []), name]);
+  }
+  const sentences = [...groups.values()].map(
+    ([first, ...others]) =>
+      reasons.get(first) + (others.length > 0 ? ` (likewise ${others.join(', ')})` : ''),
+  );
+  return sentences.join('; ');
+}
+
 /** Creates the named backend, or else the best one that loads here. */
 export function chooseBackend(name: BackendName | undefined): Choice {
   if (name !== undefined) {
@@ -22,13 +36,13 @@ export function chooseBackend(name: BackendName | undefined): Choice {
     const names = Object.keys(ALL).join(', ');
     throw new RangeError(`Unknown backend ${JSON.stringify(name)}: choose one of ${names}`);
   }
-  const reasons = new Set<string>();
-  for (const create of Object.values(NATIVE)) {
+  const reasons = new Map<string, string>();
+  for (const [native, create] of Object.entries(NATIVE)) {
     try {
       return { backend: create() };
     } catch (error) {
-      reasons.add((error as Error).message);
+      reasons.set(native, (error as Error).message);
     }
   }
-  return { backend: node(), fallbackReason: [...reasons].join('; ') };
+  return { backend: node(), fallbackReason: summarize(reasons) };
 }

@@ -4,11 +4,11 @@ import { createEventLoop } from '../src/index.ts';
 import { fallbackReason } from '../src/internal.ts';
 
 const { machine, standIn } = vi.hoisted(() => {
-  const machine = { has: [] as string[], tried: [] as string[] };
+  const machine = { has: [] as string[], tried: [] as string[], why: (name: string) => name };
   const standIn = (name: string) => () => ({
     createBackend() {
       machine.tried.push(name);
-      if (!machine.has.includes(name)) throw new Error(`no ${name}`);
+      if (!machine.has.includes(name)) throw new Error(machine.why(name));
       return { ...createBackend(), name, maxSetSize: 1024 };
     },
   });
@@ -24,6 +24,7 @@ const ORDER = ['epoll', 'kqueue', 'poll', 'select'];
 beforeEach(() => {
   machine.has = [];
   machine.tried = [];
+  machine.why = (name) => `no ${name}`;
 });
 
 test.each(ORDER)('%s is chosen if nothing better loads, and nothing worse is tried', (name) => {
@@ -38,6 +39,13 @@ test('falling back to node keeps the reasons', () => {
   const loop = createEventLoop();
   expect(loop.backend).toBe('node');
   expect(fallbackReason(loop)).toBe('no epoll; no kqueue; no poll; no select');
+});
+
+test('a reason that several backends share is given once', () => {
+  machine.why = (name) => `The ${name} backend ${name === 'kqueue' ? 'is absent' : 'is barred'}`;
+  expect(fallbackReason(createEventLoop())).toBe(
+    'The epoll backend is barred (likewise poll, select); The kqueue backend is absent',
+  );
 });
 
 test('a named backend is the only one tried', () => {

@@ -3,7 +3,7 @@ import { existsSync, unlinkSync } from 'node:fs';
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { NONE, READABLE, WOULD_BLOCK } from '../../src/index.js';
 import { LOOPBACK, type Rig, viewOf, withCode } from '../conformance/rig.js';
 
@@ -46,6 +46,18 @@ export function describeCalls(rig: Rig) {
       expect(turns).toBeLessThan(100);
     },
   );
+
+  test('a backend that was opened under fake timers still wakes', async () => {
+    vi.useFakeTimers();
+    try {
+      vi.resetModules();
+      const { fairWaits } = await import('../../src/fair-waits.js');
+      const { arm } = fairWaits(rig.another());
+      expect(await new Promise((resolve) => arm(0, () => resolve('woken')))).toBe('woken');
+    } finally {
+      vi.useRealTimers();
+    }
+  });
 
   test('an IPv6 address may name a zone, but not be malformed', async () => {
     for (const host of [':::', '1::2::3%lo', `${'0'.repeat(60)}::1`]) {
