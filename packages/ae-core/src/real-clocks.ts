@@ -18,8 +18,11 @@ const NATIVE_NOW = /^function now\(\) \{\s*\[native code\]\s*\}$/;
 const dateIsReal =
   !('bun' in process.versions) && NATIVE_NOW.test(Function.prototype.toString.call(Date.now));
 
-/** The system's time, in whole Unix milliseconds. */
-export const systemNow = dateIsReal ? Date.now : (runInNewContext('Date.now') as () => number);
+/**
+ * The system's time, in whole Unix milliseconds. The call is made inside the new context, because
+ * once Bun has optimized a call of `Date.now`, it gives the time of the context that makes it.
+ */
+export const systemNow = dateIsReal ? Date.now : (runInNewContext('() => Date.now()') as Reading);
 
 /** Deno's `hrtime` and `uptime` ask the global `performance`, which fake timers replace. */
 export function denoClock(): Reading {
