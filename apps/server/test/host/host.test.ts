@@ -20,7 +20,10 @@ async function node(cwd, ...args) {
   return (await promisify(execFile)(process.execPath, args, { cwd, timeout: 25_000 })).stdout;
 }
 
-describe.each(['mock-fs', 'spies that throw'])('with %s', (mock) => {
+// mock-fs 5.5 itself fails to load on Node 26.
+const MOCKS = ['spies that throw', ...(parseInt(process.versions.node) <= 24 ? ['mock-fs'] : [])];
+
+describe.each(MOCKS)('with %s', (mock) => {
   test.each([...new Set([backends[0], 'node'])])(
     'a server on %s needs no file',
     async (backend) => {
