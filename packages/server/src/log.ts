@@ -1,3 +1,4 @@
+import { reasonOf } from './config/config-error.ts';
 import type { Settings } from './config/config.ts';
 
 const LEVELS = ['debug', 'verbose', 'notice', 'warning', 'nothing'];
@@ -23,8 +24,8 @@ export interface LogHost {
   explain(text: string, cause: unknown): string;
   /** Notes the cause of an error reply whose text tells it already. */
   remember(text: string, cause: unknown): void;
-  /** Takes a fault that no reply reports. */
-  unanswered(during: string, error: unknown): void;
+  /** Takes a failure that no reply reports. */
+  unanswered(what: string, cause: unknown): void;
 }
 
 /** Writes lines in Redis's format, at or above `loglevel`. */
@@ -51,10 +52,16 @@ export class Log {
     this.at(3, message);
   }
 
+  /** Reports that work in the background has failed, such as the writing of a file. */
+  failure(what: string, cause: unknown): void {
+    this.warning(`${what}: ${reasonOf(cause)}`);
+    this.host?.unanswered(what, cause);
+  }
+
   /** Reports a fault in the server itself that no error reply can tell of. */
   fault(during: string, error: unknown): void {
     this.writeFault(during, error);
-    this.host?.unanswered(during, error);
+    this.host?.unanswered(`Internal error in ${during}`, error);
   }
 
   /** Reports a fault in the server itself, and returns the error reply that begins with `text`. */

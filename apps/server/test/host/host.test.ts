@@ -1,20 +1,14 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { temporaryDirectory } from '../../../../packages/server/test/temporary-files.ts';
 import { backends } from '../backends.ts';
 
 const pathOf = (relative) => fileURLToPath(new URL(relative, import.meta.url));
-
-function folder() {
-  const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-host-'));
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
-  return dir;
-}
 
 async function node(cwd, ...args) {
   return (await promisify(execFile)(process.execPath, args, { cwd, timeout: 25_000 })).stdout;
@@ -27,7 +21,7 @@ describe.each(MOCKS)('with %s', (mock) => {
   test.each([...new Set([backends[0], 'node'])])(
     'a server on %s needs no file',
     async (backend) => {
-      const installed = folder();
+      const installed = temporaryDirectory();
       for (const part of ['package.json', 'dist', 'prebuilds']) {
         cpSync(pathOf(`../../${part}`), join(installed, part), { recursive: true });
       }
@@ -65,7 +59,7 @@ describe.each(PROGRAMS)('%s, bundled and far from node_modules', (home, program,
     ['require', 'esm', false],
     ['require', 'cjs', true],
   ])('runs from %s as %s, minified: %s', async (load, format, minify) => {
-    const dir = folder();
+    const dir = temporaryDirectory();
     const outfile = join(dir, format === 'esm' ? 'test.mjs' : 'test.cjs');
     const tour = `import { tour } from ${JSON.stringify(pathOf('tour.mjs'))};`;
     const { warnings } = await build({

@@ -1,10 +1,10 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { connectClient } from '../../test/client.ts';
 import { error } from '../../test/scenario.ts';
 import { openSession } from '../../test/session.ts';
+import { temporaryDirectory } from '../../test/temporary-files.ts';
 import { Passwords } from '../acl/passwords.ts';
 import { ServerClock } from '../clock.ts';
 import { Vm } from '../scripting/vm.ts';
@@ -36,12 +36,6 @@ function thrownBy(action) {
     return thrown;
   }
   throw new Error('Nothing was thrown');
-}
-
-function folder() {
-  const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-failures-'));
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
-  return dir;
 }
 
 test('an internal error reaches a client and `call` with its cause', async () => {
@@ -78,7 +72,7 @@ test('what a custom command throws is the cause, unless a script has caught it',
 });
 
 test('ACL SAVE says why it failed', async () => {
-  const dir = folder();
+  const dir = temporaryDirectory();
   const aclfile = join(dir, 'users.acl');
   writeFileSync(aclfile, '');
   const { call } = await start({ aclfile });
@@ -89,7 +83,7 @@ test('ACL SAVE says why it failed', async () => {
 });
 
 test('SHUTDOWN and close say why the data could not be saved', async () => {
-  const dir = join(folder(), 'data');
+  const dir = join(temporaryDirectory(), 'data');
   mkdirSync(dir);
   const { call, close } = await start({ dir });
   rmSync(dir, { recursive: true });

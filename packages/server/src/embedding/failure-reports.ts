@@ -28,13 +28,12 @@ export class FailureReports implements LogHost {
     this.last = { text: text.replace(/[\r\n]/g, ' '), cause };
   }
 
-  unanswered(during: string, error: unknown): void {
-    const summary = summaryOf(error);
-    if (this.hasLog || this.warned.has(summary) || this.warned.size >= MAX_WARNINGS) return;
-    this.warned.add(summary);
-    process.emitWarning(`Internal error in ${during}: ${summary}`, {
+  unanswered(what: string, cause: unknown): void {
+    if (this.hasLog || this.warned.has(what) || this.warned.size >= MAX_WARNINGS) return;
+    this.warned.add(what);
+    process.emitWarning(`${what}: ${summaryOf(cause)}`, {
       type: 'TinyRedisWarning',
-      detail: types.isNativeError(error) ? error.stack : undefined,
+      detail: types.isNativeError(cause) ? cause.stack : undefined,
     });
   }
 
