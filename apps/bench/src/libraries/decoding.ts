@@ -98,7 +98,8 @@ export function measureDecoding(parser: Parser, shape: Shape, ms: number): numbe
   function rate(): number {
     const microseconds = startCpuClock();
     let passes = 0;
-    for (; microseconds() < 1000 * ms; passes++) decodeStream();
+    // Windows counts CPU time in steps of 16 ms, and one may fall before the first pass.
+    for (; passes === 0 || microseconds() < 1000 * ms; passes++) decodeStream();
     return (passes * size) / microseconds();
   }
 
