@@ -5,6 +5,7 @@ import { net } from './builtins.ts';
 import { Connection } from './connection.ts';
 import type { Descriptors } from './descriptors.ts';
 import { Listener } from './listener.ts';
+import { checkMayListen } from './permission.ts';
 import { systemError } from './system-error.ts';
 
 const INT_MAX = 2 ** 31 - 1;
@@ -17,6 +18,7 @@ export class NodeSockets implements Sockets {
     this.descriptors.checkOpen();
     checkAddress(options);
     checkInteger('backlog', options.backlog ?? 0, 0, INT_MAX);
+    if (!('path' in options)) checkMayListen(options.host, options.port);
     const listener = new Listener();
     await listener.listen(options);
     return this.descriptors.add(listener);

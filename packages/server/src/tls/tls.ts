@@ -23,6 +23,12 @@ interface NodeBackend extends Backend {
   adopt(socket: Socket): number;
 }
 
+/** The `node` backend reports Deno's refusal of an address, which in `node:net` ends the process. */
+async function tryListening(host: string, port: number): Promise<void> {
+  const loop = createEventLoop({ backend: 'node' });
+  await loop.sockets.listen({ host, port }).finally(() => loop.close());
+}
+
 /**
  * TLS sockets belong to Node, so they have a loop of their own on the `node` backend. Both loops
  * run the one `Turn` before they sleep, so a request takes the same way whichever it came by.
@@ -64,6 +70,7 @@ export class Tls {
 
   async listen(host: string, port: number): Promise<Listener> {
     const { config, log } = this.parts;
+    if ('deno' in process.versions) await tryListening(host, port);
     let serving = false;
     const listener = builtin('node:net').createServer(
       { allowHalfOpen: true, noDelay: true, pauseOnConnect: true },
