@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -23,6 +23,8 @@ describe.each(MOCKS)('with %s', (mock) => {
     async (backend) => {
       const installed = temporaryDirectory();
       for (const part of ['package.json', 'dist', 'prebuilds']) {
+        // Without a compiler there are no prebuilds.
+        if (!existsSync(pathOf(`../../${part}`))) continue;
         cpSync(pathOf(`../../${part}`), join(installed, part), { recursive: true });
       }
       const report = await node(installed, pathOf('under-mocks.mjs'), installed, mock, backend);
@@ -30,6 +32,9 @@ describe.each(MOCKS)('with %s', (mock) => {
     },
   );
 });
+
+/** esbuild makes these only outside node_modules, so no user sees them. */
+const OWN_CODE_REMARKS = ['empty-import-meta', 'ignored-bare-import'];
 
 const SERVE = `tour(lib.createServer).then(console.log)`;
 const RUN_LUA = `console.log(lib.createLua().run('return cjson.encode({ 6 * 7 })'))`;
@@ -68,8 +73,7 @@ describe.each(PROGRAMS)('%s, bundled and far from node_modules', (home, program,
       tsconfigRaw: {},
       ...{ bundle: true, platform: 'node', format, minify, outfile, logLevel: 'silent' },
     });
-    // Outside node_modules, esbuild remarks on what the addon loader is ready for.
-    expect(warnings.filter(({ id }) => id !== 'empty-import-meta')).toEqual([]);
+    expect(warnings.filter(({ id }) => !OWN_CODE_REMARKS.includes(id))).toEqual([]);
     expect(await node(dir, outfile)).toBe(`${output}\n`);
     if (program !== RUN_LOOP) expect(readFileSync(outfile, 'utf8')).toContain('PUC-Rio');
   });
