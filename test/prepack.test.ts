@@ -76,8 +76,9 @@ describe.skipIf(process.platform === 'win32')('packing', () => {
     });
     copy('packages/cli/bin');
     write(`${cwd}/node_modules/@tiny-redis/resp/package.json`, read('packages/resp/package.json'));
+    const underNpx = { cwd, npm_execpath: '/npm/bin/npm-cli.js' };
     const unpack = 'tar -xzOf a.tgz package/package.json package/dist/index.cjs';
-    const { stdout } = run(`node "${pnpm}" pack --out a.tgz >&2 && ${unpack}`, { cwd });
+    const { stdout } = run(`node "${pnpm}" pack --out a.tgz >&2 && ${unpack}`, underNpx);
     expect(JSON.parse(stdout).dependencies['@tiny-redis/resp']).toMatch(/^\^\d/);
   });
 });
