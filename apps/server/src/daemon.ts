@@ -7,20 +7,20 @@ import type { Readable } from 'node:stream';
 import { deserialize, serialize } from 'node:v8';
 import type { Invocation } from '@tiny-redis/server/internal';
 
-const MARKER = 'TINY_REDIS_DAEMON';
+/** An argument and not a variable, which Deno may have no permission to read. */
+const MARKER = '--run-as-daemon';
 const STANDARD_INPUT = 0;
 const REPORT_PIPE = 3;
 const READY = 'ready';
 
-export const isDaemon = process.env[MARKER] !== undefined;
+export const isDaemon = process.argv[2] === MARKER;
 
 /** Resolves when the daemon serves, and rejects with its reason when it has failed and ended. */
 export async function startDaemon(invocation: Invocation): Promise<void> {
   const { spawn } = await import('node:child_process');
-  const child = spawn(process.execPath, [...process.execArgv, process.argv[1]], {
+  const child = spawn(process.execPath, [...process.execArgv, process.argv[1], MARKER], {
     detached: true,
     windowsHide: true,
-    env: { ...process.env, [MARKER]: '1' },
     stdio: ['pipe', 'ignore', 'ignore', 'pipe'],
   });
   const ended = new Promise<string>((resolve) => {
@@ -30,8 +30,12 @@ export async function startDaemon(invocation: Invocation): Promise<void> {
   // If the child is gone, its end says why.
   child.stdin?.on('error', () => {}).end(serialize(invocation));
   const pipe = child.stdio[REPORT_PIPE] as Readable;
-  const report = (await pipe.setEncoding('utf8').toArray()).join('');
-  if (report === READY) return child.unref();
+  let report = '';
+  for await (const text of pipe.setEncoding('utf8') as AsyncIterable<string>) {
+    report += text;
+    // On Deno the pipe stays open for as long as the daemon runs.
+    if (report === READY) return child.unref();
+  }
   const end = await ended;
   throw new Error(report || `The daemon ended before it was ready: ${end}`);
 }

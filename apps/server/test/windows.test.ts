@@ -7,7 +7,7 @@ import { ask, binary, freePort, launch, serve, temporaryDirectory } from './runn
 /** No program can send a console's signals through Node, so this raises those named on its input. */
 const WINDOWS = `
   Object.defineProperty(process, 'platform', { value: 'win32' });
-  if (!process.env.TINY_REDIS_DAEMON) process.stdin.on('data', (name) => process.emit(String(name))).unref();
+  if (!process.argv.includes('--run-as-daemon')) process.stdin.on('data', (name) => process.emit(String(name))).unref();
 `;
 
 async function launchOnWindows(...flags) {

@@ -136,7 +136,10 @@ export class Session {
       work = work.then(step).catch(lose);
     };
     socket.on('error', (failure) => inOrder(() => lose(lossOf(failure))));
-    socket.on('close', () => inOrder(() => lose(new Error('Server closed the connection'))));
+    const closed = (): void => inOrder(() => lose(new Error('Server closed the connection')));
+    // On Deno, a TLS socket refused after its handshake ends, perhaps already has, and never closes.
+    socket.on('end', closed).on('close', closed);
+    if (socket.readableEnded) closed();
     socket.on('data', (chunk: Buffer) =>
       inOrder(async () => {
         let answered = false;
