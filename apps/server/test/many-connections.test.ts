@@ -10,10 +10,7 @@ const CONNECTIONS = 10_000;
 const OPENED_AT_ONCE = 100;
 
 const fileLimit = spawnSync('sh', ['-c', 'ulimit -n'], { encoding: 'utf8' }).stdout;
-const hasDescriptors =
-  process.platform === 'win32' ||
-  /unlimited/.test(fileLimit) ||
-  Number(fileLimit) > CONNECTIONS + 200;
+const hasDescriptors = /unlimited/.test(fileLimit) || Number(fileLimit) > CONNECTIONS + 200;
 
 async function ping(socket) {
   socket.write('PING\r\n');

@@ -4,17 +4,20 @@ import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { cpuSeconds, familyBytes, parseCoreList, residentBytes } from './proc.ts';
 
+// Wine shows its host's /proc, whose process ids are not those of Windows.
+const inProc = (name) => process.platform === 'linux' && existsSync(`/proc/self/${name}`);
+
 test('a core list has ranges and single cores', () => {
   expect(parseCoreList('0-2,7,10-11')).toEqual([0, 1, 2, 7, 10, 11]);
 });
 
-test.runIf(existsSync('/proc/self/schedstat'))("the readings agree with Node's own", () => {
+test.runIf(inProc('schedstat'))("the readings agree with Node's own", () => {
   const { user, system } = process.cpuUsage();
   expect(cpuSeconds(process.pid) / ((user + system) / 1e6)).toBeCloseTo(1, 0);
   expect(residentBytes(process.pid) / process.memoryUsage.rss()).toBeCloseTo(1, 0);
 });
 
-test.runIf(existsSync('/proc/self/smaps_rollup'))(
+test.runIf(inProc('smaps_rollup'))(
   "a child's memory counts towards its family",
   async ({ onTestFinished }) => {
     const before = familyBytes(process.pid);
