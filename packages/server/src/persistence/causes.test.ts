@@ -1,6 +1,6 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { temporaryDirectory } from '../../test/temporary-files.ts';
 import { createServer } from '../index.ts';
 
@@ -8,11 +8,14 @@ test('an embedded server, which has no log, says why its files failed', async ()
   const dir = temporaryDirectory();
   const { call, close } = await createServer({ dir, save: '60 1', enableDebugCommand: 'yes' });
   onTestFinished(close);
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
   expect(() => call('DEBUG', 'RELOAD', 'NOSAVE')).toThrow(/^ERR Error trying to load.*ENOENT/);
   writeFileSync(join(dir, 'appendonlydir'), '');
   expect(() => call('BGREWRITEAOF')).toThrow(/^ERR Can't execute.*(ENOTDIR|EEXIST)/);
   rmSync(dir, { recursive: true });
   expect(() => call('BGSAVE')).toThrow('ENOENT');
   expect(() => call('SET', 'a', '1')).toThrow(/^MISCONF.*ENOENT/);
+  expect(warn.mock.calls.join()).toMatch(/rewrite failed[^]*Could not save/);
   mkdirSync(dir);
 });

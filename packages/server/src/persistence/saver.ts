@@ -88,7 +88,9 @@ export class Saver {
     try {
       replaceFile(this.path, this.asidePath(), (write) => this.snapshots.writeAll(write));
     } catch (error) {
-      return this.logFailure(this.path, error);
+      const message = `Could not save ${this.path}: ${reasonOf(error)}`;
+      log.warning(message);
+      return message;
     }
     log.notice('DB saved on disk');
     this.succeed(keyspace.writes.changes);
@@ -180,13 +182,8 @@ export class Saver {
     this.failedAt = this.parts.clock.elapsed;
     this.failure = error;
     this.reportHealth();
-    return this.logFailure(path, error);
-  }
-
-  private logFailure(path: string, error: unknown): string {
-    const message = `Could not save ${path}: ${reasonOf(error)}`;
-    this.parts.log.warning(message);
-    return message;
+    this.parts.log.failure(`Could not save ${path}`, error);
+    return `Could not save ${path}: ${reasonOf(error)}`;
   }
 
   private reportHealth(): void {

@@ -88,6 +88,6 @@ export class TraceWriter {
   }
 
   private reportFailure({ path }: Trace, error: unknown): void {
-    this.log.warning(`Cannot write the event-loop trace to ${path}: ${(error as Error).message}`);
+    this.log.failure(`Cannot write the event-loop trace to ${path}`, error);
   }
 }

@@ -165,7 +165,7 @@ export class AppendOnlyLog {
     try {
       this.followSetting();
     } catch (error) {
-      this.parts.log.warning(`appendonly is set back to no: ${reasonOf(error)}`);
+      this.parts.log.failure('appendonly is set back to no', error);
       this.parts.config.set([['appendonly', 'no']]);
     }
   }

@@ -1,5 +1,4 @@
 import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
-import { reasonOf } from '../../config/config-error.ts';
 import type { CoreParts } from '../../core.ts';
 import { Hooks } from '../../hooks.ts';
 import { discardFile, writeFully } from '../durable-files.ts';
@@ -171,6 +170,6 @@ export class Rewriter {
     this.cancel();
     this.failures++;
     this.failedAt = this.parts.clock.elapsed;
-    this.parts.log.warning(`Background AOF rewrite failed: ${reasonOf(error)}`);
+    this.parts.log.failure('Background AOF rewrite failed', error);
   }
 }
