@@ -61,9 +61,10 @@ test('with no tracer, only the timers read the clock', async () => {
   loop.createFileEvent(await readySocket(loop), ae.READABLE, () => {});
   loop.setBeforeSleep(() => {});
   loop.setTracer(undefined);
-  monotonicNow.mockClear();
+  for (const clock of [monotonicNow, readClock]) clock.mockClear();
   expect(loop.processEvents(WHOLE)).toBe(1);
-  expect(monotonicNow).toHaveBeenCalledTimes(1);
+  expect(readClock).toHaveBeenCalledTimes(1);
+  expect(monotonicNow).not.toHaveBeenCalled();
 });
 
 test('a handler that throws is reported, and one that removes the tracer is not', () => {
