@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { monotonicNow, sleep } from '../src/clock.ts';
+import { monotonicNow, readClock, sleep } from '../src/clock.ts';
 import * as ae from '../src/index.ts';
 import { backends, openLoop, readySocket, until } from './loops.ts';
 
 vi.mock('../src/clock.ts', async (original) => {
   const clock = await original();
-  return { ...clock, monotonicNow: vi.fn(clock.monotonicNow) };
+  return { ...clock, monotonicNow: vi.fn(clock.monotonicNow), readClock: vi.fn(clock.readClock) };
 });
 
 const WHOLE = ae.ALL_EVENTS | ae.CALL_BEFORE_SLEEP | ae.CALL_AFTER_SLEEP | ae.DONT_WAIT;
