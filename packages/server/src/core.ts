@@ -12,6 +12,7 @@ import { Cron } from './cron/cron.ts';
 import { CommandTable } from './dispatch/command-table.ts';
 import { Dispatcher } from './dispatch/dispatcher.ts';
 import { Effects } from './dispatch/effects.ts';
+import { Ledger } from './ledger.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { Log } from './log.ts';
 import { Info } from './metrics/info.ts';
@@ -30,6 +31,7 @@ export interface Core {
   readonly clock: ServerClock;
   readonly loop: EventLoop;
   readonly keyspace: Keyspace;
+  readonly ledger: Ledger;
   readonly stats: Stats;
   readonly info: Info;
   readonly latency: LatencyRecorder;
@@ -98,6 +100,7 @@ export function createCore(
   return {
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
     ...{ clients, network, cron, ownsThread, turn, lifecycle, tls },
+    ledger: new Ledger(),
     info: new Info(),
     latency: new LatencyRecorder(settings, clock),
     listeners: new Listeners(network, tls, settings, log),

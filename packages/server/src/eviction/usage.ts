@@ -21,13 +21,13 @@ export class MemoryUsage {
 
   private readonly heap: { readonly used: number };
 
-  constructor(private readonly parts: CoreParts<'keyspace' | 'network' | 'clients'>) {
+  constructor(private readonly parts: CoreParts<'keyspace' | 'network' | 'clients' | 'ledger'>) {
     this.heap = parts.keyspace.storage.heap;
     this.measure();
   }
 
   get used(): number {
-    return this.fixed + this.heap.used;
+    return this.fixed + this.heap.used + this.parts.ledger.limited;
   }
 
   /** The buffered input and unsent output of the replicas, and of all other clients. */
