@@ -26,7 +26,12 @@ export type Parse<Result = void> = Generator<void, Result, void>;
 /** In place of a length or position: the piece is not all there yet. */
 export const MORE = -1;
 
+/** Takes a line about a fault that the reader has mended. */
+export type Warn = (message: string) => void;
+
 const MAX_STRING_BYTES = 2 ** 31 - 1;
+/** A file may have one fault in each of a million keys. */
+const MOST_WARNINGS = 10;
 
 /**
  * A window on the input. A piece is read whole or not at all, and then `needed` is the least that
@@ -43,9 +48,19 @@ export class Input {
   private origin = 0;
   private summed = 0;
   private readonly crc = new Crc64();
+  private warnings = 0;
+
+  constructor(private readonly onWarning?: Warn) {}
 
   get offset(): number {
     return this.origin + this.at;
+  }
+
+  /** Reports a fault that does not stop the reading. */
+  warn(fault: string): void {
+    if (++this.warnings > MOST_WARNINGS) return;
+    const last = this.warnings === MOST_WARNINGS ? ' (further warnings are left out)' : '';
+    this.onWarning?.(`at offset ${this.offset}: ${fault}${last}`);
   }
 
   open(bytes: Uint8Array, start: number, end: number): void {

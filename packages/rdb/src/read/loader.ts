@@ -7,7 +7,7 @@ import {
 } from '@tiny-redis/keyspace/internal';
 import { Feeder } from './feeder.ts';
 import { NOT_GIVEN, readFile, type FileVisitor } from './file.ts';
-import { Input } from './input.ts';
+import { Input, type Warn } from './input.ts';
 import { RdbError } from './rdb-error.ts';
 import { ValueBuilder } from './value-builder.ts';
 
@@ -20,6 +20,7 @@ export interface RdbLoaderOptions {
   duplicates?: 'refuse' | 'replace';
   onAux?(name: string, value: string): void;
   onFunction(source: string): void;
+  onWarning?: Warn;
 }
 
 /** Stores the keys of a file in databases. */
@@ -97,7 +98,7 @@ export class RdbLoader {
   private abandoned = false;
 
   constructor(keyspace: Keyspace, options: RdbLoaderOptions) {
-    const input = new Input();
+    const input = new Input(options.onWarning);
     this.builder = new ValueBuilder(keyspace);
     this.store = new KeyStore(keyspace, this.builder, options);
     this.feeder = new Feeder(input, readFile(input, this.builder, this.store));

@@ -16,7 +16,7 @@ import { Crc64 } from '../crc64.ts';
 import * as format from '../format.ts';
 import { Collections } from './collections.ts';
 import { resume } from './feeder.ts';
-import { Input, MORE, nameFrom, type Parse } from './input.ts';
+import { Input, MORE, nameFrom, type Parse, type Warn } from './input.ts';
 import { RdbError } from './rdb-error.ts';
 import { prereleaseFunctionError } from './refusals.ts';
 import { Text } from './text.ts';
@@ -41,10 +41,11 @@ export function restoreValue(
   key: Slice,
   payload: Slice,
   expiry: Int64,
+  onWarning?: Warn,
 ): EntryRef {
   const builder = new ValueBuilder(keyspace);
   try {
-    const string = parse(payload, (input) => readValue(input, builder));
+    const string = parse(payload, (input) => readValue(input, builder), onWarning);
     if (string !== undefined) return db.setString(key, string, expiry);
     return db.put(key, builder.type, builder.take(), expiry);
   } finally {
@@ -67,9 +68,13 @@ export function readFunctions(payload: Slice): string[] {
   return parse(payload, readLibraries);
 }
 
-function parse<Result>(payload: Slice, parser: (input: Input) => Parse<Result>): Result {
+function parse<Result>(
+  payload: Slice,
+  parser: (input: Input) => Parse<Result>,
+  onWarning?: Warn,
+): Result {
   const length = Math.max(payload.length - format.PAYLOAD_FOOTER_BYTES, 0);
-  const input = new Input();
+  const input = new Input(onWarning);
   input.open(bytesAt(payload.view, payload.start, length), 0, length);
   const step = resume(parser(input), input);
   if (step.done === true) return step.value;

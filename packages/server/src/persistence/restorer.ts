@@ -72,6 +72,7 @@ export class Restorer {
       dropExpired: true,
       duplicates: merge ? 'replace' : 'refuse',
       onFunction: (source) => this.libraries.load(source, merge),
+      onWarning: (message) => log.warning(`Loading ${path} ${message}`),
     });
     let reached = 0;
     try {

@@ -91,7 +91,8 @@ function restore(client: Client, parts: RestoreParts): void {
     return reply.ok();
   }
 
-  const entry = decode(parts, () => restoreValue(keyspace, db, key, payload, expiry));
+  const warn = (message: string): void => parts.log.warning(`RESTORE read a payload ${message}`);
+  const entry = decode(parts, () => restoreValue(keyspace, db, key, payload, expiry, warn));
   keyspace.access.begin(entry);
   if (idleSeconds !== undefined) keyspace.access.setIdleSeconds(entry, idleSeconds);
   if (frequency !== undefined) keyspace.access.setFrequency(entry, frequency);

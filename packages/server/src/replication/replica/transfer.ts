@@ -29,7 +29,7 @@ export class Transfer {
 
   constructor(
     header: string,
-    private readonly parts: ReplicaParts<'keyspace' | 'libraries' | 'config'>,
+    private readonly parts: ReplicaParts<'keyspace' | 'libraries' | 'config' | 'log'>,
   ) {
     const form = /^\$(?:EOF:(.{40})|(\d{1,15}))$/s.exec(header);
     if (form === null) throw new Error(`A payload was due, but the primary sent ${header}`);
@@ -40,6 +40,7 @@ export class Transfer {
       databases: this.databases,
       dropExpired: false,
       onFunction: (source) => this.sources.push(source),
+      onWarning: (message) => parts.log.warning(`Loading the primary's data ${message}`),
       onAux: (name, value) => name === 'repl-stream-db' && this.selectForStream(Number(value)),
     });
   }
