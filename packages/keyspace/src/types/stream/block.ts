@@ -6,9 +6,10 @@
  *          | flags | id | size | pairs | name | value ...     with names of its own
  *
  * The header's numbers have 32 bits; `first` and `last` say where those entries start. The base id
- * and the shared names are those of the first entry. Other numbers are varints, and a name or value
- * is its length and its bytes. An id is its time after the base and its sequence number, or 16
- * bytes if either is large. `size` counts the bytes after it. A deleted entry is only flagged.
+ * is the first entry's, and so are the shared names, unless a file gave others. Other numbers are
+ * varints, and a name or value is its length and its bytes. An id is its time after the base and
+ * its sequence number, or 16 bytes if either is large. `size` counts the bytes after it. A deleted
+ * entry is only flagged.
  */
 import { NO_BYTES, point, standsAt, writeSlice, type Slice } from '../../bytes/slice.ts';
 import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
@@ -35,6 +36,18 @@ const MAX_VARINT = 2 ** 31 - 1;
 export interface FieldList {
   readonly count: number;
   at(index: number): Slice;
+  readonly placement?: Placement;
+}
+
+/**
+ * Where a file has put an entry. To follow that, and not the settings, keeps the names that entries
+ * share from being copied or compared for each of them, which the file's size would not bound.
+ */
+export interface Placement {
+  readonly startsBlock: boolean;
+  /** What its block shares: fields whose values are empty. */
+  readonly names: FieldList;
+  readonly sharesNames: boolean;
 }
 
 function varintBytes(value: number): number {
@@ -50,6 +63,11 @@ function stringBytes(fields: FieldList, from: number, step: number): number {
   return bytes;
 }
 
+function bodyBytes(fields: FieldList, from: number, ownNames: boolean): number {
+  if (!ownNames) return stringBytes(fields, from + 1, 2);
+  return varintBytes((fields.count - from) >> 1) + stringBytes(fields, from, 1);
+}
+
 /** A window on one block at a time, and on one entry in it. */
 export class Block {
   ref: Ref = NO_REF;
@@ -58,6 +76,7 @@ export class Block {
   /** Of the entry that `load` read. */
   readonly id = new StreamId();
   deleted = false;
+  ownNames = false;
   /** Where the entry after it starts. */
   next = 0;
 
@@ -66,15 +85,15 @@ export class Block {
   private at = 0;
   private entryAt = 0;
   private namesAt = 0;
-  private ownNames = false;
   private weightWritten = 0;
 
   constructor(private readonly heap: Heap) {}
 
   /** The bytes of a block that holds only this entry. */
   static bytesFor(fields: FieldList, from: number): number {
-    const body = stringBytes(fields, from + 1, 2);
-    const names = varintBytes((fields.count - from) >> 1) + stringBytes(fields, from, 2);
+    const shared = fields.placement?.names ?? fields;
+    const body = bodyBytes(fields, from, fields.placement?.sharesNames === false);
+    const names = varintBytes((shared.count - from) >> 1) + stringBytes(shared, from, 2);
     return NAMES + names + 1 + ID_BYTES + varintBytes(body) + body;
   }
 
@@ -116,11 +135,12 @@ export class Block {
   format(ref: Ref, id: StreamId, fields: FieldList, from: number): void {
     id.write(this.heap.view(ref), offsetOf(ref) + BASE);
     this.open(ref);
-    const pairs = (fields.count - from) >> 1;
+    const shared = fields.placement?.names ?? fields;
+    const pairs = (shared.count - from) >> 1;
     this.at = this.start + NAMES;
     this.weightWritten = EMPTY_NODE_WEIGHT + integerWeight(pairs);
     this.writeVarint(pairs);
-    this.writeStrings(fields, from, 2);
+    this.writeStrings(shared, from, 2);
     this.put(USED, this.at - this.start);
     this.put(FIRST, this.at - this.start);
     this.put(LIVE, 0);
@@ -131,10 +151,8 @@ export class Block {
   /** Adds an entry, and moves the block if it lacks room: `ref` tells where to. */
   append(id: StreamId, fields: FieldList, from: number): void {
     const pairs = (fields.count - from) >> 1;
-    const own = !this.sharesNames(fields, from);
-    const size = own
-      ? varintBytes(pairs) + stringBytes(fields, from, 1)
-      : stringBytes(fields, from + 1, 2);
+    const own = !(fields.placement?.sharesNames ?? this.sharesNames(fields, from));
+    const size = bodyBytes(fields, from, own);
     const later = id.time - this.base.time;
     const wide = !Number.isSafeInteger(id.time) || later > MAX_VARINT || id.sequence > MAX_VARINT;
     const idBytes = wide ? ID_BYTES : varintBytes(later) + varintBytes(id.sequenceLow);
@@ -209,7 +227,12 @@ export class Block {
 
   /** Starts on the loaded entry's fields, and returns how many pairs there are. */
   beginFields(): number {
-    if (this.ownNames) return this.readVarint();
+    return this.ownNames ? this.readVarint() : this.beginNames();
+  }
+
+  /** Starts on the names that the block shares, for `readName`, and returns how many there are. */
+  beginNames(): number {
+    this.ownNames = false;
     const valuesAt = this.at;
     this.at = this.start + NAMES;
     const pairs = this.readVarint();
