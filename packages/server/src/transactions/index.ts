@@ -21,7 +21,9 @@ const INHERITED =
   FLAG.stale;
 
 export function addTransactions(
-  parts: CoreParts<'commands' | 'keyspace' | 'dispatcher' | 'clients' | 'config' | 'log'>,
+  parts: CoreParts<
+    'commands' | 'keyspace' | 'dispatcher' | 'clients' | 'config' | 'log' | 'chunks' | 'ledger'
+  >,
 ): Watches {
   const watches = new Watches(parts.keyspace);
   const transactions = new Transactions(watches, parts);

@@ -3,6 +3,7 @@ import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import { FLAG, type Command } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
+import type { QueueParts } from './request-queue.ts';
 import { Transaction } from './transaction.ts';
 import type { Watches } from './watches.ts';
 
@@ -15,20 +16,21 @@ export class Transactions {
 
   constructor(
     private readonly watches: Watches,
-    private readonly parts: CoreParts<'dispatcher' | 'clients' | 'config' | 'log'>,
+    private readonly parts: QueueParts & CoreParts<'dispatcher' | 'clients' | 'config' | 'log'>,
   ) {
     parts.clients.onReset.add((client) => this.discard(client));
     parts.dispatcher.onRefusal.add((client, error) => this.onRefusal(client, error));
   }
 
   begin(client: Client): void {
-    client.transaction = new Transaction();
+    client.transaction = new Transaction(this.parts);
     this.count(1);
   }
 
   discard(client: Client): void {
     this.watches.release(client);
     if (client.transaction === undefined || client.transaction.executing) return;
+    client.transaction.queue.clear();
     client.transaction = undefined;
     this.count(-1);
   }
@@ -44,10 +46,10 @@ export class Transactions {
       if (changed) return client.reply.nullArray();
       transaction.executing = true;
       client.reply.array(transaction.queue.length);
-      for (const queued of transaction.queue) {
-        client.args = queued.args;
-        this.run(client, queued.command);
-      }
+      transaction.queue.forEach((command, queued) => {
+        client.args = queued;
+        this.run(client, command);
+      });
     } finally {
       client.args = args;
       transaction.executing = false;
@@ -77,8 +79,7 @@ export class Transactions {
   private readonly enqueue = (client: Client, command: Command): boolean => {
     const { transaction, link } = client;
     if (transaction === undefined || NEVER_QUEUED.has(command.name)) return false;
-    if (!transaction.spoiled)
-      transaction.add(command, client.args.clone(), command.flagsFor(client));
+    if (!transaction.spoiled) transaction.add(command, client.args, command.flagsFor(client));
     client.reply.simple('QUEUED');
     if (transaction.bytes > this.parts.config.values.clientQueryBufferLimit && !client.replaying) {
       this.parts.log.warning(
