@@ -63,6 +63,15 @@ export class CommandReader implements ArgumentLayout {
     }
   }
 
+  /** Goes back to an earlier `offset`. */
+  rewind(offset: number): void {
+    if (offset < this.origin) {
+      this.origin = offset;
+      this.end = 0;
+    }
+    this.at = offset - this.origin;
+  }
+
   private skipAnnotation(): number {
     const length = this.bytes.subarray(this.at, this.end).indexOf(LF);
     if ((length < 0 ? this.end - this.at : length) > MAX_ANNOTATION_BYTES) {

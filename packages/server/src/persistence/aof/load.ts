@@ -9,6 +9,8 @@ import { CommandReader, type ReadAt } from './command-reader.ts';
 import { Damage, unloadable } from './damage.ts';
 import { Replayer, type ReplayerParts } from './replayer.ts';
 
+const MAX_LISTED_FAILURES = 10;
+
 export type LoadParts = ReplayerParts & CoreParts<'log'> & { readonly libraries: StoredLibraries };
 
 interface Source {
@@ -29,18 +31,26 @@ function* loadFile({ path, size, before }: Source, parts: LoadParts): Generator<
   const fd = openSync(path, 'r');
   const read: ReadAt = (into, position) => readSync(fd, into, 0, into.length, position);
   let offset = 0;
+  let failures = 0;
   try {
     if (beginsWithRdb(read)) {
       const loader = new RdbLoader(parts.keyspace, {
         // A later command may have been given while the key was still alive.
         dropExpired: false,
+        onWarning: (message) => parts.log.warning(`Loading ${path} ${message}`),
         onFunction: (source) => parts.libraries.load(source),
       });
       for (offset of readRdbFile(fd, loader)) yield before + offset;
     }
     const reader = new CommandReader(read, offset, size);
-    const replayer = new Replayer(reader, parts);
-    while (replayer.step()) yield before + (offset = reader.offset);
+    const replayer = new Replayer(reader, parts, (cause, at) => {
+      if (++failures <= MAX_LISTED_FAILURES)
+        parts.log.warning(`In ${path} at offset ${at}, ${cause}`);
+    });
+    while (replayer.step()) yield before + (offset = Math.max(offset, replayer.validUpTo));
+    if (failures > 0) {
+      parts.log.failure(`Writes may be missing from ${path}`, `${failures} of its commands failed`);
+    }
     return replayer.validUpTo;
   } catch (error) {
     const located = error instanceof Damage || error instanceof RdbError;

@@ -7,16 +7,15 @@ import type { CommandReader } from './command-reader.ts';
 import { Damage } from './damage.ts';
 
 const STEP_BYTES = 128 * 1024;
+/** The log is sound, and this server is too small for it. Going on would lose or misplace data. */
+const LACKS_ROOM = /^(OOM |ERR DB index is out of range)/;
 
 export type ReplayerParts = CoreParts<
   'clients' | 'commands' | 'config' | 'dispatcher' | 'effects' | 'keyspace' | 'stats'
 >;
 
-interface Logged {
-  readonly command: Command;
-  readonly args: Args;
-  readonly offset: number;
-}
+/** Hears of a command that ran and failed. */
+export type OnFailure = (cause: string, offset: number) => void;
 
 /** A log holds changes to data. It may not steer the server or a connection. */
 export function belongsInLog({ flags, group }: Command): boolean {
@@ -28,12 +27,16 @@ export function belongsInLog({ flags, group }: Command): boolean {
 export class Replayer {
   private readonly client: Client;
   private readonly args = new Args();
-  /** Nothing of a transaction runs until its EXEC has been read. */
-  private transaction: { offset: number; queue: Logged[] } | undefined = undefined;
+  /**
+   * Nothing of a transaction runs until its EXEC has been seen. So it is read twice, first to check
+   * that it is `whole`, and takes no memory however long it is.
+   */
+  private transaction: { start: number; body: number; whole: boolean } | undefined = undefined;
 
   constructor(
     private readonly reader: CommandReader,
     private readonly parts: ReplayerParts,
+    private readonly onFailure: OnFailure,
   ) {
     this.client = parts.clients.create();
     this.client.replaying = true;
@@ -41,7 +44,7 @@ export class Replayer {
 
   /** Where the last whole command or transaction ends. */
   get validUpTo(): number {
-    return this.transaction?.offset ?? this.reader.offset;
+    return this.transaction?.start ?? this.reader.offset;
   }
 
   /** Runs some commands, and returns whether more may follow. Throws `Damage`. */
@@ -49,8 +52,9 @@ export class Replayer {
     const { reader } = this;
     const restore = this.muffle();
     try {
-      for (const stop = reader.offset + STEP_BYTES; reader.offset < stop;) {
+      for (let left = STEP_BYTES; left > 0;) {
         if (!reader.next()) return false;
+        left -= reader.offset - reader.start;
         this.args.load(reader);
         this.take(this.args, reader.start);
       }
@@ -69,14 +73,14 @@ export class Replayer {
       throw new Damage(`wrong number of arguments for '${name}'`, offset);
     }
     if (name === 'multi' && transaction === undefined) {
-      this.transaction = { offset, queue: [] };
+      this.transaction = { start: offset, body: this.reader.offset, whole: false };
     } else if (name === 'exec' && transaction !== undefined) {
-      for (const logged of transaction.queue) this.run(logged.command, logged.args, logged.offset);
-      this.transaction = undefined;
+      if (transaction.whole) this.transaction = undefined;
+      else this.reader.rewind(transaction.body);
+      transaction.whole = true;
     } else if (!belongsInLog(command)) {
       throw new Damage(`'${name}' is out of place`, offset);
-    } else if (transaction === undefined) this.run(command, args, offset);
-    else transaction.queue.push({ command, args: args.clone(), offset });
+    } else if (transaction === undefined || transaction.whole) this.run(command, args, offset);
   }
 
   private run(command: Command, args: Args, offset: number): void {
@@ -87,9 +91,11 @@ export class Replayer {
     const error = command.failed === failed ? undefined : this.errorText();
     client.reply.clear();
     if (error === undefined) return;
-    // Redis before 7 logged whole scripts, even those that failed after a write.
-    if (command.name.startsWith('eval') && !error.startsWith('NOSCRIPT')) return;
-    throw new Damage(`'${command.name}' failed: ${error}`, offset);
+    const cause = `'${command.name}' failed: ${error}`;
+    // A script chooses its own error, and Redis before 7 logged even those that failed.
+    const lacksRoom = LACKS_ROOM.test(error) && !command.name.startsWith('eval');
+    if (lacksRoom || command.name === 'select') throw new Damage(cause, offset);
+    this.onFailure(cause, offset);
   }
 
   private errorText(): string {
