@@ -1,5 +1,6 @@
 import { copyBytes, type Slice } from '@tiny-redis/keyspace/internal';
 import { allocateBuffer } from '../clients/chunk-pool.ts';
+import type { Ledger } from '../ledger.ts';
 
 const BLOCK_BYTES = 64 * 1024;
 
@@ -11,6 +12,11 @@ export class Backlog {
   /** All are full but the last. */
   private readonly blocks: DataView[] = [];
   private spare: DataView | undefined = undefined;
+  /** Its entries in the ledger. */
+  private limited = 0;
+  private exempt = 0;
+
+  constructor(private readonly ledger: Ledger) {}
 
   get memory(): number {
     return this.blocks.length * BLOCK_BYTES;
@@ -24,6 +30,7 @@ export class Backlog {
         this.trim(limit);
         blocks.push(this.spare ?? allocateBuffer(BLOCK_BYTES));
         this.spare = undefined;
+        this.account(limit);
       }
       const at = this.length % BLOCK_BYTES;
       const piece = Math.min(length - done, BLOCK_BYTES - at);
@@ -38,6 +45,12 @@ export class Backlog {
       this.spare = this.blocks.shift();
       this.length -= BLOCK_BYTES;
     }
+    this.account(limit);
+  }
+
+  release(): void {
+    this.blocks.length = this.length = 0;
+    this.account(0);
   }
 
   /** The last `bytes` bytes, in pieces that hold until the next change. */
@@ -50,5 +63,15 @@ export class Backlog {
       at += length;
     }
     return pieces;
+  }
+
+  /** As in Redis, it counts against `maxmemory` up to its limit, and no further. */
+  private account(limit: number): void {
+    const { ledger, memory } = this;
+    const limited = Math.min(memory, limit);
+    ledger.limited += limited - this.limited;
+    ledger.exempt += memory - limited - this.exempt;
+    this.limited = limited;
+    this.exempt = memory - limited;
   }
 }

@@ -1,6 +1,7 @@
 import { sliceOf, textOf } from '@tiny-redis/resp/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Ledger } from '../ledger.ts';
 import { History } from './history.ts';
 
 const read = (pieces) => pieces?.map(textOf).join('');
@@ -9,7 +10,8 @@ test('the backlog gives back any of the latest bytes up to its size, and stays n
   const writes = fc.array(fc.nat(150_000), { maxLength: 12 });
   fc.assert(
     fc.property(fc.integer({ min: 1, max: 200_000 }), writes, fc.nat(), (size, lengths, pick) => {
-      const history = new History({ replBacklogSize: size });
+      const ledger = new Ledger();
+      const history = new History({ replBacklogSize: size }, ledger);
       history.restart();
       let all = '';
       lengths.forEach((length, i) => {
@@ -21,13 +23,17 @@ test('the backlog gives back any of the latest bytes up to its size, and stays n
       expect(read(history.since(history.id, from + 1)) === all.slice(from)).toBe(true);
       expect(history.backlog.memory).toBeLessThanOrEqual(size + 128 * 1024);
       expect(history.since(history.id, all.length + 2)).toBeUndefined();
+      expect(ledger.limited).toBe(Math.min(size, history.backlog.memory));
+      expect(ledger.limited + ledger.exempt).toBe(history.backlog.memory);
+      history.forget();
+      expect(ledger).toMatchObject({ limited: 0, exempt: 0 });
     }),
     { numRuns: 40 },
   );
 });
 
 test('after a promotion, the old id holds only up to the point of parting', () => {
-  const history = new History({ replBacklogSize: 1000 });
+  const history = new History({ replBacklogSize: 1000 }, new Ledger());
   history.restart('old', 10);
   history.append(sliceOf('shared'));
   history.branch();

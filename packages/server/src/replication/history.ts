@@ -1,6 +1,7 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import type { Settings } from '../config/config.ts';
 import { Hooks } from '../hooks.ts';
+import type { Ledger } from '../ledger.ts';
 import { randomId } from '../metrics/process-info.ts';
 import { Backlog } from './backlog.ts';
 
@@ -24,7 +25,10 @@ export class History {
 
   private currentId: string | undefined = undefined;
 
-  constructor(private readonly settings: Pick<Settings, 'replBacklogSize'>) {}
+  constructor(
+    private readonly settings: Pick<Settings, 'replBacklogSize'>,
+    private readonly ledger: Ledger,
+  ) {}
 
   /** Made when first asked for, since loading the source of randomness would slow every start. */
   get id(): string {
@@ -42,7 +46,8 @@ export class History {
   restart(id: string = randomId(), offset: number = this.offset): void {
     this.rename(id);
     this.offset = offset;
-    this.backlog = new Backlog();
+    this.backlog?.release();
+    this.backlog = new Backlog(this.ledger);
   }
 
   /** Goes on under another id, and disowns the earlier ones. */

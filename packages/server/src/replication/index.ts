@@ -14,7 +14,7 @@ type Features = Omit<
 /** Adds both halves of replication. A replica may have replicas, so both can be at work at once. */
 export function addReplication(core: Core, features: Features): void {
   const { clients, config, info } = core;
-  const history = new History(config.values);
+  const history = new History(config.values, core.ledger);
   const role = new Role();
 
   const tellRole = (client: Client): void => {

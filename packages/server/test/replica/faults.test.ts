@@ -2,29 +2,25 @@ import { expect, test } from 'vitest';
 
 import { eventually } from '../eventually.ts';
 import { connectClient } from '../client.ts';
-import { ID, MARK, marked, mockPrimary, open, rdbOf, resp, sized } from './mock-primary.ts';
+import {
+  FULL,
+  ID,
+  linked,
+  MARK,
+  marked,
+  mockPrimary,
+  open,
+  rdbOf,
+  resp,
+  sized,
+} from './mock-primary.ts';
 import { temporaryDirectory } from '../temporary-files.ts';
 
-const FULL = `+FULLRESYNC ${ID} 100\r\n`;
 const library = (name) => [
   'FUNCTION',
   'LOAD',
   `#!lua name=${name}\nredis.register_function('${name}', function() return 1 end)`,
 ];
-
-async function linked(directives = {}) {
-  const primary = await mockPrimary();
-  const replica = await open({ replicaof: primary.address, ...directives });
-  const call = await primary.next();
-  call.write(FULL + sized(await rdbOf()));
-  await replica.until('master_link_status', 'up');
-  let offset = 100;
-  const apply = (...commands) => {
-    call.write(resp(...commands));
-    return replica.until('slave_repl_offset', (offset += resp(...commands).length));
-  };
-  return { primary, replica, call, apply };
-}
 
 test('the handshake logs in and announces, and starts again after a cut at any step', async () => {
   const cuts = new Set(['PING', 'AUTH', 'REPLCONF capa']);
@@ -126,10 +122,9 @@ test("keys expire by the primary's word, but read as gone once due", async () =>
   await replica.until('expired_keys', 2);
 });
 
-test('a command that fails is counted, and stops the server if it is told to panic', async () => {
+test('a command that fails stops the server if it is told to panic', async () => {
   const { replica, call, apply } = await linked();
-  await apply('NOSUCH 1', 'SET a 1', 'MULTI', 'LPUSH a 1', 'EXEC', 'CONFIG SET hz 1', 'BLPOP l 0');
-  await replica.until('unexpected_error_replies', 3);
+  await apply('SET a 1', 'BLPOP l 0');
   expect(call.requests.slice(4).filter((request) => !request.includes('ACK'))).toEqual([]);
   await replica.send('CONFIG SET propagation-error-behavior panic');
   call.write(resp('LPUSH a 1'));

@@ -12,6 +12,7 @@ import type { Directives } from '../test-server.ts';
 
 export const ID = 'a'.repeat(40);
 export const MARK = 'm'.repeat(40);
+export const FULL = `+FULLRESYNC ${ID} 100\r\n`;
 
 export const resp = (...commands: string[]) =>
   commands
@@ -102,4 +103,19 @@ export async function mockPrimary(answer: (request: string) => string | undefine
       return asking()[taken++];
     },
   };
+}
+
+/** A replica of a mock primary, with no data, at offset 100. */
+export async function linked(directives: Directives = {}) {
+  const primary = await mockPrimary();
+  const replica = await open({ replicaof: primary.address, ...directives });
+  const call = await primary.next();
+  call.write(FULL + sized(await rdbOf()));
+  await replica.until('master_link_status', 'up');
+  let offset = 100;
+  const apply = (...commands: string[]) => {
+    call.write(resp(...commands));
+    return replica.until('slave_repl_offset', (offset += resp(...commands).length));
+  };
+  return { primary, replica, call, apply };
 }

@@ -10,7 +10,7 @@ import { createSpool } from './spool.ts';
 import { MarkedTransfer, SizedTransfer, type Transfer } from './transfers.ts';
 
 type Parts = CoreParts<
-  'clock' | 'config' | 'dispatcher' | 'effects' | 'lifecycle' | 'log' | 'loop' | 'turn'
+  'clock' | 'config' | 'dispatcher' | 'effects' | 'ledger' | 'lifecycle' | 'log' | 'loop' | 'turn'
 > & {
   readonly persistence: Pick<Persistence, 'snapshots' | 'loading'>;
   readonly history: History;
@@ -61,7 +61,7 @@ export class FullSyncs {
   private startIfDue(waiting: readonly Replica[]): void {
     const { clock, config, persistence, role } = this.parts;
     if (persistence.snapshots.purpose !== undefined || persistence.loading.incomplete) return;
-    if (role.primary !== undefined && !role.linked) return;
+    if (role.isStale) return;
     const { replDisklessSyncDelay: delay, replDisklessSyncMaxReplicas: enough } = config.values;
     const isFull = enough > 0 && waiting.length >= enough;
     const first = waiting.find(
@@ -78,9 +78,9 @@ export class FullSyncs {
   }
 
   private start(takers: Set<Replica>, functionsOnly: boolean): void {
-    const { config, dispatcher, effects, history, log, loop, persistence } = this.parts;
+    const { config, dispatcher, effects, history, ledger, log, loop, persistence } = this.parts;
     const diskless = [...takers].every((each) => this.isDiskless(each));
-    const spool = diskless ? undefined : createSpool(config.values.dir, this.wake);
+    const spool = diskless ? undefined : createSpool(config.values.dir, ledger, this.wake);
     effects.restart(TO_REPLICAS);
     for (const replica of takers) {
       if (replica.acknowledges) replica.sendText(`+FULLRESYNC ${history.id} ${history.offset}\r\n`);

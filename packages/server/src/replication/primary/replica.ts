@@ -4,6 +4,7 @@ import { CHUNK_BYTES } from '../../clients/chunk-pool.ts';
 import type { Connection } from '../../clients/connection.ts';
 import { MAX_OUTPUT_BYTES } from '../../clients/output-limits.ts';
 import type { CoreParts } from '../../core.ts';
+import { countedChunks } from '../counted-chunks.ts';
 import type { Address } from '../role.ts';
 
 /** The most of a snapshot that stands in a replica's output. */
@@ -31,7 +32,7 @@ export interface Introduction {
  */
 export type Phase = 'waiting' | 'spooling' | 'sending' | 'loading' | 'streaming';
 
-export type ReplicaParts = CoreParts<'chunks' | 'clients' | 'clock' | 'config'>;
+export type ReplicaParts = CoreParts<'chunks' | 'clients' | 'clock' | 'config' | 'ledger'>;
 
 /** A replica, as its primary sees it. */
 export class Replica {
@@ -67,8 +68,9 @@ export class Replica {
     this.address = { host: wishes.host ?? peer, port: wishes.port ?? 0 };
     this.arrivedAt = this.acknowledgedAt = this.progressedAt = parts.clock.elapsed;
     connection.onEmptyLine = () => (this.acknowledgedAt = parts.clock.elapsed);
-    this.payload = new ReplyWriter(parts.chunks);
-    this.held = new ReplyWriter(parts.chunks);
+    const chunks = countedChunks(parts, 'exempt');
+    this.payload = new ReplyWriter(chunks);
+    this.held = new ReplyWriter(chunks);
   }
 
   get name(): string {

@@ -1,5 +1,6 @@
 import { close, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Ledger } from '../../ledger.ts';
 import { discardFile, draftId } from '../../persistence/durable-files.ts';
 import { FileSink } from '../../persistence/file-sink.ts';
 import type { SnapshotSink } from '../../persistence/snapshots.ts';
@@ -49,9 +50,12 @@ class MemorySpool implements Spool {
 
   private readonly byPosition = new Map<number, Uint8Array>();
 
+  constructor(private readonly ledger: Ledger) {}
+
   write(bytes: Uint8Array): void {
     this.byPosition.set(this.size, new Uint8Array(bytes));
     this.size += bytes.length;
+    this.ledger.exempt += bytes.length;
   }
 
   finish(): Promise<void> {
@@ -64,11 +68,13 @@ class MemorySpool implements Spool {
 
   discard(): void {
     this.byPosition.clear();
+    this.ledger.exempt -= this.size;
+    this.size = 0;
   }
 }
 
 /** A temporary file in `dir`; or memory, for an embedded server that may touch no file. */
-export function createSpool(dir: string, onDrain: () => void): Spool {
-  if (dir === '') return new MemorySpool();
+export function createSpool(dir: string, ledger: Ledger, onDrain: () => void): Spool {
+  if (dir === '') return new MemorySpool(ledger);
   return new FileSpool(join(dir, `temp-sync-${draftId()}.rdb`), onDrain);
 }

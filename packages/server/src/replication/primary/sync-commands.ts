@@ -20,7 +20,7 @@ export function syncCommands(
     if (failover.state !== 'no-failover') {
       throw new CommandError("NOMASTERLINK Can't SYNC while failing over");
     }
-    if (role.primary !== undefined && !role.linked) {
+    if (role.isStale) {
       throw new CommandError("NOMASTERLINK Can't SYNC while not connected with my master");
     }
   }

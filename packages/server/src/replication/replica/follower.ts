@@ -5,11 +5,9 @@ import { Attempt, type AttemptOwner } from './attempt.ts';
 import type { Agreement, Introduction } from './handshake.ts';
 import type { ReplicaParts } from './parts.ts';
 import { diskForbids, PrimaryLink } from './primary-link.ts';
+import { Retries } from './retries.ts';
 import type { Transfer } from './transfer.ts';
 
-/** The pause after a failed attempt doubles from the first of these to the second. */
-const MIN_PAUSE_MS = 100;
-const MAX_PAUSE_MS = 2000;
 const UNBLOCKED =
   'UNBLOCKED force unblock from blocking operation, instance state changed (master -> replica?)';
 
@@ -24,11 +22,13 @@ export class Follower implements AttemptOwner {
   link: PrimaryLink | undefined = undefined;
   /** When the link was lost, in monotonic milliseconds, if there has been one. */
   downSince: number | undefined = undefined;
+  /** No attempt starts before this, in monotonic milliseconds. */
+  retryAt = 0;
 
   private failover: Failover | undefined = undefined;
-  private failures = 0;
-  private retryAt = 0;
-  private needsFullSync = false;
+  private retries = new Retries();
+  /** When the last full sync ended. */
+  private syncedAt = 0;
   private announcedPort = 0;
 
   /** `onState` is called when the primary or the state of the link has changed. */
@@ -66,7 +66,10 @@ export class Follower implements AttemptOwner {
     const { role, history, log } = this.parts;
     if (role.primary === undefined) return;
     this.disconnect();
-    history.branch();
+    // Others may have what this server could not apply, so none of them can continue from here.
+    if (role.divergence === undefined) history.branch();
+    else history.rename();
+    role.divergence = undefined;
     log.notice('MASTER MODE enabled');
     this.setPrimary(undefined);
     this.announceHistory();
@@ -77,10 +80,10 @@ export class Follower implements AttemptOwner {
   }
 
   introduce(): Introduction {
-    const { config, history } = this.parts;
+    const { config, history, role } = this.parts;
     const { id, offset, backlog } = history;
     const failover = this.failover !== undefined;
-    const resumable = failover || (backlog !== undefined && !this.needsFullSync);
+    const resumable = failover || (backlog !== undefined && role.divergence === undefined);
     this.announcedPort = this.ownPort;
     return {
       settings: config.values,
@@ -95,7 +98,7 @@ export class Follower implements AttemptOwner {
   }
 
   onSynced(agreement: Agreement, transfer: Transfer | undefined): void {
-    const { history, log, persistence, dispatcher } = this.parts;
+    const { history, log, persistence, dispatcher, role, clock } = this.parts;
     if (agreement.kind === 'partial') {
       log.notice('Successful partial resynchronization with master.');
       if (agreement.id === undefined || agreement.id === history.id) return;
@@ -104,7 +107,8 @@ export class Follower implements AttemptOwner {
     }
     if (transfer === undefined) throw new Error('A full sync has no payload');
     transfer.install();
-    this.needsFullSync = false;
+    role.divergence = undefined;
+    this.syncedAt = clock.elapsed;
     history.restart(agreement.position.id, agreement.position.offset);
     history.selectedDb = transfer.streamDb;
     this.announceHistory();
@@ -123,7 +127,7 @@ export class Follower implements AttemptOwner {
       return this.onFailure(reasonOf(error));
     }
     const { connection } = this.link;
-    this.failures = 0;
+    this.retries.onLinked();
     this.parts.role.linked = true;
     this.onState();
     // After a payload that ends in a mark, the primary holds its stream until it hears this.
@@ -134,9 +138,10 @@ export class Follower implements AttemptOwner {
 
   onFailure(reason: string): void {
     const { clock, log, lifecycle } = this.parts;
+    const costSnapshot = this.attempt?.state === 'sync';
     this.attempt = undefined;
     if (lifecycle.stopped) return;
-    const pause = Math.min(MIN_PAUSE_MS * 2 ** this.failures++, MAX_PAUSE_MS);
+    const pause = this.retries.afterFailure(costSnapshot);
     this.retryAt = clock.elapsed + pause;
     log.warning(`Cannot sync with the primary, and will try again in ${pause} ms: ${reason}`);
     this.answerFailover(reason);
@@ -169,10 +174,16 @@ export class Follower implements AttemptOwner {
     const { role, clock, log, lifecycle } = this.parts;
     link.release();
     this.link = undefined;
-    this.needsFullSync ||= link.garbled;
     this.downSince = clock.elapsed;
     role.linked = false;
     if (!lifecycle.stopped) log.notice('Connection with master lost.');
+    if (role.divergence !== undefined && !lifecycle.stopped) {
+      const pause = this.retries.afterDivergence(clock.elapsed - this.syncedAt);
+      this.retryAt = clock.elapsed + pause;
+      log.warning(
+        `The data differs from the primary's, and needs a full sync: due in ${pause} ms.`,
+      );
+    }
     this.onState();
   }
 
@@ -180,7 +191,8 @@ export class Follower implements AttemptOwner {
     this.attempt?.cancel();
     this.link?.connection.close();
     this.attempt = this.failover = this.downSince = undefined;
-    this.failures = this.retryAt = 0;
+    this.retries = new Retries();
+    this.retryAt = 0;
   }
 
   private setPrimary(address: Address | undefined): void {

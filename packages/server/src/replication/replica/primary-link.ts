@@ -1,17 +1,19 @@
-import { emptySlice, point } from '@tiny-redis/keyspace/internal';
-import { NEED_MORE, ProtocolError, type ReplyWriter } from '@tiny-redis/resp/internal';
+import { emptySlice, OutOfMemoryError, point } from '@tiny-redis/keyspace/internal';
+import { NEED_MORE, ProtocolError, ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../../clients/client.ts';
 import type { Connection } from '../../clients/connection.ts';
-import { MAX_QUERY_BYTES, QueryBuffer } from '../../clients/query-buffer.ts';
+import { MAX_QUERY_BYTES } from '../../clients/query-buffer.ts';
 import { SilencedWriter } from '../../clients/silenced-writer.ts';
 import type { Command } from '../../dispatch/command.ts';
 import { writeParts } from '../../dispatch/effects.ts';
 import { belongsInLog } from '../../persistence/aof/replayer.ts';
 import type { OpenSocket } from '../../tls/tls.ts';
+import { countedChunks } from '../counted-chunks.ts';
 import { FlushedOffset } from './flushed-offset.ts';
 import type { ReplicaParts } from './parts.ts';
 
 const ACK_PERIOD_MS = 1000;
+const NOT_APPLIED = 'A command could not be applied';
 /** What a stream holds beside changes to data. */
 const STEERING: ReadonlySet<string> = new Set(['multi', 'exec', 'discard', 'replconf']);
 
@@ -53,23 +55,22 @@ export class PrimaryLink {
   readonly connection: Connection;
   /** Monotonic milliseconds. */
   lastHeard: number;
-  /** The stream could not be read, so asking for the same bytes again would not help. */
-  garbled = false;
 
   private readonly client: Client;
   private readonly flushed: FlushedOffset;
   /** The bytes of a transaction whose EXEC has not come. */
-  private readonly uncounted: QueryBuffer;
+  private readonly uncounted: ReplyWriter;
   private readonly lent = emptySlice();
   private lastAck = 0;
   private reportedFlushed: number | undefined = undefined;
-  private panicked = false;
+  /** What a failed command has called for, once its unit has ended. */
+  private verdict: 'resync' | 'stop' | undefined = undefined;
 
   constructor(
     socket: OpenSocket,
     private readonly parts: ReplicaParts,
   ) {
-    this.uncounted = new QueryBuffer(parts.chunks);
+    this.uncounted = new ReplyWriter(countedChunks(parts, 'limited'));
     const connection = (this.connection = adopt(socket, parts));
     const client = (this.client = connection.client);
     client.role = 'primary';
@@ -85,15 +86,16 @@ export class PrimaryLink {
 
   /** The offset of the last byte that has arrived. */
   get readOffset(): number {
-    return this.parts.history.offset + this.uncounted.length + this.connection.input.length;
+    return this.parts.history.offset + this.uncounted.pending + this.connection.input.length;
   }
 
   acknowledge(): void {
-    const { history, clock } = this.parts;
+    const { history, role, clock } = this.parts;
     if (!this.connection.isOpen) return;
+    const applied = role.divergence?.offset ?? history.offset;
     const flushed = (this.reportedFlushed = this.flushed.value);
-    const words = ['REPLCONF', 'ACK', history.offset];
-    if (flushed !== undefined) words.push('FACK', flushed);
+    const words = ['REPLCONF', 'ACK', applied];
+    if (flushed !== undefined) words.push('FACK', Math.min(flushed, applied));
     this.client.output.array(words.length);
     writeParts(this.client.output, words);
     this.lastAck = clock.elapsed;
@@ -101,8 +103,10 @@ export class PrimaryLink {
 
   /** The cron's part. */
   tick(): void {
-    const { clock, config } = this.parts;
-    if (clock.elapsed - this.lastHeard > config.values.replTimeout * 1000) {
+    const { clock, config, role } = this.parts;
+    if (role.divergence !== undefined && config.values.replicaReadOnly) {
+      this.drop(NOT_APPLIED);
+    } else if (clock.elapsed - this.lastHeard > config.values.replTimeout * 1000) {
       this.drop('MASTER timeout: no data nor PING received');
     } else if (clock.elapsed - this.lastAck >= ACK_PERIOD_MS) this.acknowledge();
   }
@@ -112,6 +116,8 @@ export class PrimaryLink {
     this.parts.persistence.aof.log.appender.onSynced.remove(this.onFlushed);
     this.parts.turn.background.remove(this.resume);
     this.client.output.clear();
+    // A transaction that is running will finish, and must still enter the history.
+    if (!this.client.running) this.uncounted.clear();
   }
 
   /** A pause keeps the data still, and a slow script must see no change but its own. */
@@ -149,15 +155,17 @@ export class PrimaryLink {
         const next = parser.parse(view, at, end);
         if (next === NEED_MORE) break;
         if (parser.count > 0) this.apply();
-        if (this.panicked) parts.lifecycle.stop();
+        if (this.verdict === 'stop') parts.lifecycle.stop();
+        else if (this.verdict === 'resync') this.drop(NOT_APPLIED);
         else this.count(view, at, next - at);
         at = next;
       }
     } catch (error) {
-      this.garbled = true;
-      if (!(error instanceof ProtocolError)) throw error;
+      this.diverge('');
+      if (!(error instanceof ProtocolError || error instanceof OutOfMemoryError)) throw error;
       this.drop(`The primary's stream cannot be read (${error.message})`);
     }
+    if (!connection.isOpen) this.uncounted.clear();
     parts.counters.bytesIn += at - start;
     this.flushed.mark();
     return at;
@@ -191,13 +199,20 @@ export class PrimaryLink {
   private count(view: DataView, start: number, length: number): void {
     const { client, uncounted, lent } = this;
     const { history } = this.parts;
-    if (client.transaction !== undefined) return uncounted.append(view, start, length);
-    if (uncounted.length > 0) {
-      history.append(point(lent, uncounted.view, uncounted.start, uncounted.length));
-      uncounted.release();
+    if (client.transaction !== undefined) return uncounted.raw(point(lent, view, start, length));
+    while (uncounted.pending > 0) {
+      const bytes = uncounted.segmentLength(0);
+      history.append(point(lent, uncounted.segmentView(0), uncounted.segmentStart(0), bytes));
+      uncounted.consume(bytes);
     }
     history.selectedDb = client.db.id;
     history.append(point(lent, view, start, length));
+  }
+
+  /** The history has not yet taken the running command, or any of its transaction. */
+  private diverge(command: string): void {
+    const { role, history } = this.parts;
+    role.divergence ??= { offset: history.offset, command };
   }
 
   private reportFailure(text: string): void {
@@ -208,9 +223,13 @@ export class PrimaryLink {
     log.warning(
       `== CRITICAL == The command '${name}' from the primary failed here, so the data may differ: ${text}`,
     );
-    // On a writable replica, its own clients may be the cause.
-    if (propagationErrorBehavior === 'ignore' || !replicaReadOnly) return;
-    log.warning(`Stopping, since propagation-error-behavior is ${propagationErrorBehavior}.`);
-    this.panicked = true;
+    this.diverge(name);
+    if (propagationErrorBehavior !== 'ignore' && replicaReadOnly) {
+      log.warning(`Stopping, since propagation-error-behavior is ${propagationErrorBehavior}.`);
+      this.verdict = 'stop';
+    } else if (replicaReadOnly || !this.client.running || name === 'select') {
+      // Otherwise its own clients' writes may be the cause, and a full sync would discard them all.
+      this.verdict = 'resync';
+    }
   }
 }

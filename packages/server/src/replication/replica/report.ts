@@ -8,11 +8,12 @@ type Parts = ReplicaParts<
   'role' | 'history' | 'config' | 'clock' | 'info' | 'stats' | 'cron' | 'counters'
 >;
 
-function linkFields(parts: Parts, { link, attempt, downSince }: Follower): Fields {
+function linkFields(parts: Parts, { link, attempt, downSince, retryAt }: Follower): Fields {
   const { role, history, config, clock } = parts;
   if (role.primary === undefined) return {};
   const secondsSince = (time: number | undefined): number =>
     time === undefined ? -1 : Math.max(0, Math.floor((clock.elapsed - time) / 1000));
+  const { divergence } = role;
   const syncing = attempt?.state === 'sync';
   const { total = -1, received = 0 } = attempt?.transfer ?? {};
   return {
@@ -24,7 +25,7 @@ function linkFields(parts: Parts, { link, attempt, downSince }: Follower): Field
     master_last_io_seconds_ago: secondsSince(link?.lastHeard),
     master_sync_in_progress: syncing,
     slave_read_repl_offset: link?.readOffset ?? history.offset,
-    slave_repl_offset: history.offset,
+    slave_repl_offset: divergence?.offset ?? history.offset,
     ...(syncing && {
       master_sync_total_bytes: total,
       master_sync_read_bytes: received,
@@ -36,6 +37,10 @@ function linkFields(parts: Parts, { link, attempt, downSince }: Follower): Field
     slave_priority: config.values.replicaPriority,
     slave_read_only: config.values.replicaReadOnly,
     replica_announced: config.values.replicaAnnounced,
+    replica_diverged: divergence !== undefined,
+    ...(divergence && { replica_diverged_command: divergence.command.replace(/[^!-~]/g, '?') }),
+    ...(!link &&
+      !attempt && { master_retry_in_ms: Math.max(0, Math.ceil(retryAt - clock.elapsed)) }),
   };
 }
 
