@@ -134,11 +134,11 @@ describe.each(backends)('a process with %s', (backend) => {
   test('loads no addon but its own', async () => {
     const output = await run(`
       const { dlopen } = process;
-      let addons = 0;
-      process.dlopen = (...args) => (addons++, dlopen(...args));
+      const addons = [];
+      process.dlopen = (...args) => (addons.push(path.basename(args[1], '.node')), dlopen(...args));
       open().close();
-      console.log(Object.keys(require.cache).filter((path) => path.endsWith('.node')).length, addons);`);
-    expect(output).toBe(blockingBackends.includes(backend) ? '1 1' : '0 0');
+      console.log(addons.join());`);
+    expect(output).toBe(blockingBackends.includes(backend) ? backend : '');
   });
 });
 
