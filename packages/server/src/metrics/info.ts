@@ -1,3 +1,5 @@
+import { inRedisOrder } from './info-order.ts';
+
 // prettier-ignore
 const SECTIONS = [
   'Server', 'Clients', 'Memory', 'Persistence', 'Stats', 'Replication', 'CPU', 'Modules',
@@ -20,7 +22,7 @@ export function humanBytes(bytes: number): string {
 export class Info {
   private readonly sources: { section: Section; read: () => Fields }[] = [];
 
-  /** A field that an earlier source gave keeps its place and takes the later value. */
+  /** A field that an earlier source gave takes the later value. */
   add(section: Section, read: () => Fields): void {
     this.sources.push({ section, read });
   }
@@ -45,7 +47,8 @@ export class Info {
     for (const source of this.sources) {
       if (source.section === section) Object.assign(fields, source.read());
     }
-    const lines = Object.entries(fields).map(([name, value]) => {
+    const lines = inRedisOrder(section, Object.keys(fields)).map((name) => {
+      const value = fields[name];
       const text = String(typeof value === 'boolean' ? Number(value) : value);
       return `${name.replace(/[#:\r\n]/g, '_')}:${text.replace(/[\r\n]/g, ' ')}\r\n`;
     });
