@@ -72,6 +72,12 @@ export function wordsOf(line: string): string[] {
   });
 }
 
+/** The words of a text that is quoted as a line is, or undefined if its quotes do not allow that. */
+export function splitQuoted(text: string): string[] | undefined {
+  const words = splitArguments(toByteString(text))?.map(decodeStrictly);
+  return words?.every((word) => word !== undefined) ? words : undefined;
+}
+
 function quoteWord(word: string): string {
   if (/^[!-~]+$/.test(word) && !/["'\\]/.test(word)) return word;
   const escape = (byte: string): string => `\\x${byte.charCodeAt(0).toString(16).padStart(2, '0')}`;

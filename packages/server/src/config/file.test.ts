@@ -72,6 +72,9 @@ describe('reading', () => {
   });
 
   test.each([
+    ['password x', "Unknown directive 'password'. The nearest valid name is requirepass."],
+    ['host: x', "Unknown directive 'host:'. The nearest valid name is bind."],
+    ['banana 1', /Unknown directive 'banana'\.$/],
     ['\nprot 1', ":2: Unknown directive 'prot'. The nearest valid name is port."],
     ['port 1 2', ":1: port takes one value, <n>, but got '1' '2'."],
     ['hz x', ":1: Invalid value 'x' for hz"],

@@ -3,11 +3,11 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { sliceOf } from '@tiny-redis/resp/internal';
 import { matchesGlob } from '../text/glob.ts';
 import { quote, reasonOf } from './config-error.ts';
-import { OBSOLETE_NAMES, refusalOf } from './directives/unsupported.ts';
+import { OBSOLETE_NAMES } from './directives/unsupported.ts';
 import { readText, wordsOf, type FileText } from './file-text.ts';
-import { nearestName } from './nearest-name.ts';
 import { directivesByName } from './settings.ts';
 import { errorAt, type Place, type Statement } from './statement.ts';
+import { unknownDirective } from './unknown-names.ts';
 
 const MAX_INCLUDE_DEPTH = 16;
 const MAX_INCLUDED_FILES = 1000;
@@ -28,11 +28,6 @@ function expand(pattern: string): string[] {
         .sort()
         .map((name) => join(folder, name)),
     );
-}
-
-function unknownDirective(typed: string): string {
-  const nearest = nearestName(typed, ['include', ...directivesByName.keys()]);
-  return `Unknown directive ${quote(typed)}. The nearest valid name is ${nearest}.`;
 }
 
 /** Gathers the statements of configuration files, and of those that they include. */
@@ -91,7 +86,7 @@ export class FileReader {
     if (directive) this.add({ directive, words, place });
     else if (name === 'include') this.include(words, place);
     else if (!OBSOLETE_NAMES.includes(name)) {
-      throw errorAt(place, refusalOf(name) ?? unknownDirective(typed));
+      throw errorAt(place, unknownDirective(typed));
     }
   }
 }

@@ -25,6 +25,21 @@ test.each([
   [['--bind', '127.0.0.1', '-::1', '--hz', '5'], { bind: ['127.0.0.1', '-::1'], hz: 5 }],
   [['--bind', '127.0.0.1 ::1'], { bind: ['127.0.0.1', '::1'] }],
   [['--save', '', '--appendonly', 'NO'], { save: [], appendonly: false }],
+  [['--save', '""'], { save: [] }],
+  [['--save', '1 2', '--save', "''"], { save: [] }],
+  [['--save ""'], { save: [] }],
+  [['--save=""'], { save: [] }],
+  [['--save "1 2"'], { save: [{ seconds: 1, changes: 2 }] }],
+  [['--shutdown-on-sigint', '"nosave" "now"'], { shutdownOnSigint: ['nosave', 'now'] }],
+  [['--replicaof', '"127.0.0.1" 1'], { replicaof: ['127.0.0.1', '1'] }],
+  [['--maxmemory "1kb"', '--hz ', '5'], { maxmemory: 1024, hz: 5 }],
+  [['--notify-keyspace-events ""'], { notifyKeyspaceEvents: '' }],
+  [['--masterauth "é b\\x41"'], { masterauth: 'é bA' }],
+  [['--masterauth', '"a b"'], { masterauth: '"a b"' }],
+  [['--masterauth="a"'], { masterauth: '"a"' }],
+  [['--masterauth a b', '--masteruser a"b'], { masterauth: 'a b', masteruser: 'a"b' }],
+  [['--masterauth '], { masterauth: '' }],
+  [['--user a on ">b c"'], { user: [['a', 'on', '>b c']] }],
   [['--save', '--port', '1'], { save: [], port: 1 }],
   [
     ['--unixsocket', '--a b', '--unixsocketperm', '700'],
@@ -52,6 +67,32 @@ test.each([
 ])('%j is refused', (argv, message) => {
   expect(() => parseFlags(argv)).toThrow(message);
 });
+
+test.each([
+  ['--password', 'requirepass'],
+  ['--pasword', 'requirepass'],
+  ['--redis-password', 'requirepass'],
+  ['-a', 'requirepass'],
+  ['--host', 'bind'],
+  ['--host=::1', 'bind'],
+  ['--socket', 'unixsocket'],
+  ['--data-dir', 'dir'],
+  ['--max-connections', 'maxclients'],
+  ['--verbose', 'loglevel'],
+  ['--tls', 'tls-port'],
+  ['--log-level', 'loglevel'],
+  ['--notify', 'notify-keyspace-events'],
+  ['--apendonyl', 'appendonly'],
+])('%s meant --%s', (typed, meant) => {
+  expect(() => parseFlags([typed, 'x'])).toThrow(`The nearest valid flag is --${meant}.`);
+});
+
+test.each(['--banana', '--foo', '--x', '--', '--array-slice-size'])(
+  'nothing is near %s',
+  (typed) => {
+    expect(() => parseFlags([typed])).toThrow(`Unknown flag '${typed}'. --help lists the flags.`);
+  },
+);
 
 test('what CONFIG GET shows can be given back as flags', () => {
   const config = new Config({ unixsocketperm: 0o770, bind: ['::1'], protoMaxBulkLen: 2 ** 21 });

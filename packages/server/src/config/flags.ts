@@ -1,16 +1,19 @@
 import { resolve } from 'node:path';
 import { ConfigError, quote } from './config-error.ts';
-import { OBSOLETE_NAMES, refusalOf } from './directives/unsupported.ts';
+import { OBSOLETE_NAMES } from './directives/unsupported.ts';
+import { splitQuoted } from './file-text.ts';
 import { FileReader } from './file.ts';
-import { nearestName } from './nearest-name.ts';
 import { directivesByName, type KeyedDirective, type Settings } from './settings.ts';
 import { settingsOf } from './statement.ts';
+import { unknownFlag } from './unknown-names.ts';
 
 const STANDARD_INPUT = 0;
 
 interface Flag {
   readonly name: string;
   readonly words: string[];
+  /** Only spaces followed the name, which is an empty value unless another argument gives one. */
+  readonly blank?: boolean;
 }
 
 /** What a command line asks for. */
@@ -20,23 +23,20 @@ export interface Invocation {
   readonly file?: string;
 }
 
-function unknownFlag(typed: string): ConfigError {
-  const names = ['help', 'version', 'include', ...directivesByName.keys()];
-  const name = typed.replace(/^\p{Pd}+/u, '');
-  return new ConfigError(
-    refusalOf(name.toLowerCase()) ??
-      `Unknown flag ${quote(typed)}. The nearest valid flag is --${nearestName(name, names)}.`,
-  );
-}
-
 /** Reads `--name`, and also `--name=value` and `--name value` given as one argument. */
 function readFlag(argument: string): Flag | undefined {
-  const match = /^--([^=\s]*)(?:(?:=|\s+)(.*))?$/s.exec(argument);
+  const match = /^--([^=\s]*)(?:(=|\s+)(.*))?$/s.exec(argument);
   if (!match) return undefined;
-  return { name: match[1], words: match[2] === undefined ? [] : [match[2]] };
+  const [, name, separator, rest] = match;
+  if (separator === undefined) return { name, words: [] };
+  if (separator === '=') return { name, words: [rest] };
+  // This is a line of a file. Where it would be a wrong one, the rest of it is the value.
+  const words = splitQuoted(rest) ?? [rest];
+  const fits = words.length <= 1 || findDirective({ name })?.type.takesManyWords === true;
+  return { name, words: fits ? words : [rest], blank: words.length === 0 };
 }
 
-function findDirective(flag: Flag): KeyedDirective | undefined {
+function findDirective(flag: Pick<Flag, 'name'>): KeyedDirective | undefined {
   return directivesByName.get(flag.name.toLowerCase());
 }
 
@@ -79,8 +79,9 @@ export function readArguments(argv: readonly string[]): Invocation {
   for (const flag of flags) {
     const name = flag.name.toLowerCase();
     const directive = findDirective(flag);
-    if (directive) reader.add({ directive, words: flag.words });
-    else if (name === 'include') reader.include(flag.words);
+    const words = flag.blank && flag.words.length === 0 ? [''] : flag.words;
+    if (directive) reader.add({ directive, words });
+    else if (name === 'include') reader.include(words);
     else if (!OBSOLETE_NAMES.includes(name)) throw unknownFlag(`--${flag.name}`);
   }
   return { settings: settingsOf(reader.statements), file: file && resolve(file) };

@@ -1,5 +1,6 @@
 import { ConfigError, quote, reasonOf } from './config-error.ts';
 import type { Directive } from './directive.ts';
+import { splitQuoted } from './file-text.ts';
 import type { KeyedDirective, Settings } from './settings.ts';
 
 /** One line of a file, or one flag. */
@@ -26,12 +27,20 @@ function splitWords(text: string): string[] {
   return text.split(/[ \t]+/).filter((word) => word !== '');
 }
 
-/** The value that `words` give a directive whose value so far is `current`. */
+/** A list that came as one word may still have its quotes, as a container's `--save '""'` has. */
+function unquoted(type: Directive<unknown>['type'], words: readonly string[]): readonly string[] {
+  const isQuotedList = type.takesManyWords && words.length === 1 && /["']/.test(words[0]);
+  // A type that reads its own words may hold a password, in which a quote is just a character.
+  return isQuotedList && !type.parseWords ? (splitQuoted(words[0]) ?? words) : words;
+}
+
+/** The value that `given` words make for a directive whose value so far is `current`. */
 export function parseWords(
   { type, repeats, default: text }: Directive<unknown>,
-  words: readonly string[],
+  given: readonly string[],
   current?: unknown,
 ): unknown {
+  const words = unquoted(type, given);
   if (repeats === 'merge') {
     // Alone first, so that words too few cannot lean on those before them.
     type.parse(words.join(' '));
