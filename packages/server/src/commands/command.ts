@@ -26,7 +26,7 @@ function readFilter(args: Args): (command: Command) => boolean {
 /** COMMAND and its subcommands, which read the declarations. */
 export function commandCommands(table: CommandTable): CommandSpec[] {
   function describe({ args, reply }: Client): void {
-    const named = args.from(2).map((_, i) => table.get(args.keyword(2 + i)));
+    const named = args.from(2).map((_, i) => table.named(args, 2 + i));
     const commands = named.length === 0 ? table.commands : named;
     reply.array(commands.length);
     for (const command of commands) {
@@ -81,7 +81,7 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
     summary: 'Gives the summary and arguments of the named commands, or all.',
     since: '7.0.0',
     run({ args, reply }) {
-      const named = args.from(2).flatMap((_, i) => table.get(args.keyword(2 + i)) ?? []);
+      const named = args.from(2).flatMap((_, i) => table.named(args, 2 + i) ?? []);
       writeCommandDocs(reply, args.count === 2 ? table.commands : named);
     },
   });
@@ -103,7 +103,7 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
     syntax: '[FILTERBY <MODULE module-name | ACLCAT category | PATTERN pattern>]',
     arity: -2,
     run({ args, reply }) {
-      const commands = table.all.filter(readFilter(args));
+      const commands = table.offered.filter(readFilter(args));
       reply.array(commands.length);
       for (const { name } of commands) reply.bulkText(name);
     },

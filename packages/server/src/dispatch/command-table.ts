@@ -5,6 +5,13 @@ import { NameTable } from './name-table.ts';
 import { formatUsage } from './syntax.ts';
 
 const QUOTED_BYTES = 128;
+/** The most bytes in a name that `rename-command` gives. */
+export const MAX_NAME_BYTES = 1024;
+
+/** Names are compared without the case of their ASCII letters. */
+export function foldName(name: string): string {
+  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
 
 /** A command that only groups subcommands. The table gives it a HELP, unless that comes first. */
 export function defineContainer(
@@ -25,11 +32,11 @@ function helpFor(container: Command, categories?: readonly Category[]): CommandS
     arity: 2,
     flags: ['loading', 'stale'],
     categories,
-    run({ reply }) {
+    run({ args, reply }) {
       const [help, ...others] = container.subcommands?.values ?? [];
       others.sort((a, b) => (a.name < b.name ? -1 : 1));
       reply.array(1 + 2 * (others.length + 1));
-      reply.simple(`${container.name.toUpperCase()} <subcommand> [<argument> ...], with one of:`);
+      reply.simple(`${args.text(0).toUpperCase()} <subcommand> [<argument> ...], with one of:`);
       for (const command of [...others, help]) {
         reply.simple(
           `${shortName(command).toUpperCase()} ${formatUsage(command.spec.syntax)}`.trimEnd(),
@@ -57,41 +64,79 @@ export function subcommandError(args: Args, problem = 'unknown subcommand'): Com
   );
 }
 
-/** The commands of one server. */
-export class CommandTable {
-  private readonly names = new NameTable<Command>();
+function withSubcommands(commands: readonly Command[]): Command[] {
+  return commands.flatMap((command) => [command, ...(command.subcommands?.values ?? [])]);
+}
 
-  /** Without subcommands. */
+function descend(command: Command | undefined, args: Args): Command | undefined {
+  if (command?.subcommands === undefined || args.count === 1) return command;
+  return command.subcommands.find(args, 1);
+}
+
+/**
+ * The commands of one server. Each keeps the name that it was declared with, in ACL rules, statistics
+ * and errors. `rename-command` changes only the name by which requests reach it.
+ */
+export class CommandTable {
+  private readonly declared = new NameTable<Command>();
+  /** By the names that requests use. It is a table of its own only once something is renamed. */
+  private names = this.declared;
+
+  /** Those that requests can reach, without subcommands. */
   get commands(): readonly Command[] {
     return this.names.values;
   }
 
   /** Each command followed by its subcommands. */
   get all(): Command[] {
-    return this.commands.flatMap((command) => [command, ...(command.subcommands?.values ?? [])]);
+    return withSubcommands(this.declared.values);
+  }
+
+  /** Those of `all` that requests can reach. */
+  get offered(): Command[] {
+    return withSubcommands(this.commands);
   }
 
   /** A container comes before its subcommands, in this call or an earlier one. */
   add(group: Group, specs: readonly CommandSpec[]): void {
     for (const spec of specs) {
       const bar = spec.name.indexOf('|');
-      if (bar < 0) this.names.add(spec.name, new Command(spec, group, undefined));
+      if (bar < 0) this.addCommand(new Command(spec, group, undefined));
       else this.addSubcommand(spec.name.slice(0, bar), group, spec);
     }
   }
 
-  /** By its full name in lower case, such as `get` or `client|id`. */
+  /** From now on requests reach these commands alone, by these names in lower case. */
+  offer(commands: ReadonlyMap<string, Command>): void {
+    this.names = new NameTable();
+    for (const [name, command] of commands) this.names.add(name, command);
+  }
+
+  /** By its declared full name in lower case, such as `get` or `client|id`. */
   get(name: string): Command | undefined {
     const bar = name.indexOf('|');
-    if (bar < 0) return this.names.get(name);
+    if (bar < 0) return this.declared.get(name);
+    return this.declared.get(name.slice(0, bar))?.subcommands?.get(name.slice(bar + 1));
+  }
+
+  /** The command that an argument such as `GET` or `client|id` names, as a request would name it. */
+  named(args: Args, index: number): Command | undefined {
+    const whole = this.names.find(args, index);
+    if (whole !== undefined || args.lengthOf(index) > 2 * MAX_NAME_BYTES) return whole;
+    const name = foldName(args.text(index));
+    const bar = name.lastIndexOf('|');
+    if (bar < 0) return undefined;
     return this.names.get(name.slice(0, bar))?.subcommands?.get(name.slice(bar + 1));
   }
 
   /** The command or subcommand that a request names. */
   find(args: Args): Command | undefined {
-    const command = this.names.find(args, 0);
-    if (command?.subcommands === undefined || args.count === 1) return command;
-    return command.subcommands.find(args, 1);
+    return descend(this.names.find(args, 0), args);
+  }
+
+  /** `find` for an append-only file or a primary's stream, where declared names always hold. */
+  findLogged(args: Args): Command | undefined {
+    return descend(this.declared.find(args, 0) ?? this.names.find(args, 0), args);
   }
 
   /** Why a request cannot run, given what `find` returned for it. */
@@ -100,8 +145,17 @@ export class CommandTable {
     return this.names.find(args, 0) === undefined ? unknownCommand(args) : subcommandError(args);
   }
 
+  private addCommand(command: Command): void {
+    const { name } = command;
+    if (this.names !== this.declared) {
+      if (this.names.get(name)) throw new Error(`There is already a command named '${name}'`);
+      this.names.add(name, command);
+    }
+    this.declared.add(name, command);
+  }
+
   private addSubcommand(containerName: string, group: Group, spec: CommandSpec): void {
-    const container = this.names.get(containerName);
+    const container = this.declared.get(containerName);
     if (container === undefined) throw new Error(`${spec.name} comes before its container`);
     if (container.subcommands === undefined) {
       container.subcommands = new NameTable();

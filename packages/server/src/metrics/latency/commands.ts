@@ -111,7 +111,7 @@ export function latencyCommands(
     syntax: '[command [command ...]]',
     arity: -2,
     run({ args, reply }) {
-      const named = new Set(args.from(2).map((_, i) => commands.get(args.keyword(2 + i))));
+      const named = new Set(args.from(2).map((_, i) => commands.named(args, 2 + i)));
       const chosen = [...named].flatMap((command) =>
         command === undefined ? [] : [command, ...(command.subcommands?.values ?? [])],
       );
