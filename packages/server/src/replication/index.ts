@@ -12,7 +12,7 @@ type Features = Omit<
 >;
 
 /** Adds both halves of replication. A replica may have replicas, so both can be at work at once. */
-export function addReplication(core: Core, features: Features): void {
+export function addReplication(core: Core, features: Features): Role {
   const { clients, config, info } = core;
   const history = new History(config.values, core.ledger);
   const role = new Role();
@@ -26,4 +26,5 @@ export function addReplication(core: Core, features: Features): void {
 
   const replica = addReplicaSide(core, { ...features, history, role });
   addPrimarySide(core, { ...features, history, role, replica });
+  return role;
 }

@@ -25,6 +25,8 @@ export class Role {
   failingOver = false;
   /** `primary` has changed. */
   readonly onChange = new Hooks<() => void>();
+  /** It has caught up with its primary. */
+  readonly onSynced = new Hooks<(kind: 'full' | 'partial') => void>();
   /** The history has another id or other data, so this server's own replicas must sync again. */
   readonly onNewHistory = new Hooks<() => void>();
 

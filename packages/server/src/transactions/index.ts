@@ -76,7 +76,7 @@ export function addTransactions(
     keys: [keysFrom(1, 'RO')],
     run(client) {
       if (client.transaction) throw new CommandError('ERR WATCH inside MULTI is not allowed');
-      for (const key of client.args.from(1)) watches.add(client, key);
+      for (let i = 1; i < client.args.count; i++) watches.add(client, client.args.at(i));
       client.reply.ok();
     },
   });

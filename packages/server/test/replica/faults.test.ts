@@ -122,6 +122,23 @@ test("keys expire by the primary's word, but read as gone once due", async () =>
   await replica.until('expired_keys', 2);
 });
 
+test("a writable replica's own expiries are counted, and follow a swap", async () => {
+  const { replica } = await linked({ 'replica-read-only': 'no', hz: 100 });
+  const used = async () => Number((await replica.info()).used_memory);
+  const each = (call) =>
+    replica.send(['EVAL', `for i = 1, 300 do redis.call(${call}) end`, '0', 'k'.repeat(2000)]);
+  const before = await used();
+  await each(`'SET', ARGV[1] .. i, 1, 'EX', 1000`);
+  expect(await used()).toBeGreaterThan(before + 2 * 300 * 2000);
+  await replica.send('SWAPDB 0 1');
+  await replica.until('slave_expires_tracked_keys', 300);
+  await replica.send('SET other 1 PX 50');
+  await replica.send('SWAPDB 0 1');
+  await each(`'PEXPIRE', ARGV[1] .. i, 1`);
+  await replica.until('expired_keys', 301);
+  await replica.until('slave_expires_tracked_keys', 0);
+});
+
 test('a command that fails stops the server if it is told to panic', async () => {
   const { replica, call, apply } = await linked();
   await apply('SET a 1', 'BLPOP l 0');

@@ -101,6 +101,7 @@ export class Follower implements AttemptOwner {
     const { history, log, persistence, dispatcher, role, clock } = this.parts;
     if (agreement.kind === 'partial') {
       log.notice('Successful partial resynchronization with master.');
+      for (const listener of role.onSynced.listeners) listener(agreement.kind);
       if (agreement.id === undefined || agreement.id === history.id) return;
       history.branch(agreement.id);
       return this.announceHistory();
@@ -115,6 +116,7 @@ export class Follower implements AttemptOwner {
     persistence.aof.log.startOver();
     if (persistence.saver.hasRules) persistence.saver.scheduled = true;
     log.notice(`MASTER <-> REPLICA sync: Finished with success, ${transfer.keys} keys`);
+    for (const listener of role.onSynced.listeners) listener(agreement.kind);
     dispatcher.endUnit();
   }
 

@@ -1,5 +1,4 @@
 import type { Client } from '../../clients/client.ts';
-import { Args } from '../../dispatch/args.ts';
 import { FLAG, type Command } from '../../dispatch/command.ts';
 import { CommandError } from '../../dispatch/errors.ts';
 import { OwnExpiries } from './own-expiries.ts';
@@ -74,7 +73,7 @@ export class ReplicaRules {
     if (check === undefined || !role.linked) return;
     const { client, command } = (this.probe ??= {
       client: clients.create(),
-      command: commands.find(Args.of(['ping']))!,
+      command: commands.get('ping')!,
     });
     this.onOwnAuthority(() => check(client, command));
   };
