@@ -116,7 +116,10 @@ export class Snapshot implements WriteObserver {
   private isLarge(entry: EntryRef): boolean {
     const { values, storage } = this.keyspace;
     if (!storage.entries.hasHandle(entry)) return false;
-    return values.sizeOf(entry) > LARGE * (storage.entries.typeOf(entry) === STRING ? 1024 : 1);
+    return values.isLargerThan(
+      entry,
+      LARGE * (storage.entries.typeOf(entry) === STRING ? 1024 : 1),
+    );
   }
 
   private take(db: number, entry: EntryRef): void {

@@ -49,6 +49,13 @@ export class Values {
     return this.storeOf(entry).sizeOf(this.entries.handleOf(entry));
   }
 
+  /** Whether a value behind a handle has over `limit` elements and other parts, or bytes. */
+  isLargerThan(entry: EntryRef, limit: number): boolean {
+    const store = this.storeOf(entry);
+    const handle = this.entries.handleOf(entry);
+    return store.hasMorePartsThan?.(handle, limit) ?? store.sizeOf(handle) > limit;
+  }
+
   /** The name that OBJECT ENCODING gives. For strings it is what Redis would have chosen. */
   encodingOf(entry: EntryRef): string {
     const { entries } = this;

@@ -99,7 +99,6 @@ test.each([
   ['past the limit', bytes(0, 0x81, big(2 ** 40, 8))],
   ['unexpected end', bytes(5, 0x81, big(2 ** 40, 8), string('a'), little(0, 8))],
   ['ids are out of order', oldStream({ times: [1, 0] })],
-  ['wrong length', oldStream({ size: 3 })],
   ['past the last id', oldStream({ times: [0, 2] })],
   ['pending twice', oldStream({ pending: [10, 10] })],
   ['has no consumer', oldStream({ claimed: [] })],

@@ -17,6 +17,8 @@ export const TYPE_NAMES: readonly string[] = ['string', 'list', 'set', 'zset', '
 export interface ValueStore {
   /** The number of elements, or of bytes in a string. */
   sizeOf(handle: Ref): number;
+  /** For a value that holds more than its elements: whether all its parts number over `limit`. */
+  hasMorePartsThan?(handle: Ref, limit: number): boolean;
   /** The name that OBJECT ENCODING gives. */
   encodingOf(handle: Ref): string;
   /** The bytes that the value takes, estimated from `samples` elements, or all of them for 0. */

@@ -54,21 +54,22 @@ function plainStream(streams: Keyspace['values']['streams'], handle: Ref): Strea
     lastId: stream.lastId.toString(),
     maxDeletedId: stream.maxDeletedId.toString(),
     entriesAdded: stream.entriesAdded,
-    groups: stream.groups().map(plainGroup),
+    groups: Array.from({ length: stream.groups.size }, (_, i) => plainGroup(stream.groups.at(i))),
   };
 }
 
 function plainGroup(group: StreamGroup): StreamGroupValue {
-  const consumers = [...group.consumers.values()].map(({ name, seenTime, activeTime, pending }) => {
+  const consumers = Array.from({ length: group.consumers.size }, (_, rank) => {
+    const { name, seenTime, activeTime, pending } = group.consumers.at(rank);
     const id = new StreamId();
     const entries = [];
-    for (let found = pending.first(); found; found = id.increment() && pending.ceiling(id)) {
+    for (let found = pending.first(); found; found = pending.after(id)) {
       group.pending.find(pending.readId(id));
       const { deliveryTime, deliveryCount } = group;
       entries.push({ id: id.toString(), deliveryTime, deliveryCount });
     }
-    return { name: Buffer.from(name, 'latin1'), seenTime, activeTime, pending: entries };
+    return { name: plainBytes(name), seenTime, activeTime, pending: entries };
   });
   const { name, lastId, entriesRead } = group;
-  return { name: Buffer.from(name, 'latin1'), lastId: lastId.toString(), entriesRead, consumers };
+  return { name: plainBytes(name), lastId: lastId.toString(), entriesRead, consumers };
 }

@@ -13,15 +13,7 @@ import {
   type StreamConsumer,
   type StreamGroup,
 } from '@tiny-redis/keyspace/internal';
-import {
-  lengthFrom,
-  MORE,
-  nameFrom,
-  timeFrom,
-  wideLengthFrom,
-  type Input,
-  type Parse,
-} from './input.ts';
+import { lengthFrom, MORE, timeFrom, wideLengthFrom, type Input, type Parse } from './input.ts';
 import { RdbError } from './rdb-error.ts';
 import { StreamNodes } from './stream-node.ts';
 import { Text } from './text.ts';
@@ -30,8 +22,6 @@ import type { ValueBuilder } from './value-builder.ts';
 type Form = 1 | 2 | 3;
 
 const ID_BYTES = 16;
-/** Holds pending entries until their consumers come. No name of bytes can be this one. */
-const UNCLAIMED = '\u0100';
 
 function damaged(fault: string): RdbError {
   return new RdbError(`damaged stream: ${fault}`);
@@ -42,21 +32,26 @@ export function* readStream(input: Input, builder: ValueBuilder, form: Form): Pa
   const text = new Text();
   const id = new StreamId();
   yield* readEntries(input, stream, text);
-  if ((yield* lengthFrom(input)) !== stream.length) throw damaged('a wrong length');
+  // Early Redis 5 miscounted, and later versions carry the number along. The entries decide.
+  const stated = unsigned(yield* wideLengthFrom(input));
+  const miscounted = stated !== stream.length;
+  if (miscounted) input.warn(`a stream says it has ${stated} entries, but has ${stream.length}`);
   yield* readId(input, id);
   if (id.compare(stream.lastId) < 0) throw damaged('an entry is past the last id');
-  stream.lastId.set(id);
+  stream.lastId = id;
   if (form >= 2) {
     // The first id follows from the entries.
     yield* readId(input, id);
-    yield* readId(input, stream.maxDeletedId);
-    stream.entriesAdded = yield* wideLengthFrom(input);
+    stream.maxDeletedId = yield* readId(input, id);
+    const added = yield* wideLengthFrom(input);
+    // Redis starts this count from the length of an old stream, so it can be as wrong.
+    stream.entriesAdded = miscounted && added < stream.length ? stream.length : added;
   }
   for (let left = yield* lengthFrom(input); left > 0; left--) {
-    const name = yield* nameFrom(input, text);
-    if (stream.group(name) !== undefined) throw damaged('two groups have one name');
-    const group = stream.addGroup(name);
-    yield* readId(input, group.lastId);
+    while (!input.string(text)) yield;
+    if (stream.groups.find(text.slice) !== undefined) throw damaged('two groups have one name');
+    const group = stream.addGroup(text.slice);
+    group.lastId = yield* readId(input, id);
     if (form >= 2) group.entriesRead = yield* wideLengthFrom(input);
     else estimateEntriesRead(stream, group);
     yield* readGroup(input, group, text, form);
@@ -78,9 +73,9 @@ function unsigned(value: Int64): Int64 {
   return value < 0 ? BigInt.asUintN(64, BigInt(value)) : value;
 }
 
-function* readId(input: Input, into: StreamId): Parse {
+function* readId(input: Input, into: StreamId): Parse<StreamId> {
   into.setTime(unsigned(yield* wideLengthFrom(input)));
-  into.setSequence(unsigned(yield* wideLengthFrom(input)));
+  return into.setSequence(unsigned(yield* wideLengthFrom(input)));
 }
 
 function estimateEntriesRead(stream: Stream, group: StreamGroup): void {
@@ -90,36 +85,33 @@ function estimateEntriesRead(stream: Stream, group: StreamGroup): void {
 
 function* readGroup(input: Input, group: StreamGroup, text: Text, form: Form): Parse {
   const id = new StreamId();
-  const unclaimed = group.addConsumer(UNCLAIMED, 0);
   for (let left = yield* lengthFrom(input); left > 0; left--) {
     let at: number;
     while ((at = input.take(ID_BYTES)) === MORE) yield;
     if (group.pending.find(id.read(input.view, at))) throw damaged('an entry is pending twice');
     const time = Number(yield* timeFrom(input));
-    group.assign(id, unclaimed, time, yield* wideLengthFrom(input));
+    group.addUnowned(id, time, yield* wideLengthFrom(input));
   }
+  let owned = 0;
   for (let left = yield* lengthFrom(input); left > 0; left--) {
-    const name = yield* nameFrom(input, text);
-    if (group.consumers.has(name)) throw damaged('two consumers have one name');
-    const consumer = group.addConsumer(name, Number(yield* timeFrom(input)));
+    while (!input.string(text)) yield;
+    if (group.consumers.find(text.slice) !== undefined)
+      throw damaged('two consumers have one name');
+    const consumer = group.addConsumer(text.slice, 0);
+    consumer.seenTime = Number(yield* timeFrom(input));
     consumer.activeTime = form >= 3 ? Number(yield* timeFrom(input)) : consumer.seenTime;
-    yield* readClaims(input, group, unclaimed, consumer);
+    yield* readClaims(input, group, consumer);
+    owned += consumer.pending.size;
   }
-  if (unclaimed.pending.size > 0) throw damaged('a pending entry has no consumer');
-  group.removeConsumer(unclaimed);
+  if (owned < group.pending.size) throw damaged('a pending entry has no consumer');
 }
 
-function* readClaims(
-  input: Input,
-  group: StreamGroup,
-  unclaimed: StreamConsumer,
-  consumer: StreamConsumer,
-): Parse {
+function* readClaims(input: Input, group: StreamGroup, consumer: StreamConsumer): Parse {
   const id = new StreamId();
   for (let left = yield* lengthFrom(input); left > 0; left--) {
     let at: number;
     while ((at = input.take(ID_BYTES)) === MORE) yield;
-    if (!group.pending.find(id.read(input.view, at)) || group.owner !== unclaimed) {
+    if (!group.pending.find(id.read(input.view, at)) || group.isOwned) {
       throw damaged("a consumer has an entry that is not the group's to give");
     }
     group.assign(id, consumer, group.deliveryTime, group.deliveryCount);

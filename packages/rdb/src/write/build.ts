@@ -60,14 +60,16 @@ function filled<T>(items: readonly T[]): readonly T[] {
 }
 
 function addGroup(stream: Stream, source: StreamGroupValue<Text>): void {
-  const name = byteStringOf(source.name);
-  if (stream.group(name) !== undefined) throw new TypeError('two groups have one name');
+  const name = sliceOf(source.name);
+  if (stream.groups.find(name) !== undefined) throw new TypeError('two groups have one name');
   const group = stream.addGroup(name);
-  group.lastId.set(idOf(source.lastId));
+  group.lastId = idOf(source.lastId);
   group.entriesRead = integerOf(source.entriesRead, 'entriesRead', -1);
   for (const { name, seenTime, pending } of source.consumers) {
-    if (group.consumers.has(byteStringOf(name))) throw new TypeError('two consumers have one name');
-    const consumer = group.addConsumer(byteStringOf(name), Number(integerOf(seenTime, 'seenTime')));
+    if (group.consumers.find(sliceOf(name)) !== undefined) {
+      throw new TypeError('two consumers have one name');
+    }
+    const consumer = group.addConsumer(sliceOf(name), Number(integerOf(seenTime, 'seenTime')));
     for (const { id, deliveryTime, deliveryCount } of pending) {
       const time = Number(integerOf(deliveryTime, 'deliveryTime'));
       group.assign(idOf(id), consumer, time, integerOf(deliveryCount, 'deliveryCount'));
@@ -84,8 +86,8 @@ function fillStream(stream: Stream, source: StreamValue<Text>): void {
   }
   const lastId = idOf(source.lastId);
   if (lastId.compare(stream.lastId) < 0) throw new TypeError('lastId is before the last entry');
-  stream.lastId.set(lastId);
-  stream.maxDeletedId.set(idOf(source.maxDeletedId));
+  stream.lastId = lastId;
+  stream.maxDeletedId = idOf(source.maxDeletedId);
   stream.entriesAdded = integerOf(source.entriesAdded, 'entriesAdded');
   for (const group of source.groups) addGroup(stream, group);
 }

@@ -8,12 +8,9 @@
  * Times and sequence numbers count from the node's id, and wrap around.
  */
 import {
-  equalSlices,
-  sortedByName,
   StreamId,
   type IdTree,
   type Int64,
-  type Slice,
   type Stream,
   type StreamCursor,
   type StreamGroup,
@@ -23,7 +20,7 @@ import type { ListpackWriter } from './listpack.ts';
 import { PIECE_BYTES, type Output, type Steps } from './output.ts';
 
 const ID_BYTES = 16;
-const IDS_PER_STEP = 512;
+const STEP_BYTES = PIECE_BYTES / 4;
 
 function difference(high: number, low: number, baseHigh: number, baseLow: number): Int64 {
   const highs = (high - baseHigh) | 0;
@@ -38,32 +35,10 @@ function rewind(cursor: StreamCursor): number {
   return cursor.beginFields();
 }
 
-function namesOf(cursor: StreamCursor): Slice[] {
-  return Array.from({ length: rewind(cursor) }, () => {
-    const { view, start, length } = cursor.name();
-    cursor.value();
-    return { view, start, length };
-  });
-}
-
-function hasNames(cursor: StreamCursor, names: readonly Slice[]): boolean {
-  if (rewind(cursor) !== names.length) return false;
-  for (const name of names) {
-    if (!equalSlices(name, cursor.name())) return false;
-    cursor.value();
-  }
-  return true;
-}
-
-function addEntry(
-  pack: ListpackWriter,
-  cursor: StreamCursor,
-  base: StreamId,
-  names: readonly Slice[],
-): void {
+function addEntry(pack: ListpackWriter, cursor: StreamCursor, base: StreamId): void {
   const { id } = cursor;
-  const shared = hasNames(cursor, names);
   const pairs = rewind(cursor);
+  const shared = !cursor.block.ownNames;
   pack.addInteger(shared ? ENTRY_SAME_FIELDS : 0);
   pack.addInteger(difference(id.timeHigh, id.timeLow, base.timeHigh, base.timeLow));
   pack.addInteger(difference(id.sequenceHigh, id.sequenceLow, base.sequenceHigh, base.sequenceLow));
@@ -79,16 +54,16 @@ function addEntry(
 /** Writes the cursor's block as a node. Returns whether another follows. */
 function writeNode(output: Output, pack: ListpackWriter, cursor: StreamCursor): boolean {
   const base = cursor.id.clone();
-  const names = namesOf(cursor);
   pack.begin();
   pack.addInteger(cursor.block.live);
   pack.addInteger(0);
-  pack.addInteger(names.length);
-  for (const name of names) pack.add(name);
+  const pairs = cursor.block.beginNames();
+  pack.addInteger(pairs);
+  for (let i = 0; i < pairs; i++) pack.add(cursor.name());
   pack.addInteger(0);
   let more: boolean;
   do {
-    addEntry(pack, cursor, base, names);
+    addEntry(pack, cursor, base);
     more = cursor.next();
   } while (more && !cursor.startsBlock);
   output.length(ID_BYTES);
@@ -97,56 +72,79 @@ function writeNode(output: Output, pack: ListpackWriter, cursor: StreamCursor): 
   return more;
 }
 
-/** `writeDetails` runs while its id is the one that the tree has found. */
-function* writeIds(output: Output, ids: IdTree, writeDetails?: () => void): Steps {
-  const id = new StreamId();
-  output.length(ids.size);
-  for (let count = 1; count <= ids.size; count++) {
-    ids.ceiling(id);
-    output.rawId(ids.readId(id));
-    writeDetails?.();
-    id.increment();
-    if (count % IDS_PER_STEP === 0) yield;
+/** Writes one stream, and pauses by the bytes written, whichever of its parts they belong to. */
+class StreamWriter {
+  private readonly id = new StreamId();
+  private paused: number;
+
+  constructor(private readonly output: Output) {
+    this.paused = output.position;
+  }
+
+  *stream(stream: Stream, pack: ListpackWriter, cursor: StreamCursor): Steps {
+    const { output } = this;
+    output.length(stream.blocks.size);
+    for (let more = cursor.seek(stream, this.id.setMin()); more;) {
+      more = writeNode(output, pack, cursor);
+      if (this.shouldPause()) yield;
+    }
+    output.length(stream.length);
+    output.id(stream.lastId);
+    output.id(stream.firstId);
+    output.id(stream.maxDeletedId);
+    output.counter(stream.entriesAdded);
+    const { groups } = stream;
+    output.length(groups.size);
+    for (let rank = 0; rank < groups.size; rank++) {
+      const group = groups.at(rank);
+      output.string(group.name);
+      output.id(group.lastId);
+      output.counter(group.entriesRead);
+      this.beginIds(group.pending);
+      while (this.continueIds(group.pending, group)) yield;
+      output.length(group.consumers.size);
+      for (let place = 0; place < group.consumers.size; place++) {
+        const { name, seenTime, pending } = group.consumers.at(place);
+        output.string(name);
+        output.int64(seenTime);
+        this.beginIds(pending);
+        while (this.continueIds(pending)) yield;
+        if (this.shouldPause()) yield;
+      }
+      if (this.shouldPause()) yield;
+    }
+  }
+
+  private beginIds(ids: IdTree): void {
+    this.output.length(ids.size);
+    this.id.setMin();
+  }
+
+  /** Returns whether it stopped for a pause. A group's own ids come with their deliveries. */
+  private continueIds(ids: IdTree, group?: StreamGroup): boolean {
+    const { output, id } = this;
+    for (let found = ids.ceiling(id); found; found = ids.after(id)) {
+      if (this.shouldPause()) return true;
+      output.rawId(ids.readId(id));
+      if (group === undefined) continue;
+      output.int64(group.deliveryTime);
+      output.counter(group.deliveryCount);
+    }
+    return false;
+  }
+
+  private shouldPause(): boolean {
+    if (this.output.position - this.paused < STEP_BYTES) return false;
+    this.paused = this.output.position;
+    return true;
   }
 }
 
-function* writeGroup(output: Output, group: StreamGroup): Steps {
-  output.text(group.name);
-  output.id(group.lastId);
-  output.counter(group.entriesRead);
-  yield* writeIds(output, group.pending, () => {
-    output.int64(group.deliveryTime);
-    output.counter(group.deliveryCount);
-  });
-  output.length(group.consumers.size);
-  let count = 0;
-  for (const consumer of sortedByName(group.consumers.values())) {
-    output.text(consumer.name);
-    output.int64(consumer.seenTime);
-    yield* writeIds(output, consumer.pending);
-    if (++count % IDS_PER_STEP === 0) yield;
-  }
-}
-
-export function* writeStream(
+export function writeStream(
   output: Output,
   pack: ListpackWriter,
   stream: Stream,
   cursor: StreamCursor,
 ): Steps {
-  output.length(stream.blocks.size);
-  let paused = output.position;
-  for (let more = cursor.seek(stream, new StreamId()); more;) {
-    more = writeNode(output, pack, cursor);
-    if (output.position - paused < PIECE_BYTES / 4) continue;
-    paused = output.position;
-    yield;
-  }
-  output.length(stream.length);
-  output.id(stream.lastId);
-  output.id(stream.firstId);
-  output.id(stream.maxDeletedId);
-  output.counter(stream.entriesAdded);
-  output.length(stream.groupCount);
-  for (const group of stream.groups()) yield* writeGroup(output, group);
+  return new StreamWriter(output).stream(stream, pack, cursor);
 }

@@ -3,7 +3,7 @@ import { generateEpisode } from '../differential/episode.ts';
 import { FAMILIES } from '../differential/generators/index.ts';
 import { inFunctions, inScripts } from '../differential/generators/scripts.ts';
 import { inTransactions } from '../differential/generators/transactions.ts';
-import { type Contents, contentsOf, expectSame, play } from './contents.ts';
+import { contentsOf, expectSame, play } from './contents.ts';
 import {
   backgroundWork,
   OURS,
@@ -21,20 +21,6 @@ const WRAPPERS = { plainly, inTransactions, inScripts, inFunctions };
 
 /** These would wipe out the evidence of the episodes before. */
 const isFlush = (request) => request.some((word) => /^FLUSH(ALL|DB)$/i.test(word));
-
-/**
- * Like Redis's, the log leaves out a consumer that was never given an entry, the deliveries that
- * a read of history adds, and the count of entries that a group has read.
- */
-function withoutUnlogged(contents: Contents): Contents {
-  const streams = Object.values(contents).filter(({ type }) => type === 'stream');
-  for (const group of streams.flatMap(({ value }) => value.groups)) {
-    group.consumers = group.consumers.filter(({ pending }) => pending.length > 0);
-    group.pending = group.pending.map(([id, consumer]) => [id, consumer]);
-    group['entries-read'] = group.lag = null;
-  }
-  return contents;
-}
 
 test.for(Object.entries(WRAPPERS))(
   'a restart rebuilds what random requests made: %s',
@@ -54,12 +40,12 @@ test.for(Object.entries(WRAPPERS))(
         await client.send('BGREWRITEAOF');
         await backgroundWork(client);
       }
-      const expected = withoutUnlogged(await contentsOf(client));
+      const expected = await contentsOf(client);
       expect(Object.keys(expected).length).toBeGreaterThan(20);
       await shutDown(server);
 
       const restarted = await startOn(OURS, dir, DIRECTIVES);
-      const actual = withoutUnlogged(await contentsOf(restarted.client));
+      const actual = await contentsOf(restarted.client);
       expectSame(actual, expected, `SEED=${SEED}, round ${round + 1}:`);
       await restarted.kill();
     }

@@ -4,7 +4,7 @@ import { contentsOf, expectSame } from '../persistence/contents.ts';
 import type { Running } from '../persistence/server-process.ts';
 import { caughtUp } from './servers.ts';
 
-/** What reads do to a stream's group is only partly sent to replicas, by Redis as by us. */
+/** Redis sends only part of what reads do to a group. `stream-groups.test.ts` has the rest. */
 function replicatedPart({ name, 'last-delivered-id': lastId, pending }) {
   return { name, lastId, owners: pending.map((entry) => entry.slice(0, 2)) };
 }

@@ -1,11 +1,11 @@
 import { NO_REF, type Ref } from '../../memory/address.ts';
-import type { Heap } from '../../memory/heap.ts';
 import { IdTree } from './id-tree.ts';
+import type { StoredRecord } from './record.ts';
 
 /** A stream's blocks by their base ids. */
 export class BlockIndex extends IdTree {
-  constructor(heap: Heap) {
-    super(heap, 4);
+  constructor(owner: StoredRecord, field: number) {
+    super(owner, field, 4);
   }
 
   /** The block of the record that was found. */

@@ -1,61 +1,76 @@
 /**
- * A consumer group. An entry that has been delivered and not acknowledged is in two trees: the
- * group's, with the record below, and its consumer's, which holds ids alone.
+ * A consumer group, as a named record. An entry that has been delivered and not acknowledged is in
+ * two trees: the group's, with a delivery as its value, and its consumer's, which holds ids alone.
  *
- *   | delivery time: 64 bits | delivery count: 64 bits | consumer's slot: 32 bits |
+ *   group:    | last id | entries read: 64 bits | tree of pending ids | tree of consumers |
+ *   delivery: | time: 64 bits | count: 64 bits | consumer, or none: 32 bits |
  */
 import { getInt64, setInt64, type Int64 } from '../../bytes/integer.ts';
+import type { Slice } from '../../bytes/slice.ts';
+import { NO_REF, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
-import { IdTree } from './id-tree.ts';
-import { StreamId } from './id.ts';
-import { Slots } from './slots.ts';
+import { NEVER_ACTIVE, StreamConsumer } from './consumer.ts';
+import { ID_TREE_BYTES, IdTree } from './id-tree.ts';
+import { ID_BYTES, StreamId } from './id.ts';
+import { NAME_TREE_BYTES, NAMED_FIELDS, NamedRecord, NameTree } from './name-tree.ts';
+import type { Work } from './record.ts';
+
+const LAST_ID = NAMED_FIELDS;
+const ENTRIES_READ = LAST_ID + ID_BYTES;
+const PENDING = ENTRIES_READ + 8;
+const CONSUMERS = PENDING + ID_TREE_BYTES;
+const NAME = CONSUMERS + NAME_TREE_BYTES;
 
 const TIME = 0;
 const COUNT = 8;
 const OWNER = 16;
-const RECORD_BYTES = 20;
+const DELIVERY_BYTES = 20;
+
+/** Moving a consumer rewrites all its deliveries, so one with more than this stays where it is. */
+const MOST_DELIVERIES_MOVED = 128;
 
 /** In place of a count of entries read, when deletions or a chosen id have made it unknowable. */
 export const UNKNOWN_COUNT = -1;
-/** The active time of a consumer that has never been given an entry. */
-export const NEVER_ACTIVE = -1;
 
-/** Names are byte strings, so this is the order of their bytes. */
-export function sortedByName<T extends { readonly name: string }>(items: Iterable<T>): T[] {
-  return [...items].sort((a, b) => (a.name < b.name ? -1 : 1));
-}
-
-export class StreamConsumer {
-  activeTime: number = NEVER_ACTIVE;
-  slot = 0;
-
-  constructor(
-    readonly name: string,
-    public seenTime: number,
-    /** Only its group changes this. */
-    readonly pending: IdTree,
-  ) {}
-}
-
-export class StreamGroup {
-  /** The last id that was delivered. */
-  readonly lastId = new StreamId();
-  entriesRead: Int64 = UNKNOWN_COUNT;
-  readonly consumers = new Map<string, StreamConsumer>();
+export class StreamGroup extends NamedRecord {
   /** After a search in it, `owner`, `deliveryTime` and `deliveryCount` tell of what was found. */
-  readonly pending: IdTree;
+  readonly pending: IdTree = new IdTree(this, PENDING, DELIVERY_BYTES);
+  readonly consumers: NameTree<StreamConsumer>;
 
-  private readonly owners = new Slots<StreamConsumer>();
+  private readonly lentOwner: StreamConsumer;
+  private readonly lentLastId = new StreamId();
 
-  constructor(
-    private readonly heap: Heap,
-    readonly name: string,
-  ) {
-    this.pending = new IdTree(heap, RECORD_BYTES);
+  constructor(heap: Heap) {
+    super(heap, NAME);
+    this.consumers = new NameTree(this, CONSUMERS, new StreamConsumer(heap));
+    this.lentOwner = new StreamConsumer(heap);
   }
 
+  /** The last id that was delivered. This is a copy: assign to change it. */
+  get lastId(): StreamId {
+    return this.id(LAST_ID, this.lentLastId);
+  }
+
+  set lastId(id: StreamId) {
+    this.setId(LAST_ID, id);
+  }
+
+  get entriesRead(): Int64 {
+    return this.int64(ENTRIES_READ);
+  }
+
+  set entriesRead(count: Int64) {
+    this.setInt64(ENTRIES_READ, count);
+  }
+
+  /** False only between `addUnowned` and `assign`. */
+  get isOwned(): boolean {
+    return this.ownerRef !== NO_REF;
+  }
+
+  /** A window apart from that of `consumers`. */
   get owner(): StreamConsumer {
-    return this.owners.get(this.pending.view.getInt32(this.pending.valueAt + OWNER, true));
+    return this.lentOwner.open(this.ownerRef);
   }
 
   get deliveryTime(): number {
@@ -66,18 +81,29 @@ export class StreamGroup {
     return getInt64(this.pending.view, this.pending.valueAt + COUNT);
   }
 
-  /** The bytes that it takes off the heap. */
   get bytes(): number {
-    let { bytes } = this.pending;
-    for (const { pending } of this.consumers.values()) bytes += pending.bytes;
+    const { heap, consumers } = this;
+    let bytes = heap.sizeOf(this.ref) + this.pending.bytes;
+    for (let rank = 0; rank < consumers.size; rank++) {
+      const { ref, pending } = consumers.at(rank);
+      bytes += heap.sizeOf(ref) + pending.bytes;
+    }
     return bytes;
   }
 
+  private get ownerRef(): Ref {
+    return this.pending.view.getInt32(this.pending.valueAt + OWNER, true);
+  }
+
+  private set ownerRef(consumer: Ref) {
+    this.pending.view.setInt32(this.pending.valueAt + OWNER, consumer, true);
+  }
+
   /** The name must be new. */
-  addConsumer(name: string, seenTime: number): StreamConsumer {
-    const consumer = new StreamConsumer(name, seenTime, new IdTree(this.heap, 0));
-    this.consumers.set(name, consumer);
-    consumer.slot = this.owners.add(consumer);
+  addConsumer(name: Slice, seenTime: number): StreamConsumer {
+    const consumer = this.consumers.add(name);
+    consumer.seenTime = seenTime;
+    consumer.activeTime = NEVER_ACTIVE;
     return consumer;
   }
 
@@ -85,29 +111,32 @@ export class StreamGroup {
   removeConsumer(consumer: StreamConsumer): void {
     const id = new StreamId();
     while (consumer.pending.first()) this.acknowledge(consumer.pending.readId(id));
-    this.owners.remove(consumer.slot);
-    this.consumers.delete(consumer.name);
+    this.heap.free(this.consumers.unlink(consumer));
+  }
+
+  /** Makes a new id pending ahead of its consumer, for whoever builds a group in the ids' order. */
+  addUnowned(id: StreamId, time: number, count: Int64): void {
+    this.pending.insert(id);
+    this.setDelivery(NO_REF, time, count);
   }
 
   /** Makes an id pending for a consumer, whoever had it, and leaves it as the one found. */
   assign(id: StreamId, consumer: StreamConsumer, time: number, count: Int64): void {
     const { pending } = this;
-    const previous = pending.find(id) ? this.owner : undefined;
-    if (previous !== consumer) consumer.pending.insert(id);
-    if (previous === undefined) {
+    const { ref } = consumer;
+    if (!pending.find(id)) {
+      consumer.pending.insert(id);
       try {
         pending.insert(id);
       } catch (error) {
         consumer.pending.remove(id);
         throw error;
       }
-    } else if (previous !== consumer) {
-      previous.pending.remove(id);
+    } else if (this.ownerRef !== ref) {
+      consumer.pending.insert(id);
+      if (this.isOwned) this.owner.pending.remove(id);
     }
-    const { view, valueAt } = pending;
-    view.setFloat64(valueAt + TIME, time, true);
-    setInt64(view, valueAt + COUNT, count);
-    view.setInt32(valueAt + OWNER, consumer.slot, true);
+    this.setDelivery(ref, time, count);
   }
 
   /** Returns whether the id was pending. */
@@ -119,24 +148,53 @@ export class StreamGroup {
 
   /** Fills a new group with the state of another. */
   copyFrom(source: StreamGroup): void {
-    this.lastId.set(source.lastId);
+    this.lastId = source.lastId;
     this.entriesRead = source.entriesRead;
-    const twins: StreamConsumer[] = [];
-    for (const { name, seenTime, activeTime, slot } of source.consumers.values()) {
-      twins[slot] = this.addConsumer(name, seenTime);
-      twins[slot].activeTime = activeTime;
-    }
     const id = new StreamId();
-    const { pending } = source;
-    for (let found = pending.first(); found; found = id.increment() && pending.ceiling(id)) {
-      const { owner, deliveryTime, deliveryCount } = source;
-      this.assign(pending.readId(id), twins[owner.slot], deliveryTime, deliveryCount);
+    for (let found = source.pending.first(); found; found = source.pending.after(id)) {
+      this.addUnowned(source.pending.readId(id), source.deliveryTime, source.deliveryCount);
+    }
+    for (let rank = 0; rank < source.consumers.size; rank++) {
+      const { name, seenTime, activeTime, pending } = source.consumers.at(rank);
+      const twin = this.addConsumer(name, seenTime);
+      twin.activeTime = activeTime;
+      for (let found = pending.first(); found; found = pending.after(id)) {
+        twin.pending.insert(pending.readId(id));
+      }
+      this.pointDeliveriesAt(twin, id);
     }
   }
 
-  /** Yields after each leaf. */
-  *dispose(): Generator<void, void> {
+  /** Lets the heap move a consumer's own block. */
+  relocateConsumer(rank: number): void {
+    const { ref, pending } = this.consumers.at(rank);
+    if (pending.size > MOST_DELIVERIES_MOVED) return;
+    const consumer = this.consumers.relocate(rank);
+    if (consumer.ref !== ref) this.pointDeliveriesAt(consumer, new StreamId());
+  }
+
+  /** Frees a group that is in no tree. The window must stay on it until the end. */
+  *dispose(): Work {
+    const { heap, consumers } = this;
     yield* this.pending.dispose();
-    for (const { pending } of this.consumers.values()) yield* pending.dispose();
+    for (let consumer; (consumer = consumers.dismantle()) !== undefined; yield 1) {
+      if (consumer.pending.size > 0) yield* consumer.pending.dispose();
+      heap.free(consumer.ref);
+    }
+    heap.free(this.ref);
+  }
+
+  private pointDeliveriesAt({ ref, pending }: StreamConsumer, id: StreamId): void {
+    for (let found = pending.first(); found; found = pending.after(id)) {
+      this.pending.find(pending.readId(id));
+      this.ownerRef = ref;
+    }
+  }
+
+  private setDelivery(consumer: Ref, time: number, count: Int64): void {
+    const { view, valueAt } = this.pending;
+    view.setFloat64(valueAt + TIME, time, true);
+    setInt64(view, valueAt + COUNT, count);
+    this.ownerRef = consumer;
   }
 }

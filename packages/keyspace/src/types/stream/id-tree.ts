@@ -5,11 +5,22 @@
  *
  * In a branch the value is a child, and the id is the least that the child may hold; the first id
  * of a branch is never looked at. A lone leaf starts small and doubles until it is a full node.
+ * The tree's owner holds, in 32 bits each:
+ *
+ *   | root | levels above the leaves | records | nodes |
  */
 import { copyBytes, moveBytes, NO_BYTES } from '../../bytes/slice.ts';
 import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
-import { ID_BYTES, StreamId } from './id.ts';
+import { ID_BYTES, type StreamId } from './id.ts';
+import type { StoredRecord, Work } from './record.ts';
+
+const ROOT = 0;
+const HEIGHT = 4;
+const SIZE = 8;
+const NODES = 12;
+/** What a tree takes in its owner. */
+export const ID_TREE_BYTES = 16;
 
 const NODE_BYTES = 1024;
 const HEADER_BYTES = 4;
@@ -17,21 +28,40 @@ const BRANCH_RECORD = ID_BYTES + 4;
 
 /** A search that succeeds leaves its record under `view` and `valueAt`, until the next call. */
 export class IdTree {
-  size = 0;
-  nodes = 0;
   view: DataView = NO_BYTES;
   valueAt = 0;
 
-  private root: Ref = NO_REF;
-  /** The levels above the leaves. */
-  private height = 0;
+  private readonly heap: Heap;
   private readonly leafRecord: number;
 
+  /** It is the tree at `field` of whichever record the owner is open on. */
   constructor(
-    private readonly heap: Heap,
+    private readonly owner: StoredRecord,
+    private readonly field: number,
     valueBytes: number,
   ) {
+    this.heap = owner.heap;
     this.leafRecord = ID_BYTES + valueBytes;
+  }
+
+  get size(): number {
+    return this.owner.word(this.field + SIZE);
+  }
+
+  get nodes(): number {
+    return this.owner.word(this.field + NODES);
+  }
+
+  private get root(): Ref {
+    return this.owner.word(this.field + ROOT);
+  }
+
+  private set root(node: Ref) {
+    this.owner.setWord(this.field + ROOT, node);
+  }
+
+  private get height(): number {
+    return this.owner.word(this.field + HEIGHT);
   }
 
   get bytes(): number {
@@ -65,6 +95,11 @@ export class IdTree {
     return this.size > 0 && this.findCeiling(this.root, this.height, id);
   }
 
+  /** Finds the first record after `id`, which it uses up. */
+  after(id: StreamId): boolean {
+    return id.increment() && this.ceiling(id);
+  }
+
   /** Adds an id that is not there yet. The caller fills in the value. */
   insert(id: StreamId): void {
     this.makeRoomAtRoot(id);
@@ -84,18 +119,18 @@ export class IdTree {
     const slot = this.slotFor(node, 0, id) + 1;
     id.write(this.heap.view(node), this.open(node, 0, slot));
     this.select(node, slot);
-    this.size++;
+    this.count(SIZE, 1);
   }
 
   /** Returns whether the id was there. It never allocates. */
   remove(id: StreamId): boolean {
     if (this.size === 0 || !this.removeUnder(this.root, this.height, id)) return false;
-    this.size--;
+    this.count(SIZE, -1);
     while (this.height > 0 && this.countOf(this.root) === 1) {
       const child = this.childOf(this.root, 0);
       this.freeNode(this.root);
       this.root = child;
-      this.height--;
+      this.count(HEIGHT, -1);
     }
     if (this.size === 0) {
       this.freeNode(this.root);
@@ -106,43 +141,39 @@ export class IdTree {
   }
 
   /**
-   * Lets the heap move the nodes, and shows each value to `visit`. It yields between leaves, and the
-   * tree may change meanwhile.
+   * Lets the heap move the first leaf from `id` on and the way to it, and shows its values to
+   * `visit`. Returns whether more leaves follow, and then leaves `id` at the next.
    */
-  *defragment(visit?: (view: DataView, valueAt: number) => void): Generator<void, void> {
+  relocateLeaf(id: StreamId, visit?: (view: DataView, valueAt: number) => void): boolean {
     const { heap } = this;
-    const id = new StreamId();
-    while (this.ceiling(id)) {
-      this.readId(id);
-      let node = (this.root = heap.relocate(this.root));
-      for (let level = this.height; level > 0; level--) {
-        const slot = this.slotFor(node, level, id);
-        const child = heap.relocate(this.childOf(node, slot));
-        heap.view(node).setInt32(this.recordAt(node, level, slot) + ID_BYTES, child, true);
-        node = child;
-      }
-      for (let slot = 0; slot < this.countOf(node); slot++) {
-        this.select(node, slot);
-        visit?.(this.view, this.valueAt);
-      }
-      if (!this.readId(id).increment()) return;
-      if (this.height > 0) yield;
+    if (!this.ceiling(id)) return false;
+    this.readId(id);
+    let node = (this.root = heap.relocate(this.root));
+    for (let level = this.height; level > 0; level--) {
+      const slot = this.slotFor(node, level, id);
+      const child = heap.relocate(this.childOf(node, slot));
+      heap.view(node).setInt32(this.recordAt(node, level, slot) + ID_BYTES, child, true);
+      node = child;
     }
+    for (let slot = 0; slot < this.countOf(node); slot++) {
+      this.select(node, slot);
+      visit?.(this.view, this.valueAt);
+    }
+    return this.after(this.readId(id));
   }
 
-  /** Frees the tree, and yields after each leaf. `release` is shown each value first. */
-  *dispose(release?: (view: DataView, valueAt: number) => void): Generator<void, void> {
+  /** Frees the tree of an owner that is about to go too. `release` is shown each value first. */
+  *dispose(release?: (view: DataView, valueAt: number) => void): Work {
     const stack: [Ref, number][] = this.root === NO_REF ? [] : [[this.root, this.height]];
-    this.root = NO_REF;
-    this.size = this.height = 0;
     for (let top = stack.pop(); top !== undefined; top = stack.pop()) {
       const [node, level] = top;
-      for (let slot = this.countOf(node) - 1; slot >= 0; slot--) {
+      const count = this.countOf(node);
+      for (let slot = count - 1; slot >= 0; slot--) {
         if (level > 0) stack.push([this.childOf(node, slot), level - 1]);
         else release?.(this.heap.view(node), this.recordAt(node, 0, slot) + ID_BYTES);
       }
       this.freeNode(node);
-      if (level === 0) yield;
+      yield level === 0 && release !== undefined ? count + 1 : 1;
     }
   }
 
@@ -195,7 +226,7 @@ export class IdTree {
     heap.view(top).setInt32(this.open(top, 1, 0) + ID_BYTES, root, true);
     this.split(top, 0, height, sibling, true, id);
     this.root = top;
-    this.height++;
+    this.count(HEIGHT, 1);
   }
 
   /** Ids mostly come in order, so a node at the tree's end gives up only its last record. */
@@ -332,15 +363,19 @@ export class IdTree {
     this.heap.view(node).setInt32(offsetOf(node), count, true);
   }
 
+  private count(counter: number, change: number): void {
+    this.owner.setWord(this.field + counter, this.owner.word(this.field + counter) + change);
+  }
+
   private newNode(bytes: number): Ref {
     const node = this.heap.allocate(bytes);
     this.setCount(node, 0);
-    this.nodes++;
+    this.count(NODES, 1);
     return node;
   }
 
   private freeNode(node: Ref): void {
     this.heap.free(node);
-    this.nodes--;
+    this.count(NODES, -1);
   }
 }

@@ -1,7 +1,7 @@
 export type { FieldList } from './block.ts';
+export { NEVER_ACTIVE, type StreamConsumer } from './consumer.ts';
 export type { StreamCursor } from './cursor.ts';
-export { NEVER_ACTIVE, sortedByName, UNKNOWN_COUNT } from './group.ts';
-export type { StreamConsumer, StreamGroup } from './group.ts';
+export { UNKNOWN_COUNT, type StreamGroup } from './group.ts';
 export type { IdTree } from './id-tree.ts';
 export { StreamId } from './id.ts';
 export { advanceGroup, lagOf } from './progress.ts';

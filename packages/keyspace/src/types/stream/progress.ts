@@ -32,7 +32,7 @@ export function advanceGroup(stream: Stream, group: StreamGroup, id: StreamId): 
   } else if (stream.entriesAdded !== 0) {
     group.entriesRead = addedUpTo(stream, id);
   }
-  group.lastId.set(id);
+  group.lastId = id;
 }
 
 /** The entries that a group has yet to read, if that can be known. */

@@ -1,19 +1,45 @@
+/**
+ * A log of entries, in blocks of which none is empty, and the groups that read it.
+ *
+ *   | length | entries added | bytes in blocks | last id | first id | greatest deleted id |
+ *   | tree of blocks | tree of groups | defragmentation's group, consumer and id |
+ *
+ * The first three have 64 bits each.
+ */
 import { countUp, type Int64 } from '../../bytes/integer.ts';
+import type { Slice } from '../../bytes/slice.ts';
 import { NO_REF, type Ref } from '../../memory/address.ts';
-import type { Heap } from '../../memory/heap.ts';
-import type { Disposal } from '../../memory/reclaimer.ts';
 import type { Storage } from '../../storage.ts';
 import { BlockIndex } from './block-index.ts';
 import { Block, type FieldList } from './block.ts';
 import type { StreamCursor } from './cursor.ts';
-import { sortedByName, StreamGroup } from './group.ts';
-import { StreamId } from './id.ts';
+import { StreamGroup, UNKNOWN_COUNT } from './group.ts';
+import { ID_TREE_BYTES } from './id-tree.ts';
+import { ID_BYTES, StreamId } from './id.ts';
+import { NAME_TREE_BYTES, NameTree } from './name-tree.ts';
+import { inSteps, StoredRecord, type Work } from './record.ts';
+
+const LENGTH = 0;
+const ENTRIES_ADDED = LENGTH + 8;
+const BLOCK_BYTES = ENTRIES_ADDED + 8;
+const LAST_ID = BLOCK_BYTES + 8;
+const FIRST_ID = LAST_ID + ID_BYTES;
+const MAX_DELETED_ID = FIRST_ID + ID_BYTES;
+const BLOCKS = MAX_DELETED_ID + ID_BYTES;
+const GROUPS = BLOCKS + ID_TREE_BYTES;
+const MOVING_GROUP = GROUPS + NAME_TREE_BYTES;
+const MOVING_CONSUMER = MOVING_GROUP + 4;
+const MOVING_ID = MOVING_CONSUMER + 4;
+const STREAM_BYTES = MOVING_ID + ID_BYTES;
+
+/** In place of a rank: defragmentation is at the stream's blocks, or at a group's own tree. */
+const OWN_TREE = -1;
+const LEAVES_PER_STEP = 8;
 
 /** The most bytes in one entry's names and values, and the most that a block may weigh. */
 export const MAX_STREAM_ENTRY_BYTES = 2 ** 30;
 /** A new block expects to be as large as the one before it, up to this. */
 const MAX_ROOM_AHEAD = 4096;
-const LEAVES_PER_STEP = 4;
 
 export function fieldBytes(fields: FieldList, from: number): number {
   let bytes = 0;
@@ -21,69 +47,86 @@ export function fieldBytes(fields: FieldList, from: number): number {
   return bytes;
 }
 
-export function* inSteps(leaves: Iterable<void>): Disposal {
-  const iterator = leaves[Symbol.iterator]();
-  for (let count = 1; !iterator.next().done; count++) if (count % LEAVES_PER_STEP === 0) yield;
-}
+/** A window on a stream. The ids that it gives are copies: assign to change one. */
+export class Stream extends StoredRecord {
+  readonly blocks: BlockIndex = new BlockIndex(this, BLOCKS);
 
-/** A log of entries, in blocks of which none is empty, and the groups that read it. */
-export class Stream {
-  length = 0;
-  /** The greatest id so far, whether or not its entry is still there. */
-  readonly lastId = new StreamId();
-  /** The id of the first entry, or 0-0. */
-  readonly firstId = new StreamId();
-  /** The greatest id that `delete` took. Trimming does not count. */
-  readonly maxDeletedId = new StreamId();
-  entriesAdded: Int64 = 0;
-  readonly blocks: BlockIndex;
-
-  private blockBytes = 0;
-  private groupsByName: Map<string, StreamGroup> | undefined = undefined;
-  private defragmenting: Iterator<void, void> | undefined = undefined;
-  private readonly heap: Heap;
+  private groupTree: NameTree<StreamGroup> | undefined = undefined;
   private readonly block: Block;
+  private readonly lentLastId = new StreamId();
+  private readonly lentFirstId = new StreamId();
+  private readonly lentDeletedId = new StreamId();
 
-  /** The cursor is scratch space, which all streams share. */
+  /** The cursor is scratch space, which all windows share. */
   constructor(
     private readonly storage: Storage,
     private readonly cursor: StreamCursor,
   ) {
-    this.heap = storage.heap;
+    super(storage.heap);
     this.block = cursor.block;
-    this.blocks = new BlockIndex(storage.heap);
   }
 
-  /** The bytes that it takes off the heap. */
+  get length(): number {
+    return this.number(LENGTH);
+  }
+
+  get entriesAdded(): Int64 {
+    return this.int64(ENTRIES_ADDED);
+  }
+
+  set entriesAdded(count: Int64) {
+    this.setInt64(ENTRIES_ADDED, count);
+  }
+
+  /** The greatest id so far, whether or not its entry is still there. */
+  get lastId(): StreamId {
+    return this.id(LAST_ID, this.lentLastId);
+  }
+
+  set lastId(id: StreamId) {
+    this.setId(LAST_ID, id);
+  }
+
+  /** The id of the first entry, or 0-0. */
+  get firstId(): StreamId {
+    return this.id(FIRST_ID, this.lentFirstId);
+  }
+
+  /** The greatest id that `delete` took. Trimming does not count. */
+  get maxDeletedId(): StreamId {
+    return this.id(MAX_DELETED_ID, this.lentDeletedId);
+  }
+
+  set maxDeletedId(id: StreamId) {
+    this.setId(MAX_DELETED_ID, id);
+  }
+
+  get groups(): NameTree<StreamGroup> {
+    return (this.groupTree ??= new NameTree(this, GROUPS, new StreamGroup(this.heap)));
+  }
+
   get bytes(): number {
-    let bytes = this.blockBytes + this.blocks.bytes;
-    for (const group of this.groupsByName?.values() ?? []) bytes += group.bytes;
+    const { groups } = this;
+    let bytes = this.heap.sizeOf(this.ref) + this.number(BLOCK_BYTES) + this.blocks.bytes;
+    for (let rank = 0; rank < groups.size; rank++) bytes += groups.at(rank).bytes;
     return bytes;
   }
 
-  get groupCount(): number {
-    return this.groupsByName?.size ?? 0;
-  }
-
-  /** In the order of their names. */
-  groups(): StreamGroup[] {
-    return sortedByName(this.groupsByName?.values() ?? []);
-  }
-
-  group(name: string): StreamGroup | undefined {
-    return this.groupsByName?.get(name);
+  /** Opens a new, empty stream. */
+  create(): this {
+    return this.allocate(STREAM_BYTES);
   }
 
   /** The name must be new. */
-  addGroup(name: string): StreamGroup {
-    const group = new StreamGroup(this.heap, name);
-    (this.groupsByName ??= new Map()).set(name, group);
+  addGroup(name: Slice): StreamGroup {
+    const group = this.groups.add(name);
+    group.entriesRead = UNKNOWN_COUNT;
     return group;
   }
 
   removeGroup(group: StreamGroup): void {
-    this.groupsByName?.delete(group.name);
-    this.storage.reclaimer.begin(inSteps(group.dispose()));
+    const removed = new StreamGroup(this.heap).open(this.groups.unlink(group));
+    this.storage.reclaimer.begin(inSteps(removed.dispose()));
   }
 
   /** Adds an entry with an id after `lastId`, and at least one pair of fields. */
@@ -94,17 +137,19 @@ export class Stream {
       this.startBlock(id, fields, from, 0);
     } else {
       const bytes = this.heap.sizeOf(tail);
-      const full = this.isFull(block.open(tail), fieldBytes(fields, from));
+      block.open(tail);
+      const full = fields.placement?.startsBlock ?? this.isFull(block, fieldBytes(fields, from));
       if (full) block.resize(block.used);
       else block.append(id, fields, from);
       if (block.ref !== tail) {
         blocks.block = block.ref;
-        this.blockBytes += this.heap.sizeOf(block.ref) - bytes;
+        this.count(BLOCK_BYTES, this.heap.sizeOf(block.ref) - bytes);
       }
       if (full) this.startBlock(id, fields, from, Math.min(block.used, MAX_ROOM_AHEAD));
     }
-    if (this.length++ === 0) this.firstId.set(id);
-    this.lastId.set(id);
+    if (this.length === 0) this.setId(FIRST_ID, id);
+    this.count(LENGTH, 1);
+    this.lastId = id;
     this.entriesAdded = countUp(this.entriesAdded);
   }
 
@@ -112,9 +157,9 @@ export class Stream {
   delete(id: StreamId): boolean {
     if (!this.cursor.find(this, id)) return false;
     this.block.markDeleted();
-    this.length--;
+    this.count(LENGTH, -1);
     if (this.block.live === 0) this.dropBlock();
-    if (id.compare(this.maxDeletedId) > 0) this.maxDeletedId.set(id);
+    if (id.compare(this.maxDeletedId) > 0) this.maxDeletedId = id;
     if (id.compare(this.firstId) === 0) this.noteFirstId();
     return true;
   }
@@ -132,7 +177,7 @@ export class Stream {
       if (before - this.length + live > limit) break;
       if (typeof keep !== 'number') block.load(block.last);
       if (this.isSurplus(keep, live)) {
-        this.length -= live;
+        this.count(LENGTH, -live);
         this.dropBlock();
         continue;
       }
@@ -147,41 +192,68 @@ export class Stream {
   copyFrom(source: Stream): void {
     const id = new StreamId();
     const { blocks } = source;
-    for (let found = blocks.first(); found; found = id.increment() && blocks.ceiling(id)) {
+    for (let found = blocks.first(); found; found = blocks.after(id)) {
       this.link(blocks.readId(id), this.heap.duplicate(blocks.block));
     }
-    this.length = source.length;
+    this.setNumber(LENGTH, source.length);
     this.entriesAdded = source.entriesAdded;
-    this.lastId.set(source.lastId);
-    this.firstId.set(source.firstId);
-    this.maxDeletedId.set(source.maxDeletedId);
-    for (const group of source.groups()) this.addGroup(group.name).copyFrom(group);
-  }
-
-  /** Lets the heap move a few more blocks, and returns whether any are left. */
-  defragment(): boolean {
-    this.defragmenting ??= this.relocateAll();
-    if (this.defragmenting.next().done) this.defragmenting = undefined;
-    return this.defragmenting !== undefined;
-  }
-
-  /** Yields after each leaf of a tree. */
-  *dispose(): Generator<void, void> {
-    yield* this.blocks.dispose((view, at) => this.heap.free(view.getInt32(at, true)));
-    for (const group of this.groupsByName?.values() ?? []) yield* group.dispose();
-  }
-
-  private *relocateAll(): Generator<void, void> {
-    yield* this.blocks.defragment((view, at) =>
-      view.setInt32(at, this.heap.relocate(view.getInt32(at, true)), true),
-    );
-    for (const group of this.groupsByName?.values() ?? []) {
-      yield* group.pending.defragment();
-      for (const { pending } of group.consumers.values()) {
-        yield* pending.defragment();
-        yield;
-      }
+    this.lastId = source.lastId;
+    this.setId(FIRST_ID, source.firstId);
+    this.maxDeletedId = source.maxDeletedId;
+    for (let rank = 0; rank < source.groups.size; rank++) {
+      const group = source.groups.at(rank);
+      this.addGroup(group.name).copyFrom(group);
     }
+  }
+
+  /**
+   * Lets the heap move a few more blocks, and returns whether any are left. The place is kept as
+   * ranks and an id, which are safe to go on from however the stream has changed.
+   */
+  defragment(fromStart: boolean): boolean {
+    const id = fromStart ? new StreamId() : this.id(MOVING_ID, new StreamId());
+    let group = fromStart ? OWN_TREE : this.word(MOVING_GROUP);
+    let consumer = fromStart ? OWN_TREE : this.word(MOVING_CONSUMER);
+    const { groups } = this;
+    for (let leaves = 0; leaves < LEAVES_PER_STEP && group < groups.size; leaves++) {
+      if (this.relocateLeaf(group, consumer, id)) continue;
+      id.setMin();
+      if (group !== OWN_TREE && ++consumer < groups.at(group).consumers.size) continue;
+      consumer = OWN_TREE;
+      group++;
+    }
+    this.setWord(MOVING_GROUP, group);
+    this.setWord(MOVING_CONSUMER, consumer);
+    this.setId(MOVING_ID, id);
+    return group < groups.size;
+  }
+
+  /** Frees all of the stream. The window must stay on it until the end. */
+  *dispose(): Work {
+    yield* this.blocks.dispose((view, at) => this.heap.free(view.getInt32(at, true)));
+    while (this.word(GROUPS) !== NO_REF) {
+      yield* (this.groups.dismantle() as StreamGroup).dispose();
+      yield 1;
+    }
+    this.heap.free(this.ref);
+  }
+
+  /** One leaf of one tree, with the tree's owner. Returns whether the tree has more. */
+  private relocateLeaf(groupRank: number, consumerRank: number, id: StreamId): boolean {
+    if (groupRank === OWN_TREE) {
+      return this.blocks.relocateLeaf(id, (view, at) =>
+        view.setInt32(at, this.heap.relocate(view.getInt32(at, true)), true),
+      );
+    }
+    if (consumerRank === OWN_TREE) return this.groups.relocate(groupRank).pending.relocateLeaf(id);
+    const group = this.groups.at(groupRank);
+    if (consumerRank >= group.consumers.size) return false;
+    group.relocateConsumer(consumerRank);
+    return group.consumers.at(consumerRank).pending.relocateLeaf(id);
+  }
+
+  private count(field: number, change: number): void {
+    this.setNumber(field, this.number(field) + change);
   }
 
   private isFull(block: Block, incoming: number): boolean {
@@ -207,7 +279,7 @@ export class Stream {
       throw error;
     }
     this.blocks.block = ref;
-    this.blockBytes += this.heap.sizeOf(ref);
+    this.count(BLOCK_BYTES, this.heap.sizeOf(ref));
   }
 
   /** Whether trimming takes the next `count` entries, of which the last is loaded. */
@@ -220,7 +292,7 @@ export class Stream {
     let found = block.loadLive(block.first);
     for (; found && this.isSurplus(keep, 1); found = block.loadLive(block.next)) {
       block.markDeleted();
-      this.length--;
+      this.count(LENGTH, -1);
     }
     if (block.live === 0) this.dropBlock();
   }
@@ -228,11 +300,12 @@ export class Stream {
   private dropBlock(): void {
     const { base, ref } = this.block;
     this.blocks.remove(base);
-    this.blockBytes -= this.heap.sizeOf(ref);
+    this.count(BLOCK_BYTES, -this.heap.sizeOf(ref));
     this.heap.free(ref);
   }
 
   private noteFirstId(): void {
-    if (this.cursor.seek(this, this.firstId.setMin())) this.firstId.set(this.cursor.id);
+    const least = this.lentFirstId.setMin();
+    this.setId(FIRST_ID, this.cursor.seek(this, least) ? this.cursor.id : least);
   }
 }

@@ -42,7 +42,7 @@ function pendingOf(group, ids) {
   const id = new StreamId();
   for (; ids.ceiling(id); id.increment()) {
     group.pending.find(ids.readId(id));
-    records.push([valueOf(id), [group.owner.name, group.deliveryTime, group.deliveryCount]]);
+    records.push([valueOf(id), [text(group.owner.name), group.deliveryTime, group.deliveryCount]]);
   }
   return records;
 }
@@ -50,7 +50,7 @@ function pendingOf(group, ids) {
 const step = fc.record({
   kind: fc.constantFrom(
     ...['add', 'add', 'add', 'add', 'assign', 'assign', 'assign', 'delete', 'acknowledge'],
-    ...['maxlen', 'minid', 'copy', 'dismiss'],
+    ...['maxlen', 'minid', 'copy', 'dismiss', 'group'],
   ),
   n: fc.nat(200),
   gap: fc.constantFrom(1n, 2n ** 31n, WORD - 1n, WORD, WORD * 2n ** 30n, WORD * 2n ** 51n),
@@ -64,7 +64,7 @@ test('a stream agrees with a model when allocations fail, and returns all its me
     const storage = new Storage({ limits: { ...DEFAULT_LIMITS, streamNodeMaxEntries: perBlock } });
     const { heap, reclaimer } = storage;
     const streams = new Streams(storage);
-    let handle = streams.build((stream) => stream.addGroup('g'));
+    let handle = streams.build((stream) => stream.addGroup(slice('g')));
     let countdown = -1;
     const allocate = heap.allocate.bind(heap);
     heap.allocate = (bytes) => {
@@ -77,7 +77,7 @@ test('a stream agrees with a model when allocations fail, and returns all its me
 
     function apply({ kind, n, gap, words }) {
       const stream = streams.get(handle);
-      const group = stream.group('g');
+      const group = stream.groups.find(slice('g'));
       const target = entries[n % (entries.length + 1)]?.[0] ?? last;
       const name = 'abc'[n % 3];
       if (kind === 'add') {
@@ -95,7 +95,8 @@ test('a stream agrees with a model when allocations fail, and returns all its me
         expect(removed).toBe(gap === 1n ? Math.min(removed, surplus) : surplus);
         entries.splice(0, removed);
       } else if (kind === 'assign') {
-        group.assign(idOf(target), group.consumers.get(name) ?? group.addConsumer(name, 0), n, 7);
+        const consumer = group.consumers.find(slice(name)) ?? group.addConsumer(slice(name), 0);
+        group.assign(idOf(target), consumer, n, 7);
         pending.set(target, [name, n, 7]);
       } else if (kind === 'acknowledge') {
         expect(group.acknowledge(idOf(target))).toBe(pending.delete(target));
@@ -103,8 +104,13 @@ test('a stream agrees with a model when allocations fail, and returns all its me
         const copy = streams.copy(handle);
         reclaimer.begin(streams.dispose(handle));
         handle = copy;
-      } else if (n < 30 && group.consumers.has(name)) {
-        group.removeConsumer(group.consumers.get(name));
+      } else if (kind === 'group') {
+        const other = stream.groups.find(slice(name));
+        if (other !== undefined) return stream.removeGroup(other);
+        const added = stream.addGroup(slice(name));
+        added.assign(idOf(target), added.addConsumer(slice(name), 0), n, 1);
+      } else if (n < 30 && group.consumers.find(slice(name))) {
+        group.removeConsumer(group.consumers.find(slice(name)));
         for (const [id, [owner]] of pending) if (owner === name) pending.delete(id);
       }
     }
@@ -126,12 +132,14 @@ test('a stream agrees with a model when allocations fail, and returns all its me
     }
 
     const stream = streams.get(handle);
-    const group = stream.group('g');
+    const group = stream.groups.find(slice('g'));
     const records = [...pending].sort(([a], [b]) => Number(a - b));
     expect(walk(streams, stream, false)).toEqual(entries);
     expect(walk(streams, stream, true)).toEqual(entries.toReversed());
     expect(pendingOf(group, group.pending)).toEqual(records);
-    for (const { name, pending: ids } of group.consumers.values()) {
+    for (let rank = 0; rank < group.consumers.size; rank++) {
+      const ids = group.consumers.at(rank).pending;
+      const name = text(group.consumers.at(rank).name);
       expect(pendingOf(group, ids)).toEqual(records.filter(([, [owner]]) => owner === name));
     }
     reclaimer.begin(streams.dispose(handle));
@@ -158,4 +166,51 @@ test('a long stream can be walked block by block, and is freed in steps', () => 
   expect(storage.reclaimer.pending).toBe(1);
   storage.reclaimer.finish();
   expect(storage.heap.used).toBe(0);
+});
+
+/** A stream without entries, whose one group has consumers that each have an id pending. */
+function crowded(streams: Streams, count: number) {
+  return streams.build((stream) => {
+    const group = stream.addGroup(slice('g'));
+    for (let i = 0; i < count; i++) {
+      group.assign(new StreamId().setTime(i), group.addConsumer(slice(`c${i}`), i), i, 1);
+    }
+  });
+}
+
+test('many consumers make a stream large, and are freed in steps', () => {
+  const storage = new Storage();
+  const streams = new Streams(storage);
+  streams.dispose(crowded(streams, 20)).next();
+  expect(storage.heap.used).toBe(0);
+  const handle = crowded(streams, 5000);
+  expect(streams.hasMorePartsThan(handle, 512)).toBe(true);
+  storage.reclaimer.begin(streams.dispose(handle));
+  let steps = 0;
+  while (storage.reclaimer.step()) steps++;
+  expect(steps).toBeGreaterThan(20);
+  expect(storage.heap.used).toBe(0);
+});
+
+test('defragmentation moves consumers, and their entries stay theirs', () => {
+  const storage = new Storage();
+  const streams = new Streams(storage);
+  const handle = crowded(streams, 8000);
+  const group = streams.get(handle).groups.at(0);
+  for (let i = 0; i < 8000; i++) {
+    if (i % 10 !== 0) group.removeConsumer(group.consumers.find(slice(`c${i}`)));
+  }
+  const records = pendingOf(group, group.pending);
+  const before = storage.heap.active;
+  for (let cursor = streams.defragment(handle, 0); cursor !== 0;) {
+    cursor = streams.defragment(handle, cursor);
+  }
+  storage.heap.trim();
+  expect(storage.heap.active).toBeLessThan(before / 2);
+  // This writes over the blocks that were left.
+  crowded(streams, 8000);
+  const moved = streams.get(handle).groups.at(0);
+  expect(pendingOf(moved, moved.pending)).toEqual(records);
+  for (const [, [name]] of records) moved.removeConsumer(moved.consumers.find(slice(name)));
+  expect([moved.consumers.size, moved.pending.size]).toEqual([0, 0]);
 });

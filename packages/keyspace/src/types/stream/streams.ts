@@ -1,22 +1,26 @@
-import { offsetOf, type Ref } from '../../memory/address.ts';
+import type { Ref } from '../../memory/address.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
 import type { Storage } from '../../storage.ts';
 import type { ValueStore } from '../value-type.ts';
 import { StreamCursor } from './cursor.ts';
-import { Slots } from './slots.ts';
-import { inSteps, Stream } from './stream.ts';
+import { inSteps } from './record.ts';
+import { Stream } from './stream.ts';
 
-/** The streams of one heap. A handle is a block that holds the slot of its `Stream`. */
+/** The streams of one heap. A handle is the block that `stream.ts` draws. */
 export class Streams implements ValueStore {
   /** For a walk that ends within one command. One that lasts longer needs `newCursor`. */
   readonly cursor: StreamCursor;
 
   private readonly scratch: StreamCursor;
-  private readonly slots = new Slots<Stream>();
+  private readonly lent: Stream;
+  /** For this class's own short looks, which may come while a command holds `lent`. */
+  private readonly own: Stream;
 
   constructor(private readonly storage: Storage) {
     this.cursor = this.newCursor();
     this.scratch = this.newCursor();
+    this.lent = new Stream(storage, this.scratch);
+    this.own = new Stream(storage, this.scratch);
   }
 
   newCursor(): StreamCursor {
@@ -24,11 +28,7 @@ export class Streams implements ValueStore {
   }
 
   create(): Ref {
-    const { heap } = this.storage;
-    const handle = heap.allocate(4);
-    const slot = this.slots.add(new Stream(this.storage, this.scratch));
-    heap.view(handle).setInt32(offsetOf(handle), slot, true);
-    return handle;
+    return this.own.create().ref;
   }
 
   /** A new stream that `fill` has written to. If that throws, nothing is left behind. */
@@ -43,12 +43,28 @@ export class Streams implements ValueStore {
     return handle;
   }
 
+  /** A window of the caller's own. It holds until the stream is freed or defragmented. */
   get(handle: Ref): Stream {
-    return this.slots.get(this.slotOf(handle));
+    return new Stream(this.storage, this.scratch).open(handle);
+  }
+
+  /** `get` for commands, which makes no object: each call moves the same window. */
+  lend(handle: Ref): Stream {
+    return this.lent.open(handle);
   }
 
   sizeOf(handle: Ref): number {
-    return this.get(handle).length;
+    return this.own.open(handle).length;
+  }
+
+  hasMorePartsThan(handle: Ref, limit: number): boolean {
+    const { length, groups } = this.own.open(handle);
+    let parts = length + groups.size;
+    for (let rank = 0; rank < groups.size && parts <= limit; rank++) {
+      const { pending, consumers } = groups.at(rank);
+      parts += pending.size + consumers.size;
+    }
+    return parts > limit;
   }
 
   encodingOf(): string {
@@ -56,7 +72,7 @@ export class Streams implements ValueStore {
   }
 
   memoryOf(handle: Ref): number {
-    return this.storage.heap.sizeOf(handle) + this.get(handle).bytes;
+    return this.own.open(handle).bytes;
   }
 
   copy(handle: Ref): Ref {
@@ -64,18 +80,11 @@ export class Streams implements ValueStore {
   }
 
   /** An id does not fit in a cursor, so the stream keeps its own place. */
-  defragment(handle: Ref): number {
-    return this.get(handle).defragment() ? 1 : 0;
+  defragment(handle: Ref, cursor: number): number {
+    return this.own.open(handle).defragment(cursor === 0) ? 1 : 0;
   }
 
   dispose(handle: Ref): Disposal {
-    const stream = this.get(handle);
-    this.slots.remove(this.slotOf(handle));
-    this.storage.heap.free(handle);
-    return inSteps(stream.dispose());
-  }
-
-  private slotOf(handle: Ref): number {
-    return this.storage.heap.view(handle).getInt32(offsetOf(handle), true);
+    return inSteps(this.get(handle).dispose());
   }
 }

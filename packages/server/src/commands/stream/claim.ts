@@ -5,6 +5,7 @@ import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { CommandError, syntaxError } from '../../dispatch/errors.ts';
 import { keyAt } from '../../dispatch/key-specs.ts';
 import { Consuming } from './consuming.ts';
+import { IdList } from './id-list.ts';
 import { isId, parseId, readBound, readId } from './ids.ts';
 import { noKeyOrGroup, streamForConsuming, streamForWrite } from './lookup.ts';
 import type { StreamReplies } from './replies.ts';
@@ -52,11 +53,13 @@ function replyClaimed(
   { reply }: Client,
   replies: StreamReplies,
   { stream }: Consuming,
-  ids: readonly StreamId[],
+  ids: IdList,
   justId: boolean,
 ): void {
   reply.array(ids.length);
-  for (const id of ids) {
+  const id = new StreamId();
+  for (let index = 0; index < ids.length; index++) {
+    ids.read(index, id);
     if (!justId && replies.cursor.find(stream, id)) replies.entry(reply);
     else replies.id(reply, id);
   }
@@ -76,7 +79,7 @@ function xclaim(replies: StreamReplies): CommandSpec {
     run(client) {
       const { args, db } = client;
       const stream = streamForConsuming(db, args.at(1));
-      const group = stream?.group(args.text(2));
+      const group = stream?.groups.find(args.at(2));
       if (stream === undefined || group === undefined) throw noKeyOrGroup(args, 1, 2);
       const minIdle = args.integer(4, 'ERR Invalid min-idle-time argument for XCLAIM');
       const id = new StreamId();
@@ -84,10 +87,13 @@ function xclaim(replies: StreamReplies): CommandSpec {
       while (end < args.count && isId(parseId(args, end, id))) end++;
       const { force, justId, time, retryCount, lastId } = readClaimOptions(args, end, db.now);
 
-      const work = new Consuming(client, args.at(1), stream, group, args.text(3));
+      const work = new Consuming(client, args.at(1), stream, group, args.at(3));
       const moved = lastId.compare(group.lastId) > 0;
-      if (moved) group.lastId.set(lastId);
-      const claimed: StreamId[] = [];
+      if (moved) {
+        group.lastId = lastId;
+        work.propagatePosition();
+      }
+      const claimed = new IdList();
       let forgotten = 0;
       for (let index = FIRST_ID; index < end; index++) {
         const isPending = group.pending.find(readId(args, index, id));
@@ -99,14 +105,10 @@ function xclaim(replies: StreamReplies): CommandSpec {
         } else if (!isPending || !isTooFresh(work, minIdle, db.now)) {
           const count = isPending ? group.deliveryCount : 1;
           work.take(id, time, retryCount >= 0 ? retryCount : justId ? count : countUp(count));
-          claimed.push(id.clone());
+          claimed.push(id);
         }
       }
-      // A claim that propagates carries the group's position with it.
-      if (moved && claimed.length + forgotten === 0) {
-        work.propagatePosition();
-        work.commit();
-      }
+      if (moved && claimed.length + forgotten === 0) work.commit();
       replyClaimed(client, replies, work, claimed, justId);
     },
   });
@@ -137,24 +139,24 @@ function xautoclaim(replies: StreamReplies): CommandSpec {
         else count = args.integerIn(++index, 1, MAX_COUNT, 'ERR COUNT must be > 0');
       }
       const stream = streamForWrite(db, args.at(1));
-      const group = stream?.group(args.text(2));
+      const group = stream?.groups.find(args.at(2));
       if (stream === undefined || group === undefined) throw noKeyOrGroup(args, 1, 2);
 
-      const work = new Consuming(client, args.at(1), stream, group, args.text(3));
+      const work = new Consuming(client, args.at(1), stream, group, args.at(3));
       const { pending } = group;
-      const claimed: StreamId[] = [];
-      const gone: StreamId[] = [];
+      const claimed = new IdList();
+      const gone = new IdList();
       let looks = count * LOOKS_PER_CLAIM;
       let found = pending.ceiling(id);
       while (found && looks-- > 0 && claimed.length + gone.length < count) {
         if (!replies.cursor.find(stream, pending.readId(id))) {
           work.forget(id);
-          gone.push(id.clone());
+          gone.push(id);
         } else if (!isTooFresh(work, minIdle, db.now)) {
           work.take(id, db.now, justId ? group.deliveryCount : countUp(group.deliveryCount));
-          claimed.push(id.clone());
+          claimed.push(id);
         }
-        found = id.increment() && pending.ceiling(id);
+        found = pending.after(id);
       }
       reply.array(3);
       replies.id(reply, found ? pending.readId(id) : id.setMin());

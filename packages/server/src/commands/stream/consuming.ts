@@ -1,5 +1,7 @@
 import {
+  countUp,
   keyEvent,
+  UNKNOWN_COUNT,
   type Int64,
   type Slice,
   type Stream,
@@ -19,22 +21,22 @@ export const GROUP_CHANGED = keyEvent('', 't', false);
  */
 export class Consuming {
   readonly consumer: StreamConsumer;
-  readonly isNew: boolean;
 
   constructor(
     private readonly client: Client,
     private readonly key: Slice,
     readonly stream: Stream,
     readonly group: StreamGroup,
-    name: string,
+    name: Slice,
   ) {
     const { db, effects } = client;
     effects.propagation = 'never';
-    const known = group.consumers.get(name);
-    this.isNew = known === undefined;
+    const known = group.consumers.find(name);
     this.consumer = known ?? group.addConsumer(name, db.now);
     this.consumer.seenTime = db.now;
-    if (this.isNew) db.commit(key, CONSUMER_CREATED);
+    if (known !== undefined) return;
+    db.commit(key, CONSUMER_CREATED);
+    effects.rewrite(db, ['XGROUP', 'CREATECONSUMER', key, group.name, name]);
   }
 
   /** Counts one change. */
@@ -55,6 +57,14 @@ export class Consuming {
     this.propagateClaim(id);
   }
 
+  /** Counts another delivery of an entry that the consumer has pending. */
+  deliverAgain(id: StreamId): void {
+    const { group } = this;
+    group.pending.find(id);
+    group.assign(id, this.consumer, this.client.db.now, countUp(group.deliveryCount));
+    this.propagateClaim(id);
+  }
+
   /** Drops the pending id that was just found, whose entry is gone. A claim of it does the same. */
   forget(id: StreamId): void {
     this.propagateClaim(id);
@@ -62,16 +72,14 @@ export class Consuming {
     this.commit();
   }
 
+  /** A claim carries the group's last id, but only this carries its count of entries read. */
   propagatePosition(): void {
     if (!this.client.effects.active) return;
     const { name, lastId, entriesRead } = this.group;
     const words = ['XGROUP', 'SETID', this.key, name, lastId.toString()];
-    this.client.effects.rewrite(this.client.db, [...words, 'ENTRIESREAD', entriesRead]);
-  }
-
-  propagateConsumer(): void {
-    const { client, key, group, consumer } = this;
-    client.effects.rewrite(client.db, ['XGROUP', 'CREATECONSUMER', key, group.name, consumer.name]);
+    // A count that has wrapped around would be refused.
+    const count = entriesRead < 0 ? UNKNOWN_COUNT : entriesRead;
+    this.client.effects.rewrite(this.client.db, [...words, 'ENTRIESREAD', count]);
   }
 
   private propagateClaim(id: StreamId): void {

@@ -26,16 +26,25 @@ test('reading and claiming propagate as claims and positions', () => {
   const claim = (consumer, time, count, last) =>
     `XCLAIM s g ${consumer} 0 1-0 TIME ${time} RETRYCOUNT ${count} FORCE JUSTID LASTID ${last}`;
   run('XREADGROUP GROUP g ann COUNT 1 STREAMS s >', 'XREADGROUP GROUP g ann STREAMS s 1');
-  expect(effects()).toEqual([claim('ann', 1000, 1, '1-0')]);
+  expect(effects()).toEqual([
+    ...['MULTI', 'XGROUP CREATECONSUMER s g ann', claim('ann', 1000, 1, '1-0')],
+    ...['XGROUP SETID s g 1-0 ENTRIESREAD 1', 'EXEC'],
+  ]);
   run('XREADGROUP GROUP g bo NOACK STREAMS s >');
   expect(effects()).toEqual([
     ...['MULTI', 'XGROUP CREATECONSUMER s g bo', 'XGROUP SETID s g 2-0 ENTRIESREAD 2', 'EXEC'],
   ]);
+  run('XREADGROUP GROUP g ann STREAMS s 0');
+  expect(effects()).toEqual([claim('ann', 1000, 2, '2-0')]);
   run('XCLAIM s g bo 0 1 IDLE 10', 'XAUTOCLAIM s g cy 5 -', 'XCLAIM s g new 5 1');
-  expect(effects()).toEqual([claim('bo', 990, 2, '2-0'), claim('cy', 1000, 3, '2-0')]);
+  expect(effects()).toEqual([
+    claim('bo', 990, 3, '2-0'),
+    ...['MULTI', 'XGROUP CREATECONSUMER s g cy', claim('cy', 1000, 4, '2-0'), 'EXEC'],
+    'XGROUP CREATECONSUMER s g new',
+  ]);
   run('XDEL s 1', 'XAUTOCLAIM s g bo 0 -', 'XCLAIM s g bo 0 7 LASTID 7');
   expect(effects()).toEqual([
-    ...['XDEL s 1', claim('cy', 1000, 3, '2-0'), 'XGROUP SETID s g 7-0 ENTRIESREAD 2'],
+    ...['XDEL s 1', claim('cy', 1000, 4, '2-0'), 'XGROUP SETID s g 7-0 ENTRIESREAD 2'],
   ]);
 });
 

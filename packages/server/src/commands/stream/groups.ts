@@ -57,19 +57,22 @@ const create = defineCommand({
   run(client) {
     const { args, db, reply } = client;
     const { makesStream, entriesRead } = readOptions(args, true);
-    let stream = makesStream ? streamForWrite(db, args.at(2)) : existingStream(client);
+    const stream = makesStream ? streamForWrite(db, args.at(2)) : existingStream(client);
     if (args.count > 8) throw badOptions(args);
-    const id = args.is(4, '$') ? stream?.lastId : readId(args, 4, new StreamId());
-    const name = args.text(3);
+    const id = args.is(4, '$') ? undefined : readId(args, 4, new StreamId());
+    const addGroup = (target: Stream): void => {
+      const group = target.addGroup(args.at(3));
+      group.lastId = id ?? target.lastId;
+      group.entriesRead = entriesRead;
+    };
     if (stream === undefined) {
-      stream = createStream(db, args.at(2), () => {});
+      createStream(db, args.at(2), addGroup);
       db.commit(args.at(2), STREAM_MADE, 0);
-    } else if (stream.group(name) !== undefined) {
+    } else if (stream.groups.find(args.at(3)) === undefined) {
+      addGroup(stream);
+    } else {
       throw new CommandError('BUSYGROUP Consumer Group name already exists');
     }
-    const group = stream.addGroup(name);
-    if (id !== undefined) group.lastId.set(id);
-    group.entriesRead = entriesRead;
     db.commit(args.at(2), GROUP_CREATED);
     reply.ok();
   },
@@ -89,7 +92,7 @@ const setid = defineCommand({
     const stream = existingStream(client);
     const group = namedGroup(stream, args);
     if (args.count > 7) throw badOptions(args);
-    group.lastId.set(args.is(4, '$') ? stream.lastId : readIdOrExtreme(args, 4, new StreamId()));
+    group.lastId = args.is(4, '$') ? stream.lastId : readIdOrExtreme(args, 4, new StreamId());
     group.entriesRead = entriesRead;
     db.commit(args.at(2), GROUP_MOVED);
     reply.ok();
@@ -107,7 +110,7 @@ const destroy = defineCommand({
   run(client) {
     const { args, db, reply } = client;
     const stream = existingStream(client);
-    const group = stream.group(args.text(3));
+    const group = stream.groups.find(args.at(3));
     if (group === undefined) return reply.integer(0);
     stream.removeGroup(group);
     db.commit(args.at(2), GROUP_DESTROYED);
@@ -126,8 +129,8 @@ const createconsumer = defineCommand({
   run(client) {
     const { args, db, reply } = client;
     const group = namedGroup(existingStream(client), args);
-    const name = args.text(4);
-    if (group.consumers.has(name)) return reply.integer(0);
+    const name = args.at(4);
+    if (group.consumers.find(name) !== undefined) return reply.integer(0);
     group.addConsumer(name, db.now);
     db.commit(args.at(2), CONSUMER_CREATED);
     reply.integer(1);
@@ -145,7 +148,7 @@ const delconsumer = defineCommand({
   run(client) {
     const { args, db, reply } = client;
     const group = namedGroup(existingStream(client), args);
-    const consumer = group.consumers.get(args.text(4));
+    const consumer = group.consumers.find(args.at(4));
     if (consumer === undefined) return reply.integer(0);
     const { size } = consumer.pending;
     group.removeConsumer(consumer);

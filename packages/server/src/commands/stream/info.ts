@@ -1,7 +1,6 @@
 import {
   lagOf,
   NEVER_ACTIVE,
-  sortedByName,
   StreamId,
   UNKNOWN_COUNT,
   type IdTree,
@@ -22,69 +21,70 @@ import type { StreamReplies } from './replies.ts';
 
 const DEFAULT_COUNT = 10;
 
-/** A value to reply with, or a function that writes one. */
-type Fact = string | Int64 | undefined | (() => void);
-type Facts = Record<string, Fact>;
-
-function replyFact(reply: ReplyWriter, fact: Fact): void {
-  if (fact === undefined) reply.null();
-  else if (typeof fact === 'function') fact();
-  else if (typeof fact === 'string') reply.bulkText(fact);
-  else reply.integer(fact);
+/** Writes the name of a field in a map. Its value comes next. */
+function field(reply: ReplyWriter, name: string): ReplyWriter {
+  reply.bulkText(name);
+  return reply;
 }
 
-function replyFacts(reply: ReplyWriter, facts: Facts): void {
-  const entries = Object.entries(facts);
-  reply.map(entries.length);
-  for (const [name, fact] of entries) {
-    reply.bulkText(name);
-    replyFact(reply, fact);
-  }
+function replyCount(reply: ReplyWriter, count: Int64 | undefined): void {
+  if (count === undefined) reply.null();
+  else reply.integer(count);
 }
 
-function replyEach<T>(reply: ReplyWriter, items: readonly T[], factsOf: (item: T) => Facts): void {
-  reply.array(items.length);
-  for (const item of items) replyFacts(reply, factsOf(item));
+/** Three fields. */
+function replyProgress(
+  reply: ReplyWriter,
+  replies: StreamReplies,
+  stream: Stream,
+  group: StreamGroup,
+): void {
+  const { entriesRead } = group;
+  replies.id(field(reply, 'last-delivered-id'), group.lastId);
+  replyCount(field(reply, 'entries-read'), entriesRead === UNKNOWN_COUNT ? undefined : entriesRead);
+  replyCount(field(reply, 'lag'), lagOf(stream, group));
 }
 
-function progressOf(stream: Stream, group: StreamGroup): Facts {
-  return {
-    'last-delivered-id': group.lastId.toString(),
-    'entries-read': group.entriesRead === UNKNOWN_COUNT ? undefined : group.entriesRead,
-    lag: lagOf(stream, group),
-  };
-}
-
-/** The start of a group's pending list, or of one of its consumers'. */
-function pendingOf(reply: ReplyWriter, group: StreamGroup, ids: IdTree, count: number): Facts {
-  const pending = (): void => {
+/** The groups of XINFO STREAM FULL, with up to `count` of each pending list. */
+function replyGroupsInFull(
+  reply: ReplyWriter,
+  replies: StreamReplies,
+  stream: Stream,
+  count: number,
+): void {
+  const id = new StreamId();
+  const replyPending = (group: StreamGroup, ids: IdTree): void => {
     const shown = Math.min(ids.size, count);
-    const id = new StreamId();
-    reply.array(shown);
+    const withOwner = ids === group.pending;
+    field(reply, 'pel-count').integer(ids.size);
+    field(reply, 'pending').array(shown);
+    id.setMin();
     for (let i = 0; i < shown && ids.ceiling(id); i++, id.increment()) {
       group.pending.find(ids.readId(id));
-      const owner = ids === group.pending ? [group.owner.name] : [];
-      const facts = [id.toString(), ...owner, group.deliveryTime, group.deliveryCount];
-      reply.array(facts.length);
-      for (const fact of facts) replyFact(reply, fact);
+      reply.array(withOwner ? 4 : 3);
+      replies.id(reply, id);
+      if (withOwner) reply.bulk(group.owner.name);
+      reply.integer(group.deliveryTime);
+      reply.integer(group.deliveryCount);
     }
   };
-  return { 'pel-count': ids.size, pending };
-}
-
-function groupInFull(reply: ReplyWriter, stream: Stream, group: StreamGroup, count: number): Facts {
-  return {
-    name: group.name,
-    ...progressOf(stream, group),
-    ...pendingOf(reply, group, group.pending, count),
-    consumers: () =>
-      replyEach(reply, sortedByName(group.consumers.values()), (consumer) => ({
-        name: consumer.name,
-        'seen-time': consumer.seenTime,
-        'active-time': consumer.activeTime,
-        ...pendingOf(reply, group, consumer.pending, count),
-      })),
-  };
+  reply.array(stream.groups.size);
+  for (let rank = 0; rank < stream.groups.size; rank++) {
+    const group = stream.groups.at(rank);
+    reply.map(7);
+    field(reply, 'name').bulk(group.name);
+    replyProgress(reply, replies, stream, group);
+    replyPending(group, group.pending);
+    field(reply, 'consumers').array(group.consumers.size);
+    for (let place = 0; place < group.consumers.size; place++) {
+      const consumer = group.consumers.at(place);
+      reply.map(5);
+      field(reply, 'name').bulk(consumer.name);
+      field(reply, 'seen-time').integer(consumer.seenTime);
+      field(reply, 'active-time').integer(consumer.activeTime);
+      replyPending(group, consumer.pending);
+    }
+  }
 }
 
 /** How much of each list FULL shows. */
@@ -95,22 +95,55 @@ function readFullCount(args: Args): number {
   return count < 0 ? DEFAULT_COUNT : count || Infinity;
 }
 
-function contentsOf({ args, reply }: Client, replies: StreamReplies, stream: Stream): Facts {
+function replyStream({ args, reply }: Client, replies: StreamReplies, stream: Stream): void {
+  const fullCount = args.count === 3 ? undefined : readFullCount(args);
   const { cursor } = replies;
   const { firstId, lastId } = stream;
-  if (args.count === 3) {
-    return {
-      groups: stream.groupCount,
-      'first-entry': () => (cursor.seek(stream, firstId) ? replies.entry(reply) : reply.null()),
-      'last-entry': () => (cursor.seekBack(stream, lastId) ? replies.entry(reply) : reply.null()),
-    };
+  reply.map(fullCount === undefined ? 10 : 9);
+  field(reply, 'length').integer(stream.length);
+  // Our index is a B+ tree. These are the blocks in it and its own nodes.
+  field(reply, 'radix-tree-keys').integer(stream.blocks.size);
+  field(reply, 'radix-tree-nodes').integer(stream.blocks.nodes);
+  replies.id(field(reply, 'last-generated-id'), lastId);
+  replies.id(field(reply, 'max-deleted-entry-id'), stream.maxDeletedId);
+  field(reply, 'entries-added').integer(stream.entriesAdded);
+  replies.id(field(reply, 'recorded-first-entry-id'), firstId);
+  if (fullCount !== undefined) {
+    replies.range(field(reply, 'entries'), stream, firstId, lastId, fullCount);
+    return replyGroupsInFull(field(reply, 'groups'), replies, stream, fullCount);
   }
-  const count = readFullCount(args);
-  return {
-    entries: () => replies.range(reply, stream, firstId, lastId, count),
-    groups: () =>
-      replyEach(reply, stream.groups(), (group) => groupInFull(reply, stream, group, count)),
-  };
+  field(reply, 'groups').integer(stream.groups.size);
+  field(reply, 'first-entry');
+  if (cursor.seek(stream, firstId)) replies.entry(reply);
+  else reply.null();
+  field(reply, 'last-entry');
+  if (cursor.seekBack(stream, lastId)) replies.entry(reply);
+  else reply.null();
+}
+
+function replyGroups({ reply }: Client, replies: StreamReplies, stream: Stream): void {
+  reply.array(stream.groups.size);
+  for (let rank = 0; rank < stream.groups.size; rank++) {
+    const group = stream.groups.at(rank);
+    reply.map(6);
+    field(reply, 'name').bulk(group.name);
+    field(reply, 'consumers').integer(group.consumers.size);
+    field(reply, 'pending').integer(group.pending.size);
+    replyProgress(reply, replies, stream, group);
+  }
+}
+
+function replyConsumers({ args, db, reply }: Client, stream: Stream): void {
+  const { consumers } = namedGroup(stream, args);
+  reply.array(consumers.size);
+  for (let rank = 0; rank < consumers.size; rank++) {
+    const { name, pending, seenTime, activeTime } = consumers.at(rank);
+    reply.map(4);
+    field(reply, 'name').bulk(name);
+    field(reply, 'pending').integer(pending.size);
+    field(reply, 'idle').integer(Math.max(0, db.now - seenTime));
+    field(reply, 'inactive').integer(activeTime === NEVER_ACTIVE ? -1 : db.now - activeTime);
+  }
 }
 
 function inspection(
@@ -130,17 +163,6 @@ function inspection(
   });
 }
 
-const groups = inspection(
-  { name: 'xinfo|groups', summary: "Describes a stream's groups.", syntax: 'key', arity: 3 },
-  ({ reply }, stream) =>
-    replyEach(reply, stream.groups(), (group) => ({
-      name: group.name,
-      consumers: group.consumers.size,
-      pending: group.pending.size,
-      ...progressOf(stream, group),
-    })),
-);
-
 const consumers = inspection(
   {
     name: 'xinfo|consumers',
@@ -149,13 +171,7 @@ const consumers = inspection(
     arity: 4,
     tips: ['nondeterministic_output'],
   },
-  ({ args, db, reply }, stream) =>
-    replyEach(reply, sortedByName(namedGroup(stream, args).consumers.values()), (consumer) => ({
-      name: consumer.name,
-      pending: consumer.pending.size,
-      idle: Math.max(0, db.now - consumer.seenTime),
-      inactive: consumer.activeTime === NEVER_ACTIVE ? -1 : db.now - consumer.activeTime,
-    })),
+  replyConsumers,
 );
 
 export function infoCommands(replies: StreamReplies): CommandSpec[] {
@@ -166,18 +182,11 @@ export function infoCommands(replies: StreamReplies): CommandSpec[] {
       syntax: 'key [FULL [COUNT count]]',
       arity: -3,
     },
-    (client, stream) =>
-      replyFacts(client.reply, {
-        length: stream.length,
-        // Our index is a B+ tree. These are the blocks in it and its own nodes.
-        'radix-tree-keys': stream.blocks.size,
-        'radix-tree-nodes': stream.blocks.nodes,
-        'last-generated-id': stream.lastId.toString(),
-        'max-deleted-entry-id': stream.maxDeletedId.toString(),
-        'entries-added': stream.entriesAdded,
-        'recorded-first-entry-id': stream.firstId.toString(),
-        ...contentsOf(client, replies, stream),
-      }),
+    (client, stream) => replyStream(client, replies, stream),
+  );
+  const groups = inspection(
+    { name: 'xinfo|groups', summary: "Describes a stream's groups.", syntax: 'key', arity: 3 },
+    (client, stream) => replyGroups(client, replies, stream),
   );
   const summary = 'Looks into streams and their groups.';
   return [defineContainer({ name: 'xinfo', summary, since: '5.0.0' }), overview, groups, consumers];

@@ -10,8 +10,9 @@ import {
 import type { Args } from '../../dispatch/args.ts';
 import { CommandError } from '../../dispatch/errors.ts';
 
+/** Every lookup gives the same window, so a command works on one stream at a time. */
 function streamOf(db: Database, entry: EntryRef): Stream | undefined {
-  return entry === NO_ENTRY ? undefined : db.values.streams.get(db.entries.handleOf(entry));
+  return entry === NO_ENTRY ? undefined : db.values.streams.lend(db.entries.handleOf(entry));
 }
 
 /** Neither counts nor touches the key, whose type the caller has checked. */
@@ -36,7 +37,7 @@ export function streamForConsuming(db: Database, key: Slice): Stream | undefined
 export function createStream(db: Database, key: Slice, fill: (stream: Stream) => void): Stream {
   const handle = db.values.streams.build(fill);
   db.put(key, STREAM, handle);
-  return db.values.streams.get(handle);
+  return db.values.streams.lend(handle);
 }
 
 export function noKeyOrGroup(args: Args, key: number, group: number, suffix = ''): CommandError {
@@ -47,7 +48,7 @@ export function noKeyOrGroup(args: Args, key: number, group: number, suffix = ''
 
 /** The group of a request in the form `<container> <subcommand> key group`. */
 export function namedGroup(stream: Stream, args: Args): StreamGroup {
-  const group = stream.group(args.text(3));
+  const group = stream.groups.find(args.at(3));
   if (group !== undefined) return group;
   throw new CommandError(
     `NOGROUP No such consumer group '${args.excerpt(3)}' for key name '${args.excerpt(2)}'`,

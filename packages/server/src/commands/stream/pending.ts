@@ -1,4 +1,4 @@
-import { sortedByName, StreamId, type StreamGroup } from '@tiny-redis/keyspace/internal';
+import { StreamId, type Slice, type StreamGroup } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../../clients/client.ts';
 import type { Args } from '../../dispatch/args.ts';
@@ -19,7 +19,7 @@ const xack = defineCommand({
   flags: ['write', 'fast'],
   keys: [keyAt(1, 'RW', 'update')],
   run({ args, db, reply }) {
-    const group = streamForConsuming(db, args.at(1))?.group(args.text(2));
+    const group = streamForConsuming(db, args.at(1))?.groups.find(args.at(2));
     if (group === undefined) return reply.integer(0);
     const id = new StreamId();
     for (let index = 3; index < args.count; index++) readId(args, index, id);
@@ -37,7 +37,7 @@ interface PendingQuery {
   readonly start: StreamId;
   readonly end: StreamId;
   readonly count: number;
-  readonly consumer: string | undefined;
+  readonly consumer: Slice | undefined;
 }
 
 function readQuery(args: Args): PendingQuery {
@@ -50,7 +50,7 @@ function readQuery(args: Args): PendingQuery {
   const [start, end] = [new StreamId(), new StreamId()];
   readBound(args, at, 'start', start);
   readBound(args, at + 1, 'end', end);
-  const consumer = at + 3 < args.count ? args.text(at + 3) : undefined;
+  const consumer = at + 3 < args.count ? args.at(at + 3) : undefined;
   return { minIdle, start, end, count, consumer };
 }
 
@@ -63,13 +63,17 @@ function replySummary(reply: ReplyWriter, replies: StreamReplies, group: StreamG
     else reply.null();
   }
   if (pending.size === 0) return reply.nullArray();
-  const busy = [...group.consumers.values()].filter((consumer) => consumer.pending.size > 0);
-  reply.array(busy.length);
-  for (const consumer of sortedByName(busy)) {
+  const header = reply.defer();
+  let busy = 0;
+  for (let rank = 0; rank < group.consumers.size; rank++) {
+    const consumer = group.consumers.at(rank);
+    if (consumer.pending.size === 0) continue;
     reply.array(2);
-    reply.bulkText(consumer.name);
+    reply.bulk(consumer.name);
     reply.bulkInteger(consumer.pending.size);
+    busy++;
   }
+  reply.resolveArray(header, busy);
 }
 
 function replyDetails(
@@ -78,18 +82,18 @@ function replyDetails(
   group: StreamGroup,
   { minIdle, start: id, end, count, consumer }: PendingQuery,
 ): void {
-  const ids = consumer === undefined ? group.pending : group.consumers.get(consumer)?.pending;
+  const ids = consumer === undefined ? group.pending : group.consumers.find(consumer)?.pending;
   if (ids === undefined) return reply.array(0);
   const header = reply.defer();
   let sent = 0;
-  for (let found = ids.ceiling(id); found; found = id.increment() && ids.ceiling(id)) {
+  for (let found = ids.ceiling(id); found; found = ids.after(id)) {
     if (sent >= count || ids.readId(id).compare(end) > 0) break;
     if (ids !== group.pending) group.pending.find(id);
     const idle = Math.max(0, db.now - group.deliveryTime);
     if (idle < minIdle) continue;
     reply.array(4);
     replies.id(reply, id);
-    reply.bulkText(group.owner.name);
+    reply.bulk(group.owner.name);
     reply.integer(idle);
     reply.integer(group.deliveryCount);
     sent++;
@@ -110,7 +114,7 @@ export function pendingCommands(replies: StreamReplies): CommandSpec[] {
     run(client) {
       const { args, db, reply } = client;
       const query = args.count === 3 ? undefined : readQuery(args);
-      const group = readStream(db, args.at(1))?.group(args.text(2));
+      const group = readStream(db, args.at(1))?.groups.find(args.at(2));
       if (group === undefined) throw noKeyOrGroup(args, 1, 2);
       if (query === undefined) replySummary(reply, replies, group);
       else replyDetails(client, replies, group, query);

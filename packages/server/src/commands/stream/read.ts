@@ -1,6 +1,5 @@
 import {
   advanceGroup,
-  countUp,
   STREAM,
   StreamId,
   type Slice,
@@ -133,26 +132,25 @@ function deliver(
       replies.entry(reply);
     } while (++sent < count && cursor.next());
   } finally {
-    // Otherwise the claims carry the position.
-    if (noAck) work.propagatePosition();
+    work.propagatePosition();
   }
   reply.resolveArray(header, sent);
 }
 
 /** Delivers again what the consumer has pending after an id. */
 function redeliver(
-  { db, reply }: Client,
+  { reply }: Client,
   replies: StreamReplies,
-  { stream, group, consumer }: Consuming,
+  work: Consuming,
   id: StreamId,
   count: number,
 ): void {
+  const { stream, consumer } = work;
   const header = reply.defer();
   let sent = 0;
-  for (; sent < count && id.increment() && consumer.pending.ceiling(id); sent++) {
+  for (; sent < count && consumer.pending.after(id); sent++) {
     if (replies.cursor.find(stream, consumer.pending.readId(id))) {
-      group.pending.find(id);
-      group.assign(id, consumer, db.now, countUp(group.deliveryCount));
+      work.deliverAgain(id);
       replies.entry(reply);
     } else {
       reply.array(2);
@@ -190,9 +188,9 @@ function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
       const { args, db, reply } = client;
       options.read(client);
       const { keysAt, idsAt, streams, groupAt } = options;
-      const groupName = args.text(groupAt);
+      const groupName = args.at(groupAt);
       for (let at = keysAt; at < idsAt; at++) {
-        if (readStream(db, args.at(at))?.group(groupName) === undefined) {
+        if (readStream(db, args.at(at))?.groups.find(groupName) === undefined) {
           throw noKeyOrGroup(args, at, groupAt, ' in XREADGROUP with GROUP option');
         }
         readGroupId(args, at + streams, id);
@@ -201,10 +199,9 @@ function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
       for (let at = keysAt; at < idsAt; at++) {
         const key = args.at(at);
         const stream = streamForConsuming(db, key);
-        const group = stream?.group(groupName);
+        const group = stream?.groups.find(groupName);
         if (stream === undefined || group === undefined) continue;
-        const work = new Consuming(client, key, stream, group, args.text(groupAt + 1));
-        if (work.isNew && options.noAck) work.propagateConsumer();
+        const work = new Consuming(client, key, stream, group, args.at(groupAt + 1));
         const wantsNew = readGroupId(args, at + streams, id).isMax;
         if (wantsNew && !seekAfter(replies, stream, id.set(group.lastId))) continue;
         work.commit();

@@ -183,9 +183,9 @@ const xsetid = defineCommand({
     if (added !== undefined && added < stream.length) {
       throw tooSmall('entries_added', 'the target stream length');
     }
-    stream.lastId.set(id);
+    stream.lastId = id;
     stream.entriesAdded = added ?? stream.entriesAdded;
-    if (!maxDeleted.isMin) stream.maxDeletedId.set(maxDeleted);
+    if (!maxDeleted.isMin) stream.maxDeletedId = maxDeleted;
     db.commit(args.at(1), ID_SET);
     reply.ok();
   },
