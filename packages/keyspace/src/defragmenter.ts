@@ -12,7 +12,7 @@ interface Unfinished {
 }
 
 /**
- * Walks all that the databases hold, and offers each block to `Heap.relocate`. Blocks have no
+ * Walks the databases and the relations, and offers each block to `Heap.relocate`. Blocks have no
  * header, so only such a walk can find what points at one. Between steps it keeps cursors, and no
  * address that it does not check, so the data may change in any way.
  */
@@ -25,6 +25,7 @@ export class Defragmenter {
   private table: 'all' | 'expiring' = 'all';
   private cursor = 0;
   private readonly unfinished: Unfinished[] = [];
+  private relations: Generator<void, void> | undefined = undefined;
 
   constructor(private readonly keyspace: Keyspace) {}
 
@@ -34,11 +35,16 @@ export class Defragmenter {
       this.continueValue();
     } else if (this.db < this.keyspace.databases.length) {
       this.continueIndex(this.keyspace.databases[this.db].index);
-    } else {
+    } else if ((this.relations ??= this.walkRelations()).next().done) {
+      this.relations = undefined;
       this.db = 0;
       return false;
     }
     return true;
+  }
+
+  private *walkRelations(): Generator<void, void> {
+    for (const relation of this.keyspace.storage.relations) yield* relation.defragment();
   }
 
   private continueIndex(index: KeyIndex): void {

@@ -11,6 +11,7 @@ export {
   NO_BYTES,
   point,
   sliceOver,
+  standsAt,
   writeSlice,
   type Slice,
 } from './bytes/slice.ts';
@@ -23,6 +24,8 @@ export { Keyspace } from './keyspace.ts';
 export { NO_REF, type Ref } from './memory/address.ts';
 export { Prefetcher } from './prefetcher.ts';
 export type { Random } from './random.ts';
+export type { NameRef } from './relation/records.ts';
+export { Relation } from './relation/relation.ts';
 export { Snapshot, type SnapshotReader } from './snapshot.ts';
 export type { Storage } from './storage.ts';
 export { HASH_LIMIT } from './table/hasher.ts';

@@ -15,6 +15,12 @@ export interface StorageOptions {
   discardMemory?: DiscardMemory;
 }
 
+/** A structure on the heap that belongs to no key. */
+export interface Tenant {
+  readonly bytes: number;
+  defragment(): Generator<void, void>;
+}
+
 function entropy(seed: number | undefined): Int32Array {
   const words = new Int32Array(6);
   if (seed === undefined) return crypto.getRandomValues(words);
@@ -31,6 +37,7 @@ export class Storage {
   readonly tables: Tables;
   readonly entries: Entries;
   readonly reclaimer = new Reclaimer();
+  readonly relations: Tenant[] = [];
 
   constructor({ limits = DEFAULT_LIMITS, seed, discardMemory }: StorageOptions = {}) {
     this.limits = limits;
@@ -40,5 +47,10 @@ export class Storage {
     this.random = new Random(words.subarray(2));
     this.tables = new Tables(this.heap, this.random);
     this.entries = new Entries(this.heap);
+  }
+
+  /** The part of the heap's live bytes that is no data. */
+  get relationBytes(): number {
+    return this.relations.reduce((sum, { bytes }) => sum + bytes, 0);
   }
 }

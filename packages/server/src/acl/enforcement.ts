@@ -1,4 +1,3 @@
-import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import type { Check } from '../dispatch/checks.ts';
@@ -11,11 +10,12 @@ import type { Users } from './users.ts';
 function keepsSubscriptions(client: Client, { rights }: User, pubsub: PubSub): boolean {
   if (client.subscriptions === 0 || rights.allowsAll) return true;
   const allowed = rights.selectors.map(({ channels }) => channels);
-  const names = [...pubsub.channels.namesOf(client), ...pubsub.shardChannels.namesOf(client)];
-  const patterns = pubsub.patterns.namesOf(client);
+  const { channels, shardChannels, patterns } = pubsub;
   return (
-    names.every((name) => allowed.some((each) => each.match(sliceOf(name)))) &&
-    patterns.every((pattern) => allowed.some((each) => each.include(sliceOf(pattern))))
+    [channels, shardChannels].every((topics) =>
+      topics.everyName(client, (name) => allowed.some((each) => each.match(topics.read(name)))),
+    ) &&
+    patterns.everyName(client, (name) => allowed.some((each) => each.include(patterns.read(name))))
   );
 }
 

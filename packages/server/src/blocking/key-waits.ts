@@ -1,18 +1,21 @@
 import {
+  emptySlice,
   NO_ENTRY,
+  NO_REF,
+  Relation,
   type KeyEvent,
+  type NameRef,
   type Slice,
   type ValueType,
   type WriteObserver,
 } from '@tiny-redis/keyspace/internal';
-import { sliceOf, textOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import type { Args } from '../dispatch/args.ts';
 import type { Waits } from './waits.ts';
 
 export interface KeyWait {
-  readonly keys: readonly Slice[];
+  readonly keys: Iterable<Slice>;
   /** The type of value that can end the wait. */
   readonly type: ValueType;
   /** Unix milliseconds, or `FOR_EVER`. */
@@ -23,11 +26,17 @@ export interface KeyWait {
   readonly request?: Args;
 }
 
-/** The clients that wait for one key, in the order that they came. */
-interface Line {
-  readonly db: number;
-  readonly key: string;
-  readonly waiters: Map<Client, KeyWait>;
+/** A blocked client. */
+interface Waiter {
+  readonly client: Client;
+  readonly type: ValueType;
+  readonly deadline: number;
+  readonly needsKey: boolean;
+}
+
+/** Some arguments, one at a time: a request may name a million keys. */
+export function* keysIn(args: Args, first: number, stop: number): Iterable<Slice> {
+  for (let index = first; index < stop; index++) yield args.at(index);
 }
 
 /** The events of a stream that can give its readers something to do. */
@@ -38,54 +47,59 @@ const STREAM_NEWS = ['xadd', 'xgroup-destroy'];
  * waiting request is simply run again, so a blocking command has only one way to serve itself.
  */
 export class KeyWaits implements WriteObserver {
-  /** By database, then by key. */
-  private readonly lines = new Map<number, Map<string, Line>>();
-  private readonly ready = new Set<Line>();
+  /** The line of waiters at each key, whose space is its database. Ready keys are in the queue. */
+  private readonly lines: Relation<Waiter>;
+  private readonly key = emptySlice();
   private needingKey = 0;
   private serving = false;
   /** A request that is run again and blocks again keeps its deadline. */
-  private retried: { client: Client; deadline: number } | undefined = undefined;
+  private retried: Waiter | undefined = undefined;
 
   constructor(
     private readonly waits: Waits,
     private readonly parts: CoreParts<'keyspace' | 'dispatcher' | 'info'>,
   ) {
-    parts.info.add('Clients', () => {
-      const lines = [...this.lines.values()].flatMap((byKey) => [...byKey.values()]);
-      const strict = lines.filter(({ waiters }) => [...waiters.values()].some((w) => w.needsKey));
-      return { total_blocking_keys: lines.length, total_blocking_keys_on_nokey: strict.length };
-    });
+    this.lines = new Relation(parts.keyspace.storage);
+    parts.info.add('Clients', () => ({
+      total_blocking_keys: this.lines.size,
+      total_blocking_keys_on_nokey: this.countNeededKeys(),
+    }));
   }
 
   /** A client that may not block, as in a transaction, gets at once what a timeout would give. */
   block(client: Client, wait: KeyWait): void {
     if (!client.mayBlock) return client.reply.nullArray();
     const deadline = this.retried?.client === client ? this.retried.deadline : wait.deadline;
-    const waiter = { ...wait, deadline, keys: [] };
-    const lines = wait.keys.map(textOf).map((key) => this.lineFor(client.db.id, key));
-    for (const line of lines) line.waiters.set(client, waiter);
-    if (wait.needsKey) this.needingKey++;
+    const { lines } = this;
+    const waiter = { client, type: wait.type, deadline, needsKey: wait.needsKey ?? false };
+    // Whatever may fail for lack of memory comes before the client is suspended.
+    const request = wait.request ?? client.args.clone();
+    try {
+      for (const key of wait.keys) lines.add(waiter, key, client.db.id);
+    } catch (error) {
+      lines.release(waiter);
+      throw error;
+    }
+    if (waiter.needsKey) this.needingKey++;
     this.parts.keyspace.writes.observe(this);
     this.parts.dispatcher.afterUnit.add(this.serve);
     this.waits.begin(client, {
       deadline,
-      request: wait.request,
+      request,
+      bytes: lines.bytesOf(waiter),
       giveUp: () => client.reply.nullArray(),
-      cleanUp: () => {
-        if (wait.needsKey) this.needingKey--;
-        for (const line of lines) this.leave(line, client);
-      },
+      cleanUp: () => this.leave(waiter),
     });
   }
 
   onEvent(db: number, key: Slice, event: KeyEvent): void {
     if (!this.mayEndWait(event)) return;
-    const line = this.lines.get(db)?.get(textOf(key));
-    if (line !== undefined) this.ready.add(line);
+    const line = this.lines.find(key, db);
+    if (line !== NO_REF) this.lines.enqueue(line);
   }
 
   beforeFlush(db: number): void {
-    for (const line of this.lines.get(db)?.values() ?? []) this.ready.add(line);
+    this.lines.visitSpace(db, (line) => this.lines.enqueue(line));
   }
 
   beforeSwap(a: number, b: number): void {
@@ -107,52 +121,53 @@ export class KeyWaits implements WriteObserver {
     }
   }
 
-  private lineFor(db: number, key: string): Line {
-    const byKey = this.lines.get(db) ?? new Map<string, Line>();
-    const line = byKey.get(key) ?? { db, key, waiters: new Map() };
-    this.lines.set(db, byKey.set(key, line));
-    return line;
+  private countNeededKeys(): number {
+    if (this.needingKey === 0) return 0;
+    const { lines } = this;
+    let count = 0;
+    for (let line = lines.oldest; line !== NO_REF; line = lines.after(line)) {
+      if (lines.holdersOf(line).some(({ needsKey }) => needsKey)) count++;
+    }
+    return count;
   }
 
-  private leave(line: Line, client: Client): void {
-    if (!line.waiters.delete(client) || line.waiters.size > 0) return;
-    const byKey = this.lines.get(line.db);
-    byKey?.delete(line.key);
-    if (byKey?.size === 0) this.lines.delete(line.db);
+  private leave(waiter: Waiter): void {
+    if (waiter.needsKey) this.needingKey--;
+    this.lines.release(waiter);
     if (this.lines.size > 0) return;
     this.parts.keyspace.writes.unobserve(this);
     this.parts.dispatcher.afterUnit.remove(this.serve);
   }
 
   private readonly serve = (): void => {
-    if (this.ready.size === 0 || this.serving) return;
+    if (this.serving) return;
+    const { lines } = this;
     this.serving = true;
     try {
       // A served BLMOVE makes another key ready, and this walk meets that too.
-      for (const line of this.ready) {
-        this.ready.delete(line);
+      for (let line = lines.dequeue(); line !== NO_REF; line = lines.dequeue())
         this.serveLine(line);
-      }
     } finally {
       this.serving = false;
       this.retried = undefined;
     }
   };
 
-  private serveLine({ db: id, key, waiters }: Line): void {
-    const db = this.parts.keyspace.databases[id];
-    const name = sliceOf(key);
-    // A client that blocks again goes to the end of the line, and has had its turn.
-    let turns = waiters.size;
-    for (const [client, { type, needsKey, deadline }] of waiters) {
-      if (turns-- === 0) break;
-      const entry = db.holds(name) ? db.find(name) : NO_ENTRY;
-      if (entry === NO_ENTRY && this.needingKey === 0) break;
-      if (!needsKey && (entry === NO_ENTRY || db.entries.typeOf(entry) !== type)) continue;
-      if (client.link?.isOpen === false) continue;
+  /** A client that blocks again goes to the end of the line, and has had its turn. */
+  private serveLine(line: NameRef): void {
+    const db = this.parts.keyspace.databases[this.lines.spaceOf(line)];
+    // These bytes last while anybody is in the line.
+    const key = this.lines.read(line, this.key);
+    this.lines.visitHolders(line, (waiter) => {
+      const { client, type, needsKey } = waiter;
+      const entry = db.holds(key) ? db.find(key) : NO_ENTRY;
+      if (entry === NO_ENTRY && this.needingKey === 0) return false;
+      if (!needsKey && (entry === NO_ENTRY || db.entries.typeOf(entry) !== type)) return true;
+      if (client.link?.isOpen === false) return true;
       this.waits.end(client);
-      this.retried = { client, deadline };
+      this.retried = waiter;
       this.parts.dispatcher.repeat(client);
-    }
+      return true;
+    });
   }
 }

@@ -15,6 +15,8 @@ export interface Wait {
   readonly cleanUp: () => void;
   /** What the request has become, if not a copy of itself. */
   readonly request?: Args;
+  /** The memory of what the waiter has set up. */
+  readonly bytes?: number;
 }
 
 /** The clients whose command waits for something. Their later requests wait behind it. */
@@ -40,6 +42,10 @@ export class Waits {
 
   has(client: Client): boolean {
     return this.waiting.has(client);
+  }
+
+  bytesOf(client: Client): number {
+    return this.waiting.get(client)?.wait.bytes ?? 0;
   }
 
   /** Leaves the running command without a reply. */

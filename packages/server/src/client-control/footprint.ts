@@ -1,13 +1,14 @@
+import type { Waits } from '../blocking/waits.ts';
 import type { Connection } from '../clients/connection.ts';
+import type { PubSub } from '../pubsub/pubsub.ts';
 import type { Tracking } from '../tracking/tracking.ts';
 import type { Watches } from '../transactions/watches.ts';
-
-/** An estimate of what a subscription, watched key or tracked prefix takes in V8's tables. */
-const REGISTRATION_BYTES = 128;
 
 export interface Registries {
   readonly watches: Watches;
   readonly tracking: Tracking;
+  readonly pubsub: PubSub;
+  readonly waits: Waits;
 }
 
 /** Its buffer, the places of its arguments, and the copy of a request that waits. */
@@ -17,10 +18,14 @@ export function inputBytes({ input, parser, client }: Connection): number {
 }
 
 /** The memory that closing a connection would free, beside the fixed size of its objects. */
-export function footprint(connection: Connection, { watches, tracking }: Registries): number {
+export function footprint(connection: Connection, registries: Registries): number {
   const { client, replyBuffers } = connection;
-  const prefixes = tracking.of(client)?.prefixes.size ?? 0;
-  const registrations = client.subscriptions + watches.countFor(client) + prefixes;
+  const { pubsub, watches, tracking, waits } = registries;
+  const names =
+    pubsub.bytesOf(client) +
+    watches.bytesOf(client) +
+    tracking.bytesOf(client) +
+    waits.bytesOf(client);
   const queued = client.transaction?.bytes ?? 0;
-  return inputBytes(connection) + replyBuffers.bytes + queued + registrations * REGISTRATION_BYTES;
+  return inputBytes(connection) + replyBuffers.bytes + queued + names;
 }

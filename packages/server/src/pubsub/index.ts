@@ -7,7 +7,7 @@ import { subscribeCommands } from './subscribe-commands.ts';
 
 export function addPubSub(
   parts: CoreParts<
-    'commands' | 'dispatcher' | 'chunks' | 'clients' | 'config' | 'keyspace' | 'info'
+    'commands' | 'dispatcher' | 'chunks' | 'clients' | 'config' | 'keyspace' | 'info' | 'ledger'
   >,
 ): PubSub {
   const pubsub = new PubSub(parts);

@@ -1,26 +1,32 @@
+import { emptySlice, NO_REF } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../clients/client.ts';
 import { defineContainer, subcommandError } from '../dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { matchesGlob } from '../text/glob.ts';
-import type { PubSub } from './pubsub.ts';
-import type { Topics } from './topics.ts';
+import type { PubSub, Topics } from './pubsub.ts';
 
 function listNames({ args, reply }: Client, topics: Topics): void {
   if (args.count > 3) {
     throw subcommandError(args, 'unknown subcommand or wrong number of arguments for');
   }
-  const matching = [...topics.all()].filter(
-    ({ name }) => args.count === 2 || matchesGlob(args.at(2), name),
-  );
-  reply.array(matching.length);
-  for (const { name } of matching) reply.bulk(name);
+  const header = reply.defer();
+  const bytes = emptySlice();
+  let count = 0;
+  for (let name = topics.oldest; name !== NO_REF; name = topics.after(name)) {
+    topics.read(name, bytes);
+    if (args.count === 3 && !matchesGlob(args.at(2), bytes)) continue;
+    reply.bulk(bytes);
+    count++;
+  }
+  reply.resolveArray(header, count);
 }
 
 function countSubscribers({ args, reply }: Client, topics: Topics): void {
   reply.array((args.count - 2) * 2);
-  for (const name of args.from(2)) {
+  for (let i = 2; i < args.count; i++) {
+    const name = args.at(i);
     reply.bulk(name);
-    reply.integer(topics.find(name)?.subscribers.size ?? 0);
+    reply.integer(topics.holderCount(topics.find(name)));
   }
 }
 

@@ -1,45 +1,67 @@
+import type { NameRef, Slice } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../clients/client.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
 import { keysFrom } from '../dispatch/key-specs.ts';
-import type { PubSub } from './pubsub.ts';
-import type { Topics } from './topics.ts';
+import type { PubSub, Topics } from './pubsub.ts';
 
 const FLAGS = ['pubsub', 'noscript', 'loading', 'stale'] as const;
-
-function namesIn({ args }: Client): string[] {
-  return Array.from({ length: args.count - 1 }, (_, i) => args.text(i + 1));
-}
 
 /** The commands that begin and end subscriptions. Each answers with one push for each name. */
 export function subscribeCommands(pubsub: PubSub): CommandSpec[] {
   const { channels, patterns, shardChannels } = pubsub;
 
-  function confirm(client: Client, topics: Topics, verb: string, name?: string): void {
-    // Channels and patterns are counted together, and shard channels by themselves.
+  /** Channels and patterns are counted together, and shard channels by themselves. */
+  function countFor(client: Client, topics: Topics): number {
     const shards = shardChannels.countOf(client);
+    return topics === shardChannels ? shards : client.subscriptions - shards;
+  }
+
+  function confirm(client: Client, verb: string, name: Slice | undefined, count: number): void {
     pubsub.pushes.answer(client, (writer) => {
       writer.push(3);
       writer.bulkText(verb);
       if (name === undefined) writer.null();
-      else writer.bulkText(name);
-      writer.integer(topics === shardChannels ? shards : client.subscriptions - shards);
+      else writer.bulk(name);
+      writer.integer(count);
     });
   }
 
   function join(client: Client, topics: Topics, verb: string): void {
-    for (const name of namesIn(client)) {
-      pubsub.subscribe(client, topics, name);
-      confirm(client, topics, verb, name);
+    const { args, output } = client;
+    const had = topics.countOf(client);
+    const { pending } = output;
+    try {
+      for (let i = 1; i < args.count; i++) {
+        pubsub.subscribe(client, topics, args.at(i));
+        confirm(client, verb, args.at(i), countFor(client, topics));
+      }
+    } catch (error) {
+      // Memory ran out. The error is the whole reply, so nothing of the command may stay.
+      pubsub.release(client, topics, had);
+      output.truncate(pending);
+      throw error;
     }
   }
 
+  function leaveOne(client: Client, topics: Topics, verb: string, name: NameRef): void {
+    // The name's bytes may go with the subscription.
+    confirm(client, verb, topics.read(name), countFor(client, topics) - 1);
+    pubsub.unsubscribe(client, topics, name);
+  }
+
+  function leaveAll(client: Client, topics: Topics, verb: string): void {
+    if (topics.countOf(client) === 0) confirm(client, verb, undefined, countFor(client, topics));
+    while (topics.countOf(client) > 0) leaveOne(client, topics, verb, topics.oldestOf(client));
+  }
+
   function leave(client: Client, topics: Topics, verb: string): void {
-    const names = client.args.count > 1 ? namesIn(client) : topics.namesOf(client);
-    if (names.length === 0) confirm(client, topics, verb);
-    for (const name of names) {
-      pubsub.unsubscribe(client, topics, name);
-      confirm(client, topics, verb, name);
+    const { args } = client;
+    if (args.count === 1) leaveAll(client, topics, verb);
+    for (let i = 1; i < args.count; i++) {
+      const name = topics.find(args.at(i));
+      if (topics.has(client, name)) leaveOne(client, topics, verb, name);
+      else confirm(client, verb, args.at(i), countFor(client, topics));
     }
   }
 

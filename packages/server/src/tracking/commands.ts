@@ -1,9 +1,12 @@
+import type { Slice } from '@tiny-redis/keyspace/internal';
+import { textOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
 import type { Clients } from '../clients/clients.ts';
 import { CLIENT_FLAGS } from '../commands/client.ts';
 import type { Args } from '../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError, syntaxError } from '../dispatch/errors.ts';
+import { startsWith } from './changed-keys.ts';
 import type { Tracker, TrackingOptions } from './tracker.ts';
 import type { Tracking } from './tracking.ts';
 
@@ -13,9 +16,9 @@ const QUOTED_BYTES = 1024;
 const TURN_OFF_FIRST =
   'before disabling tracking for this client, and then re-enabling it with a different mode.';
 
-function readOptions(args: Args, clients: Clients): [TrackingOptions, prefixes: string[]] {
+function readOptions(args: Args, clients: Clients): [TrackingOptions, prefixes: Slice[]] {
   const options = { redirect: 0, broadcast: false, optIn: false, optOut: false, noLoop: false };
-  const prefixes: string[] = [];
+  const prefixes: Slice[] = [];
   for (let i = 3; i < args.count; i++) {
     const word = args.keyword(i);
     const hasValue = i + 1 < args.count;
@@ -23,8 +26,10 @@ function readOptions(args: Args, clients: Clients): [TrackingOptions, prefixes: 
     else if (word === 'optin') options.optIn = true;
     else if (word === 'optout') options.optOut = true;
     else if (word === 'noloop') options.noLoop = true;
-    else if (word === 'prefix' && hasValue) prefixes.push(args.text(++i));
-    else if (word === 'redirect' && hasValue) {
+    else if (word === 'prefix' && hasValue) {
+      // One too many is enough to refuse them all.
+      prefixes[Math.min(prefixes.length, MAX_PREFIXES)] = args.at(++i);
+    } else if (word === 'redirect' && hasValue) {
       if (options.redirect !== 0) {
         throw new CommandError('ERR A client can only redirect to a single other client');
       }
@@ -52,16 +57,18 @@ function checkModes(next: TrackingOptions, now: TrackingOptions | undefined): vo
   }
 }
 
-function refuseOverlap(prefix: string, others: readonly string[], which: string): void {
-  const other = others.find((each) => each.startsWith(prefix) || prefix.startsWith(each));
+function refuseOverlap(prefix: Slice, others: readonly Slice[], which: string): void {
+  const other = others.find((each) => startsWith(each, prefix) || startsWith(prefix, each));
   if (other === undefined) return;
-  const [first, second] = [prefix, other].map((text) => text.slice(0, QUOTED_BYTES));
+  const [first, second] = [prefix, other].map(({ view, start, length }) =>
+    textOf({ view, start, length: Math.min(length, QUOTED_BYTES) }),
+  );
   throw new CommandError(
     `ERR Prefix '${first}' overlaps with ${which} prefix '${second}'. Prefixes for a single client must not overlap.`,
   );
 }
 
-function checkPrefixes(added: readonly string[], existing: readonly string[]): void {
+function checkPrefixes(added: readonly Slice[], existing: readonly Slice[]): void {
   if (added.length > 0 && added.length + existing.length > MAX_PREFIXES) {
     throw new CommandError(`ERR A client can track at most ${MAX_PREFIXES} prefixes`);
   }
@@ -71,8 +78,9 @@ function checkPrefixes(added: readonly string[], existing: readonly string[]): v
   });
 }
 
-function prefixesOf(tracker: Tracker | undefined): string[] {
-  return [...(tracker?.prefixes ?? [])].sort();
+function prefixesOf(client: Client, tracking: Tracking): Slice[] {
+  const tracker = tracking.of(client);
+  return tracker === undefined ? [] : tracking.broadcasts.prefixesOf(tracker);
 }
 
 function makeException({ args, reply }: Client, tracker: Tracker | undefined): void {
@@ -92,9 +100,11 @@ function makeException({ args, reply }: Client, tracker: Tracker | undefined): v
   reply.ok();
 }
 
-function describe({ reply }: Client, tracker: Tracker | undefined): void {
+function describe(client: Client, tracking: Tracking): void {
+  const { reply } = client;
+  const tracker = tracking.of(client);
   const flags = tracker?.flags ?? ['off'];
-  const prefixes = prefixesOf(tracker);
+  const prefixes = prefixesOf(client, tracking);
   reply.map(3);
   reply.bulkText('flags');
   reply.set(flags.length);
@@ -103,17 +113,17 @@ function describe({ reply }: Client, tracker: Tracker | undefined): void {
   reply.integer(tracker?.options.redirect ?? -1);
   reply.bulkText('prefixes');
   reply.array(prefixes.length);
-  for (const prefix of prefixes) reply.bulkText(prefix);
+  for (const prefix of prefixes) reply.bulk(prefix);
 }
 
 export function trackingCommands(tracking: Tracking, clients: Clients): CommandSpec[] {
-  function turnOn(client: Client, options: TrackingOptions, prefixes: string[]): void {
+  function turnOn(client: Client, options: TrackingOptions, prefixes: Slice[]): void {
     if (prefixes.length > 0 && !options.broadcast) {
       throw new CommandError('ERR PREFIX option requires BCAST mode to be enabled');
     }
     const tracker = tracking.of(client);
     checkModes(options, tracker?.options);
-    checkPrefixes(prefixes, prefixesOf(tracker));
+    checkPrefixes(prefixes, prefixesOf(client, tracking));
     tracking.enable(client, options, prefixes);
   }
 
@@ -155,7 +165,7 @@ export function trackingCommands(tracking: Tracking, clients: Clients): CommandS
       summary: 'Describes how this connection tracks keys.',
       since: '6.2.0',
       arity: 2,
-      run: (client) => describe(client, tracking.of(client)),
+      run: (client) => describe(client, tracking),
     }),
   ];
 }

@@ -12,7 +12,7 @@ export function addTracking(
   parts.info.add('Clients', () => ({ tracking_clients: tracking.clientCount }));
   parts.info.add('Stats', () => ({
     tracking_total_keys: tracking.readKeys.size,
-    tracking_total_items: tracking.readKeys.items,
+    tracking_total_items: tracking.readKeys.pairCount,
     tracking_total_prefixes: tracking.broadcasts.size,
   }));
   return tracking;

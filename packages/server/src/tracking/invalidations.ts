@@ -1,3 +1,4 @@
+import type { Slice } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
 import type { Clients } from '../clients/clients.ts';
@@ -7,7 +8,13 @@ import type { Tracker } from './tracker.ts';
 /** In place of a list of keys, after a flush. */
 export const ALL_KEYS = null;
 
-type Keys = readonly string[] | typeof ALL_KEYS;
+/** An array, or something that reads as one. A key need only last until the next is asked for. */
+export interface KeyList {
+  readonly length: number;
+  at(index: number): Slice | undefined;
+}
+
+type Keys = KeyList | typeof ALL_KEYS;
 
 function writeInvalidation(writer: ReplyWriter, keys: Keys): void {
   if (writer.protocol === 3) {
@@ -20,7 +27,7 @@ function writeInvalidation(writer: ReplyWriter, keys: Keys): void {
   }
   if (keys === ALL_KEYS) return writer.null();
   writer.array(keys.length);
-  for (const key of keys) writer.bulkText(key);
+  for (let i = 0; i < keys.length; i++) writer.bulk(keys.at(i)!);
 }
 
 /** Tells clients to drop keys from their caches, on whichever connection each has chosen. */

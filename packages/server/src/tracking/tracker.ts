@@ -12,7 +12,6 @@ export interface TrackingOptions {
 
 /** The state of a client that has tracking on. */
 export class Tracker {
-  readonly prefixes = new Set<string>();
   /** CLIENT CACHING has made an exception of the next command. */
   excepted = false;
   /** The bytes of a blocked request that was an exception, and is one again when it is retried. */

@@ -1,26 +1,32 @@
-import type { KeyEvent, Slice, WriteObserver } from '@tiny-redis/keyspace/internal';
-import { textOf } from '@tiny-redis/resp/internal';
+import {
+  emptySlice,
+  NO_REF,
+  OutOfMemoryError,
+  Relation,
+  type KeyEvent,
+  type NameRef,
+  type Slice,
+  type WriteObserver,
+} from '@tiny-redis/keyspace/internal';
 import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import { FLAG, type Command } from '../dispatch/command.ts';
 import type { Pushes } from '../pubsub/pushes.ts';
 import { Broadcasts } from './broadcasts.ts';
 import { ALL_KEYS, Invalidations } from './invalidations.ts';
-import { ReadKeys } from './read-keys.ts';
 import { Tracker, type TrackingOptions } from './tracker.ts';
 
-/** The table's limit whatever `tracking-table-max-keys` says: half of what a `Map` can hold. */
-const MAX_KEYS = 8_000_000;
 /** A limit that was lowered is reached in steps of this many keys. */
 const EVICTION_STEP = 1000;
-/** A longer key does not fit in a string. Its changes are announced as a flush. */
-const MAX_KEY_BYTES = 2 ** 28;
 
-export type TrackingParts = CoreParts<'dispatcher' | 'clients' | 'keyspace' | 'config' | 'cron'>;
+export type TrackingParts = CoreParts<
+  'dispatcher' | 'clients' | 'keyspace' | 'config' | 'cron' | 'ledger'
+>;
 
 /** Client-side caching. It listens to commands and writes only while there is a cache to serve. */
 export class Tracking implements WriteObserver {
-  readonly readKeys = new ReadKeys();
+  /** Which clients have read which keys, whatever the database. */
+  readonly readKeys: Relation<Client>;
   readonly broadcasts: Broadcasts;
 
   /** By client id. */
@@ -35,15 +41,11 @@ export class Tracking implements WriteObserver {
     private readonly parts: TrackingParts,
   ) {
     this.invalidations = new Invalidations(pushes, parts.clients);
-    this.broadcasts = new Broadcasts(this.invalidations);
+    this.readKeys = new Relation(parts.keyspace.storage);
+    this.broadcasts = new Broadcasts(this.invalidations, parts);
+    parts.clients.onClose.add((client) => this.readKeys.release(client));
     parts.clients.onReset.add((client) => this.disable(client));
-    parts.cron.add({
-      name: 'tracking table',
-      run: () => {
-        this.evict(EVICTION_STEP);
-        this.readKeys.endEviction();
-      },
-    });
+    parts.cron.add({ name: 'tracking table', run: () => this.evict(EVICTION_STEP) });
   }
 
   get clientCount(): number {
@@ -55,17 +57,21 @@ export class Tracking implements WriteObserver {
     return this.trackers.get(client.id);
   }
 
+  /** The memory of a client's prefixes, and of the keys that it is known to have read. */
+  bytesOf(client: Client): number {
+    const tracker = this.of(client);
+    return this.readKeys.bytesOf(client) + (tracker ? this.broadcasts.bytesOf(tracker) : 0);
+  }
+
   /** Turns tracking on, or replaces its options and adds to its prefixes. */
-  enable(client: Client, options: TrackingOptions, prefixes: readonly string[]): void {
+  enable(client: Client, options: TrackingOptions, prefixes: readonly Slice[]): void {
     const tracker = this.of(client) ?? new Tracker(client, options);
+    if (options.broadcast) {
+      this.broadcasts.join(tracker, prefixes.length > 0 ? prefixes : [emptySlice()]);
+    }
     this.trackers.set(client.id, tracker);
     tracker.options = options;
     tracker.brokenRedirect = false;
-    if (options.broadcast) {
-      for (const prefix of prefixes.length > 0 ? prefixes : ['']) {
-        this.broadcasts.join(tracker, prefix);
-      }
-    }
     const { dispatcher, keyspace } = this.parts;
     keyspace.writes.observe(this);
     dispatcher.afterCall.add(this.afterCall);
@@ -91,12 +97,11 @@ export class Tracking implements WriteObserver {
 
   onEvent(_db: number, key: Slice, event: KeyEvent): void {
     if (!event.modifies) return;
-    if (key.length > MAX_KEY_BYTES) return this.beforeFlush();
-    const name = textOf(key);
     const { current } = this.parts.dispatcher;
     const byItself = event.class === 'x' || event.class === 'e';
-    if (this.broadcasts.size > 0) this.broadcasts.note(name, byItself ? undefined : current);
-    this.invalidate(name, current);
+    if (this.broadcasts.size > 0) this.broadcasts.note(key, byItself ? undefined : current);
+    const name = this.readKeys.find(key);
+    if (name !== NO_REF) this.invalidate(name, current);
   }
 
   beforeFlush(): void {
@@ -114,12 +119,7 @@ export class Tracking implements WriteObserver {
     const reads = (command.flags & FLAG.readonly) !== 0 && command.group !== 'scripting';
     if (reads && tracker.remembers) {
       const { args } = client;
-      for (const { index } of command.keysOf(args) ?? []) {
-        if (args.lengthOf(index) > MAX_KEY_BYTES) continue;
-        this.readKeys.add(args.text(index), tracker.client.id);
-        this.readsInUnit++;
-        if (this.readKeys.size > MAX_KEYS) this.evict(1);
-      }
+      for (const { index } of command.keysOf(args) ?? []) this.remember(tracker, args.at(index));
     }
     if (tracker.client === client) tracker.endRequest();
   };
@@ -133,25 +133,35 @@ export class Tracking implements WriteObserver {
     this.readsInUnit = 0;
   };
 
-  /** Tells a key's readers, once: they are remembered again when they next read it. */
-  private invalidate(key: string, author: Client | undefined): void {
-    const ids = this.readKeys.take(key);
-    if (ids === undefined) return;
-    const readers: Tracker[] = [];
-    for (const id of ids) {
-      const tracker = this.trackers.get(id);
-      if (tracker === undefined || tracker.options.broadcast) continue;
-      if (!tracker.options.noLoop || tracker.client !== author) readers.push(tracker);
+  private remember(tracker: Tracker, key: Slice): void {
+    try {
+      this.readKeys.add(tracker.client, key);
+      this.readsInUnit++;
+    } catch (error) {
+      if (!(error instanceof OutOfMemoryError)) throw error;
+      // A key that cannot be remembered must not be cached.
+      this.invalidations.send([tracker], [key]);
     }
-    this.invalidations.send(readers, [key]);
+  }
+
+  /** Tells a key's readers, once: they are remembered again when they next read it. */
+  private invalidate(name: NameRef, author: Client | undefined): void {
+    const { readKeys } = this;
+    const readers: Tracker[] = [];
+    for (const client of readKeys.holdersOf(name)) {
+      const tracker = this.of(client);
+      if (tracker === undefined || tracker.options.broadcast) continue;
+      if (!tracker.options.noLoop || client !== author) readers.push(tracker);
+    }
+    this.invalidations.send(readers, [readKeys.read(name)]);
+    readKeys.removeName(name);
   }
 
   /** Brings the table towards its limit by treating the oldest keys as changed. */
   private evict(most: number): void {
-    const limit = Math.min(this.parts.config.values.trackingTableMaxKeys || MAX_KEYS, MAX_KEYS);
+    const limit = this.parts.config.values.trackingTableMaxKeys || Infinity;
     for (let left = Math.min(most, this.readKeys.size - limit); left > 0; left--) {
-      const key = this.readKeys.nextToEvict();
-      if (key !== undefined) this.invalidate(key, undefined);
+      this.invalidate(this.readKeys.oldest, undefined);
     }
   }
 }

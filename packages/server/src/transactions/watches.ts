@@ -1,70 +1,71 @@
 import {
+  emptySlice,
   NO_ENTRY,
+  NO_REF,
+  Relation,
   type KeyEvent,
   type Keyspace,
+  type NameRef,
   type Slice,
   type WriteObserver,
 } from '@tiny-redis/keyspace/internal';
-import { sliceOf, textOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
-
-interface Watcher {
-  readonly keys: { db: number; key: string; existed: boolean }[];
-  changed: boolean;
-}
 
 /** Notices when a key changes between a client's WATCH and its EXEC. */
 export class Watches implements WriteObserver {
-  private readonly byClient = new Map<Client, Watcher>();
-  /** By database, then by key. */
-  private readonly byKey = new Map<number, Map<string, Set<Watcher>>>();
+  /** A key's space is its database. A pair is marked if the key existed at the WATCH. */
+  private readonly keys: Relation<Client>;
+  private readonly touched = new Set<Client>();
+  private readonly key = emptySlice();
 
-  constructor(private readonly keyspace: Keyspace) {}
+  constructor(private readonly keyspace: Keyspace) {
+    this.keys = new Relation(keyspace.storage);
+  }
 
   countFor(client: Client): number {
-    return this.byClient.get(client)?.keys.length ?? 0;
+    return this.keys.countOf(client);
+  }
+
+  bytesOf(client: Client): number {
+    return this.keys.bytesOf(client);
   }
 
   /** Whether a key that the client watches is known to have changed. */
   isTouched(client: Client): boolean {
-    return this.byClient.get(client)?.changed ?? false;
+    return this.touched.has(client);
   }
 
-  add(client: Client, name: Slice): void {
+  add(client: Client, key: Slice): void {
     const { db } = client;
     // A key that is due goes now, or its going would count as a change later.
-    const existed = db.find(name) !== NO_ENTRY;
-    const key = textOf(name);
-    const watcher = this.byClient.get(client) ?? { keys: [], changed: false };
-    const keys = this.byKey.get(db.id) ?? new Map<string, Set<Watcher>>();
-    const watchers = keys.get(key) ?? new Set();
-    if (watchers.has(watcher)) return;
-    watcher.keys.push({ db: db.id, key, existed });
-    this.byClient.set(client, watcher);
-    this.byKey.set(db.id, keys.set(key, watchers.add(watcher)));
+    const existed = db.find(key) !== NO_ENTRY;
+    try {
+      this.keys.add(client, key, db.id, existed);
+    } catch (error) {
+      // A client that pipelines has not seen the error, and its EXEC must not run unguarded.
+      this.touched.add(client);
+      throw error;
+    }
     this.keyspace.writes.observe(this);
   }
 
   /** Ends a client's watching, and returns whether any of its keys changed or came due. */
   release(client: Client): boolean {
-    const watcher = this.byClient.get(client);
-    if (watcher === undefined) return false;
-    this.byClient.delete(client);
-    let { changed } = watcher;
-    for (const { db, key, existed } of watcher.keys) {
-      changed ||= existed && !this.keyspace.databases[db].holds(sliceOf(key));
-      const keys = this.byKey.get(db);
-      keys?.get(key)?.delete(watcher);
-      if (keys?.get(key)?.size === 0) keys.delete(key);
-      if (keys?.size === 0) this.byKey.delete(db);
-    }
-    if (this.byClient.size === 0) this.keyspace.writes.unobserve(this);
-    return changed;
+    const { keys } = this;
+    const touched = this.touched.delete(client);
+    if (keys.countOf(client) === 0) return touched;
+    const intact =
+      !touched &&
+      keys.everyName(client, (name, existed) => !existed || this.isHeld(name, keys.spaceOf(name)));
+    keys.release(client);
+    if (keys.size === 0) this.keyspace.writes.unobserve(this);
+    return !intact;
   }
 
   onEvent(db: number, key: Slice, event: KeyEvent): void {
     if (!event.modifies) return;
-    for (const watcher of this.byKey.get(db)?.get(textOf(key)) ?? []) watcher.changed = true;
+    const name = this.keys.find(key, db);
+    if (name !== NO_REF) this.touch(name);
   }
 
   beforeFlush(db: number): void {
@@ -77,9 +78,16 @@ export class Watches implements WriteObserver {
 
   /** Touches the keys watched in one database that exist in another. */
   private touchKeysHeld(watched: number, holder: number): void {
-    for (const [key, watchers] of this.byKey.get(watched) ?? []) {
-      if (!this.keyspace.databases[holder].holds(sliceOf(key))) continue;
-      for (const watcher of watchers) watcher.changed = true;
-    }
+    this.keys.visitSpace(watched, (name) => {
+      if (this.isHeld(name, holder)) this.touch(name);
+    });
+  }
+
+  private isHeld(name: NameRef, db: number): boolean {
+    return this.keyspace.databases[db].holds(this.keys.read(name, this.key));
+  }
+
+  private touch(name: NameRef): void {
+    for (const client of this.keys.holdersOf(name)) this.touched.add(client);
   }
 }

@@ -1,6 +1,6 @@
 import { LIST, NO_ENTRY, type EntryRef, type ListEnd } from '@tiny-redis/keyspace/internal';
 import { readSecondsTimeout } from '../../blocking/deadline.ts';
-import type { KeyWaits } from '../../blocking/key-waits.ts';
+import { keysIn, type KeyWaits } from '../../blocking/key-waits.ts';
 import type { Client } from '../../clients/client.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { arityError } from '../../dispatch/errors.ts';
@@ -105,7 +105,7 @@ export function popCommands(keyWaits: KeyWaits): CommandSpec[] {
       if (effects.active) effects.rewrite(db, [POP_NAMES[end], key]);
       return;
     }
-    keyWaits.block(client, { keys: args.from(1, stop), type: LIST, deadline });
+    keyWaits.block(client, { keys: keysIn(args, 1, stop), type: LIST, deadline });
   }
 
   const blpop = defineCommand({
@@ -138,7 +138,7 @@ export function popCommands(keyWaits: KeyWaits): CommandSpec[] {
       const request = readMultiPop(client.args, 2, readEnd);
       const deadline = readSecondsTimeout(client, 1);
       if (popFirst(client, request)) return;
-      const keys = client.args.from(request.first, request.stop);
+      const keys = keysIn(client.args, request.first, request.stop);
       keyWaits.block(client, { keys, type: LIST, deadline });
     },
   });

@@ -9,7 +9,7 @@ import {
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import { readSecondsTimeout } from '../../blocking/deadline.ts';
-import type { KeyWaits } from '../../blocking/key-waits.ts';
+import { keysIn, type KeyWaits } from '../../blocking/key-waits.ts';
 import type { Client } from '../../clients/client.ts';
 import type { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
@@ -132,8 +132,9 @@ function blockingPopCommand(end: End, keyWaits: KeyWaits): CommandSpec {
     run(client) {
       const { args, db, reply, effects } = client;
       const deadline = readSecondsTimeout(client, args.count - 1);
-      const keys = args.from(1, args.count - 1);
-      for (const key of keys) {
+      const stop = args.count - 1;
+      for (let i = 1; i < stop; i++) {
+        const key = args.at(i);
         const entry = db.findForWrite(key, SORTED_SET);
         if (entry === NO_ENTRY) continue;
         reply.array(3);
@@ -141,7 +142,7 @@ function blockingPopCommand(end: End, keyWaits: KeyWaits): CommandSpec {
         pop(client, entry, end, 1, false);
         return effects.rewrite(db, [end.command, key]);
       }
-      keyWaits.block(client, { keys, type: SORTED_SET, deadline });
+      keyWaits.block(client, { keys: keysIn(args, 1, stop), type: SORTED_SET, deadline });
     },
   });
 }
@@ -172,7 +173,7 @@ function blockingMultiPopCommand(keyWaits: KeyWaits): CommandSpec {
       const request = readMultiPop(client.args, 2, readEnd);
       const deadline = readSecondsTimeout(client, 1);
       if (multiPop(client, request)) return;
-      const keys = client.args.from(request.first, request.stop);
+      const keys = keysIn(client.args, request.first, request.stop);
       keyWaits.block(client, { keys, type: SORTED_SET, deadline });
     },
   });
