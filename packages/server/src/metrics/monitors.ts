@@ -5,7 +5,7 @@ import type { Args } from '../dispatch/args.ts';
 import { defineCommand, FLAG, type Command, type CommandSpec } from '../dispatch/command.ts';
 import type { CallWatcher } from '../dispatch/dispatcher.ts';
 import { CommandError } from '../dispatch/errors.ts';
-import { Pushes } from '../pubsub/pushes.ts';
+import { Pushes, type PushParts } from '../pubsub/pushes.ts';
 import { writeMonitorLine } from './monitor-line.ts';
 
 const TOUCHES_DATA = FLAG.readonly | FLAG.write | FLAG.may_replicate;
@@ -21,7 +21,7 @@ export class Monitors implements CallWatcher {
   private readonly clients = new Set<Client>();
   private pushes: Pushes | undefined = undefined;
 
-  constructor(private readonly parts: CoreParts<'dispatcher' | 'clients' | 'chunks' | 'clock'>) {
+  constructor(private readonly parts: PushParts & CoreParts<'clock'>) {
     parts.clients.onReset.add((client) => {
       if (client.monitoring) this.set(client, false);
     });
