@@ -66,7 +66,7 @@ export class Replayer {
 
   private take(args: Args, offset: number): void {
     const { transaction } = this;
-    const command = this.parts.commands.find(args);
+    const command = this.parts.commands.findLogged(args);
     if (command === undefined) throw new Damage(`unknown command '${args.excerpt(0, 64)}'`, offset);
     const { name } = command;
     if (!command.accepts(args.count)) {

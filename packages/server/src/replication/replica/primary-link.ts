@@ -177,7 +177,7 @@ export class PrimaryLink {
     const { commands, dispatcher } = this.parts;
     const { args } = client;
     args.load(this.connection.parser);
-    const command = (client.command = commands.find(args));
+    const command = (client.command = commands.findLogged(args));
     if (command === undefined || !command.accepts(args.count)) {
       dispatcher.refuse(client, commands.faultOf(args, command).message);
     } else if (!belongsInLog(command) && !STEERING.has(command.name)) {
