@@ -11,7 +11,9 @@ import {
   payload,
   string,
 } from '../../../rdb/test/builders.ts';
-import { OURS, startOn, temporaryDirectory } from './server-process.ts';
+import { findRealRedis } from '../real-redis.ts';
+import { AT_ONCE, caughtUp, startReplica } from '../replication/servers.ts';
+import { OURS, REDIS, startOn, temporaryDirectory } from './server-process.ts';
 
 /** Two entries in Redis 7.0's form, whose count of entries added is the stated length. */
 function newStream(size) {
@@ -65,4 +67,15 @@ test('a stream with a wrong length loads with a warning, from a file and by REST
       .poll(() => log().split(`says it has ${stated} entries, but has 2`).length - 1)
       .toBe(2);
   }
+});
+
+// Redis 7.0 hands the wrong length on to its replicas. Redis 8.8 refuses the file.
+test.runIf(findRealRedis()?.startsWith('7.0'))('so it does in a full sync', async () => {
+  const dir = temporaryDirectory();
+  writeFileSync(join(dir, 'dump.rdb'), file([key('s', oldStream({ size: 5 }))]));
+  const primary = await startOn(REDIS, dir, AT_ONCE);
+  const replica = await startReplica(OURS, primary.port);
+  await caughtUp(replica, primary);
+  expect(await replica.client.send('XLEN s')).toBe(2);
+  await expect.poll(replica.log).toContain('says it has 5 entries, but has 2');
 });

@@ -4,6 +4,10 @@ import type { BlockIndex } from './block-index.ts';
 import { Block } from './block.ts';
 import { StreamId } from './id.ts';
 
+/** Room for the offsets of a block of the usual size. More is let go at the next backward walk. */
+const KEPT_OFFSETS = 1024;
+const NO_OFFSETS = new Int32Array(0);
+
 /** Walks a stream's live entries in either direction. The stream must not change meanwhile. */
 export class StreamCursor {
   readonly block: Block;
@@ -17,7 +21,8 @@ export class StreamCursor {
   private readonly lentName = emptySlice();
   private readonly lentValue = emptySlice();
   /** Entries can only be read forward, so a backward walk notes where those in its block start. */
-  private readonly earlier: number[] = [];
+  private earlier = NO_OFFSETS;
+  private earlierCount = 0;
 
   constructor(heap: Heap) {
     this.block = new Block(heap);
@@ -48,21 +53,24 @@ export class StreamCursor {
 
   /** Moves to the last entry that is not after `end`. Continue with `previous`. */
   seekBack({ blocks }: { readonly blocks: BlockIndex }, end: StreamId): boolean {
-    const { block, earlier } = this;
+    const { block } = this;
     this.index = blocks;
     if (!blocks.floor(end)) return false;
-    earlier.length = 0;
     let found = this.enter(blocks);
+    // The settings may let one block hold many millions, which V8's heap has no room for.
+    if (this.earlier.length < block.live || this.earlier.length > KEPT_OFFSETS) {
+      this.earlier = new Int32Array(block.live);
+    }
+    this.earlierCount = 0;
     for (; found && this.id.compare(end) <= 0; found = block.loadLive(block.next)) {
-      earlier.push(block.offset);
+      this.earlier[this.earlierCount++] = block.offset;
     }
     return this.previous();
   }
 
   previous(): boolean {
     const { block, index, probe } = this;
-    const offset = this.earlier.pop();
-    if (offset !== undefined) return block.loadLive(offset);
+    if (this.earlierCount > 0) return block.loadLive(this.earlier[--this.earlierCount]);
     if (index === undefined || !probe.set(block.base).decrement()) return false;
     return this.seekBack({ blocks: index }, probe);
   }
