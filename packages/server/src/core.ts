@@ -1,8 +1,9 @@
 import { createEventLoop, type EventLoop } from '@tiny-redis/ae-core';
 import { backendOf } from '@tiny-redis/ae-core/internal';
 import { Keyspace, Prefetcher } from '@tiny-redis/keyspace/internal';
-import { ChunkPool } from './clients/chunk-pool.ts';
+import type { ChunkPool } from './clients/chunk-pool.ts';
 import { Clients } from './clients/clients.ts';
+import { DiscardingPool } from './clients/discarding-pool.ts';
 import { Listeners } from './clients/listeners.ts';
 import { Lookahead } from './clients/lookahead.ts';
 import { Network } from './clients/network.ts';
@@ -77,7 +78,7 @@ export function createCore(
   });
   const { writes } = keyspace;
   const stats = new Stats();
-  const chunks = new ChunkPool();
+  const chunks = new DiscardingPool(system);
   const commands = new CommandTable();
   const effects = new Effects(writes, chunks);
   const dispatcher = new Dispatcher({ commands, effects, writes, clock, stats, log });

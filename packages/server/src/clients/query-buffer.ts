@@ -2,6 +2,8 @@ import { copyBytes, NO_BYTES } from '@tiny-redis/keyspace/internal';
 import type { ChunkPool } from './chunk-pool.ts';
 
 const MIN_BYTES = 256;
+/** A buffer this large is not kept for the next request, since its client may never fall idle. */
+const OVERSIZE_BYTES = 32 * 1024 * 1024;
 /** Offsets into it are 32-bit. */
 export const MAX_QUERY_BYTES = 2 ** 31 - 2 ** 21;
 
@@ -47,8 +49,16 @@ export class QueryBuffer {
 
   /** Drops everything before an offset. */
   advance(to: number): void {
+    const consumed = to > this.start;
     this.start = to;
     if (to === this.end) this.start = this.end = 0;
+    const { view, start, length } = this;
+    if (!consumed || view.byteLength < OVERSIZE_BYTES || length > view.byteLength / 16) return;
+    this.view = length === 0 ? NO_BYTES : this.pool.takeForInput(length);
+    copyBytes(view, start, this.view, 0, length);
+    this.pool.give(view);
+    this.start = 0;
+    this.end = length;
   }
 
   /** `inUse` says that a running request may still read the bytes, so nobody else may have them. */
