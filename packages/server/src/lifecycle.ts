@@ -1,4 +1,5 @@
 import type { EventLoop } from '@tiny-redis/ae-core';
+import { reasonOf } from './config/config-error.ts';
 import type { ShutdownOption } from './config/directives/persistence.ts';
 import type { Cron } from './cron/cron.ts';
 import { Hooks } from './hooks.ts';
@@ -10,7 +11,7 @@ export interface Shutdown {
   readonly timeoutMs: number;
 }
 
-/** Ends a server. */
+/** Ends a server. Each step runs whatever another has thrown, so none leaves it half stopped. */
 export class Lifecycle {
   /** Resolves once every socket is closed. */
   readonly closed: Promise<void>;
@@ -44,21 +45,21 @@ export class Lifecycle {
 
   /** Leaves the shutdown to the cron, which never runs in the middle of a command. */
   request(reason: string, shutdown: Shutdown): void {
-    this.log.warning(`Received ${reason} scheduling shutdown...`);
+    this.warn(`Received ${reason} scheduling shutdown...`);
     this.requested = shutdown;
   }
 
   /** Afterwards the server is `stopped`, or the shutdown is `pending`, or else it has failed. */
   shutDown({ options, timeoutMs }: Shutdown): void {
-    this.log.warning('User requested shutdown...');
+    this.warn('User requested shutdown...');
     if (options.includes('now') || timeoutMs === 0 || !this.mustWait) return this.complete(options);
     this.delayed = { options, outOfTime: this.delayed?.outOfTime ?? this.cron.deadline(timeoutMs) };
   }
 
   cancel(reason: string): void {
-    this.log.warning(`${reason}, so the shutdown is cancelled.`);
+    this.warn(`${reason}, so the shutdown is cancelled.`);
     this.requested = this.delayed = undefined;
-    for (const listener of this.onCancel.listeners) listener();
+    for (const listener of this.onCancel.listeners) this.attempt(listener);
   }
 
   /** Ends the server at once, and saves nothing. */
@@ -66,17 +67,40 @@ export class Lifecycle {
     if (this.stopped) return;
     this.stopped = true;
     this.requested = this.delayed = undefined;
-    for (const listener of this.onStop.listeners) listener();
-    this.loop.stop();
+    for (const listener of this.onStop.listeners) this.attempt(listener);
+    this.attempt(() => this.loop.stop());
     // The iteration that called this may still use the loop.
     void Promise.resolve().then(() => {
-      this.loop.close();
+      this.attempt(() => this.loop.close());
       this.finish();
     });
   }
 
   private get mustWait(): boolean {
-    return this.delays.listeners.some((delays) => delays());
+    return this.delays.listeners.some((delays) => this.attempt(delays) === true);
+  }
+
+  /** Returns what the step does, or else why it threw. */
+  private attempt<Result>(step: () => Result): Result | string {
+    try {
+      return step();
+    } catch (error) {
+      const what = 'A step of the shutdown failed';
+      this.tell(() => this.log.failure(what, error));
+      return `${what}: ${reasonOf(error)}`;
+    }
+  }
+
+  private warn(message: string): void {
+    this.tell(() => this.log.warning(message));
+  }
+
+  private tell(write: () => void): void {
+    try {
+      write();
+    } catch {
+      // The log may be a host's function, and there is nowhere else to report that it threw.
+    }
   }
 
   private tick(): void {
@@ -88,12 +112,12 @@ export class Lifecycle {
 
   private complete(options: Shutdown['options']): void {
     for (const prepare of this.beforeShutdown.listeners) {
-      const failure = prepare(options);
+      const failure = this.attempt(() => prepare(options));
       if (failure === undefined) continue;
       if (!options.includes('force')) return this.cancel(failure);
-      this.log.warning(`${failure}, but the shutdown is forced.`);
+      this.warn(`${failure}, but the shutdown is forced.`);
     }
     this.stop();
-    this.log.warning('tiny-redis is now ready to exit, bye bye...');
+    this.warn('tiny-redis is now ready to exit, bye bye...');
   }
 }

@@ -3,6 +3,7 @@ import { fitMaxclients } from './clients/descriptor-limit.ts';
 import type { Config } from './config/config.ts';
 import { createCore, type Core, type CoreOptions } from './core.ts';
 import { addFeatures, type Features } from './features.ts';
+import { warnOfSharedSnapshot } from './persistence/shared-snapshot.ts';
 import { REDIS_VERSION, VERSION } from './version.ts';
 
 /** SIGHUP and SIGBREAK are those of a Windows console. */
@@ -40,7 +41,9 @@ export interface RunningServer {
 function announceStart({ log, loop }: Core): void {
   const reason = fallbackReason(loop);
   log.notice(`tiny-redis ${VERSION}, compatible with Redis ${REDIS_VERSION}, on ${loop.backend}`);
-  if (reason !== undefined) log.warning(`Serving on the node backend, which is slower: ${reason}`);
+  // No native backend exists for Windows, so nothing is amiss there.
+  if (reason === undefined || process.platform === 'win32') return;
+  log.warning(`Serving on the node backend, which is slower: ${reason}`);
 }
 
 function announceReady({ log, listeners, config }: Core): void {
@@ -98,15 +101,15 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   try {
     options.onStarting?.(requestShutdown);
     const features = addFeatures(core, options.extend);
-    lifecycle.onStop.add(() => {
-      turn.sendReplies();
-      core.network.closeAll();
-      core.tls.close();
-      listeners.removeSocketFile();
-    });
+    // These follow the features' steps, so the log is complete before the last replies leave.
+    lifecycle.onStop.add(() => turn.finish());
+    lifecycle.onStop.add(() => core.network.closeAll());
+    lifecycle.onStop.add(() => core.tls.close());
+    lifecycle.onStop.add(() => listeners.removeSocketFile());
     options.onBuilt?.(core, features);
     await listen(core, options.anyPort ?? false);
     announceStart(core);
+    warnOfSharedSnapshot(core);
     startLoop(core, holdMs);
     if (options.startEmpty !== true) await features.persistence.start();
     if (!lifecycle.stopped) announceReady(core);

@@ -2,6 +2,9 @@ import { DONT_WAIT, FILE_EVENTS, type EventLoop } from '@tiny-redis/ae-core';
 import type { Network } from './clients/network.ts';
 import { Hooks } from './hooks.ts';
 
+/** Enough turns to empty a socket's buffer. A client that never pauses gets no more. */
+const CATCH_UP_ROUNDS = 256;
+
 function hasWork({ reader }: Network): boolean {
   return reader.hasWork;
 }
@@ -20,6 +23,7 @@ export class Turn {
   readonly afterRun = new Hooks<() => void>();
 
   private readonly networks: Network[];
+  private finished = false;
 
   constructor(
     private readonly loop: EventLoop,
@@ -58,8 +62,42 @@ export class Turn {
     this.sendReplies();
   }
 
+  /**
+   * Serves what has reached the sockets, hang-ups included, ahead of work that comes from outside
+   * the loop. The replies wait, so that no client can answer them with more.
+   */
+  catchUp(): void {
+    const { networks } = this;
+    if (this.network.serving) return;
+    for (const network of networks) network.serving = true;
+    try {
+      for (let round = 0, more = true; more && round < CATCH_UP_ROUNDS; round++) {
+        more = false;
+        for (const { loop, reader } of networks) {
+          if (this.finished) return;
+          const fired = loop.processEvents(FILE_EVENTS | DONT_WAIT);
+          // The first round may only have accepted connections.
+          more ||= reader.hasWork || (round === 0 && fired > 0);
+          while (reader.hasWork) reader.serveBatch();
+        }
+      }
+    } finally {
+      for (const network of networks) network.serving = false;
+    }
+  }
+
+  /** Sends the last replies. None leaves afterwards, even if a connection should stay open. */
+  finish(): void {
+    try {
+      this.sendReplies();
+    } finally {
+      this.finished = true;
+    }
+  }
+
   sendReplies(): void {
     const { networks } = this;
+    if (this.finished) return;
     runAll(this.beforeReplies);
     for (let i = 0; i < networks.length; i++) networks[i].writer.flush();
   }
@@ -68,7 +106,7 @@ export class Turn {
     while (reader.hasWork) {
       reader.serveBatch();
       // Clients that have their replies can work while the next batch runs.
-      if (this.beforeReplies.listeners.length === 0) writer.flush();
+      if (this.beforeReplies.listeners.length === 0 && !this.finished) writer.flush();
     }
   }
 }

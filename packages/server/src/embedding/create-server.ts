@@ -4,7 +4,7 @@ import type { CommandDefinition } from './custom-commands-definition.ts';
 import { defineCustomCommand } from './custom-commands.ts';
 import { callDirectly, type Argument, type Reply } from './direct-calls.ts';
 import { installFaults, type Faults } from './faults.ts';
-import { startInstance, stopInstance, type Instance } from './instance.ts';
+import { catchUp, startInstance, stopInstance, type Instance } from './instance.ts';
 import type { ServerOptions } from './options.ts';
 import { restoreSnapshot, takeSnapshot } from './snapshots.ts';
 
@@ -14,7 +14,10 @@ declare global {
   }
 }
 
-/** A server that runs in this thread. Its methods work when taken off it, too. */
+/**
+ * A server that runs in this thread. Its methods work when taken off it, too. Each first serves
+ * what has reached the server's sockets.
+ */
 export interface Server {
   readonly port: number;
   /** Such as `redis://127.0.0.1:49152`. It holds no password. */
@@ -69,9 +72,16 @@ class Supervisor {
     this.commands.push(...(this.options.commands ?? []));
   }
 
+  /** The running instance, once it has served what its clients have sent so far. */
+  get upToDate(): Instance {
+    catchUp(this.running);
+    // One of them may have sent SHUTDOWN.
+    return this.running;
+  }
+
   /** Does something between commands, and sends out whatever that brings about. */
   act<Result>(action: (instance: Instance) => Result): Result {
-    const instance = this.running;
+    const instance = this.upToDate;
     const { dispatcher, lifecycle, turn, loop } = instance.core;
     if (dispatcher.current !== undefined) {
       throw new Error('The server cannot be used from inside one of its commands');
@@ -94,7 +104,7 @@ class Supervisor {
 
   restart(): Promise<void> {
     return this.enqueue(async () => {
-      const instance = this.running;
+      const instance = this.upToDate;
       const { appendonly, dir } = instance.core.config.values;
       const snapshot = takeSnapshot(instance.features);
       const options = { ...this.options, port: this.port, commands: this.commands };
@@ -111,7 +121,9 @@ class Supervisor {
 
   close(): Promise<void> {
     return this.enqueue(async () => {
-      if (this.instance !== undefined) await stopInstance(this.instance);
+      if (this.instance === undefined) return;
+      catchUp(this.instance);
+      await stopInstance(this.instance);
     });
   }
 
@@ -133,7 +145,7 @@ class Supervisor {
 
 function faultsOf(supervisor: Supervisor): Faults {
   const current = (): Faults => {
-    const instance = supervisor.running;
+    const instance = supervisor.upToDate;
     return (instance.faults ??= installFaults(instance.core));
   };
   return {

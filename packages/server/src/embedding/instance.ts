@@ -1,4 +1,5 @@
 import { MessageChannel } from 'node:worker_threads';
+import { backendOf } from '@tiny-redis/ae-core/internal';
 import type { Client } from '../clients/client.ts';
 import type { ServerClock } from '../clock.ts';
 import type { Core } from '../core.ts';
@@ -8,6 +9,7 @@ import { followClock } from './clock-control.ts';
 import { defineCustomCommand } from './custom-commands.ts';
 import { FailureReports } from './failure-reports.ts';
 import type { Faults } from './faults.ts';
+import { LocalPeers } from './local-peers.ts';
 import { configOf, type ServerOptions } from './options.ts';
 import { restoreSnapshot } from './snapshots.ts';
 
@@ -16,6 +18,8 @@ export interface Instance {
   readonly core: Core;
   readonly features: Features;
   readonly reports: FailureReports;
+  /** Only on the `node` backend. */
+  readonly peers: LocalPeers | undefined;
   /** The client behind `call`. This and `faults` are made on first use. */
   caller?: Client;
   faults?: Faults;
@@ -52,7 +56,8 @@ export async function startInstance(
       options.commands?.forEach((command) => defineCustomCommand(core, command));
     },
     onBuilt(core, features) {
-      instance = { core, features, reports };
+      const peers = backendOf(core.loop).canBlock ? undefined : new LocalPeers(core);
+      instance = { core, features, reports, peers };
       core.listeners.pinned = true;
       followClock(core, features);
       // The clock outlives this run, and must not keep it in memory.
@@ -64,6 +69,15 @@ export async function startInstance(
     restoreSnapshot(instance.core, instance.features, inherited.snapshot);
   }
   return instance;
+}
+
+/** Serves what clients have sent so far, and lets go of those that have left. */
+export function catchUp({ core: { dispatcher, lifecycle, loop, turn }, peers }: Instance): void {
+  if (lifecycle.stopped || dispatcher.current !== undefined) return;
+  turn.catchUp();
+  if (lifecycle.stopped) return;
+  peers?.dropDeparted();
+  loop.wake();
 }
 
 /**

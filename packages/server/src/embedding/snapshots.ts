@@ -19,13 +19,14 @@ export function takeSnapshot({ persistence }: Features): Uint8Array {
   return Buffer.concat(chunks);
 }
 
-function replaceData({ keyspace }: Core, { libraries }: Features, snapshot: Uint8Array): void {
+function replaceData({ keyspace, log }: Core, { libraries }: Features, snapshot: Uint8Array): void {
   keyspace.flush(keyspace.databases, false);
   libraries.flush();
   const loader = new RdbLoader(keyspace, {
     dropExpired: true,
     duplicates: 'refuse',
     onFunction: (source) => libraries.load(source),
+    onWarning: (message) => log.warning(`Loading a snapshot ${message}`),
   });
   loader.feed(snapshot);
   loader.end();

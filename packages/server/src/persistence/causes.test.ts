@@ -13,9 +13,14 @@ test('an embedded server, which has no log, says why its files failed', async ()
   expect(() => call('DEBUG', 'RELOAD', 'NOSAVE')).toThrow(/^ERR Error trying to load.*ENOENT/);
   writeFileSync(join(dir, 'appendonlydir'), '');
   expect(() => call('BGREWRITEAOF')).toThrow(/^ERR Can't execute.*(ENOTDIR|EEXIST)/);
+  expect(warn).not.toHaveBeenCalled();
+  // No reply tells of a failure in work that has had to wait.
+  for (const command of ['MULTI', 'BGREWRITEAOF', 'EXEC']) call(command);
+  await expect.poll(() => warn.mock.calls.join()).toMatch(/rewrite failed/);
+  warn.mockClear();
   rmSync(dir, { recursive: true });
   expect(() => call('BGSAVE')).toThrow('ENOENT');
   expect(() => call('SET', 'a', '1')).toThrow(/^MISCONF.*ENOENT/);
-  expect(warn.mock.calls.join()).toMatch(/rewrite failed[^]*Could not save/);
+  expect(warn).not.toHaveBeenCalled();
   mkdirSync(dir);
 });

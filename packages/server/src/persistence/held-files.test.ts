@@ -67,7 +67,10 @@ async function open(settings = {}) {
     logged,
     refused: () => turning(() => disk.refusals > 2),
     until: (pattern) => turning(() => expect(run('INFO persistence')).toMatch(pattern)),
-    logFiles: () => readdirSync(join(dir, 'appendonlydir')).sort(),
+    logFiles: () =>
+      readdirSync(join(dir, 'appendonlydir'))
+        .filter((name) => !name.includes('.lock-'))
+        .sort(),
   };
 }
 

@@ -114,7 +114,7 @@ export class Saver {
         onEnd: (error) => (error === undefined ? void this.finish(job) : this.fail(path, error)),
       });
     } catch (error) {
-      return this.fail(path, error);
+      return this.noteFailure(path, error);
     }
     log.notice('Background saving started');
     return undefined;
@@ -152,7 +152,10 @@ export class Saver {
     );
     if (rule) log.notice(`${rule.changes} changes in ${rule.seconds} seconds. Saving...`);
     // While writes are refused, no rule may ever be met, so that alone is a reason to try again.
-    if (rule || this.scheduled || this.refusesWrites) this.saveInBackground();
+    if (!rule && !this.scheduled && !this.refusesWrites) return;
+    const failure = this.saveInBackground();
+    if (failure === undefined || failure === NO_DIRECTORY) return;
+    log.host?.unanswered(`Could not save ${this.path}`, this.failure);
   }
 
   private async finish(job: BackgroundSave): Promise<void> {
@@ -176,14 +179,21 @@ export class Saver {
     this.reportHealth();
   }
 
-  private fail(path: string, error: unknown): string {
+  /** For a failure that no reply will report. */
+  private fail(path: string, error: unknown): void {
+    this.noteFailure(path, error);
+    this.parts.log.host?.unanswered(`Could not save ${path}`, error);
+  }
+
+  private noteFailure(path: string, error: unknown): string {
     if (this.job !== undefined) this.lastSeconds = this.secondsOf(this.job);
     this.cancel();
     this.failedAt = this.parts.clock.elapsed;
     this.failure = error;
     this.reportHealth();
-    this.parts.log.failure(`Could not save ${path}`, error);
-    return `Could not save ${path}: ${reasonOf(error)}`;
+    const message = `Could not save ${path}: ${reasonOf(error)}`;
+    this.parts.log.warning(message);
+    return message;
   }
 
   private reportHealth(): void {

@@ -41,7 +41,11 @@ function makeDir(files = {}) {
 }
 
 const contents = (dir, name) => fs.readFileSync(join(dir, name), 'latin1');
-const listing = (dir) => fs.readdirSync(join(dir, 'appendonlydir')).sort();
+const listing = (dir) =>
+  fs
+    .readdirSync(join(dir, 'appendonlydir'))
+    .filter((name) => !name.includes('.lock-'))
+    .sort();
 
 /** The folder as a crash at this instant would leave it. */
 function crashCopy(dir) {
@@ -185,7 +189,7 @@ describe('rewriting', () => {
   async function expectEachToLoad(copies, command, expected) {
     fs.renameSync.mockReset();
     expect(copies.length).toBeGreaterThan(3);
-    for (const copy of copies) {
+    for (const copy of copies.map(crashCopy)) {
       await (await start(copy)).expectReply(command, expected);
       expect(listing(copy).filter((name) => name.startsWith('temp-'))).toEqual([]);
     }

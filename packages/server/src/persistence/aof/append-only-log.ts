@@ -1,13 +1,15 @@
 import { reasonOf } from '../../config/config-error.ts';
 import type { CoreParts } from '../../core.ts';
 import type { Fields } from '../../metrics/info.ts';
+import { toByteString } from '../../text/byte-string.ts';
 import { PATIENCE } from '../held-files.ts';
 import type { Loading } from '../loading.ts';
 import { Appender, type AppenderParts } from './appender.ts';
 import { AofFolder } from './folder.ts';
 import { loadOf, type LoadParts } from './load.ts';
+import { FolderLock } from './lock.ts';
 import { liveFiles } from './manifest.ts';
-import { Rewriter, type LogState, type RewriterParts } from './rewriter.ts';
+import { REWRITE_FAILED, Rewriter, type LogState, type RewriterParts } from './rewriter.ts';
 
 /** The pause after a failed rewrite doubles up to these. Without a needed one, data is at risk. */
 const MAX_PAUSE_MS = { needed: 30_000, optional: 3_600_000 };
@@ -15,7 +17,7 @@ const MAX_PAUSE_MS = { needed: 30_000, optional: 3_600_000 };
 export type LogParts = AppenderParts &
   RewriterParts &
   LoadParts &
-  CoreParts<'cron' | 'info' | 'lifecycle'> & { readonly loading: Loading };
+  CoreParts<'cron' | 'info' | 'lifecycle' | 'listeners'> & { readonly loading: Loading };
 
 /** Decides when the log is loaded, switched on and off, and rewritten. */
 export class AppendOnlyLog {
@@ -25,6 +27,9 @@ export class AppendOnlyLog {
 
   /** Set while the log is being loaded, is starting or is on. */
   private folder: AofFolder | undefined = undefined;
+  private readonly lock: FolderLock;
+  /** Why the folder cannot keep a write, whatever the open file says. */
+  private trouble: string | undefined = undefined;
   private scheduled = false;
   /** While start-up loads the log, and once the server has stopped, nothing else may touch it. */
   private frozen: boolean;
@@ -34,33 +39,46 @@ export class AppendOnlyLog {
   private sealedSize = 0;
 
   constructor(private readonly parts: LogParts) {
-    this.appender = new Appender(parts);
+    this.lock = new FolderLock(parts, () =>
+      this.state === 'on' ? this.appender.file?.size : undefined,
+    );
+    this.lock.onLost.add((reason) => {
+      this.appender.lastChance = true;
+      this.setTrouble(reason);
+    });
+    this.appender = new Appender(parts, (now) => this.lock.confirmIfOverdue(now));
     this.rewriter = new Rewriter(this.appender, parts);
     this.frozen = parts.config.values.appendonly;
     this.rewriter.onInstalled.add((folder, state) => {
-      if (state !== 'off') this.markOn(folder);
+      if (state === 'off') this.unlockIfUnused();
+      else this.markOn(folder);
     });
     parts.config.onChange(['appendonly', 'dir'], () => this.reconfigure());
     parts.cron.add({ name: 'aof flush', run: () => this.appender.tick() });
+    parts.cron.add({ name: 'aof folder', periodMs: 1000, run: () => this.checkFiles() });
     parts.cron.add({ name: 'aof rewrite', run: this.advance });
     parts.snapshots.onIdle.add(this.advance);
     parts.info.add('Persistence', () => this.report());
     parts.info.add('Memory', () => ({ mem_aof_buffer: this.appender.file?.pending ?? 0 }));
     parts.stats.onReset.add(() => (this.rewriter.count = this.appender.slowSyncs = 0));
     parts.lifecycle.onStop.add(() => {
-      this.frozen = this.stopped = true;
+      this.frozen = this.stopped = this.appender.lastChance = true;
       this.switchOff();
     });
+    parts.lifecycle.onStop.add(() => this.lock.release());
   }
 
   async start(loadRdb: () => Promise<void>): Promise<void> {
-    const { loading, config, log } = this.parts;
-    const folder = (this.folder = new AofFolder(config.values));
+    const { loading, log } = this.parts;
+    const folder = (this.folder = this.newFolder());
+    const waiting = this.lock.takeOrWait(folder);
+    if (waiting !== undefined) await waiting;
     const sources = folder.sources();
     const started = performance.now();
     // This must come in the same turn as the end of the load, before any client can write.
     const open = (): void => {
       if (this.stopped || !this.frozen) return;
+      this.lock.confirm();
       if (sources.length === 0) this.rewriter.runNow(folder);
       else {
         const seconds = (performance.now() - started) / 1000;
@@ -85,6 +103,7 @@ export class AppendOnlyLog {
     if (this.mayAct) this.catchUp();
     const { folder } = this;
     if (folder === undefined || this.frozen) return undefined;
+    this.checkFiles();
     const failure = appender.drain();
     if (this.state === 'on' && appender.loss === undefined) return failure;
     // The files cannot be relied on, and there is no time for a rewrite in the background.
@@ -102,10 +121,10 @@ export class AppendOnlyLog {
 
   /** Replaces the data by what the files hold. */
   reload(): void {
-    const { keyspace, libraries, loading, config } = this.parts;
+    const { keyspace, libraries, loading } = this.parts;
     const failure = this.secure();
     if (failure !== undefined) throw new Error(failure);
-    const load = loadOf(new AofFolder(config.values).sources(), this.parts);
+    const load = loadOf((this.folder ?? this.lockFolder()).sources(), this.parts);
     keyspace.flush(keyspace.databases, false);
     libraries.flush();
     loading.runNow(load);
@@ -155,7 +174,7 @@ export class AppendOnlyLog {
     if (!settings.appendonly) return this.switchOff();
     // No log follows the base that a running rewrite would make.
     this.rewriter.cancel();
-    this.folder = new AofFolder(settings);
+    this.folder = this.lockFolder();
     this.state = 'starting';
     this.rewriter.failures = 0;
   }
@@ -174,12 +193,14 @@ export class AppendOnlyLog {
   private readonly advance = (): void => {
     if (!this.mayAct) return;
     this.catchUp();
+    this.unlockIfUnused();
     if (this.rewriter.running || this.parts.snapshots.purpose !== undefined) return;
     if (!this.scheduled && !this.rewriteIsDue()) return;
     try {
       this.rewrite();
-    } catch {
+    } catch (error) {
       // The rewriter has logged it, and counts it toward the pause.
+      this.parts.log.host?.unanswered(REWRITE_FAILED, error);
     }
   };
 
@@ -198,9 +219,64 @@ export class AppendOnlyLog {
   }
 
   private rewrite(): void {
+    this.checkFiles();
     this.scheduled = false;
-    this.rewriter.start(() => this.folder ?? new AofFolder(this.parts.config.values), this.state);
+    this.rewriter.start(() => this.folder ?? this.lockFolder(), this.state);
     if (this.state === 'on' && this.folder !== undefined) this.measure(this.folder);
+  }
+
+  private newFolder(): AofFolder {
+    return new AofFolder(this.parts.config.values, () => this.lock.confirm());
+  }
+
+  private lockFolder(): AofFolder {
+    const folder = this.newFolder();
+    this.lock.take(folder);
+    return folder;
+  }
+
+  private unlockIfUnused(): void {
+    if (this.folder !== undefined || this.rewriter.running) return;
+    if (this.parts.config.values.appendonly) return;
+    this.lock.release();
+    this.appender.lastChance = false;
+    this.setTrouble(undefined);
+  }
+
+  /** An open file takes writes even after it has been removed. Only a new base mends that. */
+  private checkFiles(): void {
+    const { folder, appender } = this;
+    if (folder === undefined || this.state !== 'on') return;
+    let lost: string | undefined;
+    try {
+      this.lock.confirm();
+    } catch {
+      // The files are another server's, or the lock cannot be made again since they are gone.
+      if (this.lock.lost) return;
+    }
+    try {
+      lost = folder.lostPart(this.size);
+    } catch (error) {
+      // Files that cannot be looked at may well be whole.
+      if ((error as NodeJS.ErrnoException).code === 'ENOTDIR') lost = folder.path;
+    }
+    if (lost === undefined) return;
+    this.rewriter.cancel();
+    appender.drain();
+    appender.close();
+    this.state = 'starting';
+    this.setTrouble(`${lost} has been removed or cut short, so the log must be rewritten`);
+  }
+
+  private setTrouble(trouble: string | undefined): void {
+    const { disk, log } = this.parts;
+    if (trouble === this.trouble) return;
+    this.trouble = trouble;
+    disk.report(
+      'aof folder',
+      trouble && toByteString(`MISCONF Errors writing to the AOF file: ${trouble}`),
+    );
+    if (trouble !== undefined) log.warning(`Writes are refused: ${trouble}`);
   }
 
   /** Goes on with files that hold all the data. */
@@ -216,6 +292,7 @@ export class AppendOnlyLog {
   private markOn(folder: AofFolder): void {
     this.folder = folder;
     this.state = 'on';
+    this.setTrouble(undefined);
     this.measure(folder);
     this.sizeAfterRewrite = this.size;
   }
@@ -232,6 +309,7 @@ export class AppendOnlyLog {
     this.state = 'off';
     this.folder = undefined;
     this.scheduled = false;
+    this.unlockIfUnused();
   }
 
   private report(): Fields {
@@ -248,7 +326,7 @@ export class AppendOnlyLog {
       aof_last_bgrewrite_status: rewriter.failures === 0 ? 'ok' : 'err',
       aof_rewrites: rewriter.count,
       aof_rewrites_consecutive_failures: rewriter.failures,
-      aof_last_write_status: appender.failure === undefined ? 'ok' : 'err',
+      aof_last_write_status: (this.trouble ?? appender.failure) === undefined ? 'ok' : 'err',
       ...(enabled && {
         aof_current_size: this.size,
         aof_base_size: this.sizeAfterRewrite,

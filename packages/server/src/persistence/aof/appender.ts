@@ -16,7 +16,17 @@ const SYNC_PERIOD_MS = 1000;
 const SLOW_SYNC_MS = 2000;
 
 export type AppenderParts = CoreParts<
-  'clients' | 'clock' | 'config' | 'dispatcher' | 'effects' | 'latency' | 'log' | 'stats' | 'turn'
+  | 'chunks'
+  | 'ledger'
+  | 'clients'
+  | 'clock'
+  | 'config'
+  | 'dispatcher'
+  | 'effects'
+  | 'latency'
+  | 'log'
+  | 'stats'
+  | 'turn'
 > & { readonly disk: DiskHealth; readonly snapshots: Snapshots };
 
 /** Logs effects before their replies leave, and flushes them as `appendfsync` says. */
@@ -35,13 +45,20 @@ export class Appender {
    */
   loss: Error | undefined = undefined;
 
+  /** A write that fails now will never be made good, so no policy may acknowledge it. */
+  lastChance = false;
+
   private writeFailure: string | undefined = undefined;
   /** The offset up to which replies have been let go. */
   private answered = 0;
   private lastSync = 0;
   private stampedSecond = 0;
 
-  constructor(private readonly parts: AppenderParts) {
+  /** `mayWrite` is given the monotonic time, and throws if the file is no longer this server's. */
+  constructor(
+    private readonly parts: AppenderParts,
+    private readonly mayWrite: (now: number) => void,
+  ) {
     this.authors = new Authors(parts);
   }
 
@@ -53,7 +70,7 @@ export class Appender {
   /** Logs to this file from now on. The one before it must have been drained. */
   open(path: string): void {
     const { effects, turn } = this.parts;
-    const file = new LogFile(path);
+    const file = new LogFile(path, this.parts);
     this.file?.close();
     this.file = file;
     this.stampedSecond = 0;
@@ -151,7 +168,7 @@ export class Appender {
     const { answered } = this;
     this.answered = this.appended;
     if (this.writeFailure === undefined || answered === this.appended) return;
-    if (this.parts.config.values.appendfsync !== 'always') return;
+    if (this.parts.config.values.appendfsync !== 'always' && !this.lastChance) return;
     for (const client of this.authors.beyond(answered)) client.link?.close();
   }
 
@@ -159,6 +176,7 @@ export class Appender {
     const earlierIsSafe = this.synced >= this.appended - file.pending;
     const started = monotonicNow();
     try {
+      this.mayWrite(started);
       file.write(durably);
     } catch (error) {
       const failure = error as NodeJS.ErrnoException;

@@ -60,14 +60,20 @@ export class AofFolder {
   readonly dir: string;
   readonly path: string;
   manifest: Manifest;
+  readonly prefix: string;
 
-  private readonly prefix: string;
   private readonly manifestPath: string;
   /** Tells the files of a first base, which have no manifest yet, from orphans. */
   private readonly marker: string;
 
-  /** Reads the manifest, if there is one, and changes nothing. */
-  constructor(settings: Pick<Settings, 'dir' | 'appenddirname' | 'appendfilename'>) {
+  /**
+   * Reads the manifest, if there is one, and changes nothing. `mayChange` throws if the files are
+   * no longer this server's.
+   */
+  constructor(
+    settings: Pick<Settings, 'dir' | 'appenddirname' | 'appendfilename'>,
+    private readonly mayChange: () => void,
+  ) {
     if (settings.dir === '') throw new Error(NO_DIRECTORY);
     this.dir = settings.dir;
     this.prefix = settings.appendfilename;
@@ -79,6 +85,33 @@ export class AofFolder {
 
   pathOf({ name }: ListedFile): string {
     return join(this.path, name);
+  }
+
+  /** Another server may have changed the manifest before this one held the lock. */
+  reread(): void {
+    this.manifest = this.readManifest();
+  }
+
+  /** A file that the next start needs and that is gone, or the folder if it holds under `size` bytes. */
+  lostPart(size: number): string | undefined {
+    if (statSync(this.manifestPath, { throwIfNoEntry: false }) === undefined)
+      return this.manifestPath;
+    let found = 0;
+    for (const file of liveFiles(this.manifest)) {
+      const stats = statSync(this.pathOf(file), { throwIfNoEntry: false });
+      if (stats === undefined) return this.pathOf(file);
+      found += stats.size;
+    }
+    return found < size ? this.path : undefined;
+  }
+
+  /** Whether the folder holds a log that is not as this server left it. */
+  changedByAnother(logged: number | undefined): boolean {
+    const found = this.readManifest();
+    if (found === NO_FILES) return false;
+    if (formatManifest(found) !== formatManifest(this.manifest)) return true;
+    const last = found.increments.at(-1);
+    return last !== undefined && logged !== undefined && this.sizeOf(last) > logged;
   }
 
   newDrafts(): Drafts {
@@ -106,6 +139,7 @@ export class AofFolder {
 
   create(): void {
     if (mkdirSync(this.path, { recursive: true }) !== undefined) syncFolder(this.dir);
+    this.mayChange();
   }
 
   /** Lists a new, empty incremental file, and returns its path. */
@@ -124,6 +158,7 @@ export class AofFolder {
     followedBy: 'nothing' | 'last increment' | 'draft increment',
     extension: string,
   ): Steps {
+    this.mayChange();
     const old = this.manifest;
     const base = this.next(old.base === undefined ? [] : [old.base], `base.${extension}`);
     let increments = followedBy === 'last increment' ? old.increments.slice(-1) : [];
@@ -134,6 +169,8 @@ export class AofFolder {
         increments = [this.next(old.increments, 'incr.aof')];
         yield* renaming(drafts.increment, this.pathOf(increments[0]));
       }
+      // A manifest that named a file which has been removed meanwhile would stop the next start.
+      for (const file of increments) statSync(this.pathOf(file));
       syncFolder(this.path);
       const replaced = liveFiles(old).filter((file) => !increments.includes(file));
       yield* this.saving({ base, increments, history: [...old.history, ...replaced] });

@@ -8,8 +8,11 @@ import {
   writeSync,
 } from 'node:fs';
 import { copyBytes, type Slice } from '@tiny-redis/keyspace/internal';
+import type { CoreParts } from '../../core.ts';
 
-const CHUNK_BYTES = 256 * 1024;
+const FIRST_CHUNK_BYTES = 256 * 1024;
+/** Further chunks double up to this, unless one run of bytes needs more. */
+const MAX_CHUNK_BYTES = 64 * 1024 * 1024;
 
 /** An incremental file that is open for writing, and the bytes that wait to go into it. */
 export class LogFile {
@@ -21,29 +24,36 @@ export class LogFile {
   syncing = false;
 
   private readonly fd: number;
-  private readonly chunks = [new DataView(new ArrayBuffer(CHUNK_BYTES))];
+  /** All but the last are full. All but the first are borrowed. */
+  private readonly chunks: DataView[] = [new DataView(new ArrayBuffer(FIRST_CHUNK_BYTES))];
   private filled = 0;
   private closed = false;
 
   /** The file must exist. */
-  constructor(path: string) {
+  constructor(
+    path: string,
+    private readonly parts: CoreParts<'chunks' | 'ledger'>,
+  ) {
     this.fd = openSync(path, 'r+');
     this.size = fstatSync(this.fd).size;
   }
 
   append({ view, start, length }: Slice): void {
     const { chunks } = this;
-    this.pending += length;
-    for (let done = 0; done < length;) {
-      if (this.filled === CHUNK_BYTES) {
-        chunks.push(new DataView(new ArrayBuffer(CHUNK_BYTES)));
-        this.filled = 0;
-      }
-      const piece = Math.min(length - done, CHUNK_BYTES - this.filled);
-      copyBytes(view, start + done, chunks[chunks.length - 1], this.filled, piece);
-      this.filled += piece;
-      done += piece;
+    const last = chunks[chunks.length - 1];
+    const fits = Math.min(length, last.byteLength - this.filled);
+    copyBytes(view, start, last, this.filled, fits);
+    if (fits === length) this.filled += length;
+    else {
+      const rest = length - fits;
+      const size = Math.max(rest, Math.min(this.pending + fits, MAX_CHUNK_BYTES));
+      const next = this.parts.chunks.take(size);
+      copyBytes(view, start + fits, next, 0, rest);
+      chunks.push(next);
+      this.filled = rest;
     }
+    this.pending += length;
+    this.parts.ledger.exempt += length;
   }
 
   /**
@@ -53,10 +63,10 @@ export class LogFile {
   write(durably: boolean): void {
     const { fd, chunks, size, pending } = this;
     try {
-      for (let done = 0; done < pending;) {
-        const at = done % CHUNK_BYTES;
-        const length = Math.min(CHUNK_BYTES - at, pending - done);
-        done += writeSync(fd, chunks[Math.floor(done / CHUNK_BYTES)], at, length, size + done);
+      for (let i = 0, done = 0; done < pending; i++) {
+        const end = Math.min(chunks[i].byteLength, pending - done);
+        for (let at = 0; at < end;) at += writeSync(fd, chunks[i], at, end - at, size + done + at);
+        done += end;
       }
       if (durably) fdatasyncSync(fd);
     } catch (error) {
@@ -68,8 +78,7 @@ export class LogFile {
       throw error;
     }
     this.size += pending;
-    this.pending = this.filled = 0;
-    if (chunks.length > 1) chunks.length = 1;
+    this.dropPending();
   }
 
   /** Flushes what has been written, off the loop. */
@@ -89,7 +98,15 @@ export class LogFile {
 
   close(): void {
     this.closed = true;
+    this.dropPending();
     // Another file must not get this descriptor while a flush is about to use it.
     if (!this.syncing) close(this.fd, () => {});
+  }
+
+  private dropPending(): void {
+    const { chunks, parts } = this;
+    parts.ledger.exempt -= this.pending;
+    this.pending = this.filled = 0;
+    while (chunks.length > 1) parts.chunks.give(chunks.pop()!);
   }
 }

@@ -1,4 +1,5 @@
 import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
+import { reasonOf } from '../../config/config-error.ts';
 import type { CoreParts } from '../../core.ts';
 import { Hooks } from '../../hooks.ts';
 import { discardFile, writeFully } from '../durable-files.ts';
@@ -15,6 +16,8 @@ export type RewriterParts = CoreParts<'clock' | 'log' | 'loop' | 'config' | 'key
 
 /** Whether the log is off, waits for its first base, or is on. */
 export type LogState = 'off' | 'starting' | 'on';
+
+export const REWRITE_FAILED = 'Background AOF rewrite failed';
 
 const AFTER_BASE = { off: 'nothing', starting: 'draft increment', on: 'last increment' } as const;
 
@@ -87,7 +90,8 @@ export class Rewriter {
       const onEnd = (error?: unknown): void => void this.finish(rewrite, error);
       snapshots.start({ purpose: 'rewrite', sink, ...format, onEnd });
     } catch (error) {
-      this.fail(error);
+      this.giveUp();
+      log.warning(`${REWRITE_FAILED}: ${reasonOf(error)}`);
       throw error;
     }
     this.count++;
@@ -167,9 +171,13 @@ export class Rewriter {
   }
 
   private fail(error: unknown): void {
+    this.giveUp();
+    this.parts.log.failure(REWRITE_FAILED, error);
+  }
+
+  private giveUp(): void {
     this.cancel();
     this.failures++;
     this.failedAt = this.parts.clock.elapsed;
-    this.parts.log.failure('Background AOF rewrite failed', error);
   }
 }
