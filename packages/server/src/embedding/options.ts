@@ -1,9 +1,8 @@
 import { Config, ConfigError, type Settings } from '../config/config.ts';
-import { quote, reasonOf } from '../config/config-error.ts';
-import { refusalOf } from '../config/directives/unsupported.ts';
-import { nearestName } from '../config/nearest-name.ts';
+import { reasonOf } from '../config/config-error.ts';
 import { directives, type KeyedDirective } from '../config/settings.ts';
 import { parseWords } from '../config/statement.ts';
+import { unknownOption } from '../config/unknown-names.ts';
 import { NO_DIRECTORY } from '../persistence/no-directory.ts';
 import type { CommandDefinition } from './custom-commands-definition.ts';
 
@@ -51,21 +50,6 @@ function valueOf(directive: KeyedDirective, given: unknown): unknown {
   }
 }
 
-function unknownOption(typed: string): ConfigError {
-  const unknown = `Unknown setting ${quote(typed)}`;
-  const refusal = refusalOf(typed.replace(/(?<=[a-z])[A-Z]/g, '-$&').toLowerCase());
-  if (refusal !== undefined) return new ConfigError(`${unknown}. ${refusal}`);
-  // Names are compared without case or dashes, so those of redis.conf find their options too.
-  const bare = (name: string): string => name.replace(/[-_]/g, '').toLowerCase();
-  const options = new Map(['seed', 'log', 'commands'].map((name) => [name, name]));
-  for (const { key, name, aliases = [] } of directives) {
-    if (PROCESS_SETTINGS.some((each) => each === key)) continue;
-    for (const spelling of [key, name, ...aliases]) options.set(bare(spelling), key);
-  }
-  const nearest = options.get(nearestName(bare(typed), [...options.keys()]));
-  return new ConfigError(`${unknown}. The nearest valid name is ${nearest}.`);
-}
-
 function forbidFiles(config: Config): void {
   const { values } = config;
   const check = (): void => {
@@ -97,7 +81,9 @@ export function configOf({ seed, log, commands, ...given }: ServerOptions): Conf
       throw new ConfigError(`'${key}' is for the binary: an embedded server has no process`);
     }
     const directive = directives.find((candidate) => candidate.key === key);
-    if (directive === undefined) throw unknownOption(key);
+    if (directive === undefined) {
+      throw unknownOption(key, { own: ['seed', 'log', 'commands'], lacking: PROCESS_SETTINGS });
+    }
     settings[key] = valueOf(directive, value);
   }
   const config = new Config(settings, undefined, { usesDisk: keepsFiles });
