@@ -5,7 +5,7 @@ import { serveOnSmallHeap } from './small-heap.ts';
 const NAMES = 300_000;
 const BATCH = 1000;
 const HEAP_MB = 32;
-/** Redis 8.8 takes more than this for one name of any kind. */
+/** For one name, Redis 8.8 takes from 90 bytes, if it is a tracked key, to nearly 200. */
 const MOST_BYTES = 110;
 const LEAST_BYTES = 50;
 
