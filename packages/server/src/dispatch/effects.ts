@@ -93,6 +93,8 @@ export class Effects {
   collecting = false;
   /** Another client is being served in the middle of a unit, whose half must reach no sink. */
   interrupted = false;
+  /** Set while commands are renamed: the name that a sink gets in place of a request's own. */
+  respell: ((name: Slice, target: number) => string | undefined) | undefined = undefined;
 
   private streams: readonly Stream[] = [];
   private atomic = true;
@@ -156,7 +158,9 @@ export class Effects {
     for (const stream of this.streams) {
       if ((stream.target & this.targets) === 0) continue;
       const writer = stream.open(db, args.count);
-      for (let index = 0; index < args.count; index++) writer.bulk(args.at(index));
+      const name = this.respell?.(args.at(0), stream.target);
+      if (name !== undefined) writer.bulkText(name);
+      for (let i = name === undefined ? 0 : 1; i < args.count; i++) writer.bulk(args.at(i));
     }
   }
 
@@ -171,7 +175,10 @@ export class Effects {
     if (!this.active) return;
     for (const stream of this.streams) {
       if ((stream.target & targets) === 0) continue;
-      writeParts(stream.open(db, parts.length), parts);
+      const first = parts[0];
+      const name = typeof first === 'object' ? this.respell?.(first, stream.target) : undefined;
+      const words = name === undefined ? parts : [name, ...parts.slice(1)];
+      writeParts(stream.open(db, parts.length), words);
     }
     if (!this.collecting) this.flush();
   }
