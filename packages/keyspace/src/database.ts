@@ -5,6 +5,7 @@ import { AS_EDITED, NO_ENTRY, NO_EXPIRY, type Entries, type EntryRef } from './e
 import { WrongTypeError } from './errors.ts';
 import { KeyIndex } from './key-index.ts';
 import { NO_REF, type Ref } from './memory/address.ts';
+import type { RefSink } from './ref-list.ts';
 import type { Storage } from './storage.ts';
 import type { Hasher } from './table/hasher.ts';
 import type { ValueType } from './types/value-type.ts';
@@ -253,7 +254,7 @@ export class Database {
   }
 
   /** Appends about `count` entries, due ones too, and returns the next cursor or 0 at the end. */
-  scan(cursor: number, count: number, into: EntryRef[]): number {
+  scan(cursor: number, count: number, into: RefSink<EntryRef>): number {
     const { all } = this.index;
     return all === NO_REF ? 0 : this.parts.storage.tables.scan(all, cursor, count, into);
   }

@@ -17,6 +17,7 @@ export {
 } from './bytes/slice.ts';
 export { Database, KEEP_EXPIRY } from './database.ts';
 export { Defragmenter } from './defragmenter.ts';
+export { drawDistinct } from './distinct.ts';
 export { AS_TEXT, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
 export * from './errors.ts';
 export { Evictor, type EvictionRule } from './evictor.ts';
@@ -26,6 +27,7 @@ export { Prefetcher } from './prefetcher.ts';
 export type { Random } from './random.ts';
 export type { NameRef } from './relation/records.ts';
 export { Relation } from './relation/relation.ts';
+export { RefList } from './ref-list.ts';
 export { Snapshot, type SnapshotReader } from './snapshot.ts';
 export type { Storage } from './storage.ts';
 export { HASH_LIMIT } from './table/hasher.ts';

@@ -124,6 +124,15 @@ export class ReplyWriter extends OutputQueue {
     this.endLine();
   }
 
+  /** Plain text that is bytes already. */
+  verbatimBytes(text: Slice): void {
+    if (this.protocol === 2) return this.bulk(text);
+    this.header(VERBATIM, text.length + 4);
+    this.appendText('txt:');
+    this.appendBytes(text.view, text.start, text.length);
+    this.endLine();
+  }
+
   array(count: number): void {
     this.header(ARRAY, count);
   }

@@ -13,6 +13,7 @@ import { Cron } from './cron/cron.ts';
 import { CommandTable } from './dispatch/command-table.ts';
 import { Dispatcher } from './dispatch/dispatcher.ts';
 import { Effects } from './dispatch/effects.ts';
+import { HeapGuard } from './js-heap/guard.ts';
 import { Ledger } from './ledger.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { Log } from './log.ts';
@@ -33,6 +34,7 @@ export interface Core {
   readonly loop: EventLoop;
   readonly keyspace: Keyspace;
   readonly ledger: Ledger;
+  readonly heapGuard: HeapGuard;
   readonly stats: Stats;
   readonly info: Info;
   readonly latency: LatencyRecorder;
@@ -81,12 +83,14 @@ export function createCore(
   const chunks = new DiscardingPool(system);
   const commands = new CommandTable();
   const effects = new Effects(writes, chunks);
-  const dispatcher = new Dispatcher({ commands, effects, writes, clock, stats, log });
+  const heapGuard = new HeapGuard(log);
+  const dispatcher = new Dispatcher({ heapGuard, commands, effects, writes, clock, stats, log });
   const clients = new Clients(keyspace.databases[0], effects, chunks);
   const lookahead = new Lookahead(new Prefetcher(keyspace.storage));
   const network = new Network(loop, {
     settings,
     lookahead,
+    heapGuard,
     dispatcher,
     clients,
     chunks,
@@ -100,7 +104,7 @@ export function createCore(
   const tls = new Tls({ config, loop, network, turn, stats, log });
   return {
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
-    ...{ clients, network, cron, ownsThread, turn, lifecycle, tls },
+    ...{ clients, network, cron, ownsThread, turn, lifecycle, tls, heapGuard },
     ledger: new Ledger(),
     info: new Info(),
     latency: new LatencyRecorder(settings, clock),

@@ -2,6 +2,7 @@ import { NO_BYTES } from '../bytes/slice.ts';
 import { NO_REF, offsetOf, UNIT_SHIFT, type Ref } from '../memory/address.ts';
 import type { Heap } from '../memory/heap.ts';
 import type { Random } from '../random.ts';
+import type { RefSink } from '../ref-list.ts';
 import {
   countAt,
   Directories,
@@ -161,7 +162,7 @@ export class Tables {
    * on from, or 0 at the end. A cursor is a hash, so it holds however the table changes, and a
    * whole walk meets no record twice.
    */
-  scan(table: TableRef, cursor: number, count: number, into: Ref[]): number {
+  scan(table: TableRef, cursor: number, count: number, into: RefSink): number {
     let last = -1;
     for (let from = cursor; from < HASH_LIMIT;) {
       const rows = this.directories.rows(table);

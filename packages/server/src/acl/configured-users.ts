@@ -20,7 +20,8 @@ function loadLines(lines: readonly string[][], users: Users): string | undefined
 function linesToRewrite(users: Users): string[][] {
   // A needless line for the default user would override a `requirepass` that is edited in later.
   const implied = users.undeclaredDefault().describe().join(' ');
-  return users.all
+  return users
+    .allToWrite()
     .filter((user) => user !== users.default || user.rights.describe().join(' ') !== implied)
     .map((user) => {
       const words = declarationOf(user).slice(1).map(decodeStrictly);

@@ -5,6 +5,8 @@ import type { Denial } from './permissions.ts';
 /** A denial joins a like one among this many of the newest, if that one is this recent. */
 const GROUPING_DEPTH = 10;
 const GROUPING_MS = 60_000;
+/** What V8 takes for an entry, beside its text. */
+const ENTRY_BYTES = 192;
 
 type Reason = Denial['reason'] | 'auth';
 
@@ -20,6 +22,10 @@ export interface LogEntry {
   readonly clientInfo: string;
 }
 
+function sizeOf({ object, username, clientInfo }: LogEntry): number {
+  return ENTRY_BYTES + object.length + username.length + clientInfo.length;
+}
+
 function noDenials(): Record<Reason, number> {
   return { auth: 0, command: 0, key: 0, channel: 0 };
 }
@@ -32,7 +38,9 @@ export class DenialLog {
   private nextId = 0;
 
   constructor(
-    private readonly parts: CoreParts<'config' | 'clock' | 'info' | 'stats'>,
+    private readonly parts: CoreParts<
+      'config' | 'clock' | 'info' | 'stats' | 'ledger' | 'heapGuard'
+    >,
     private readonly describe: (client: Client) => string,
   ) {
     parts.stats.onReset.add(() => (this.counts = noDenials()));
@@ -60,14 +68,27 @@ export class DenialLog {
       );
     const latest = { updated: now, clientInfo: this.describe(client.caller ?? client) };
     this.counts[reason]++;
-    if (like === undefined) {
-      const id = this.nextId++;
-      entries.push({ id, reason, context, object, username, created: now, count: 1, ...latest });
-    } else {
-      entries.splice(entries.lastIndexOf(like), 1);
-      entries.push({ ...like, count: like.count + 1, ...latest });
-    }
-    entries.splice(0, entries.length - this.parts.config.values.acllogMaxLen);
+    const entry =
+      like === undefined
+        ? ({
+            id: this.nextId++,
+            reason,
+            context,
+            object,
+            username,
+            created: now,
+            count: 1,
+            ...latest,
+          } as const)
+        : { ...like, count: like.count + 1, ...latest };
+    entries.push(entry);
+    let growth = sizeOf(entry);
+    this.parts.ledger.limited += growth;
+    if (like !== undefined) growth -= this.drop(entries.lastIndexOf(like), 1);
+    growth -= this.drop(0, entries.length - this.parts.config.values.acllogMaxLen);
+    // On a full heap, a new entry takes the place of old ones.
+    if (growth <= 0 || this.parts.heapGuard.grants(growth, 'a longer ACL log')) return;
+    while (growth > 0) growth -= this.drop(0, 1);
   }
 
   /** Newest first. */
@@ -76,6 +97,13 @@ export class DenialLog {
   }
 
   clear(): void {
-    this.entries.length = 0;
+    this.drop(0, this.entries.length);
+  }
+
+  /** Returns the bytes that it has freed. */
+  private drop(first: number, count: number): number {
+    const bytes = this.entries.splice(first, count).reduce((sum, entry) => sum + sizeOf(entry), 0);
+    this.parts.ledger.limited -= bytes;
+    return bytes;
   }
 }

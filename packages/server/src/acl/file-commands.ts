@@ -1,14 +1,17 @@
 import { reasonOf } from '../config/config-error.ts';
+import type { CoreParts } from '../core.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
-import type { Log } from '../log.ts';
 import type { AclFile } from './acl-file.ts';
 import { ADMIN, ON_ALL_NODES } from './user-commands.ts';
 
 const NO_FILE =
   'ERR This Redis instance is not configured to use an ACL file. Start it with aclfile, or keep its users in the configuration file with CONFIG REWRITE.';
 
-export function fileCommands(fileOf: () => AclFile | undefined, log: Log): CommandSpec[] {
+export function fileCommands(
+  fileOf: () => AclFile | undefined,
+  { log, heapGuard }: CoreParts<'log' | 'heapGuard'>,
+): CommandSpec[] {
   function requireFile(): AclFile {
     const file = fileOf();
     if (file === undefined) throw new CommandError(NO_FILE);
@@ -21,7 +24,7 @@ export function fileCommands(fileOf: () => AclFile | undefined, log: Log): Comma
     summary: 'Replaces the users with those of the ACL file, unless it has a fault.',
     arity: 2,
     run({ reply }) {
-      const fault = requireFile().load();
+      const fault = requireFile().load((bytes) => heapGuard.claim(bytes, 'acl|load'));
       if (fault !== undefined) throw new CommandError(`ERR ${fault}`);
       reply.ok();
     },
@@ -38,6 +41,7 @@ export function fileCommands(fileOf: () => AclFile | undefined, log: Log): Comma
       try {
         file.save();
       } catch (error) {
+        if (error instanceof CommandError) throw error;
         log.warning(`Writing ACL file for ACL SAVE: ${reasonOf(error)}`);
         throw new CommandError(
           'ERR There was an error trying to save the ACLs. Please check the server logs for more information',

@@ -15,20 +15,29 @@ import { Users } from './users.ts';
 /** Adds AUTH, HELLO and ACL, and loads the users. Their rules can name only the commands so far. */
 export function addAcl(
   parts: CoreParts<
-    'commands' | 'config' | 'clients' | 'dispatcher' | 'clock' | 'info' | 'stats' | 'log'
+    | 'commands'
+    | 'config'
+    | 'clients'
+    | 'dispatcher'
+    | 'clock'
+    | 'info'
+    | 'stats'
+    | 'log'
+    | 'ledger'
+    | 'heapGuard'
   >,
   { pubsub, describe }: { pubsub: PubSub; describe: (client: Client) => string },
   beforeUsers?: () => void,
 ): Users {
-  const { commands, config, log } = parts;
+  const { commands, config } = parts;
   const users = new Users(parts);
   const denials = new DenialLog(parts, describe);
   enforceRights(parts, { users, denials, pubsub });
   commands.add('connection', loginCommands(new Logins(users, denials, parts), users));
   commands.add('server', [
     defineContainer({ name: 'acl', summary: 'Manages users and their rights.', since: '6.0.0' }),
-    ...userCommands(users),
-    ...fileCommands(() => file, log),
+    ...userCommands(users, parts.heapGuard),
+    ...fileCommands(() => file, parts),
     ...queryCommands(parts, users, denials),
   ]);
   beforeUsers?.();

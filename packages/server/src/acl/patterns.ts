@@ -7,25 +7,50 @@ export const READ = 1;
 export const WRITE = 2;
 const READ_WRITE = READ | WRITE;
 
+/** What V8 takes for a table, and for each pattern in it beside its text. */
+const TABLE_BYTES = 192;
+const PATTERN_BYTES = 288;
+const NONE: ReadonlyMap<string, Pattern> = new Map();
+
+interface Pattern {
+  readonly glob: Slice;
+  readonly rights: number;
+}
+
 /** The keys, or the channels, that a selector reaches. Channels are always `READ_WRITE`. */
 export class Patterns {
   /** Every name, in every way. */
   all = false;
 
-  private byText = new Map<string, { readonly glob: Slice; readonly rights: number }>();
+  /** Made for the first pattern, since most selectors have none of one kind. */
+  private own: Map<string, Pattern> | undefined = undefined;
+  /** The length of the longest pattern. */
+  private longest = 0;
 
   constructor(private readonly kind: 'keys' | 'channels') {}
+
+  /** An estimate of its memory. */
+  get bytes(): number {
+    let bytes = this.own === undefined ? 0 : TABLE_BYTES;
+    for (const text of this.byText.keys()) bytes += PATTERN_BYTES + 2 * text.length;
+    return bytes;
+  }
+
+  private get byText(): ReadonlyMap<string, Pattern> {
+    return this.own ?? NONE;
+  }
 
   clone(): Patterns {
     const copy = new Patterns(this.kind);
     copy.all = this.all;
-    copy.byText = new Map(this.byText);
+    copy.own = this.own && new Map(this.own);
+    copy.longest = this.longest;
     return copy;
   }
 
   resetTo(all: boolean): void {
     this.all = all;
-    this.byText.clear();
+    this.own = undefined;
   }
 
   add(text: string, rights: number = READ_WRITE): void {
@@ -37,7 +62,8 @@ export class Patterns {
     }
     if (hasSeparator(text)) throw ruleSyntaxError();
     const earlier = this.byText.get(text)?.rights ?? 0;
-    this.byText.set(text, { glob: sliceOf(text), rights: rights | earlier });
+    this.longest = Math.max(this.longest, text.length);
+    (this.own ??= new Map()).set(text, { glob: sliceOf(text), rights: rights | earlier });
   }
 
   /** One pattern has to give all of the rights that are needed. */
@@ -52,6 +78,7 @@ export class Patterns {
   /** Whether this very pattern was given: one glob cannot be matched against another. */
   include(pattern: Slice, needed = 0): boolean {
     if (this.all) return true;
+    if (pattern.length > this.longest) return false;
     const found = this.byText.get(textOf(pattern));
     return found !== undefined && (found.rights & needed) === needed;
   }

@@ -1,6 +1,6 @@
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { CoreParts } from '../core.ts';
-import { Args } from '../dispatch/args.ts';
+import type { Args } from '../dispatch/args.ts';
 import { subcommandError } from '../dispatch/command-table.ts';
 import { CATEGORIES, defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { arityError, CommandError } from '../dispatch/errors.ts';
@@ -114,7 +114,7 @@ export function queryCommands(
     run({ args, reply }) {
       const user = users.get(args.text(2));
       if (user === undefined) throw new CommandError(`ERR User '${args.excerpt(2)}' not found`);
-      const request = Args.of(args.from(3));
+      const request = args.tail(3);
       const command = commands.find(request);
       if (command === undefined) {
         throw new CommandError(`ERR Command '${args.excerpt(3)}' not found`);

@@ -6,6 +6,10 @@ export interface RightsContext extends RuleContext {
   readonly passwords: Passwords;
 }
 
+/** What V8 takes for rights without selectors, and for each password's hash. */
+const RIGHTS_BYTES = 320;
+const HASH_BYTES = 112;
+
 /** A list of rules that was refused. */
 export class RulesError extends Error {
   override readonly name = 'RulesError';
@@ -53,6 +57,12 @@ export class Rights {
 
   constructor(private readonly context: RightsContext) {
     this.selectors = [Selector.blank(context)];
+  }
+
+  /** An estimate of its memory. */
+  get bytes(): number {
+    const own = RIGHTS_BYTES + HASH_BYTES * this.hashes.size;
+    return this.selectors.reduce((sum, { bytes }) => sum + bytes, own);
   }
 
   get flags(): string[] {

@@ -9,6 +9,10 @@ export interface RuleContext {
   readonly settings: { readonly aclPubsubDefault: 'allchannels' | 'resetchannels' };
 }
 
+/** What V8 takes for a selector without rules, and for a rule about commands. */
+const SELECTOR_BYTES = 576;
+const RULE_BYTES = 64;
+
 /** Commands, with the keys and channels that they may touch. A request must fit one whole. */
 export class Selector {
   private constructor(
@@ -25,6 +29,12 @@ export class Selector {
 
   get allowsAll(): boolean {
     return this.keys.all && this.channels.all && this.commands.allowsAll;
+  }
+
+  /** An estimate of its memory. */
+  get bytes(): number {
+    const own = SELECTOR_BYTES + this.keys.bytes + this.channels.bytes;
+    return this.commands.describe().reduce((sum, rule) => sum + RULE_BYTES + rule.length, own);
   }
 
   clone(): Selector {

@@ -3,11 +3,12 @@ import { ADMIN_FLAGS } from '../commands/config.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import type { Args } from '../dispatch/args.ts';
 import { CommandError } from '../dispatch/errors.ts';
+import type { HeapGuard } from '../js-heap/guard.ts';
 import { declarationOf, faultOfName } from './declarations.ts';
-import { RulesError } from './rights.ts';
+import { RulesError, type Rights } from './rights.ts';
 import type { Selector } from './selector.ts';
 import { DEFAULT_USER } from './user.ts';
-import type { Users } from './users.ts';
+import { MODEST_BYTES, type Users } from './users.ts';
 
 export const ADMIN = { since: '6.0.0', flags: ADMIN_FLAGS } as const;
 export const ON_ALL_NODES = ['request_policy:all_nodes', 'response_policy:all_succeeded'];
@@ -33,7 +34,13 @@ function replySelector(reply: ReplyWriter, selector: Selector): void {
 }
 
 /** The subcommands that change and show users. */
-export function userCommands(users: Users): CommandSpec[] {
+export function userCommands(users: Users, heapGuard: HeapGuard): CommandSpec[] {
+  /** Changing or describing rights takes about as much again. */
+  function claimCopy(rights: Rights | undefined): void {
+    const bytes = rights?.bytes ?? 0;
+    if (bytes > MODEST_BYTES) heapGuard.claim(bytes, "a copy of a user's rules");
+  }
+
   const setuser = defineCommand({
     ...ADMIN,
     name: 'acl|setuser',
@@ -46,6 +53,7 @@ export function userCommands(users: Users): CommandSpec[] {
       const [name, ...rules] = textsFrom(args, 2);
       const fault = faultOfName(name);
       if (fault !== undefined) throw new CommandError(`ERR ${fault}`);
+      claimCopy(users.get(name)?.rights);
       try {
         users.edit(name, rules);
       } catch (error) {
@@ -87,6 +95,7 @@ export function userCommands(users: Users): CommandSpec[] {
     run({ args, reply }) {
       const rights = users.get(args.text(2))?.rights;
       if (rights === undefined) return reply.null();
+      claimCopy(rights);
       const [root, ...others] = rights.selectors;
       reply.map(6);
       reply.bulkText('flags');
@@ -110,8 +119,9 @@ export function userCommands(users: Users): CommandSpec[] {
     summary: 'Returns each user as a line of an ACL file.',
     arity: 2,
     run({ reply }) {
-      const lines = users.all.map((user) => declarationOf(user).join(' '));
-      replyTexts(reply, lines);
+      for (const { rights } of users.all) claimCopy(rights);
+      reply.array(users.all.length);
+      for (const user of users.all) reply.bulkText(declarationOf(user).join(' '));
     },
   });
 

@@ -33,9 +33,7 @@ function flagsOf(client: Client, connection: Connection | undefined, sources: So
 }
 
 function argumentBytes({ args, running, suspended }: Client): number {
-  let bytes = 0;
-  if (running || suspended) for (let i = 0; i < args.count; i++) bytes += args.lengthOf(i);
-  return bytes;
+  return running || suspended ? args.byteLength : 0;
 }
 
 /** The oldest chunk of output stands for Redis's fixed buffer, and the others for its list. */

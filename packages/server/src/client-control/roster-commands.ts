@@ -1,8 +1,10 @@
+import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
 import type { Clients } from '../clients/clients.ts';
 import type { Connection } from '../clients/connection.ts';
 import { clientTypeNamed, type ClientType } from '../clients/output-limits.ts';
 import { CLIENT_FLAGS } from '../commands/client.ts';
+import { Column } from '../commands/column.ts';
 import { ADMIN_FLAGS } from '../commands/config.ts';
 import type { Args } from '../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
@@ -110,8 +112,11 @@ export function rosterCommands(roster: Roster): CommandSpec[] {
     flags: ADMIN_FLAGS,
     tips: ['nondeterministic_output'],
     run({ args, reply }) {
-      const lines = selectListed(args, clients).map(({ client }) => `${describe(client)}\n`);
-      reply.verbatim(lines.join(''));
+      // The lines wait outside V8's heap, since this has to work when that is full.
+      const lines = new Column();
+      for (const { client } of selectListed(args, clients))
+        lines.add(sliceOf(`${describe(client)}\n`));
+      reply.verbatimBytes(lines.all);
     },
   });
 

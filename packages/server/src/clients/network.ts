@@ -1,5 +1,6 @@
 import { READABLE, WOULD_BLOCK, type EventLoop, type Sockets } from '@tiny-redis/ae-core';
 import { backendOf } from '@tiny-redis/ae-core/internal';
+import type { HeapGuard } from '../js-heap/guard.ts';
 import type { Stats } from '../metrics/stats.ts';
 import { Coalescer } from './coalescer.ts';
 import { Connection, type ConnectionParts, type Transport } from './connection.ts';
@@ -8,9 +9,14 @@ import { Writer } from './writer.ts';
 
 /** Keeps a flood of new connections from starving the clients that are already here. */
 const ACCEPTS_PER_TURN = 1000;
+/** A connection with its labels, at most. */
+const CONNECTION_HEAP_BYTES = 6 * 1024;
+/** So many more are let in when V8's heap is full, so that someone can come and mend that. */
+const RESCUERS = 64;
 
 export interface NetworkParts extends ConnectionParts {
   readonly stats: Stats;
+  readonly heapGuard: HeapGuard;
 }
 
 /** The connections on one loop. File events only queue them; `Turn` does the work in batches. */
@@ -23,6 +29,8 @@ export class Network implements Transport {
   serving = false;
 
   private readonly byDescriptor = new Map<number, Connection>();
+  /** How many clients there were when the heap last had room for another. */
+  private clientsWithRoom = 0;
 
   constructor(
     readonly loop: EventLoop,
@@ -96,6 +104,10 @@ export class Network implements Transport {
       stats.rejectedConnections++;
       return this.turnAway(fd, '-ERR max number of clients reached\r\n');
     }
+    if (!this.heapTakesClient()) {
+      stats.rejectedConnections++;
+      return this.turnAway(fd, '-OOM no room in the JavaScript heap for another client\r\n');
+    }
     try {
       if (tcp && settings.tcpKeepalive > 0) this.sockets.setKeepAlive(fd, settings.tcpKeepalive);
     } catch {
@@ -104,6 +116,15 @@ export class Network implements Transport {
     clock.measure();
     stats.connections++;
     this.adopt(fd);
+  }
+
+  private heapTakesClient(): boolean {
+    const { clients, heapGuard } = this.parts;
+    const { size } = clients.connected;
+    if (size < RESCUERS || heapGuard.grants(CONNECTION_HEAP_BYTES, 'more clients')) {
+      this.clientsWithRoom = size;
+    }
+    return size < this.clientsWithRoom + RESCUERS;
   }
 
   private turnAway(fd: number, reply: string): void {

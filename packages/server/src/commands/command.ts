@@ -1,6 +1,6 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../clients/client.ts';
-import { Args } from '../dispatch/args.ts';
+import type { Args } from '../dispatch/args.ts';
 import type { CommandTable } from '../dispatch/command-table.ts';
 import { defineCommand, FLAG, type Command, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError, syntaxError } from '../dispatch/errors.ts';
@@ -36,7 +36,7 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
   }
 
   function listKeys({ args, reply }: Client, withFlags: boolean): void {
-    const request = Args.of(args.from(2));
+    const request = args.tail(2);
     const command = table.find(request);
     if (command === undefined) throw new CommandError('ERR Invalid command specified');
     if (!command.spec.keys?.some(({ flags }) => !flags.includes('not_key'))) {

@@ -1,4 +1,4 @@
-import { TYPE_NAMES, type EntryRef } from '@tiny-redis/keyspace/internal';
+import { RefList, TYPE_NAMES, type EntryRef } from '@tiny-redis/keyspace/internal';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { beginScanReply, globFilter, readCursor, readScanOptions } from './scan-options.ts';
 
@@ -15,18 +15,17 @@ const scan = defineCommand({
   run({ args, db, reply, effects }) {
     const cursor = readCursor(args, 1);
     const { count, matches, type } = readScanOptions(args, 2);
-    const met: EntryRef[] = [];
+    const met = new RefList<EntryRef>();
     const next = db.scan(cursor, count, met);
     effects.loosen();
-    const found = met.filter(
-      (entry) =>
-        matches(db.keyOf(entry)) &&
-        !db.expireIfDue(entry) &&
-        (type === undefined || type === TYPE_NAMES[db.entries.typeOf(entry)]),
-    );
+    const found = new RefList<EntryRef>();
+    for (const entry of met.all) {
+      if (!matches(db.keyOf(entry)) || db.expireIfDue(entry)) continue;
+      if (type === undefined || type === TYPE_NAMES[db.entries.typeOf(entry)]) found.push(entry);
+    }
     beginScanReply(reply, next);
-    reply.array(found.length);
-    for (const entry of found) reply.bulk(db.keyOf(entry));
+    reply.array(found.all.length);
+    for (const entry of found.all) reply.bulk(db.keyOf(entry));
   },
 });
 

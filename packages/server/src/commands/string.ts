@@ -9,6 +9,7 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../clients/client.ts';
+import type { Args } from '../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { arityError } from '../dispatch/errors.ts';
 import { keyAt, keyRange, keysFrom } from '../dispatch/key-specs.ts';
@@ -44,11 +45,15 @@ function setWithOptions(client: Client): void {
   }
   store(client, key, args.at(2), expiry);
   if (!get) reply.ok();
-  else if (expiry < 0)
-    effects.rewrite(
-      db,
-      args.from(0).filter((_, i) => i < 3 || !args.is(i, 'get')),
-    );
+  else if (expiry < 0 && effects.active) effects.rewrite(db, withoutGet(args));
+}
+
+/** A SET whose options take no values, with each of them once, and GET not at all. */
+function withoutGet(args: Args): Slice[] {
+  const options = new Map<string, Slice>();
+  for (let i = 3; i < args.count; i++) options.set(args.keyword(i), args.at(i));
+  options.delete('get');
+  return [...args.from(0, 3), ...options.values()];
 }
 
 const get = defineCommand({
@@ -74,7 +79,8 @@ const set = defineCommand({
   flags: ['write', 'denyoom'],
   keys: [keyAt(1, 'RW', 'access', 'update', 'variable_flags')],
   findKeys(args) {
-    const reads = args.from(3).some((_, i) => args.is(3 + i, 'get'));
+    let reads = false;
+    for (let i = 3; i < args.count; i++) reads ||= args.is(i, 'get');
     return [{ index: 1, flags: reads ? ['RW', 'access', 'update'] : ['OW', 'update'] }];
   },
   run(client) {

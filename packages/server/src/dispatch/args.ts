@@ -43,18 +43,29 @@ export class Args {
   /** A request that owns a copy of its bytes. Strings are byte strings. */
   static of(parts: readonly (Slice | string)[]): Args {
     const slices = parts.map((part) => (typeof part === 'string' ? sliceOf(part) : part));
-    const { view } = newSlice(slices.reduce((sum, { length }) => sum + length, 0));
-    const bounds = new Int32Array(slices.length * 2);
-    let at = 0;
-    slices.forEach((slice, index) => {
-      writeSlice(slice, view, at);
-      bounds[index * 2] = at;
-      bounds[index * 2 + 1] = slice.length;
-      at += slice.length;
-    });
+    return Args.gather(slices.length, (index) => slices[index]);
+  }
+
+  /** Like `of`, without a list on V8's heap. It asks for each argument twice. */
+  static gather(count: number, sliceAt: (index: number) => Slice): Args {
+    const bounds = new Int32Array(count * 2);
+    let bytes = 0;
+    for (let index = 0; index < count; index++) {
+      bounds[index * 2] = bytes;
+      bytes += bounds[index * 2 + 1] = sliceAt(index).length;
+    }
+    const { view } = newSlice(bytes);
+    for (let index = 0; index < count; index++) writeSlice(sliceAt(index), view, bounds[index * 2]);
     const args = new Args();
-    args.load({ view, base: 0, bounds, count: slices.length });
+    args.load({ view, base: 0, bounds, count });
     return args;
+  }
+
+  /** The lengths of all arguments together. */
+  get byteLength(): number {
+    let bytes = 0;
+    for (let index = 0; index < this.count; index++) bytes += this.lengthOf(index);
+    return bytes;
   }
 
   load({ view, base, bounds, count }: ArgumentLayout): void {
@@ -71,7 +82,15 @@ export class Args {
   }
 
   clone(): Args {
-    return Args.of(this.from(0));
+    return Args.gather(this.count, (index) => this.at(index));
+  }
+
+  /** The arguments from `first` up to `end` as a request of their own, on the same bytes. */
+  tail(first: number, end: number = this.count): Args {
+    const args = new Args();
+    const bounds = this.bounds.subarray(first * 2, end * 2);
+    args.load({ view: this.view, base: this.base, bounds, count: end - first });
+    return args;
   }
 
   startOf(index: number): number {
@@ -92,7 +111,7 @@ export class Args {
     return point(slices[index], this.view, start, length);
   }
 
-  /** The arguments from `first` up to, but not including, `end`. */
+  /** The arguments from `first` up to, but not including, `end`. Its command needs an appetite. */
   from(first: number, end: number = this.count): Slice[] {
     const slices: Slice[] = [];
     for (let index = first; index < end; index++) slices.push(this.at(index));

@@ -1,7 +1,8 @@
 import type { Client } from '../clients/client.ts';
+import { appetiteOf, type Appetite } from '../js-heap/appetites.ts';
 import type { Histogram } from '../metrics/latency/histogram.ts';
 import type { Args } from './args.ts';
-import { locateKeys, type KeyPosition, type KeySpec } from './key-specs.ts';
+import { locateKeys, type KeyPositions, type KeySpec } from './key-specs.ts';
 import type { NameTable } from './name-table.ts';
 
 /** Each flag's bit in `Command.flags`, in the order that COMMAND lists them. */
@@ -80,11 +81,13 @@ export interface CommandSpec {
   readonly tips?: readonly string[];
   readonly keys?: readonly KeySpec[];
   /** For keys whose places or flags depend on options. */
-  readonly findKeys?: (args: Args) => KeyPosition[] | undefined;
+  readonly findKeys?: (args: Args) => KeyPositions | undefined;
   /** For a command that runs others: the `FLAG` bits by which to check this request. */
   readonly flagsFor?: (client: Client, declared: number) => number;
   /** Whether an argument is a password or the like, which no log or monitor may show. */
   readonly isSecret?: (args: Args, index: number) => boolean;
+  /** What it takes of V8's heap, for a command that `appetites.ts` cannot know by name. */
+  readonly appetite?: Appetite;
   /** Throws a `CommandError` to refuse a request before any other check. */
   readonly guard?: (client: Client) => void;
   /** Writes exactly one reply, or throws a `CommandError`. A container may have none. */
@@ -107,6 +110,7 @@ export class Command {
   readonly flags: number;
   readonly run: ((client: Client) => void) | undefined;
   readonly guard: ((client: Client) => void) | undefined;
+  readonly appetite: Appetite | undefined;
   subcommands: NameTable<Command> | undefined = undefined;
 
   calls = 0;
@@ -128,6 +132,7 @@ export class Command {
     this.arity = spec.arity;
     this.run = spec.run;
     this.guard = spec.guard;
+    this.appetite = spec.appetite ?? appetiteOf(spec.name);
     const movable = (spec.keys?.every(hasFixedKeys) ?? true) ? 0 : FLAG.movablekeys;
     this.flags = (spec.flags ?? []).reduce((bits, flag) => bits | FLAG[flag], movable);
   }
@@ -154,10 +159,10 @@ export class Command {
   }
 
   /** Where a request's keys stand, or undefined if it is malformed. */
-  keysOf(args: Args): KeyPosition[] | undefined {
+  keysOf(args: Args): KeyPositions | undefined {
     const { findKeys, keys = [] } = this.spec;
     if (findKeys !== undefined) return findKeys(args);
-    return locateKeys(keys, args)?.filter(({ flags }) => !flags.includes('not_key'));
+    return locateKeys(keys, args);
   }
 
   resetStats(): void {

@@ -2,6 +2,8 @@ import { OutOfMemoryError, WrongTypeError, type WritePath } from '@tiny-redis/ke
 import type { Client } from '../clients/client.ts';
 import type { ServerClock } from '../clock.ts';
 import { Hooks } from '../hooks.ts';
+import { demandOf, type Appetite } from '../js-heap/appetites.ts';
+import type { HeapGuard } from '../js-heap/guard.ts';
 import type { Log } from '../log.ts';
 import { bucketOf, Histogram } from '../metrics/latency/histogram.ts';
 import type { Stats } from '../metrics/stats.ts';
@@ -19,6 +21,7 @@ export interface DispatcherParts {
   readonly clock: ServerClock;
   readonly stats: Stats;
   readonly log: Log;
+  readonly heapGuard: HeapGuard;
 }
 
 /** Sees each call once, with its request as it was sent. */
@@ -54,6 +57,7 @@ export class Dispatcher {
   private readonly clock: ServerClock;
   private readonly stats: Stats;
   private readonly log: Log;
+  private readonly heapGuard: HeapGuard;
   private repeated: Client | undefined = undefined;
 
   constructor(parts: DispatcherParts) {
@@ -63,6 +67,7 @@ export class Dispatcher {
     this.clock = parts.clock;
     this.stats = parts.stats;
     this.log = parts.log;
+    this.heapGuard = parts.heapGuard;
   }
 
   /** Answers the request in `client.args`. It never throws. */
@@ -169,6 +174,7 @@ export class Dispatcher {
     const outer = effects.propagation;
     effects.propagation = 'if changed';
     try {
+      if (command.appetite !== undefined) this.claimHeap(client, command, command.appetite);
       command.run?.(client);
     } catch (error) {
       this.fail(client, command, error, replied);
@@ -186,6 +192,13 @@ export class Dispatcher {
     }
     const { listeners } = this.afterCall;
     for (let i = 0; i < listeners.length; i++) listeners[i](client, command, ms);
+  }
+
+  /** It is asked here, and not among the checks, to reach each command of a transaction or script. */
+  private claimHeap(client: Client, command: Command, appetite: Appetite): void {
+    const bytes = demandOf(appetite, client.args);
+    if (bytes === 0 || (client.caller ?? client).replaying) return;
+    this.heapGuard.claim(bytes, command.name);
   }
 
   private reportSlowCall(client: Client, command: Command, args: Args, ms: number): void {

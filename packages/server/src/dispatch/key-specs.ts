@@ -39,6 +39,36 @@ export interface KeyPosition {
   readonly flags: readonly KeyFlag[];
 }
 
+/** They may be made as they are asked for, since a request can have millions of keys. */
+export type KeyPositions = Iterable<KeyPosition> & { readonly length: number };
+
+/** So many keys, at even steps. */
+export interface KeyRun {
+  readonly first: number;
+  readonly count: number;
+  readonly step: number;
+  readonly flags: readonly KeyFlag[];
+}
+
+/** An array is quicker to walk, for the usual few. */
+const FEW_KEYS = 1024;
+
+function* walkRuns(runs: readonly KeyRun[]): Generator<KeyPosition> {
+  for (const { first, count, step, flags } of runs) {
+    for (let i = 0; i < count; i++) yield { index: first + i * step, flags };
+  }
+}
+
+export function positionsIn(runs: readonly KeyRun[]): KeyPositions {
+  const length = runs.reduce((sum, { count }) => sum + count, 0);
+  if (length > FEW_KEYS) return { length, [Symbol.iterator]: () => walkRuns(runs) };
+  const keys: KeyPosition[] = [];
+  for (const { first, count, step, flags } of runs) {
+    for (let i = 0; i < count; i++) keys.push({ index: first + i * step, flags });
+  }
+  return keys;
+}
+
 type RangeOptions = Partial<Omit<KeyRange, 'type'>>;
 
 function range({ last = 0, step = 1, limit = 0 }: RangeOptions): KeyRange {
@@ -89,8 +119,8 @@ function firstIndex({ begin }: KeySpec, args: Args): number | undefined {
 }
 
 /** The keys of a request, or undefined if it does not have the form that the specs describe. */
-export function locateKeys(specs: readonly KeySpec[], args: Args): KeyPosition[] | undefined {
-  const keys: KeyPosition[] = [];
+export function locateKeys(specs: readonly KeySpec[], args: Args): KeyPositions | undefined {
+  const runs: KeyRun[] = [];
   for (const spec of specs) {
     const { find, flags } = spec;
     let first = firstIndex(spec, args);
@@ -108,7 +138,8 @@ export function locateKeys(specs: readonly KeySpec[], args: Args): KeyPosition[]
     }
     if (last >= args.count) return undefined;
     const step = find.type === 'range' ? find.step : 1;
-    for (let index = first; index <= last; index += step) keys.push({ index, flags });
+    const count = Math.floor((last - first) / step) + 1;
+    if (count > 0 && !flags.includes('not_key')) runs.push({ first, count, step, flags });
   }
-  return keys;
+  return positionsIn(runs);
 }

@@ -4,6 +4,7 @@ import type { Client } from '../clients/client.ts';
 import type { CoreParts } from '../core.ts';
 import { Args } from '../dispatch/args.ts';
 import { CommandError } from '../dispatch/errors.ts';
+import { CUSTOM } from '../js-heap/appetites.ts';
 import { ALLOW_OOM, NO_WRITES } from '../scripting/flags.ts';
 import type { Run } from '../scripting/run.ts';
 import { ScriptClient, type ScriptClientParts } from '../scripting/script-client.ts';
@@ -114,5 +115,7 @@ export function defineCustomCommand(
     throw new Error(`There is already a command named '${declaration.name}'`);
   }
   const command = new CustomCommand(definition, parts);
-  parts.commands.add('server', [{ ...declaration, run: (client) => command.answer(client) }]);
+  parts.commands.add('server', [
+    { ...declaration, appetite: CUSTOM, run: (client) => command.answer(client) },
+  ]);
 }

@@ -99,7 +99,7 @@ export class MemoryLimit {
   /** Returns false if memory is over the limit and nothing more can go. */
   private makeRoom(): boolean {
     this.behind = false;
-    if (this.usage.used > this.settings.maxmemory) return this.evict();
+    if (this.usage.limited > this.settings.maxmemory) return this.evict();
     this.exceeded.stop();
     return true;
   }
@@ -111,7 +111,7 @@ export class MemoryLimit {
     this.exceeded.start();
     const started = clock.elapsed;
     const end = started + patienceMs(settings.maxmemoryEvictionTenacity);
-    for (let steps = 1; usage.used > settings.maxmemory && !this.behind; steps++) {
+    for (let steps = 1; usage.limited > settings.maxmemory && !this.behind; steps++) {
       // What is deleted and not yet freed goes first, or live keys would pay for it.
       const reclaimed = keyspace.storage.reclaimer.step();
       if (!reclaimed) {
@@ -126,7 +126,7 @@ export class MemoryLimit {
     // The time is not the next command's.
     clock.tick();
     this.parts.latency.record('eviction-cycle', clock.elapsed - started);
-    const fits = usage.used <= settings.maxmemory;
+    const fits = usage.limited <= settings.maxmemory;
     if (fits) this.exceeded.stop();
     if (this.behind) loop.wake();
     if (this.evicted > evicted) dispatcher.endUnit();

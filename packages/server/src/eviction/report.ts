@@ -7,9 +7,11 @@ import type { MemoryUsage } from './usage.ts';
 /** Where the memory is at one moment, in bytes. */
 export interface MemoryReport {
   readonly used: number;
+  /** The part of `used` that `maxmemory` does not limit. */
+  readonly exempt: number;
   readonly peak: number;
   readonly fixed: number;
-  /** `fixed` and the databases' tables. */
+  /** All that lies outside the store, the databases' tables, and what clients listen to. */
   readonly overhead: number;
   readonly dataset: number;
   readonly keys: number;
@@ -41,11 +43,14 @@ export function reportMemory(
   const databases = filled.map(({ id, index }) => {
     return { id, main: bytesOf(index.all), expires: bytesOf(index.expiring) };
   });
-  usage.measure();
-  const { used, peak, fixed } = usage;
-  const overhead = databases.reduce((sum, { main, expires }) => sum + main + expires, fixed);
+  const { exempt } = usage;
+  usage.measure(exempt);
+  const { peak, fixed } = usage;
+  const used = usage.limited + exempt;
+  const outside = used - heap.used + keyspace.storage.relationBytes;
+  const overhead = databases.reduce((sum, { main, expires }) => sum + main + expires, outside);
   return {
-    ...{ used, peak, fixed, overhead, databases },
+    ...{ used, exempt, peak, fixed, overhead, databases },
     dataset: used - overhead,
     keys: filled.reduce((sum, { size }) => sum + size, 0),
     clients: usage.clientBytes(),
@@ -89,8 +94,7 @@ export function memoryFields(parts: CoreParts<'keyspace' | 'config'>, usage: Mem
     ...excess('allocator_rss', resident, active),
     ...excess('rss_overhead', rss, resident),
     ...excess('mem_fragmentation', rss, used),
-    // The limit applies to all of used_memory, which has no log or replication buffer in it.
-    mem_not_counted_for_evict: 0,
+    mem_not_counted_for_evict: report.exempt,
     mem_clients_slaves: clients.replicas,
     mem_clients_normal: clients.normal,
     mem_cluster_links: 0,

@@ -8,8 +8,10 @@ import { shownArgument } from './redaction.ts';
 
 const MAX_ARGUMENTS = 32;
 const MAX_ARGUMENT_BYTES = 128;
-/** Entries live on the V8 heap, which no setting may be able to exhaust. */
 const MAX_ENTRIES = 100_000;
+/** What V8 takes for an entry and for each word, beside their text. */
+const ENTRY_BYTES = 256;
+const WORD_BYTES = 32;
 
 export interface Entry {
   readonly id: number;
@@ -33,13 +35,20 @@ function wordsOf(command: Command, args: Args): string[] {
   return words;
 }
 
+function sizeOf({ words, clientName }: Entry): number {
+  return words.reduce(
+    (sum, { length }) => sum + WORD_BYTES + length,
+    ENTRY_BYTES + clientName.length,
+  );
+}
+
 /** The latest commands that took `slowlog-log-slower-than` or longer. */
 export class SlowLog {
   /** By id. Ids have no gaps, so the oldest is `nextId - size`. */
   private readonly entries = new Map<number, Entry>();
   private nextId = 0;
 
-  constructor(private readonly parts: CoreParts<'config' | 'clock'>) {
+  constructor(private readonly parts: CoreParts<'config' | 'clock' | 'ledger' | 'heapGuard'>) {
     parts.config.onChange(['slowlogMaxLen'], () => this.trim());
   }
 
@@ -55,16 +64,24 @@ export class SlowLog {
   consider(client: Client, command: Command, args: Args, ms: number): void {
     if (ms < this.thresholdMs || command.flags & FLAG.skip_slowlog) return;
     const { link, name } = client.caller ?? client;
-    const id = this.nextId++;
-    this.entries.set(id, {
-      id,
+    const entry = {
+      id: this.nextId++,
       second: Math.floor(this.parts.clock.now / 1000),
       microseconds: Math.round(ms * 1000),
       words: wordsOf(command, args),
       address: link?.address ?? '?:0',
       clientName: name,
-    });
+    };
+    const bytes = sizeOf(entry);
+    const { ledger, heapGuard } = this.parts;
+    this.entries.set(entry.id, entry);
+    ledger.limited += bytes;
+    const before = ledger.limited;
     this.trim();
+    // On a full heap, a new entry takes the place of old ones.
+    const growth = bytes - (before - ledger.limited);
+    if (growth <= 0 || heapGuard.grants(growth, 'a longer slow log')) return;
+    while (before - ledger.limited < bytes) this.dropOldest();
   }
 
   /** Newest first. */
@@ -73,11 +90,17 @@ export class SlowLog {
   }
 
   clear(): void {
-    this.entries.clear();
+    while (this.length > 0) this.dropOldest();
   }
 
   private trim(): void {
     const limit = Math.min(this.parts.config.values.slowlogMaxLen, MAX_ENTRIES);
-    while (this.length > limit) this.entries.delete(this.nextId - this.length);
+    while (this.length > limit) this.dropOldest();
+  }
+
+  private dropOldest(): void {
+    const id = this.nextId - this.length;
+    this.parts.ledger.limited -= sizeOf(this.entries.get(id)!);
+    this.entries.delete(id);
   }
 }

@@ -1,4 +1,5 @@
 import { emptySlice, type Slice } from '../../bytes/slice.ts';
+import { drawDistinct } from '../../distinct.ts';
 import { NO_REF, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import { FINISHED, type Disposal } from '../../memory/reclaimer.ts';
@@ -139,10 +140,9 @@ export abstract class Dictionaries implements ValueStore {
   /** Visits `count` different random items, or all if there are no more. */
   sample(handle: Ref, count: number, visit: ItemVisitor): void {
     const size = this.sizeOf(handle);
-    // Picking until enough differ is quick only while repeats are rare, and a Set has its limit.
-    if (this.isTable(handle) && count * 4 < size && count < 2 ** 23) {
-      const records = new Set<Ref>();
-      while (records.size < count) records.add(this.tables.pick(handle));
+    // Picking until enough differ is quick only while repeats are rare.
+    if (this.isTable(handle) && count * 4 < size) {
+      const records = drawDistinct(count, () => this.tables.pick(handle));
       return this.tables.visitAll(records, visit);
     }
     const isPicked = selection(this.storage.random, count, size);

@@ -9,6 +9,7 @@ import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
 import { blockSizeFor } from '../../memory/size-classes.ts';
+import { RefList } from '../../ref-list.ts';
 import type { Storage } from '../../storage.ts';
 import type { TableRef } from '../../table/directory.ts';
 import type { Hasher } from '../../table/hasher.ts';
@@ -128,9 +129,9 @@ export class ItemTables {
   }
 
   scan(handle: Ref, cursor: number, count: number): ScanStep {
-    const records: Ref[] = [];
+    const records = new RefList();
     const next = this.tables.scan(this.tableOf(handle), cursor, count, records);
-    return { next, walk: (visit) => this.visitAll(records, visit) };
+    return { next, walk: (visit) => this.visitAll(records.all, visit) };
   }
 
   visitAll(records: Iterable<Ref>, visit: ItemVisitor): void {
@@ -145,10 +146,13 @@ export class ItemTables {
   memoryOf(handle: Ref, samples: number): number {
     const table = this.tableOf(handle);
     const size = this.tables.size(table);
-    const records: Ref[] = [];
-    this.tables.scan(table, 0, samples || size, records);
-    const sampled = records.reduce((sum, record) => sum + this.heap.sizeOf(record), 0);
-    const all = size === 0 ? 0 : Math.round((sampled / records.length) * size);
+    let [count, sampled] = [0, 0];
+    const push = (record: Ref): void => {
+      count++;
+      sampled += this.heap.sizeOf(record);
+    };
+    this.tables.scan(table, 0, samples || size, { push });
+    const all = size === 0 ? 0 : Math.round((sampled / count) * size);
     return HANDLE_BYTES + this.tables.measure(table).bytes + all;
   }
 

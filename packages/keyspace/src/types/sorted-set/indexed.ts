@@ -6,6 +6,7 @@
 import { emptySlice, equalSlices, type Slice } from '../../bytes/slice.ts';
 import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
+import { RefList } from '../../ref-list.ts';
 import type { Storage } from '../../storage.ts';
 import { HASH_LIMIT, type Hasher } from '../../table/hasher.ts';
 import type { Tables } from '../../table/tables.ts';
@@ -109,9 +110,10 @@ export class IndexedSortedSets implements Encoding {
   scan(handle: Ref, cursor: number, count: number, visit: ScoreVisitor): number {
     const { records } = this;
     const member = emptySlice();
-    const found: Ref[] = [];
+    const found = new RefList();
     const next = this.tables.scan(this.tableOf(handle), cursor, count, found);
-    for (const record of found) visit(records.memberOf(record, member), records.scoreOf(record));
+    for (const record of found.all)
+      visit(records.memberOf(record, member), records.scoreOf(record));
     return next;
   }
 

@@ -27,8 +27,8 @@ export const bitop = defineCommand({
     if (operation === 'not' && args.count > 4) {
       throw new CommandError('ERR BITOP NOT must be called with a single source key.');
     }
-    const sources = args.from(3).map((key) => {
-      const entry = db.read(key, STRING);
+    const sources = Array.from({ length: args.count - 3 }, (_, i) => {
+      const entry = db.read(args.at(3 + i), STRING);
       return entry === NO_ENTRY ? emptySlice() : db.stringOf(entry, emptySlice());
     });
     const result = combineBitmaps(operation, sources);

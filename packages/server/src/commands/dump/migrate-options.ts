@@ -1,7 +1,7 @@
 import { copyOf, type Slice } from '@tiny-redis/keyspace/internal';
 import type { Args } from '../../dispatch/args.ts';
 import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import type { KeyFlag, KeyPosition } from '../../dispatch/key-specs.ts';
+import { positionsIn, type KeyFlag, type KeyPositions } from '../../dispatch/key-specs.ts';
 
 const KEY = 3;
 const FIRST_OPTION = 6;
@@ -69,11 +69,11 @@ export function readMigrateOptions(args: Args): MigrateOptions {
 }
 
 /** A password may itself be the word KEYS, so the options are read in order. */
-export function findMigratedKeys(args: Args): KeyPosition[] | undefined {
+export function findMigratedKeys(args: Args): KeyPositions | undefined {
   for (let i = FIRST_OPTION; i < args.count; i += 1 + credentialCount(args.keyword(i))) {
     if (!args.is(i, 'keys')) continue;
     if (args.lengthOf(KEY) > 0) return undefined;
-    return args.from(i + 1).map((_, n) => ({ index: i + 1 + n, flags: MIGRATED_KEY }));
+    return positionsIn([{ first: i + 1, count: args.count - i - 1, step: 1, flags: MIGRATED_KEY }]);
   }
   return [{ index: KEY, flags: MIGRATED_KEY }];
 }

@@ -1,22 +1,26 @@
 import {
   geohashOf,
+  MAX_INTEGER_LENGTH,
+  newSlice,
   NO_ENTRY,
   positionOfScore,
   scoreOfPosition,
   SORTED_SET,
   type EntryRef,
   type Position,
-  type Slice,
   type WritePath,
 } from '@tiny-redis/keyspace/internal';
-import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import { sliceOf, type ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../../clients/client.ts';
 import { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { syntaxError } from '../../dispatch/errors.ts';
 import { keyAt } from '../../dispatch/key-specs.ts';
+import { propagateInstead } from '../rewrite.ts';
 import { addMembers } from '../sorted-set/add.ts';
 import { positionAt, replyDistance, replyPosition, UNIT_SYNTAX, unitAt } from './notation.ts';
+
+const ZADD = sliceOf('zadd');
 
 /** Where the member named at `index` is, if the key and the member exist. */
 export function locateMember(
@@ -30,7 +34,7 @@ export function locateMember(
 }
 
 /** The ZADD that does the work of a GEOADD. */
-function toZadd(args: Args): (Slice | string)[] {
+function toZadd(args: Args): Args {
   const options = new Set<string | undefined>();
   let first = 2;
   for (; first < args.count; first++) {
@@ -40,11 +44,20 @@ function toZadd(args: Args): (Slice | string)[] {
   }
   if ((args.count - first) % 3 !== 0 || (options.has('nx') && options.has('xx')))
     throw syntaxError();
-  const words: (Slice | string)[] = ['zadd', ...args.from(1, first)];
-  for (let at = first; at < args.count; at += 3) {
-    words.push(String(scoreOfPosition(positionAt(args, at))), args.at(at + 2));
+  const scores = new Float64Array((args.count - first) / 3);
+  for (let i = 0; i < scores.length; i++) {
+    scores[i] = scoreOfPosition(positionAt(args, first + 3 * i));
   }
-  return words;
+  const digits = newSlice(MAX_INTEGER_LENGTH);
+  return Args.gather(first + 2 * scores.length, (index) => {
+    if (index < first) return index === 0 ? ZADD : args.at(index);
+    const pair = (index - first) >> 1;
+    if ((index - first) % 2 === 1) return args.at(first + 3 * pair + 2);
+    const text = String(scores[pair]);
+    for (let i = 0; i < text.length; i++) digits.view.setUint8(i, text.charCodeAt(i));
+    digits.length = text.length;
+    return digits;
+  });
 }
 
 export function geoaddCommand(writes: Pick<WritePath, 'changes'>): CommandSpec {
@@ -57,16 +70,16 @@ export function geoaddCommand(writes: Pick<WritePath, 'changes'>): CommandSpec {
     flags: ['write', 'denyoom'],
     keys: [keyAt(1, 'RW', 'update')],
     run(client) {
-      const { args, db, effects } = client;
+      const { args } = client;
       const { changes } = writes;
       const zadd = toZadd(args);
-      client.args = Args.of(zadd);
+      client.args = zadd;
       try {
         addMembers(client);
       } finally {
         client.args = args;
       }
-      if (writes.changes !== changes) effects.rewrite(db, zadd);
+      if (writes.changes !== changes) propagateInstead(client, zadd);
     },
   });
 }

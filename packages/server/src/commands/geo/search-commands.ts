@@ -1,7 +1,7 @@
 import type { Storage } from '@tiny-redis/keyspace/internal';
 import type { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { keyAt, keysAfter, type KeyPosition } from '../../dispatch/key-specs.ts';
+import { keyAt, keysAfter, type KeyPosition, type KeyPositions } from '../../dispatch/key-specs.ts';
 import { UNIT_SYNTAX } from './notation.ts';
 import { searchIn } from './search.ts';
 
@@ -12,13 +12,18 @@ const AREA =
   `<BYRADIUS radius ${UNIT} | BYBOX width height ${UNIT}> [ASC | DESC] [COUNT count [ANY]]`;
 
 /** Every key behind a STORE or STOREDIST: the specs find the first, but the last one is written. */
-function findRadiusKeys(args: Args, firstOption: number): KeyPosition[] {
-  const keys: KeyPosition[] = [{ index: 1, flags: ['RO', 'access'] }];
+function* radiusKeys(args: Args, firstOption: number): Generator<KeyPosition> {
+  yield { index: 1, flags: ['RO', 'access'] };
   for (let at = firstOption; at + 1 < args.count; at++) {
     if (args.is(at, 'store') || args.is(at, 'storedist'))
-      keys.push({ index: ++at, flags: ['OW', 'update'] });
+      yield { index: ++at, flags: ['OW', 'update'] };
   }
-  return keys;
+}
+
+function findRadiusKeys(args: Args, firstOption: number): KeyPositions {
+  let length = 0;
+  for (const keys = radiusKeys(args, firstOption); !keys.next().done;) length++;
+  return { length, [Symbol.iterator]: () => radiusKeys(args, firstOption) };
 }
 
 /** A command of the GEORADIUS kind, and its twin that cannot store. */

@@ -14,20 +14,21 @@ import {
   type Slice,
   type Storage,
 } from '@tiny-redis/keyspace/internal';
-import { sliceOf, textOf, type ReplyWriter } from '@tiny-redis/resp/internal';
+import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../../clients/client.ts';
+import { Column, Numbers } from '../column.ts';
+import { rowsOf, sortRows } from '../rows.ts';
 import { replyDistance, replyPosition } from './notation.ts';
 import { Query, type Dialect } from './query.ts';
 
 const RADIUS_STORED = keyEvent('georadiusstore', 'z');
 const SEARCH_STORED = keyEvent('geosearchstore', 'z');
 
-interface Match {
-  /** A byte string. */
-  readonly member: string;
-  readonly score: number;
-  /** In metres. */
-  readonly distance: number;
+interface Matches {
+  readonly members: Column;
+  readonly scores: Numbers;
+  /** Those that were asked for, in that order. */
+  readonly rows: Uint32Array;
 }
 
 /** The body of a search command. */
@@ -40,43 +41,49 @@ export function searchIn(dialect: Dialect, storage: Storage): (client: Client) =
     const matches = findMatches(db, source, query);
     if (query.target === undefined) return replyMatches(reply, matches, query);
     const key = args.at(query.target);
-    if (matches.length === 0) {
+    const { length } = matches.rows;
+    if (length === 0) {
       removeKey(db, key);
     } else {
       const event = byKeywords ? SEARCH_STORED : RADIUS_STORED;
       db.put(key, SORTED_SET, collect(db, storage, matches, query));
-      db.commit(key, event, matches.length);
+      db.commit(key, event, length);
     }
-    reply.integer(matches.length);
+    reply.integer(length);
   };
 }
 
-function findMatches(db: Database, source: EntryRef, query: Query): Match[] {
+function findMatches(db: Database, source: EntryRef, query: Query): Matches {
   const { centre, extent, order, count } = query;
-  if (source === NO_ENTRY || centre === undefined || extent === undefined) return [];
+  const [members, scores, distances] = [new Column(), new Numbers(), new Numbers()];
+  if (source === NO_ENTRY || centre === undefined || extent === undefined) {
+    return { members, scores, rows: rowsOf(0) };
+  }
   const shape = { centre, ...extent };
   const handle = db.entries.handleOf(source);
   const enough = query.any ? count : Infinity;
-  const matches: Match[] = [];
   const visit = (member: Slice, score: number): boolean => {
     const distance = distanceWithin(shape, positionOfScore(score));
-    if (distance !== undefined) matches.push({ member: textOf(member), score, distance });
-    return matches.length < enough;
+    if (distance === undefined) return true;
+    members.add(member);
+    scores.add(score);
+    if (order !== 0) distances.add(distance);
+    return members.count < enough;
   };
   for (const [start, end] of scoreRangesOf(shape)) {
-    if (matches.length < enough)
-      db.values.sortedSets.forEachInScoreRange(handle, start, end, visit);
+    if (members.count < enough) db.values.sortedSets.forEachInScoreRange(handle, start, end, visit);
   }
-  if (order !== 0) matches.sort((a, b) => order * (a.distance - b.distance));
-  if (matches.length > count) matches.length = count;
-  return matches;
+  const rows = rowsOf(members.count);
+  if (order !== 0) sortRows(rows, (a, b) => order * (distances.at(a) - distances.at(b)));
+  return { members, scores, rows: rows.length > count ? rows.subarray(0, count) : rows };
 }
 
-function replyMatches(reply: ReplyWriter, matches: readonly Match[], query: Query): void {
-  reply.array(matches.length);
-  for (const { member, score } of matches) {
+function replyMatches(reply: ReplyWriter, { members, scores, rows }: Matches, query: Query): void {
+  reply.array(rows.length);
+  for (const row of rows) {
+    const score = scores.at(row);
     if (query.details > 0) reply.array(1 + query.details);
-    reply.bulkText(member);
+    reply.bulk(members.at(row));
     if (query.withDistance) replyDistance(reply, query.centre!, positionOfScore(score), query.unit);
     if (query.withScore) reply.integer(Math.trunc(score));
     if (query.withPosition) replyPosition(reply, positionOfScore(score));
@@ -84,13 +91,18 @@ function replyMatches(reply: ReplyWriter, matches: readonly Match[], query: Quer
 }
 
 /** A new sorted set of the matches. */
-function collect(db: Database, storage: Storage, matches: readonly Match[], query: Query): Ref {
+function collect(
+  db: Database,
+  storage: Storage,
+  { members, scores, rows }: Matches,
+  query: Query,
+): Ref {
   const { sortedSets } = db.values;
-  const longest = matches.reduce((most, { member }) => Math.max(most, member.length), 0);
-  let handle = sortedSets.create(matches.length, longest);
+  const longest = rows.reduce((most, row) => Math.max(most, members.at(row).length), 0);
+  let handle = sortedSets.create(rows.length, longest);
   try {
-    for (const { member, score } of matches) {
-      handle = sortedSets.set(handle, sliceOf(member), storedScore(score, query));
+    for (const row of rows) {
+      handle = sortedSets.set(handle, members.at(row), storedScore(scores.at(row), query));
     }
   } catch (error) {
     storage.reclaimer.begin(sortedSets.dispose(handle));

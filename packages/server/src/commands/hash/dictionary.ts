@@ -13,6 +13,7 @@ import {
 import type { Client } from '../../clients/client.ts';
 import type { Args } from '../../dispatch/args.ts';
 import { CommandError } from '../../dispatch/errors.ts';
+import { propagateInstead } from '../rewrite.ts';
 import { beginScanReply, readCursor, readScanOptions } from '../scan-options.ts';
 
 // What the commands of hashes and of sets do alike.
@@ -46,10 +47,10 @@ export function replyWithPresence({ args, db, reply }: Client, type: DictionaryT
 
 /** Memory ran out at argument `end`. What came before it is stored, so others must hear of that. */
 export function commitUpTo(client: Client, end: number, event: KeyEvent, changes: number): void {
-  const { args, db, effects } = client;
+  const { args, db } = client;
   if (changes === 0) return;
   db.commit(args.at(1), event, changes);
-  effects.rewrite(db, args.from(0, end));
+  propagateInstead(client, args.tail(0, end));
 }
 
 export function removeNames(client: Client, type: DictionaryType, event: KeyEvent): void {

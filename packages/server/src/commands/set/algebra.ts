@@ -22,7 +22,7 @@ const ANY = 'the members that any of the sets has';
 const ONLY_FIRST = 'the members of the first set that no other has';
 
 function readOperands({ args, db }: Client, first: number, end: number = args.count): Ref[] {
-  return args.from(first, end).map((key) => readHandle(db, key, SET));
+  return Array.from({ length: end - first }, (_, i) => readHandle(db, args.at(first + i), SET));
 }
 
 function replying(name: string, result: string, run: (client: Client) => void): CommandSpec {

@@ -1,11 +1,9 @@
 import { bytesAt, emptySlice, type Database, type Slice } from '@tiny-redis/keyspace/internal';
 import { CommandError } from '../../dispatch/errors.ts';
 import { parseDouble } from '../../text/float.ts';
-import { Column } from './column.ts';
+import { Column } from '../column.ts';
+import type { Order } from '../rows.ts';
 import type { Pattern } from './pattern.ts';
-
-/** Compares two rows of a column. */
-export type Order = (a: number, b: number) => number;
 
 const SMALLEST_NORMAL = 2 ** -1022;
 const SPACES: readonly number[] = [...Buffer.from(' \t\n\v\f\r')];

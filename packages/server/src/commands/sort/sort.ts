@@ -12,8 +12,9 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../clients/client.ts';
+import { Column } from '../column.ts';
 import { putList } from '../list/ends.ts';
-import { Column } from './column.ts';
+import { rowsOf, sortRows } from '../rows.ts';
 import type { SortOptions } from './options.ts';
 import { alphaOrder, numericOrder } from './order.ts';
 
@@ -41,13 +42,13 @@ function arrange({ args, db, link }: Client, options: SortOptions): Sorted {
   const isSet = db.entries.typeOf(entry) === SET;
   // A set's own order differs between servers, so it must not reach stored data or a script.
   const mustRepeat = isSet && (options.store !== undefined || link === undefined);
-  const rows = new Uint32Array(elements.count).map((_, row) => row);
+  const rows = rowsOf(elements.count);
   if (options.sorts || mustRepeat) {
     const order = options.sorts
       ? (options.alpha ? alphaOrder : numericOrder)(db, elements, options.by)
       : alphaOrder(db, elements, undefined);
     const sign = options.descending ? -1 : 1;
-    rows.sort((a, b) => sign * (order(a, b) || (mustRepeat ? elements.compare(a, b) : 0)));
+    sortRows(rows, (a, b) => sign * (order(a, b) || (mustRepeat ? elements.compare(a, b) : 0)));
   } else if (options.descending && !isSet) {
     rows.reverse();
   }

@@ -4,6 +4,7 @@ import type { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { CommandError, syntaxError } from '../../dispatch/errors.ts';
 import { keyAt } from '../../dispatch/key-specs.ts';
+import { propagateInstead } from '../rewrite.ts';
 import { replyWithScore } from './replies.ts';
 
 const ADDED = keyEvent('zadd', 'z');
@@ -78,7 +79,7 @@ function applyPairs({ args, db, reply, effects }: Client, options: number, first
     else if (added > 0) db.put(key, SORTED_SET, handle);
     else sortedSets.free(handle);
     if (changed > 0) db.commit(key, options & INCR ? INCREMENTED : ADDED, changed);
-    if (changed > 0 && index < args.count) effects.rewrite(db, args.from(0, index));
+    if (changed > 0 && index < args.count) propagateInstead({ db, effects }, args.tail(0, index));
   }
   if (options & INCR) replyWithScore(reply, score);
   else reply.integer(options & CH ? changed : added);

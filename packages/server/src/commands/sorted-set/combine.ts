@@ -13,7 +13,7 @@ import {
   type Aggregate,
   type Operation,
 } from './algebra.ts';
-import { readInput, type Input } from './inputs.ts';
+import { Input } from './inputs.ts';
 import { storeResult } from './keys.ts';
 import { replyWithRanks } from './replies.ts';
 
@@ -34,7 +34,7 @@ function readRequest({ args, db }: Client, index: number, allowed: readonly Opti
   }
   const endOfKeys = index + 1 + count;
   if (endOfKeys > args.count) throw syntaxError();
-  const inputs = args.from(index + 1, endOfKeys).map((key) => readInput(db, key));
+  const inputs = Array.from({ length: count }, (_, i) => new Input(db, args.at(index + 1 + i)));
   const request: Request = { inputs, aggregate: sum, withScores: false, limit: 0 };
   for (let i = endOfKeys; i < args.count;) {
     const option = allowed.find((name) => args.is(i, name));

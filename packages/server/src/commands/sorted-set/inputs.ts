@@ -11,40 +11,37 @@ import {
 } from '@tiny-redis/keyspace/internal';
 
 /** An operand of a union, intersection or difference. A plain set's members all score 1. */
-export interface Input {
+export class Input {
   /** Equal for two inputs from one key. */
-  readonly handle: Ref;
-  readonly size: number;
-  weight: number;
-  /** NaN if the member is absent. */
-  scoreOf(member: Slice): number;
-  forEach(visit: ScoreVisitor): void;
-}
+  readonly handle: Ref = NO_REF;
+  readonly size: number = 0;
+  weight = 1;
 
-export function readInput(db: Database, key: Slice): Input {
-  const { sets, sortedSets } = db.values;
-  const entry = db.read(key);
-  if (entry === NO_ENTRY) {
-    return { handle: NO_REF, size: 0, weight: 1, scoreOf: () => NaN, forEach: () => undefined };
+  private readonly isSet: boolean = false;
+
+  constructor(
+    private readonly db: Database,
+    key: Slice,
+  ) {
+    const entry = db.read(key);
+    if (entry === NO_ENTRY) return;
+    const type = db.entries.typeOf(entry);
+    if (type !== SET && type !== SORTED_SET) throw new WrongTypeError();
+    this.handle = db.entries.handleOf(entry);
+    this.size = db.values.sizeOf(entry);
+    this.isSet = type === SET;
   }
-  const type = db.entries.typeOf(entry);
-  if (type !== SET && type !== SORTED_SET) throw new WrongTypeError();
-  const handle = db.entries.handleOf(entry);
-  const size = db.values.sizeOf(entry);
-  if (type === SET) {
-    return {
-      handle,
-      size,
-      weight: 1,
-      scoreOf: (member) => (sets.has(handle, member) ? 1 : NaN),
-      forEach: (visit) => void sets.every(handle, (member) => visit(member, 1) !== false),
-    };
+
+  /** NaN if the member is absent. */
+  scoreOf(member: Slice): number {
+    const { sets, sortedSets } = this.db.values;
+    if (this.isSet) return sets.has(this.handle, member) ? 1 : NaN;
+    return this.handle === NO_REF ? NaN : sortedSets.scoreOf(this.handle, member);
   }
-  return {
-    handle,
-    size,
-    weight: 1,
-    scoreOf: (member) => sortedSets.scoreOf(handle, member),
-    forEach: (visit) => sortedSets.walk(handle, 0, size, false, visit),
-  };
+
+  forEach(visit: ScoreVisitor): void {
+    const { sets, sortedSets } = this.db.values;
+    if (this.isSet) sets.every(this.handle, (member) => visit(member, 1) !== false);
+    else if (this.handle !== NO_REF) sortedSets.walk(this.handle, 0, this.size, false, visit);
+  }
 }

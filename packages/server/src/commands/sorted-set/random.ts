@@ -1,4 +1,10 @@
-import { MAX_INT64, NO_REF, type Random, type Ref } from '@tiny-redis/keyspace/internal';
+import {
+  drawDistinct,
+  MAX_INT64,
+  NO_REF,
+  type Random,
+  type Ref,
+} from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../clients/client.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { CommandError, syntaxError } from '../../dispatch/errors.ts';
@@ -17,9 +23,7 @@ function* distinctRanks(random: Random, size: number, count: number): Generator<
     }
     return;
   }
-  const taken = new Set<number>();
-  while (taken.size < count) taken.add(random.below(size));
-  yield* taken;
+  yield* drawDistinct(count, () => random.below(size));
 }
 
 function* repeatedRanks(random: Random, size: number, count: number): Generator<number> {

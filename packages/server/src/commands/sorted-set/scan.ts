@@ -1,7 +1,8 @@
-import { NO_REF, type Slice } from '@tiny-redis/keyspace/internal';
+import { NO_REF } from '@tiny-redis/keyspace/internal';
 import { formatDouble } from '@tiny-redis/resp/internal';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
 import { keyAt } from '../../dispatch/key-specs.ts';
+import { Column, Numbers } from '../column.ts';
 import { beginScanReply, readCursor, readScanOptions } from '../scan-options.ts';
 import { readSortedSet } from './keys.ts';
 
@@ -37,16 +38,17 @@ export const zscan: CommandSpec = defineCommand({
     }
     const { count, matches } = readScanOptions(args, 3);
     const format = sortedSets.isPacked(handle) ? formatDouble : formatSeventeenDigits;
-    const found: [Slice, number][] = [];
-    // Nothing changes the set before the reply is written, so its bytes need no copy.
+    const [members, scores] = [new Column(), new Numbers()];
     const next = sortedSets.scan(handle, cursor, count, (member, score) => {
-      if (matches(member)) found.push([{ ...member }, score]);
+      if (!matches(member)) return;
+      members.add(member);
+      scores.add(score);
     });
     beginScanReply(reply, next);
-    reply.array(found.length * 2);
-    for (const [member, score] of found) {
-      reply.bulk(member);
-      reply.bulkText(format(score));
+    reply.array(members.count * 2);
+    for (let row = 0; row < members.count; row++) {
+      reply.bulk(members.at(row));
+      reply.bulkText(format(scores.at(row)));
     }
   },
 });
