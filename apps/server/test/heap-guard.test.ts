@@ -127,3 +127,20 @@ test(
   },
   TIMEOUT,
 );
+
+test(
+  'what a larger heap has accepted is replayed on one that would refuse it',
+  async () => {
+    const flags = ['--appendonly', 'yes'];
+    const request = long('BITOP OR d', 'k', 180_000);
+    const first = await serveOnSmallHeap({ heapMb: 256, flags });
+    await first.client.send('SET k v');
+    expect(await errorsOf(first, request)).toEqual([]);
+    first.client.write('SHUTDOWN');
+    await first.ended;
+    const second = await serveOnSmallHeap({ heapMb: 32, flags, dir: first.dir });
+    await second.client.expectReply('GET d', 'v');
+    expect(await errorsOf(second, request)).toEqual([HEAP_FULL]);
+  },
+  TIMEOUT,
+);
