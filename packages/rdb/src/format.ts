@@ -64,3 +64,11 @@ export const NODE_PACKED = 2;
 // The flags of an entry in a stream's listpack.
 export const ENTRY_DELETED = 1;
 export const ENTRY_SAME_FIELDS = 2;
+
+/**
+ * Whether a listpack element of this size has two forms. Redis 7 puts a zero before the size that
+ * ends it, and Redis 8.8 and Valkey 9.1 do not. They abort on the form of Redis 7.
+ */
+export function hasTwoBacklinks(size: number): boolean {
+  return size === 2 ** 14 - 1 || size === 2 ** 21 - 1 || size === 2 ** 28 - 1;
+}

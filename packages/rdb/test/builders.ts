@@ -11,7 +11,7 @@ export function little(value, width) {
 }
 
 export const big = (value, width) => little(value, width).reverse();
-const length = (n) =>
+export const length = (n) =>
   n < 64 ? bytes(n) : n < 2 ** 14 ? big(0x4000 + n, 2) : bytes(0x80, big(n, 4));
 export const string = (text) => bytes(length(bytes(text).length), text);
 const counted = (items) => bytes(length(items.length), ...items);

@@ -6,6 +6,7 @@
  *   entry:  | flags | time | sequence | values, or a count and pairs | elements so far |
  */
 import {
+  emptySlice,
   MAX_STREAM_ENTRY_BYTES,
   parseInt64,
   StreamId,
@@ -19,84 +20,121 @@ import { Listpack } from './packed/listpack.ts';
 import { RdbError } from './rdb-error.ts';
 import { Text } from './text.ts';
 
-/**
- * How many times its own size a node's entries may come to, with their shared names written out.
- * Redis's default of 100 entries in a node keeps that below 100.
- */
-const MAX_EXPANSION = 1024;
+const NOTHING = emptySlice();
 
 function check(holds: boolean, fault: string): void {
   if (!holds) throw new RdbError(`damaged stream: ${fault}`);
 }
 
-/** The fields of one entry. An integer stays a number until it is asked for. */
-class Fields implements FieldList {
-  readonly items: (Slice | Int64)[] = [];
+/** Elements of a listpack, noted by their places, which cost nothing on V8's heap. */
+class Items {
   count = 0;
+  /** Of those that are not numbers. */
   bytes = 0;
 
-  // A caller may hold a name and a value at once.
-  private readonly digits = [new Text(), new Text()];
+  private places = new Uint32Array(16);
+  private pack: Listpack | undefined = undefined;
+  private readonly text = new Text();
 
-  add(item: Slice | Int64): void {
-    this.items[this.count++] = item;
-    if (typeof item === 'object') this.bytes += item.length;
+  clear(): void {
+    this.count = this.bytes = 0;
+  }
+
+  addNext(pack: Listpack): void {
+    if (this.count === this.places.length) {
+      const places = new Uint32Array(2 * this.count);
+      places.set(this.places);
+      this.places = places;
+    }
+    this.pack = pack;
+    this.places[this.count++] = pack.place;
+    if (pack.demand().integer === undefined) this.bytes += pack.read(this.text).length;
   }
 
   at(index: number): Slice {
-    const item = this.items[index];
-    if (typeof item === 'object') return item;
-    const text = this.digits[index & 1];
-    text.setInteger(item);
-    return text.slice;
+    return this.pack?.readAt(this.places[index], this.text) ?? NOTHING;
   }
 }
 
-/** Appends the entries of a stream's nodes to it. */
+class Fields implements FieldList {
+  constructor(
+    public names: Items,
+    readonly values?: Items,
+    readonly placement?: FieldList['placement'],
+  ) {}
+
+  get count(): number {
+    return 2 * this.names.count;
+  }
+
+  at(index: number): Slice {
+    return (index & 1 ? this.values : this.names)?.at(index >> 1) ?? NOTHING;
+  }
+}
+
+/**
+ * Appends the entries of a stream's nodes to it. As in Redis, a node stays one block whatever the
+ * settings, so it takes memory and time in proportion to its size, however long its names are.
+ */
 export class StreamNodes {
   /** The id of the node that comes next. */
   readonly base = new StreamId();
 
   private readonly id = new StreamId();
-  private readonly fields = new Fields();
+  private readonly sharedNames = new Items();
+  private readonly ownNames = new Items();
+  private readonly values = new Items();
+  private readonly placement = {
+    startsBlock: true,
+    names: new Fields(this.sharedNames),
+    sharesNames: true,
+  };
+  private readonly fields = new Fields(this.sharedNames, this.values, this.placement);
   private readonly text = new Text();
 
   constructor(private readonly stream: Stream) {}
 
   append(node: Slice): void {
-    const { stream, fields, id } = this;
+    const { stream, fields, id, placement, sharedNames } = this;
     const pack = new Listpack(node);
-    const live = this.count(pack);
+    let live = this.count(pack);
     const total = live + this.count(pack);
-    const names: (Slice | Int64)[] = [];
-    for (let left = this.count(pack); left > 0; left--) names.push(this.item(pack));
+    sharedNames.clear();
+    for (let left = this.count(pack); left > 0; left--) sharedNames.addNext(pack);
     check(this.count(pack) === 0, 'a node has no end to its names');
-    const before = stream.length;
-    let allowance = node.length * MAX_EXPANSION;
+    let blockStart = -Infinity;
     for (let i = 0; i < total; i++) {
-      if (this.readEntry(pack, names) & ENTRY_DELETED) continue;
+      const start = pack.place;
+      if (this.readEntry(pack) & ENTRY_DELETED) continue;
       check(id.compare(stream.lastId) > 0, 'ids are out of order');
       check(fields.count > 0, 'an entry has no fields');
-      check(fields.bytes <= MAX_STREAM_ENTRY_BYTES, 'an entry is too large');
-      if ((allowance -= fields.bytes) < 0) {
-        throw new RdbError(`a stream node unpacks to more than ${MAX_EXPANSION} times its size`);
-      }
+      check(
+        fields.names.bytes + this.values.bytes <= MAX_STREAM_ENTRY_BYTES,
+        'an entry is too large',
+      );
+      // Only a node that is heavier than any block may be is divided.
+      placement.startsBlock = pack.place - blockStart > MAX_STREAM_ENTRY_BYTES;
+      if (placement.startsBlock) blockStart = start;
       stream.append(id, fields);
+      live--;
     }
-    check(!pack.next() && stream.length - before === live, 'a node has a wrong count');
+    check(!pack.next() && live === 0, 'a node has a wrong count');
   }
 
   /** Fills `id` and `fields`, and returns the flags. */
-  private readEntry(pack: Listpack, names: readonly (Slice | Int64)[]): number {
-    const { fields } = this;
+  private readEntry(pack: Listpack): number {
+    const { sharedNames, ownNames, values } = this;
     const flags = this.count(pack);
     this.setId(this.integer(pack), this.integer(pack));
     const shared = (flags & ENTRY_SAME_FIELDS) !== 0;
-    const pairs = shared ? names.length : this.count(pack);
-    fields.count = fields.bytes = 0;
+    const pairs = shared ? sharedNames.count : this.count(pack);
+    this.placement.sharesNames = shared;
+    this.fields.names = shared ? sharedNames : ownNames;
+    ownNames.clear();
+    values.clear();
     for (let i = 0; i < pairs; i++) {
-      fields.add(shared ? names[i] : this.item(pack));
-      fields.add(this.item(pack));
+      if (!shared) ownNames.addNext(pack);
+      values.addNext(pack);
     }
     check(this.count(pack) === (shared ? pairs + 3 : pairs * 2 + 4), 'an entry has a wrong count');
     return flags;
@@ -112,13 +150,6 @@ export class StreamNodes {
     id.setTime(near(base.time, time) ?? base.exactTime() + BigInt(time));
     id.setSequence(near(base.sequence, sequence) ?? base.exactSequence() + BigInt(sequence));
     check(id.compare(base) >= 0, 'ids are out of order');
-  }
-
-  private item(pack: Listpack): Slice | Int64 {
-    const { integer } = pack.demand();
-    if (integer !== undefined) return integer;
-    const { view, start, length } = pack.read(this.text);
-    return { view, start, length };
   }
 
   private integer(pack: Listpack): Int64 {

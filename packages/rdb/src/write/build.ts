@@ -33,7 +33,8 @@ function sliceOf(text: Text): Slice {
 }
 
 export function byteStringOf(text: Text): string {
-  return Array.from(bytesOf(text), (byte) => String.fromCharCode(byte)).join('');
+  const { buffer, byteOffset, byteLength } = bytesOf(text);
+  return Buffer.from(buffer, byteOffset, byteLength).toString('latin1');
 }
 
 function integerOf(value: Int64, name: string, least = 0): Int64 {

@@ -13,6 +13,7 @@ import {
   type Int64,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
+import { hasTwoBacklinks } from '../format.ts';
 import type { Output } from './output.ts';
 
 const HEADER_BYTES = 6;
@@ -21,6 +22,7 @@ const STRING_6 = 0x80;
 const INT_13 = 0xc0;
 const STRING_12 = 0xe0;
 const STRING_32 = 0xf0;
+const STRING_32_TAG_BYTES = 5;
 const INT_16 = 0xf1;
 const INT_24 = 0xf2;
 const INT_32 = 0xf3;
@@ -30,6 +32,11 @@ const END = 0xff;
 const MOST_FRAMING = 11;
 const FIRST_BYTES = 1024;
 const MOST_KEPT_BYTES = 128 * 1024;
+
+/** Whether every release of Redis reads this string from a listpack. */
+export function packsPortably({ length }: Slice): boolean {
+  return !hasTwoBacklinks(length + STRING_32_TAG_BYTES);
+}
 
 /** Builds one listpack at a time: `begin`, the elements, then `writeTo`. */
 export class ListpackWriter {
@@ -103,14 +110,14 @@ export class ListpackWriter {
     }
     view.setUint8(at, STRING_32);
     view.setUint32(at + 1, length, true);
-    return at + 5;
+    return at + STRING_32_TAG_BYTES;
   }
 
   private close(end: number): void {
     const { pack } = this;
     const size = end - pack.length;
     let extra = 0;
-    // From two bytes on, Redis takes the next width one short of the limit.
+    // From two bytes on, Redis 7 takes the next width one short of the limit.
     if (size > 127)
       extra = size < 2 ** 14 - 1 ? 1 : size < 2 ** 21 - 1 ? 2 : size < 2 ** 28 - 1 ? 3 : 4;
     pack.view.setUint8(end, size >>> (7 * extra));

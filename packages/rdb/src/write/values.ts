@@ -2,19 +2,18 @@ import {
   emptySlice,
   HASH,
   LIST,
-  parseInt64,
   SET,
   SORTED_SET,
   STRING,
   type Dictionaries,
   type EntryRef,
-  type Int64,
   type Keyspace,
   type Ref,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import {
   NODE_PACKED,
+  NODE_PLAIN,
   TYPE_HASH,
   TYPE_HASH_LISTPACK,
   TYPE_LIST_QUICKLIST_2,
@@ -26,7 +25,7 @@ import {
   TYPE_ZSET_LISTPACK,
 } from '../format.ts';
 import { intsetOf } from './intset.ts';
-import { ListpackWriter } from './listpack.ts';
+import { ListpackWriter, packsPortably } from './listpack.ts';
 import { finish, PIECE_BYTES, type Output, type Steps } from './output.ts';
 import { writeStream } from './stream.ts';
 
@@ -34,6 +33,10 @@ const ELEMENTS_PER_STEP = 256;
 const BLOCKS_PER_STEP = 4;
 /** Each step finds its place in the list anew, so a long list takes longer steps, not more. */
 const MOST_LIST_STEPS = 1024;
+/** The settings let a packed hash grow past what one listpack can hold, so a large one goes by field. */
+const MOST_PACKED_BYTES = 16 * 1024 * 1024;
+/** A smaller value has no room for a string that `packsPortably` refuses. */
+const ALWAYS_PORTABLE_BYTES = 16_000;
 
 /** Writes values without their type or key. What is packed in memory is packed in the file. */
 export class ValueWriter {
@@ -56,9 +59,11 @@ export class ValueWriter {
       case SET:
         return values.encodingOf(entry) === 'intset' ? TYPE_SET_INTSET : TYPE_SET;
       case SORTED_SET:
-        return values.encodingOf(entry) === 'listpack' ? TYPE_ZSET_LISTPACK : TYPE_ZSET_2;
+        return this.packsSortedSet(storage.entries.handleOf(entry))
+          ? TYPE_ZSET_LISTPACK
+          : TYPE_ZSET_2;
       case HASH:
-        return values.encodingOf(entry) === 'listpack' ? TYPE_HASH_LISTPACK : TYPE_HASH;
+        return this.packsHash(storage.entries.handleOf(entry)) ? TYPE_HASH_LISTPACK : TYPE_HASH;
       default:
         return TYPE_STREAM_2;
     }
@@ -92,7 +97,7 @@ export class ValueWriter {
       case TYPE_STREAM_2:
         return writeStream(output, pack, values.streams.get(handle), values.streams.newCursor());
       case TYPE_SET_INTSET:
-        this.intset(handle);
+        output.string(intsetOf(values.sets, handle));
         return undefined;
       default:
         pack.begin();
@@ -101,6 +106,26 @@ export class ValueWriter {
         pack.writeTo(output);
         return undefined;
     }
+  }
+
+  private packsHash(handle: Ref): boolean {
+    const { hashes } = this.keyspace.values;
+    if (hashes.encodingOf(handle) !== 'listpack') return false;
+    const bytes = hashes.memoryOf(handle, 0);
+    if (bytes <= ALWAYS_PORTABLE_BYTES) return true;
+    return (
+      bytes <= MOST_PACKED_BYTES &&
+      hashes.every(handle, (name, value) => packsPortably(name) && packsPortably(value))
+    );
+  }
+
+  private packsSortedSet(handle: Ref): boolean {
+    const { sortedSets } = this.keyspace.values;
+    if (!sortedSets.isPacked(handle)) return false;
+    if (sortedSets.memoryOf(handle, 0) <= ALWAYS_PORTABLE_BYTES) return true;
+    let portable = true;
+    sortedSets.forEach(handle, (member) => void (portable &&= packsPortably(member)));
+    return portable;
   }
 
   /** Each block becomes a node, so their number is known beforehand. */
@@ -117,13 +142,17 @@ export class ValueWriter {
       let element = cursor.next();
       for (let count = 0; count < stride && index < size; count++) {
         const { block } = cursor;
+        const first = index;
+        const unportable = packsPortably(element) ? undefined : { ...element };
         pack.begin();
         do {
           pack.add(element);
           if (++index < size) element = cursor.next();
         } while (index < size && cursor.block === block);
-        output.length(NODE_PACKED);
-        pack.writeTo(output);
+        const plain = unportable !== undefined && index === first + 1;
+        output.length(plain ? NODE_PLAIN : NODE_PACKED);
+        if (plain) output.string(unportable);
+        else pack.writeTo(output);
       }
     }
   }
@@ -155,14 +184,6 @@ export class ValueWriter {
         this.writeScore,
       );
     }
-  }
-
-  private intset(handle: Ref): void {
-    const members: Int64[] = [];
-    this.keyspace.values.sets.forEach(handle, (member) => {
-      members.push(parseInt64(member) as Int64);
-    });
-    this.output.string(intsetOf(members));
   }
 
   private readonly writeMember = (member: Slice): void => this.output.string(member);

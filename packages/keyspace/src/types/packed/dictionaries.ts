@@ -16,6 +16,14 @@ import { selection } from './selection.ts';
 const OUTGROWN_ITEMS = 24;
 const OUTGROWN_LENGTH = 1024;
 
+/** Adds many items to one packed value, without a walk for each. */
+export interface Filler {
+  /** A name that is there already changes nothing. */
+  add(handle: Ref, name: Slice, value: Slice): Ref;
+  /** Frees what it needed. */
+  end(): void;
+}
+
 /**
  * Items with distinct names, packed while they are few and in a table after that: what hashes and
  * sets have in common. A method that changes a value returns its handle, which may be a new one. If
@@ -26,6 +34,7 @@ export abstract class Dictionaries implements ValueStore {
   protected readonly packed: PackedItems;
   protected readonly tables: ItemTables;
 
+  private readonly format: ItemFormat;
   private readonly lentName = emptySlice();
   private readonly lentValue = emptySlice();
 
@@ -35,6 +44,7 @@ export abstract class Dictionaries implements ValueStore {
   ) {
     const format = new ItemFormat(hasValues);
     this.heap = storage.heap;
+    this.format = format;
     this.packed = new PackedItems(storage.heap, format);
     this.tables = new ItemTables(storage, format);
   }
@@ -78,6 +88,28 @@ export abstract class Dictionaries implements ValueStore {
   expect(handle: Ref, count: number): Ref {
     if (count > this.maxItems && !this.isTable(handle)) this.outgrow(handle);
     return handle;
+  }
+
+  /** For a `listpack`, which nothing else may change until the filler has ended. */
+  fillerFor(listpack: Ref): Filler {
+    const { tables, format } = this;
+    const nothing = emptySlice();
+    const names = this.copyToTable(listpack);
+    let end = this.packed.placeOf(listpack, this.sizeOf(listpack));
+    return {
+      add: (handle, name, value) => {
+        if (tables.find(names, name) !== NO_REF) return handle;
+        tables.put(names, name, nothing);
+        if (this.isTable(handle)) {
+          tables.put(handle, name, value);
+          return handle;
+        }
+        const changed = this.putPacked(handle, -end, name, value);
+        end += format.bytesFor(name, value);
+        return changed;
+      },
+      end: () => this.free(names),
+    };
   }
 
   has(handle: Ref, name: Slice): boolean {

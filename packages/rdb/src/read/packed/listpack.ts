@@ -5,6 +5,8 @@
  * 1110 (a 12-bit length), 0xf0 (a 32-bit length), or 0xf1 to 0xf4 (a number of 2 to 8 bytes).
  */
 import type { Slice } from '@tiny-redis/keyspace/internal';
+import { hasTwoBacklinks } from '../../format.ts';
+import type { Text } from '../text.ts';
 import { Elements } from './elements.ts';
 
 const END = 0xff;
@@ -12,12 +14,11 @@ const UNCOUNTED = 0xffff;
 const LONG_TEXT = 0xf0;
 const WIDTHS: readonly number[] = [2, 3, 4, 8];
 
-/** Redis takes the next width one early, from the second on. */
 function backlinkBytes(size: number): number {
   if (size < 2 ** 7) return 1;
-  if (size < 2 ** 14 - 1) return 2;
-  if (size < 2 ** 21 - 1) return 3;
-  return size < 2 ** 28 - 1 ? 4 : 5;
+  if (size < 2 ** 14) return 2;
+  if (size < 2 ** 21) return 3;
+  return size < 2 ** 28 ? 4 : 5;
 }
 
 export class Listpack extends Elements {
@@ -28,12 +29,27 @@ export class Listpack extends Elements {
     this.counted = this.announced !== UNCOUNTED;
   }
 
+  /** Where the next element starts. */
+  get place(): number {
+    return this.at;
+  }
+
+  /** Reads again an element that the walk has passed. The walk goes on from where it was. */
+  readAt(place: number, into: Text): Slice {
+    const { at } = this;
+    this.at = place;
+    this.element(this.byte());
+    this.at = at;
+    return this.read(into);
+  }
+
   protected step(): boolean {
     const start = this.at;
     const first = this.byte();
     if (first === END) return false;
     this.element(first);
     const size = this.at - start;
+    if (hasTwoBacklinks(size) && this.byte() !== 0) this.at--;
     let backlink = 0;
     for (let left = backlinkBytes(size); left > 0; left--) {
       backlink = backlink * 128 + (this.byte() & 0x7f);

@@ -21,6 +21,8 @@ const POPPED = keyEvent('spop', 's');
 
 /** The most members in one of the SREM commands that a pop propagates as. */
 const MEMBERS_PER_EFFECT = 1024;
+/** Large members end one early, since no reader takes a command of over 2 GB. */
+const BYTES_PER_EFFECT = 1024 * 1024;
 
 const sadd = defineCommand({
   name: 'sadd',
@@ -134,15 +136,21 @@ function popSome({ args, db, reply, effects }: Client, entry: EntryRef, count: n
   const unsent: Slice[] = [];
   const propagate = (): void => effects.rewrite(db, ['SREM', args.at(1), ...unsent.splice(0)]);
   let popped = 0;
+  let bytes = 0;
   reply.set(count);
   try {
     while (popped < count) {
       const member = db.values.sets.pick(db.entries.handleOf(entry));
       reply.bulk(member);
-      if (effects.active) unsent.push(copyOf(member));
+      if (effects.active) {
+        unsent.push(copyOf(member));
+        bytes += member.length;
+      }
       removeMember(db, entry, member);
       popped++;
-      if (unsent.length === MEMBERS_PER_EFFECT) propagate();
+      if (unsent.length < MEMBERS_PER_EFFECT && bytes < BYTES_PER_EFFECT) continue;
+      propagate();
+      bytes = 0;
     }
   } finally {
     if (popped > 0) db.commit(args.at(1), POPPED, popped);
