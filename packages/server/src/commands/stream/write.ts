@@ -86,12 +86,13 @@ function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
       if (fieldBytes(args, from) > MAX_STREAM_ENTRY_BYTES) {
         throw new CommandError('ERR Elements are too large to be stored');
       }
+      // Listing very many words can fail, so it comes before the change.
+      const words: Part[] | undefined = effects.active ? args.from(0) : undefined;
       if (stream === undefined) stream = createWithEntry(db, args, id, from);
       else stream.append(id, args, from);
       db.commit(args.at(1), ADDED);
       if (trimming.apply(stream) > 0) db.commit(args.at(1), TRIMMED, 0);
-      if (effects.active) {
-        const words: Part[] = args.from(0);
+      if (words !== undefined) {
         if (form === 'any' || form === 'any sequence') words[idAt] = id.toString();
         effects.rewrite(db, trimming.exactWords(words, stream));
       }
@@ -114,10 +115,11 @@ function xtrim(trimming: Trimming): CommandSpec {
       trimming.read(args, replaying);
       const stream = streamForWrite(db, args.at(1));
       if (stream === undefined) return reply.integer(0);
+      const words = effects.active ? args.from(0) : undefined;
       const removed = trimming.apply(stream);
       if (removed > 0) {
         db.commit(args.at(1), TRIMMED, removed);
-        if (effects.active) effects.rewrite(db, trimming.exactWords(args.from(0), stream));
+        if (words !== undefined) effects.rewrite(db, trimming.exactWords(words, stream));
       }
       reply.integer(removed);
     },
