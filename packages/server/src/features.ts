@@ -18,7 +18,9 @@ import { reportProcess } from './metrics/process-info.ts';
 import { reportTraffic } from './metrics/traffic-info.ts';
 import { addPersistence, type Persistence } from './persistence/index.ts';
 import { addPubSub } from './pubsub/index.ts';
+import { renameCommands } from './renaming/index.ts';
 import { addReplication } from './replication/index.ts';
+import type { Role } from './replication/role.ts';
 import { addScripting, type StoredLibraries } from './scripting/index.ts';
 import { addTrace } from './trace/index.ts';
 import { addTracking } from './tracking/index.ts';
@@ -28,6 +30,7 @@ export interface Features {
   readonly persistence: Persistence;
   readonly libraries: StoredLibraries;
   readonly keyspaceJobs: KeyspaceJobs;
+  readonly role: Role;
 }
 
 /** Attaches everything that makes the core a Redis. `extend` may add commands of its own. */
@@ -55,10 +58,13 @@ export function addFeatures(core: Core, extend?: (core: Core) => void): Features
   const control = addClientControl(core, { waits, watches, pubsub, tracking, debug, hasUser });
   const memoryLimit = addEviction(core);
   const { pause } = control;
-  addReplication(core, { waits, persistence, libraries, pause, memoryLimit, debug });
+  const role = addReplication(core, { waits, persistence, libraries, pause, memoryLimit, debug });
   addMetrics(core);
   addTrace(core);
   // Last, since the rules of the users that it loads may name any command.
-  const users = addAcl(core, { pubsub, describe: control.describe }, () => extend?.(core));
-  return { persistence, libraries, keyspaceJobs };
+  const users = addAcl(core, { pubsub, describe: control.describe }, () => {
+    extend?.(core);
+    renameCommands(core);
+  });
+  return { persistence, libraries, keyspaceJobs, role };
 }

@@ -83,7 +83,8 @@ describe('reading', () => {
     [Buffer.from('masterauth caf\xe9', 'latin1'), ':1: This line is not UTF-8'],
     ['cluster-enabled yes', 'cluster mode is not supported'],
     ['replicaof 127.0.0.1 x', 'Invalid master port'],
-    ['rename-command FLUSHALL ""', ':1: rename-command is not supported'],
+    ['rename-command FLUSHALL', ':1: Invalid value for rename-command: wrong number of arguments'],
+    ['loadmodule a.so', ':1: loadmodule is not supported'],
     ['include missing.conf', ':1: Cannot read'],
   ])('%j is refused', (contents, message) => {
     expect(() => read(contents)).toThrow(message);

@@ -1,3 +1,4 @@
+import { MAX_NAME_BYTES } from '../config/directives/renaming.ts';
 import type { Args } from './args.ts';
 import { Command, type Category, type CommandSpec, type Group } from './command.ts';
 import { arityError, CommandError } from './errors.ts';
@@ -5,8 +6,6 @@ import { NameTable } from './name-table.ts';
 import { formatUsage } from './syntax.ts';
 
 const QUOTED_BYTES = 128;
-/** The most bytes in a name that `rename-command` gives. */
-export const MAX_NAME_BYTES = 1024;
 
 /** Names are compared without the case of their ASCII letters. */
 export function foldName(name: string): string {

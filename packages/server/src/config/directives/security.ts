@@ -10,6 +10,7 @@ import {
   yesNo,
   type ValueType,
 } from '../value-types.ts';
+import { renameCommand } from './renaming.ts';
 
 const permission = oneOf('no', 'yes', 'local');
 
@@ -104,4 +105,5 @@ export const security = {
     default: 'no',
     access: 'immutable',
   },
+  renameCommand,
 } satisfies DirectiveGroup;

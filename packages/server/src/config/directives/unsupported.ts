@@ -11,7 +11,6 @@ export const OBSOLETE_NAMES: readonly string[] = [
 /** Names that no value makes acceptable, each with the reason. */
 export const REFUSED_NAMES: ReadonlyMap<string, string> = new Map([
   ['loadmodule', 'modules cannot be loaded'],
-  ['rename-command', 'withhold a command with an ACL rule, such as -flushall'],
   ['sentinel', 'the server cannot act as a Sentinel'],
 ]);
 
