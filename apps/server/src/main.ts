@@ -1,4 +1,12 @@
-import { Config, flagHelp, Log, readArguments, startServer } from '@tiny-redis/server/internal';
+import {
+  Config,
+  createService,
+  flagHelp,
+  readArguments,
+  startServer,
+  supervisorOf,
+  type Log,
+} from '@tiny-redis/server/internal';
 import { version } from '../package.json';
 import { isDaemon, receiveInvocation, reportFailure, reportReady, startDaemon } from './daemon.ts';
 import { openLogFile, writePidFile } from './process-files.ts';
@@ -30,17 +38,24 @@ function print(line: string): void {
 async function serve(config: Config): Promise<never> {
   // As with Redis, losing the terminal does not lose the data.
   process.on('SIGHUP', () => {});
-  const log = openLogFile(config.values) ?? print;
+  const service = createService({ env: process.env });
+  let log!: Log;
   const server = await startServer({
     config,
-    log,
+    log: openLogFile(config.values) ?? print,
     holdMs: HOLD_MS,
+    extend: service.extend,
+    onBuilt(core, features) {
+      log = core.log;
+      service.onBuilt(core, features);
+    },
     onStarting(requestShutdown) {
       for (const signal of SHUTDOWN_SIGNALS) process.on(signal, () => requestShutdown(signal));
     },
   });
-  writePidFile(config.values, new Log(config.values, log));
+  writePidFile(config.values, log);
   if (isDaemon) reportReady();
+  service.ready();
   await server.closed;
   process.exit(0);
 }
@@ -59,8 +74,12 @@ async function main(argv: readonly string[]): Promise<void> {
   if (asksFor('--help', '-h')) return print(`${USAGE}\n${flagHelp().trimEnd()}`);
   if (asksFor('--version', '-v')) return print(`tiny-redis-server ${version}`);
   const invocation = isDaemon ? receiveInvocation() : readArguments(argv);
-  if (invocation.settings.daemonize && !isDaemon) return startDaemon(invocation);
-  await serve(new Config(invocation.settings, invocation.file));
+  const { settings } = invocation;
+  // A supervisor watches the process that it started.
+  if (settings.daemonize && !isDaemon && !supervisorOf(settings, process.env)) {
+    return startDaemon(invocation);
+  }
+  await serve(new Config(settings, invocation.file));
 }
 
 // Whoever reads the log may go away, and that must not stop the server.

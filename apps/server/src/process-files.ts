@@ -1,6 +1,7 @@
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { runBlocking, whenReleased, type Log, type Settings } from '@tiny-redis/server/internal';
+import { isDaemon } from './daemon.ts';
 
 const DAEMON_PID_FILE = process.platform === 'win32' ? 'redis.pid' : '/var/run/redis.pid';
 
@@ -23,8 +24,8 @@ export function openLogFile({ dir, logfile }: Settings): ((line: string) => void
 }
 
 /** Writes `pidfile`, and removes it at exit. As in Redis, failing to is only worth a warning. */
-export function writePidFile({ dir, pidfile, daemonize }: Settings, log: Log): void {
-  if (pidfile === '' && !daemonize) return;
+export function writePidFile({ dir, pidfile }: Settings, log: Log): void {
+  if (pidfile === '' && !isDaemon) return;
   const path = resolve(dir, pidfile || DAEMON_PID_FILE);
   const contents = `${process.pid}\n`;
   try {

@@ -2,7 +2,7 @@
 #include "calls.h"
 
 /* Raise this, here and in src/addon.ts, with any change to what the calls take or return. */
-enum { REVISION = 1 };
+enum { REVISION = 2 };
 
 #ifdef __GLIBC__
 #include <gnu/libc-version.h>
@@ -98,6 +98,7 @@ static const struct {
     {"writeMany", js_write_many},
     {"discardMemory", js_discard_memory},
     {"raiseDescriptorLimit", js_raise_descriptor_limit},
+    {"sendDatagram", js_send_datagram},
 };
 
 /* Each function carries the backend as its data, so that a call has nothing to unwrap. */

@@ -1,7 +1,9 @@
-/* Memory and resource limits, which Node has no calls for. */
+/* Memory, resource limits and Unix datagrams, which Node has no calls for. */
+#include <fcntl.h>
 #include <limits.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/un.h>
 #ifdef __APPLE__
 #include <sys/sysctl.h>
 #endif
@@ -67,4 +69,48 @@ JS_FUNCTION(js_raise_descriptor_limit) {
     }
   }
   return make_int(env, granted < (rlim_t)most ? (int)granted : most);
+}
+
+/* Every byte of an abstract name counts, so its length must end where the name does. */
+static void make_abstract(Address *address) {
+#ifdef __linux__
+  struct sockaddr_un *local = (struct sockaddr_un *)&address->storage;
+  if (local->sun_path[0] != '@') return;
+  address->length = (socklen_t)(offsetof(struct sockaddr_un, sun_path) + strlen(local->sun_path));
+  local->sun_path[0] = '\0';
+#else
+  (void)address;
+#endif
+}
+
+/* A socket for each message holds no descriptor meanwhile, and finds a receiver that restarted. */
+static int send_datagram(const Address *address, Bytes bytes) {
+  int fd = socket(AF_UNIX, SOCK_DGRAM, 0);
+  if (fd < 0) return -1;
+  bool sent = fcntl(fd, F_SETFD, FD_CLOEXEC) == 0 && fcntl(fd, F_SETFL, O_NONBLOCK) == 0 &&
+              sendto(fd, bytes.data, bytes.length, 0, &address->any, address->length) >= 0;
+  int error = sent ? 0 : errno;
+  close(fd);
+  return fail_with(error);
+}
+
+JS_FUNCTION(js_send_datagram) {
+  napi_value args[2], place[2], result = NULL;
+  size_t count = 2;
+  Address address;
+  Bytes bytes;
+  if (napi_get_cb_info(env, info, &count, args, NULL, NULL) != napi_ok ||
+      napi_get_undefined(env, &place[1]) != napi_ok)
+    return NULL;
+  place[0] = args[0];
+  if (!get_address(env, place, "sendto", &address) ||
+      !get_bytes(env, args[1], "the message", &bytes))
+    return NULL;
+  make_abstract(&address);
+  bool sent = send_datagram(&address, bytes) == 0;
+  /* Of a full receiver, Linux says the first and macOS the second. */
+  if (!sent && errno != EAGAIN && errno != ENOBUFS)
+    return throw_system(env, "sendto", errno, address.label);
+  napi_get_boolean(env, sent, &result);
+  return result;
 }

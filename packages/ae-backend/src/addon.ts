@@ -24,7 +24,7 @@ export interface Addon {
 }
 
 /** `REVISION` in `native/addon.c`. A bundle may find the addon of another release. */
-const REVISION = 1;
+const REVISION = 2;
 
 /** With lazy binding, a function that the runtime lacks would end the process when first called. */
 const RTLD_NOW = 2;

@@ -78,6 +78,12 @@ export interface SystemCalls {
   discardMemory(view: DataView, start: number, length: number): void;
   /** Raises the limit on open descriptors toward `wanted`, and returns the limit in force. */
   raiseDescriptorLimit(wanted: number): number;
+  /**
+   * Sends one message to a Unix datagram socket, and never waits: false means that the receiver is
+   * full. On Linux, a leading `@` marks an abstract name. A failure throws as a socket's does.
+   * A backend written before this call lacks it.
+   */
+  sendDatagram?(path: string, message: ArrayBufferView): boolean;
 }
 
 /** One multiplexer with the sockets that it can watch. Readiness is level-triggered. */

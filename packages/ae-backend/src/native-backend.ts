@@ -54,6 +54,7 @@ export function openNativeBackend(name: BackendName, moduleUrl: ModuleUrl): Back
     system: {
       discardMemory: calls.discardMemory,
       raiseDescriptorLimit: calls.raiseDescriptorLimit,
+      sendDatagram: calls.sendDatagram,
     },
     setInterest: calls.setInterest,
     poll: calls.poll,

@@ -22,6 +22,7 @@ import { renameCommands } from './renaming/index.ts';
 import { addReplication } from './replication/index.ts';
 import type { Role } from './replication/role.ts';
 import { addScripting, type StoredLibraries } from './scripting/index.ts';
+import { leaveProcessAlone } from './service/embedded.ts';
 import { addTrace } from './trace/index.ts';
 import { addTracking } from './tracking/index.ts';
 import { addTransactions } from './transactions/index.ts';
@@ -35,6 +36,7 @@ export interface Features {
 
 /** Attaches everything that makes the core a Redis. `extend` may add commands of its own. */
 export function addFeatures(core: Core, extend?: (core: Core) => void): Features {
+  if (!core.ownsThread) leaveProcessAlone(core);
   const keyspaceJobs = new KeyspaceJobs(core);
   addClientJobs(core);
   guardAgainstHttp(core);

@@ -5,7 +5,8 @@ const LEVELS = ['debug', 'verbose', 'notice', 'warning', 'nothing'];
 const MARKS = '.-*#';
 const MONTHS = 'JanFebMarAprMayJunJulAugSepOctNovDec';
 
-function timestamp(date: Date): string {
+/** Such as `07 Mar 2025 14:05:09.123`, in local time. */
+export function timestamp(date: Date): string {
   const pad = (value: number, width = 2): string => String(value).padStart(width, '0');
   const month = MONTHS.slice(date.getMonth() * 3, date.getMonth() * 3 + 3);
   const time = [date.getHours(), date.getMinutes(), date.getSeconds()].map((part) => pad(part));
@@ -31,6 +32,8 @@ export interface LogHost {
 /** Writes lines in Redis's format, at or above `loglevel`. */
 export class Log {
   host: LogHost | undefined = undefined;
+  /** Also takes each message that is written. */
+  mirror: ((level: number, message: string) => void) | undefined = undefined;
   /** The last two, which after a cancelled shutdown say what failed and why. */
   lastWarnings: readonly string[] = [];
 
@@ -78,7 +81,9 @@ export class Log {
   /** Levels run from 0, debug, to 3, warning. */
   at(level: number, message: string): void {
     if (this.host?.hasLog === false || level < LEVELS.indexOf(this.settings.loglevel)) return;
-    this.write(`${process.pid}:M ${timestamp(new Date())} ${MARKS[level]} ${printable(message)}`);
+    const text = printable(message);
+    this.write(`${process.pid}:M ${timestamp(new Date())} ${MARKS[level]} ${text}`);
+    this.mirror?.(level, text);
   }
 
   private writeFault(during: string, error: unknown): void {

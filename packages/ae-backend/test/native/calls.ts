@@ -177,6 +177,15 @@ export function describeCalls(rig: Rig) {
     expect(write(() => rig.backend.close())).toThrow('closed');
   });
 
+  test('sendDatagram names what is wrong', () => {
+    const send = rig.backend.system!.sendDatagram!;
+    const message = Buffer.from('x');
+    expect(() => send(rig.socketPath(), message)).toThrow(withCode('ENOENT'));
+    expect(() => send('x'.repeat(200), message)).toThrow(withCode('ENAMETOOLONG'));
+    expect(() => send('', message)).toThrow(withCode('EINVAL'));
+    expect(() => send(rig.socketPath(), 'x' as never)).toThrow('the message must be');
+  });
+
   test('discardMemory touches only whole pages within the range', () => {
     const bytes = Buffer.alloc(1 << 20, 1);
     const [start, end] = [1001, bytes.length - 1001];

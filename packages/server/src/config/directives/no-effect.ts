@@ -1,13 +1,10 @@
-import { ConfigError } from '../config-error.ts';
 import type { Directive, DirectiveGroup } from '../directive.ts';
 import {
   INT32_MAX,
   integer,
   memorySize,
   oneOf,
-  refined,
   string,
-  wordList,
   yesNo,
   type ValueType,
 } from '../value-types.ts';
@@ -18,8 +15,6 @@ const PACING = 'the server paces this work by itself.';
 const CHECKED = 'what RESTORE and files bring in is always checked.';
 const LOOKS = 'there is no logo, process title or start-up check to adjust.';
 const DEBUGGING = "it serves the debugging of Redis's own code.";
-const SYSLOG = 'syslog-enabled is always no.';
-const OOM_SCORE = 'oom-score-adj is always no.';
 const MODULES = 'modules cannot be loaded.';
 const CLUSTER = 'cluster-enabled is always no.';
 
@@ -30,13 +25,6 @@ const text = string('<text>');
 const count = integer(0, Number.MAX_SAFE_INTEGER);
 const delay = integer(-INT32_MAX - 1, INT32_MAX);
 const port = integer(0, 65535);
-const facility = oneOf('user', ...Array.from({ length: 8 }, (_, n) => `local${n}`));
-const scores = refined(wordList('<n>'), (words) => {
-  const isScore = (word: string): boolean => /^-?\d+$/.test(word) && Math.abs(Number(word)) <= 2000;
-  if (words.length !== 3) throw new ConfigError('wrong number of arguments');
-  if (words.every(isScore)) return words;
-  throw new ConfigError('Invalid oom-score-adj-values, elements must be between -2000 and 2000.');
-});
 
 function inert<T>(
   name: string,
@@ -92,9 +80,6 @@ export const noEffect = {
   watchdogPeriod: inert('watchdog-period', count, '0', DEBUGGING, HIDDEN),
   rdbKeySaveDelay: inert('rdb-key-save-delay', delay, '0', DEBUGGING, HIDDEN),
   keyLoadDelay: inert('key-load-delay', delay, '0', DEBUGGING, HIDDEN),
-  syslogIdent: inert('syslog-ident', text, 'redis', SYSLOG, FIXED),
-  syslogFacility: inert('syslog-facility', facility, 'local0', SYSLOG, FIXED),
-  oomScoreAdjValues: inert('oom-score-adj-values', scores, '0 200 800', OOM_SCORE),
   enableModuleCommand: inert(
     'enable-module-command',
     oneOf('no', 'yes', 'local'),

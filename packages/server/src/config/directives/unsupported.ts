@@ -1,5 +1,5 @@
 import type { Directive, DirectiveGroup } from '../directive.ts';
-import { UINT32_MAX, integer, oneOf, only, string, yesNo, type ValueType } from '../value-types.ts';
+import { UINT32_MAX, integer, only, string, yesNo, type ValueType } from '../value-types.ts';
 
 /** Names that Redis itself reads past. */
 export const OBSOLETE_NAMES: readonly string[] = [
@@ -45,20 +45,6 @@ const MUTABLE = { access: 'mutable' } as const;
 /** To ignore a request for one of these would mislead, so only the values that ask for nothing pass. */
 export const unsupported = {
   clusterEnabled: limited('cluster-enabled', yesNo, ['no'], 'cluster mode'),
-  syslogEnabled: limited('syslog-enabled', yesNo, ['no'], 'logging to syslog'),
-  supervised: limited(
-    'supervised',
-    oneOf('upstart', 'systemd', 'auto', 'no'),
-    ['no', 'auto'],
-    'notifying a supervisor',
-  ),
-  oomScoreAdj: limited(
-    'oom-score-adj',
-    oneOf('no', 'yes', 'relative', 'absolute'),
-    ['no'],
-    'adjusting the OOM score',
-    MUTABLE,
-  ),
   socketMarkId: limited('socket-mark-id', integer(0, UINT32_MAX), ['0'], 'marking sockets'),
   localeCollate: limited(
     'locale-collate',
