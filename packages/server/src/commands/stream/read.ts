@@ -6,7 +6,7 @@ import {
   type Stream,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { KeyWaits } from '../../blocking/key-waits.ts';
+import { keysIn, type KeyWaits } from '../../blocking/key-waits.ts';
 import type { Client } from '../../clients/client.ts';
 import { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
@@ -100,7 +100,7 @@ function xread(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
         replies.onward(reply, options.count);
       }
       if (sections.count > 0 || !options.blocks) return sections.end(reply);
-      const keys = args.from(keysAt, idsAt);
+      const keys = keysIn(args, keysAt, idsAt);
       const request = pinned(client, options);
       keyWaits.block(client, { keys, type: STREAM, deadline: options.deadline, request });
     },
@@ -210,7 +210,7 @@ function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
         else redeliver(client, replies, work, id, options.count);
       }
       if (sections.count > 0 || !options.blocks) return sections.end(reply);
-      const keys = args.from(keysAt, idsAt);
+      const keys = keysIn(args, keysAt, idsAt);
       keyWaits.block(client, { keys, type: STREAM, deadline: options.deadline, needsKey: true });
     },
   });
