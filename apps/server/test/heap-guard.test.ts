@@ -28,7 +28,7 @@ test(
     const server = await small();
     const { expectReply, send } = server.client;
     const before = await server.figure('used_memory');
-    const { errors, closed } = await server.pipe(30_000, (i) => `ACL SETUSER u${i} ~a:${i} +get`);
+    const { errors, closed } = await server.pipe(50_000, (i) => `ACL SETUSER u${i} ~a:${i} +get`);
     expect({ closed, errors: Object.keys(errors) }).toEqual({ closed: false, errors: [HEAP_FULL] });
     expect(server.output.stdout).toMatch(/No room in the JavaScript heap for acl\|setuser/);
     expect(await server.figure('used_memory')).toBeGreaterThan(before + 8 * MB);

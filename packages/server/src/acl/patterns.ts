@@ -9,11 +9,13 @@ const READ_WRITE = READ | WRITE;
 
 /** What V8 takes for a table, and for each pattern in it beside its text. */
 const TABLE_BYTES = 192;
-const PATTERN_BYTES = 288;
+const PATTERN_BYTES = 128;
 const NONE: ReadonlyMap<string, Pattern> = new Map();
 
 interface Pattern {
-  readonly glob: Slice;
+  readonly text: string;
+  /** Made by the first match, since most users are idle. */
+  glob: Slice | undefined;
   readonly rights: number;
 }
 
@@ -32,7 +34,7 @@ export class Patterns {
   /** An estimate of its memory. */
   get bytes(): number {
     let bytes = this.own === undefined ? 0 : TABLE_BYTES;
-    for (const text of this.byText.keys()) bytes += PATTERN_BYTES + 2 * text.length;
+    for (const text of this.byText.keys()) bytes += PATTERN_BYTES + text.length;
     return bytes;
   }
 
@@ -63,14 +65,15 @@ export class Patterns {
     if (hasSeparator(text)) throw ruleSyntaxError();
     const earlier = this.byText.get(text)?.rights ?? 0;
     this.longest = Math.max(this.longest, text.length);
-    (this.own ??= new Map()).set(text, { glob: sliceOf(text), rights: rights | earlier });
+    (this.own ??= new Map()).set(text, { text, glob: undefined, rights: rights | earlier });
   }
 
   /** One pattern has to give all of the rights that are needed. */
   match(name: Slice, needed = 0): boolean {
     if (this.all) return true;
-    for (const { glob, rights } of this.byText.values()) {
-      if ((rights & needed) === needed && matchesGlob(glob, name)) return true;
+    for (const pattern of this.byText.values()) {
+      if ((pattern.rights & needed) !== needed) continue;
+      if (matchesGlob((pattern.glob ??= sliceOf(pattern.text)), name)) return true;
     }
     return false;
   }

@@ -1,14 +1,17 @@
+import type { CommandRules } from './command-rules.ts';
 import type { Passwords } from './passwords.ts';
 import { foldCase, RuleError, ruleSyntaxError } from './rule-syntax.ts';
 import { Selector, type RuleContext } from './selector.ts';
 
 export interface RightsContext extends RuleContext {
   readonly passwords: Passwords;
+  /** By their text. Many users tend to have the same few roles. */
+  readonly sharedRules: Map<string, CommandRules>;
 }
 
 /** What V8 takes for rights without selectors, and for each password's hash. */
-const RIGHTS_BYTES = 320;
-const HASH_BYTES = 112;
+const RIGHTS_BYTES = 176;
+const HASH_BYTES = 96;
 
 /** A list of rules that was refused. */
 export class RulesError extends Error {
@@ -43,13 +46,18 @@ function readHash(text: string): string {
   );
 }
 
+function removeHash(hashes: Set<string>, hash: string): void {
+  if (hashes.delete(hash)) return;
+  throw new RuleError('The password you are trying to remove from the user does not exist');
+}
+
 /** All that rules say about a user. It never changes: `with` gives another, or throws. */
 export class Rights {
   enabled = false;
   needsNoPassword = false;
   /** Only kept and shown: RESTORE checks every payload. */
   sanitizes = true;
-  hashes = new Set<string>();
+  hashes: readonly string[] = [];
   /** The first is the root, which rules outside parentheses change. */
   selectors: Selector[];
   /** No request can be refused, so none has to be looked at. */
@@ -61,7 +69,7 @@ export class Rights {
 
   /** An estimate of its memory. */
   get bytes(): number {
-    const own = RIGHTS_BYTES + HASH_BYTES * this.hashes.size;
+    const own = RIGHTS_BYTES + HASH_BYTES * this.hashes.length;
     return this.selectors.reduce((sum, { bytes }) => sum + bytes, own);
   }
 
@@ -76,15 +84,17 @@ export class Rights {
   /** Rules are byte strings. Throws a `RulesError`. */
   with(words: readonly string[]): Rights {
     const next = Object.assign(new Rights(this.context), this);
-    next.hashes = new Set(this.hashes);
+    const hashes = new Set(this.hashes);
     next.selectors = [this.selectors[0].clone(), ...this.selectors.slice(1)];
     for (const rule of joinSelectors(words)) {
       try {
-        next.apply(rule);
+        next.apply(rule, hashes);
       } catch (error) {
         throw error instanceof RuleError ? new RulesError(rule, error.message) : error;
       }
     }
+    next.hashes = [...hashes];
+    next.selectors = next.selectors.map((selector) => selector.sharing(this.context.sharedRules));
     next.allowsAll = next.selectors.some((selector) => selector.allowsAll);
     return next;
   }
@@ -92,12 +102,12 @@ export class Rights {
   /** The words of a rule list that gives a new user these rights. */
   describe(): string[] {
     const [root, ...others] = this.selectors.map((selector) => selector.describe());
-    const hashes = [...this.hashes].map((hash) => `#${hash}`);
+    const hashes = this.hashes.map((hash) => `#${hash}`);
     const selectors = others.flatMap((rules) => `(${rules.join(' ')})`.split(' '));
     return [...this.flags, ...hashes, ...root, ...selectors];
   }
 
-  private apply(rule: string): void {
+  private apply(rule: string, hashes: Set<string>): void {
     const word = foldCase(rule);
     const rest = rule.slice(1);
     const { context } = this;
@@ -108,26 +118,22 @@ export class Rights {
       this.sanitizes = word === 'sanitize-payload';
     } else if (word === 'nopass' || word === 'resetpass') {
       this.needsNoPassword = word === 'nopass';
-      this.hashes.clear();
+      hashes.clear();
     } else if (word === 'clearselectors') {
       this.selectors.length = 1;
     } else if (word === 'reset') {
       Object.assign(this, new Rights(context));
+      hashes.clear();
     } else if (rule[0] === '>' || rule[0] === '#') {
-      this.hashes.add(rule[0] === '>' ? context.passwords.hash(rest) : readHash(rest));
+      hashes.add(rule[0] === '>' ? context.passwords.hash(rest) : readHash(rest));
       this.needsNoPassword = false;
     } else if (rule[0] === '<' || rule[0] === '!') {
-      this.removeHash(rule[0] === '<' ? context.passwords.hash(rest) : readHash(rest));
+      removeHash(hashes, rule[0] === '<' ? context.passwords.hash(rest) : readHash(rest));
     } else if (rule[0] === '(') {
       this.addSelector(rest.slice(0, -1));
     } else {
       this.selectors[0].apply(rule, context);
     }
-  }
-
-  private removeHash(hash: string): void {
-    if (this.hashes.delete(hash)) return;
-    throw new RuleError('The password you are trying to remove from the user does not exist');
   }
 
   private addSelector(text: string): void {

@@ -9,9 +9,13 @@ export interface RuleContext {
   readonly settings: { readonly aclPubsubDefault: 'allchannels' | 'resetchannels' };
 }
 
-/** What V8 takes for a selector without rules, and for a rule about commands. */
-const SELECTOR_BYTES = 576;
+/** What V8 takes for a selector, for command rules of its own, and for each of those. */
+const SELECTOR_BYTES = 160;
+const RULES_BYTES = 416;
 const RULE_BYTES = 64;
+/** The most kinds of command rules that are shared, and their greatest length as text. */
+const MAX_SHARED = 256;
+const MAX_SHARED_LENGTH = 1024;
 
 /** Commands, with the keys and channels that they may touch. A request must fit one whole. */
 export class Selector {
@@ -19,6 +23,7 @@ export class Selector {
     readonly commands: CommandRules,
     readonly keys: Patterns,
     readonly channels: Patterns,
+    private readonly sharesCommands = false,
   ) {}
 
   static blank({ settings }: RuleContext): Selector {
@@ -34,7 +39,19 @@ export class Selector {
   /** An estimate of its memory. */
   get bytes(): number {
     const own = SELECTOR_BYTES + this.keys.bytes + this.channels.bytes;
-    return this.commands.describe().reduce((sum, rule) => sum + RULE_BYTES + rule.length, own);
+    if (this.sharesCommands) return own;
+    const rules = this.commands.describe();
+    return rules.reduce((sum, rule) => sum + RULE_BYTES + rule.length, own + RULES_BYTES);
+  }
+
+  /** The same, with command rules that others have too. Only its clone may take further rules. */
+  sharing(shared: Map<string, CommandRules>): Selector {
+    const text = this.commands.describe().join(' ');
+    if (!shared.has(text)) {
+      if (shared.size === MAX_SHARED || text.length > MAX_SHARED_LENGTH) return this;
+      shared.set(text, this.commands);
+    }
+    return new Selector(shared.get(text)!, this.keys, this.channels, true);
   }
 
   clone(): Selector {

@@ -102,7 +102,7 @@ export function userCommands(users: Users, heapGuard: HeapGuard): CommandSpec[] 
       reply.set(rights.flags.length);
       for (const flag of rights.flags) reply.bulkText(flag);
       reply.bulkText('passwords');
-      replyTexts(reply, [...rights.hashes]);
+      replyTexts(reply, rights.hashes);
       replySelector(reply, root);
       reply.bulkText('selectors');
       reply.array(others.length);

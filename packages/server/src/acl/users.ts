@@ -34,7 +34,12 @@ export class Users {
     private readonly parts: CoreParts<'commands' | 'config' | 'stats' | 'ledger' | 'heapGuard'>,
   ) {
     const { commands, config } = parts;
-    this.context = { commands, settings: config.values, passwords: this.passwords };
+    this.context = {
+      commands,
+      settings: config.values,
+      passwords: this.passwords,
+      sharedRules: new Map(),
+    };
     this.default = { name: DEFAULT_USER, rights: this.undeclaredDefault() };
     this.add(this.default);
     this.followRequirepass();

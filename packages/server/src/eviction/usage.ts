@@ -2,7 +2,7 @@ import type { Connection } from '../clients/connection.ts';
 import type { CoreParts } from '../core.ts';
 
 /** The objects of an idle connection on V8's heap. */
-const CONNECTION_BYTES = 1536;
+const CONNECTION_BYTES = 2048;
 /** Room for the places of a few arguments is among those objects. */
 const INLINE_BOUNDS_BYTES = 64;
 

@@ -10,7 +10,7 @@ const MAX_ARGUMENTS = 32;
 const MAX_ARGUMENT_BYTES = 128;
 const MAX_ENTRIES = 100_000;
 /** What V8 takes for an entry and for each word, beside their text. */
-const ENTRY_BYTES = 256;
+const ENTRY_BYTES = 200;
 const WORD_BYTES = 32;
 
 export interface Entry {
