@@ -22,7 +22,7 @@ export { AS_TEXT, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
 export * from './errors.ts';
 export { Evictor, type EvictionRule } from './evictor.ts';
 export { Keyspace } from './keyspace.ts';
-export { NO_REF, type Ref } from './memory/address.ts';
+export { NO_REF, offsetOf, type Ref } from './memory/address.ts';
 export { Prefetcher } from './prefetcher.ts';
 export type { Random } from './random.ts';
 export type { NameRef } from './relation/records.ts';

@@ -1,7 +1,7 @@
 // Adds to stock Lua 5.1 what a sandbox cannot add from outside, or only at a cost to every script:
 // read-only tables, a bounded pattern matcher, a parser that knows no bytecode, 64-bit integer
-// arguments, a memory that the host sizes, and a faster allocator. Each check calls `LuaState.guard`
-// when it trips.
+// arguments, a memory that the host sizes, a faster allocator, and the mends that the README lists
+// under "Advisories". Each check calls `LuaState.guard` when it trips.
 import { createHash } from 'node:crypto';
 import { cachingAllocator } from './caching-allocator.js';
 import {
@@ -23,10 +23,15 @@ const FUNCTION = {
   lua_tointeger: 48,
   lua_setmetatable: 78,
   l_alloc: 132,
+  luaD_growstack: 234,
+  luaD_precall: 236,
   f_parser: 243,
+  luaY_parser: 363,
+  luaS_newlstr: 389,
   match: 402,
   luaH_set: 418,
   luaH_setnum: 419,
+  strlen: 507,
 };
 const GUARD_SLOT = 177;
 const GUARD_TYPE = 1;
@@ -80,6 +85,37 @@ function wideToInteger(original) {
   ].flat();
 }
 
+/** Only the parser holds a chunk's name at first, and `load`'s reader can collect garbage then. */
+function parseWithNameOnStack(original) {
+  const [thread, input, buffer, name, spare] = [0, 1, 2, 3, 4].map(local);
+  const top = load(thread, 8);
+  const moveTop = (by) => store(thread, add(top, constant(by)), 8);
+  const isFull = greater(add(top, constant(32)), load(thread, 28));
+  return [
+    when(isFull, call(FUNCTION.luaD_growstack, thread, constant(1))),
+    op.setLocal(4, call(FUNCTION.luaS_newlstr, thread, name, call(FUNCTION.strlen, name))),
+    store(top, spare),
+    store(top, constant(4), 8),
+    moveTop(16),
+    call(original, thread, input, buffer, name),
+    moveTop(-16),
+  ].flat();
+}
+
+/** A vararg function's frame begins above its parameters, so a call needs room for both. */
+function reserveParameters(functions) {
+  const PROTOTYPE = 11;
+  const frameSize = loadByte(op.teeLocal(PROTOTYPE, []), 75);
+  const withParameters = add(frameSize, loadByte(local(PROTOTYPE), 73));
+  functions.replace(FUNCTION.luaD_precall, frameSize, withParameters);
+}
+
+/** Stock Lua hashes at most 32 bytes of a string, so long ones that look alike share one chain. */
+function hashEveryByte(functions) {
+  const skipped = op.shiftRight(local(2), constant(5));
+  functions.replace(FUNCTION.luaS_newlstr, skipped, constant(0));
+}
+
 class Functions {
   constructor(sections) {
     this.types = new Reader(sections.get(Section.function)).list((reader) => reader.number());
@@ -102,12 +138,15 @@ class Functions {
     this.bodies[own] = [...list([[2, 0x7f]]), ...makeCode(moved), ...op.end];
   }
 
-  /** Changes the one-byte constant in a function's only equality test against `from`. */
-  changeComparison(index, from, to) {
+  /** Replaces instructions that a function has exactly once. */
+  replace(index, from, to) {
     const body = this.bodies[index - IMPORTED_FUNCTIONS];
-    const at = Buffer.from(body).indexOf(Buffer.from(equal([], constant(from))));
-    if (at < 0) throw new Error(`Function ${index} does not compare with ${from}`);
-    body.splice(at, 2, ...constant(to));
+    const [bytes, wanted] = [Buffer.from(body), Buffer.from(from)];
+    const at = bytes.indexOf(wanted);
+    if (at < 0 || at !== bytes.lastIndexOf(wanted)) {
+      throw new Error(`Function ${index} does not have ${wanted.toString('hex')} exactly once`);
+    }
+    body.splice(at, from.length, ...to);
   }
 
   writeTo(sections) {
@@ -144,7 +183,10 @@ export function patchWasm(module) {
   functions.wrap(FUNCTION.lua_tointeger, wideToInteger);
   functions.wrap(FUNCTION.l_alloc, cachingAllocator);
   // Bytecode is known by its first byte, 27. No byte is -2.
-  functions.changeComparison(FUNCTION.f_parser, 27, -2);
+  functions.replace(FUNCTION.f_parser, equal([], constant(27)), equal([], constant(-2)));
+  functions.wrap(FUNCTION.luaY_parser, parseWithNameOnStack);
+  reserveParameters(functions);
+  hashEveryByte(functions);
   functions.writeTo(sections);
   importMemory(sections);
   return writeSections(sections);

@@ -70,6 +70,7 @@ export function writeSections(sections) {
 export const op = {
   local: (index) => [0x20, index],
   setLocal: (index, value) => [...value, 0x21, index],
+  teeLocal: (index, value) => [...value, 0x22, index],
   constant: (value) => [0x41, ...signed(value)],
   load: (address, offset = 0) => [...address, 0x28, 2, ...unsigned(offset)],
   loadByte: (address, offset) => [...address, 0x2d, 0, ...unsigned(offset)],
@@ -79,6 +80,7 @@ export const op = {
   below: (a, b) => [...a, ...b, 0x49],
   add: (a, b) => [...a, ...b, 0x6a],
   and: (a, b) => [...a, ...b, 0x71],
+  shiftRight: (a, b) => [...a, ...b, 0x76],
   when: (condition, then) => [...condition, 0x04, 0x40, ...then, 0x0b],
   return: (value) => [...value, 0x0f],
   drop: (value) => [...value, 0x1a],

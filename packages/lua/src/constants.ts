@@ -39,5 +39,7 @@ export type LuaStatus = (typeof LuaStatus)[keyof typeof LuaStatus];
 /** Pseudo-indices, which stand for a table wherever a stack index is taken. */
 export const REGISTRY = -10000;
 export const GLOBALS = -10002;
+/** The most of a script's string that a message quotes, which keeps it small on V8's heap. */
+export const MAX_QUOTED_BYTES = 65536;
 /** As a count of results: all of them. */
 export const ALL_RESULTS = -1;

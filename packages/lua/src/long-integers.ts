@@ -4,7 +4,9 @@ import { toInt64, toUint64 } from './casts.ts';
 import { LuaType } from './constants.ts';
 import type { HostFunction, LuaState } from './state.ts';
 
-const DIRECTIVE = /%(?:%|([-+ #0]{0,5})(\d{0,2})(?:\.(\d{0,2}))?([^]?))/g;
+const DIRECTIVE = /^%([-+ #0]{0,5})(\d{0,2})(?:\.(\d{0,2}))?([^]?)/;
+const LONGEST_DIRECTIVE = 12;
+const PERCENT = 0x25;
 const RADIX: Record<string, number | undefined> = { d: 10, i: 10, u: 10, o: 8, x: 16, X: 16 };
 const PERCENT_D = 0x2564;
 const UINT64_MAX = 2n ** 64n - 1n;
@@ -14,25 +16,38 @@ export function formatWide(format: HostFunction): HostFunction {
   return (state) => {
     if (formatPlainInteger(state)) return 1;
     if (state.type(1) !== LuaType.String || !hasWideArgument(state)) return format(state);
-    let index = 1;
-    const rewrite = (
-      directive: string,
-      flags: string | undefined,
-      width: string,
-      precision: string | undefined,
-      conversion: string,
-    ): string => {
-      if (flags === undefined) return directive;
-      if (!isWide(state, ++index) || RADIX[conversion] === undefined) return directive;
-      const digits = precision === undefined ? undefined : Number(precision);
-      state.pushString(formatInteger(state.toNumber(index), flags, +width, digits, conversion));
-      state.replace(index);
-      return '%s';
-    };
-    state.pushString(state.toString(1).replace(DIRECTIVE, rewrite));
-    state.replace(1);
+    formatWideArguments(state);
     return format(state);
   };
+}
+
+/** It works on bytes, since a format may be larger than V8's heap. */
+function formatWideArguments(state: LuaState): void {
+  const format = state.memory.copyOut(state.toSpan(1));
+  const top = state.getTop();
+  // `%s` is no longer than what it replaces, so the new format is written over the old one.
+  let [read, written, at] = [0, 0, 0];
+  for (let index = 2; index <= top && at < format.length;) {
+    if (format[at] !== PERCENT) at++;
+    else if (format[at + 1] === PERCENT) at += 2;
+    else {
+      const text = format.toString('latin1', at, at + LONGEST_DIRECTIVE);
+      const [directive, flags, width, precision, conversion] = DIRECTIVE.exec(text)!;
+      if (isWide(state, index) && RADIX[conversion] !== undefined) {
+        const digits = precision === undefined ? undefined : Number(precision);
+        state.pushString(formatInteger(state.toNumber(index), flags, +width, digits, conversion));
+        state.replace(index);
+        written += format.copy(format, written, read, at);
+        written += format.write('%s', written, 'latin1');
+        read = at + directive.length;
+      }
+      at += directive.length;
+      index++;
+    }
+  }
+  written += format.copy(format, written, read);
+  state.pushBytes(new DataView(format.buffer), format.byteOffset, written);
+  state.replace(1);
 }
 
 /** `("%d"):format(n)` is how scripts print ids and timestamps, so it skips the general way. */

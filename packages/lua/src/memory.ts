@@ -8,6 +8,17 @@ const MAX_MEMORY = 2047 * 2 ** 20;
 /** Up to here a loop copies faster than a call into the runtime. */
 const SHORT_COPY = 64;
 
+/** V8 sets about 10 GB of addresses aside around each memory, unless it is told to check bounds. */
+export class AddressSpaceError extends RangeError {
+  constructor(cause: unknown) {
+    super(
+      'Lua cannot reserve its memory. If address space is limited (ulimit -v), raise the limit ' +
+        'or start Node with --disable-wasm-trap-handler, which NODE_OPTIONS may hold too',
+      { cause },
+    );
+  }
+}
+
 /**
  * An interpreter's memory, by address. It grows on demand, since Windows charges for all of it
  * whether it is used or not. Any call into Lua may make it grow, which ends every view of it. So
@@ -29,7 +40,12 @@ export class Memory {
     }
     this.maxPages = Math.floor(limit / PAGE);
     const pages = { initial: MIN_MEMORY / PAGE, maximum: this.maxPages };
-    this.instance = this.memory = new (wasm().Memory)(pages);
+    try {
+      this.instance = this.memory = new (wasm().Memory)(pages);
+    } catch (error) {
+      // By name, since a test runner's sandbox has a `RangeError` of its own.
+      throw (error as Error).name === 'RangeError' ? new AddressSpaceError(error) : error;
+    }
     this.makeViews();
   }
 

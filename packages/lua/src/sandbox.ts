@@ -1,4 +1,5 @@
-import { GLOBALS } from './constants.ts';
+import { GLOBALS, MAX_QUOTED_BYTES } from './constants.ts';
+import { Environments } from './environments.ts';
 import { MARK_FINALIZED, OBJECT_MARKS } from './layout.ts';
 import { openRedisLibraries } from './libraries/index.ts';
 import { formatWide, toNumberWide } from './long-integers.ts';
@@ -14,6 +15,8 @@ export interface SandboxOptions {
 
 /** A state with the libraries of a Redis script, all read-only. Add more with `setLibrary`. */
 export class Sandbox extends LuaState {
+  readonly environments = new Environments(this);
+
   private readonly random = new Random();
 
   constructor(memoryLimit: number) {
@@ -33,6 +36,10 @@ export class Sandbox extends LuaState {
     this.lock();
   }
 
+  protected override afterScript(): void {
+    this.environments.restore();
+  }
+
   private adaptBase(): void {
     for (const name of ['dofile', 'loadfile', 'print']) {
       this.pushNil();
@@ -40,6 +47,7 @@ export class Sandbox extends LuaState {
     }
     this.pushValue(GLOBALS);
     this.wrap('tonumber', toNumberWide);
+    this.wrap('setfenv', (setfenv) => this.environments.watch(setfenv));
     this.pop();
 
     // A finalizer would run without the interrupt hook, in the middle of some later script. Only
@@ -101,7 +109,7 @@ function refuseUnknownGlobal(state: LuaState): never {
     state.error('Second argument to luaProtectedTableError must be a string or number');
   }
   return state.error(
-    `Script attempted to access nonexistent global variable '${state.toString(2)}'`,
+    `Script attempted to access nonexistent global variable '${state.toString(2, MAX_QUOTED_BYTES)}'`,
   );
 }
 

@@ -190,12 +190,12 @@ export abstract class LuaStack {
     return true;
   }
 
-  /** As `toSpan`, but a latin1 string. */
-  toString(index: number): string {
+  /** As `toSpan`, but a latin1 string of at most `limit` bytes. */
+  toString(index: number, limit = Infinity): string {
     const start = this.c.lua_tolstring(this.thread, index, 0);
     if (start === 0) return '';
     const length = this.memory.word(start - STRING_BYTES + STRING_LENGTH);
-    return this.memory.text(start, length);
+    return this.memory.text(start, Math.min(length, limit));
   }
 
   /** The identity of a table, function or thread, or the value of a light userdata. */

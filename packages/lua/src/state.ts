@@ -1,15 +1,17 @@
-import { LuaStatus, LuaType, type Slice, type Span } from './constants.ts';
+import { LuaStatus, LuaType, MAX_QUOTED_BYTES, type Slice, type Span } from './constants.ts';
 import {
   CALL_FUNCTION,
   CLOSURE_C_FUNCTION,
   DEBUG_LINE,
   DEBUG_SIZE,
   DEBUG_SOURCE,
+  SHARED_BYTES,
   THREAD_ALLOW_HOOK,
   THREAD_CALL,
   THREAD_ERROR_HANDLER,
   THREAD_GLOBALS,
   THREAD_HOOK_COUNTDOWN,
+  THREAD_SHARED,
 } from './layout.ts';
 import { LuaTables } from './tables.ts';
 
@@ -30,7 +32,7 @@ export interface CallSite {
 const INTERRUPT_INSTRUCTIONS = 100_000;
 const INTERRUPT_PROTECTED_CALLS = 64;
 const HOOK_ON_COUNT = 8;
-const GC = { collect: 2, kilobytes: 3, remainder: 4, step: 5 };
+const GC = { collect: 2, step: 5 };
 
 /** Why the code that `scripts/patch-wasm.js` adds calls the host. */
 const Guard = { Readonly: 0, MatchTooDeep: 1, MatchProgress: 2, WideInteger: 3 };
@@ -98,14 +100,10 @@ export class LuaState extends LuaTables {
   load(source: Slice | string, chunkName: string): LuaStatus {
     this.refuseIfBroken();
     try {
-      if (typeof source === 'string') this.pushString(source);
-      else this.pushSlice(source);
       this.pushString(chunkName);
-      const name = this.toSpan(-1).start;
-      const { start, length } = this.toSpan(-2);
-      const status = this.c.luaL_loadbuffer(this.thread, start, length, name) as LuaStatus;
-      this.replace(-3);
-      this.pop();
+      const status = this.compile(source, this.toSpan(-1).start);
+      this.replace(-2);
+      if (this.depth === 0 && this.machine.takeMemoryShortage()) this.collectGarbage();
       return status;
     } catch (thrown) {
       if (this.depth === 0) this.broken = true;
@@ -140,6 +138,7 @@ export class LuaState extends LuaTables {
       this.protectedCalls = 0;
       // `setfenv(0, t)` must not outlast the script. The sandbox keeps the real globals alive.
       memory.setWord(thread + THREAD_GLOBALS, globals);
+      this.afterScript();
       // Lua 5.1 does not collect when an allocation fails, and the script may have caught that.
       if (this.machine.takeMemoryShortage()) this.collectGarbage();
     }
@@ -185,9 +184,9 @@ export class LuaState extends LuaTables {
     return this.toSpan(index);
   }
 
-  checkString(index: number): string {
+  checkString(index: number, limit?: number): string {
     this.checkSpan(index);
-    return this.toString(index);
+    return this.toString(index, limit);
   }
 
   /** Level 0 is the running function, 1 its caller, and so on. */
@@ -198,8 +197,17 @@ export class LuaState extends LuaTables {
     c.lua_getinfo(thread, this.toSpan(-1).start, debug);
     this.pop();
     const start = memory.word(debug + DEBUG_SOURCE);
-    const source = memory.text(start, memory.lengthToZero(start));
+    const source = memory.text(start, Math.min(memory.lengthToZero(start), MAX_QUOTED_BYTES));
     return { source, line: memory.word(debug + DEBUG_LINE) };
+  }
+
+  /** Pushes the function that runs at a level, or nil. */
+  pushCaller(level: number): void {
+    const { c, thread, debug } = this;
+    if (c.lua_getstack(thread, level, debug) === 0) return this.pushNil();
+    this.pushString('f');
+    c.lua_getinfo(thread, this.toSpan(-1).start, debug);
+    this.replace(-2);
   }
 
   /** Runs a full collection, and restarts the collector if a script stopped it. */
@@ -213,9 +221,12 @@ export class LuaState extends LuaTables {
 
   /** Bytes in Lua's objects, garbage included. */
   memoryUsed(): number {
-    const { c, thread } = this;
-    return c.lua_gc(thread, GC.kilobytes, 0) * 1024 + c.lua_gc(thread, GC.remainder, 0);
+    const { memory } = this;
+    return memory.word(memory.word(this.thread + THREAD_SHARED) + SHARED_BYTES);
   }
+
+  /** Runs as the outermost protected call ends. It may neither raise an error nor allocate. */
+  protected afterScript(): void {}
 
   /** Each coroutine counts its own instructions, so many short ones would never reach the hook. */
   protected onProtectedCall(thread: number): void {
@@ -225,6 +236,22 @@ export class LuaState extends LuaTables {
     ) {
       this.memory.setWord(thread + THREAD_HOOK_COUNTDOWN, 1);
     }
+  }
+
+  /** The source is no Lua string, which would be hashed and then lie about as garbage. */
+  private compile(source: Slice | string, name: number): LuaStatus {
+    const { c, memory } = this;
+    const { length } = source;
+    const at = length < 2 ** 31 - 1 ? c.malloc(length + 1) : 0;
+    if (at === 0) {
+      this.pushString('not enough memory');
+      return LuaStatus.OutOfMemory;
+    }
+    if (typeof source === 'string') memory.writeText(at, source);
+    else memory.copyIn(at, source.view, source.start, length);
+    const status = c.luaL_loadbuffer(this.thread, at, length, name) as LuaStatus;
+    c.free(at);
+    return status;
   }
 
   private refuseIfBroken(): void {

@@ -26,6 +26,8 @@ const MINUS = 0x2d;
 const ZERO = 0x30;
 const LOWER_CASE = 0x20;
 const EXACT_DIGITS = 15;
+/** A number is read on V8's heap. */
+const LONGEST_NUMBER = 65536;
 
 const UNESCAPED: ReadonlyMap<number, number> = new Map(
   Object.entries({
@@ -129,6 +131,7 @@ export class JsonScanner {
   private anyNumber(): Token {
     let end = this.start;
     while (mayContinueNumber(this.at(end))) end++;
+    if (end - this.start > LONGEST_NUMBER) return 'invalid number';
     const candidate = this.text(end);
     if (!this.lenientNumbers && LENIENT_NUMBER.test(candidate)) return 'invalid number';
 

@@ -1,4 +1,4 @@
-import { GLOBALS, LuaType } from '../constants.ts';
+import { GLOBALS, LuaType, MAX_QUOTED_BYTES } from '../constants.ts';
 import type { HostFunction, LuaState } from '../state.ts';
 
 /**
@@ -74,7 +74,7 @@ function checkValue(state: LuaState, index: number, { words = [], range }: Setti
     return state.argError(1, `expected integer between ${range[0]} and ${range[1]}`);
   }
   if (state.type(index) === LuaType.Boolean) return Number(state.toBoolean(index));
-  const [word] = state.checkString(index).split('\0', 1);
+  const [word] = state.checkString(index, MAX_QUOTED_BYTES).split('\0', 1);
   if (!words.includes(word)) state.argError(index, `invalid option '${word}'`);
   return words.indexOf(word);
 }

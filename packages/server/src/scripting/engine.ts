@@ -1,18 +1,29 @@
+import type { Ref, Slice } from '@tiny-redis/keyspace/internal';
+import { AddressSpaceError } from '@tiny-redis/lua/internal';
 import type { Client } from '../clients/client.ts';
 import { CommandError, OutputLimitError } from '../dispatch/errors.ts';
-import type { Compiled } from './compiled.ts';
-import type { Registration } from './functions/registration.ts';
-import type { Run } from './run.ts';
+import type { Ledger } from '../ledger.ts';
+import type { Register } from './functions/registration.ts';
+import { Field, type Records } from './records.ts';
+import { StoredRun, type Run } from './run.ts';
 import { Vm, type VmParts } from './vm.ts';
+
+/** Compiled scripts may fill this part of a VM. Then it starts anew, to leave room for running. */
+const SHARE_FOR_SCRIPTS = 1 / 4;
 
 /** Owns a VM: starts it on first use, and drops it when it is flushed or breaks. */
 export class Engine {
   private vm: Vm | undefined = undefined;
   private parts: VmParts | undefined = undefined;
-  private generations = 0;
+  /** That of the latest VM. A record that was never compiled has 0. */
+  private generation = 0;
+  private recordBytes = 0;
+  /** What the ledger has of this engine. */
+  private counted = 0;
 
   constructor(
     private readonly kind: Run['kind'],
+    private readonly ledger: Ledger,
     private readonly connect: () => VmParts,
   ) {}
 
@@ -20,32 +31,48 @@ export class Engine {
     return this.vm?.lua.memoryUsed() ?? 0;
   }
 
-  holds({ generation }: Compiled): boolean {
-    return this.vm?.generation === generation;
+  /** Brings the ledger up to date with the VM, and with the records of what it runs. */
+  count(recordBytes = this.recordBytes): void {
+    const bytes = recordBytes + this.usedMemory;
+    this.ledger.limited += bytes - this.counted;
+    this.recordBytes = recordBytes;
+    this.counted = bytes;
   }
 
-  release(compiled: Compiled): void {
-    if (this.holds(compiled)) this.vm?.lua.unref(compiled.ref);
+  /** Gives a record the code that the VM has just compiled. */
+  bind(records: Records, record: Ref, code: number): void {
+    records.set(record, Field.generation, this.generation);
+    records.set(record, Field.code, code);
+  }
+
+  holds(records: Records, record: Ref): boolean {
+    return this.vm !== undefined && records.get(record, Field.generation) === this.generation;
+  }
+
+  release(records: Records, record: Ref): void {
+    if (this.holds(records, record)) this.vm?.lua.unref(records.get(record, Field.code));
   }
 
   reset(): void {
     this.vm = undefined;
     // The last call's arguments lie in the VM's memory, and would keep it alive.
     this.parts?.script.client.args.unload();
+    this.count();
   }
 
-  compileScript(code: string): Compiled {
-    return this.withVm((vm) => ({ generation: vm.generation, ref: vm.compileScript(code) }));
+  compileScript(code: Slice): number {
+    if (this.parts && this.usedMemory > this.parts.memoryLimit * SHARE_FOR_SCRIPTS) this.reset();
+    return this.withVm((vm) => vm.compileScript(code));
   }
 
-  loadLibrary(code: string, timeoutMs: number): Registration[] {
-    return this.withVm((vm) => vm.loadLibrary(code, timeoutMs));
+  loadLibrary(code: Slice, timeoutMs: number, register: Register): void {
+    this.withVm((vm) => vm.loadLibrary(code, timeoutMs, register));
   }
 
   /** Answers the caller's request with code that the engine `holds`. */
-  run(caller: Client, { ref }: Compiled, name: string, flags: number, keyCount: number): void {
+  run(caller: Client, code: number, name: Slice, flags: number, keyCount: number): void {
     const { script, watchdog, clock } = this.parts!;
-    const run = { caller, kind: this.kind, name, flags, started: clock.elapsed, wrote: false };
+    const run = new StoredRun(caller, this.kind, name, flags, clock.elapsed);
     const { reply } = caller;
     const replied = reply.pending;
     // Its commands propagate, and the script does not.
@@ -53,23 +80,37 @@ export class Engine {
     script.begin(caller);
     watchdog.begin(run);
     try {
-      this.vm!.call(run, ref, keyCount);
+      this.vm!.call(run, code, keyCount);
     } catch (error) {
       reply.truncate(replied);
       throw this.discardVm(error);
     } finally {
       watchdog.end();
       script.end();
+      this.count();
+    }
+  }
+
+  private start(): Vm {
+    this.parts ??= this.connect();
+    try {
+      return new Vm(this.kind, this.parts);
+    } catch (error) {
+      throw error instanceof AddressSpaceError ? new CommandError(`ERR ${error.message}`) : error;
     }
   }
 
   private withVm<T>(use: (vm: Vm) => T): T {
-    this.parts ??= this.connect();
-    this.vm ??= new Vm(this.kind, ++this.generations, this.parts);
+    if (this.vm === undefined) {
+      this.vm = this.start();
+      this.generation++;
+    }
     try {
       return use(this.vm);
     } catch (error) {
       throw error instanceof CommandError ? error : this.discardVm(error);
+    } finally {
+      this.count();
     }
   }
 

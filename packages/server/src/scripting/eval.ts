@@ -1,4 +1,4 @@
-import { textOf } from '@tiny-redis/resp/internal';
+import { NO_REF, type Ref } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../clients/client.ts';
 import type { Args } from '../dispatch/args.ts';
 import { defineContainer } from '../dispatch/command-table.ts';
@@ -6,10 +6,8 @@ import { defineCommand, type CommandSpec } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
 import { commandFlags, readScriptFlags, UNDECLARED } from './flags.ts';
 import { flagsOfRun, hasFlushMode, invocationSpec, readKeyCount } from './invocation.ts';
-import type { Script, ScriptCache } from './script-cache.ts';
+import type { ScriptCache } from './script-cache.ts';
 import type { Watchdog } from './watchdog.ts';
-
-const SHEBANG = 0x2321; // #!
 
 function noScript(): CommandError {
   return new CommandError('NOSCRIPT No matching script. Please use EVAL.');
@@ -17,10 +15,8 @@ function noScript(): CommandError {
 
 /** The flags of EVAL's script, read without compiling it. */
 function flagsOfSource(args: Args): number {
-  const source = args.at(1);
-  if (source.length < 2 || source.view.getUint16(source.start) !== SHEBANG) return UNDECLARED;
   try {
-    return readScriptFlags(textOf(source));
+    return readScriptFlags(args.at(1));
   } catch {
     // The command itself reports a bad shebang.
     return UNDECLARED;
@@ -31,9 +27,8 @@ export function evalCommands(cache: ScriptCache, readOnly: boolean): CommandSpec
   const since = readOnly ? '7.0.0' : '2.6.0';
   const limit = readOnly ? ', which may not write' : '';
 
-  function run(client: Client, script: Script, keys: number): void {
-    const flags = flagsOfRun(script.flags, readOnly);
-    cache.engine.run(client, cache.codeOf(script), script.digest, flags, keys);
+  function run(client: Client, script: Ref, keys: number): void {
+    cache.run(client, script, flagsOfRun(cache.flagsOf(script), readOnly), keys);
   }
 
   const bySource = defineCommand({
@@ -43,7 +38,7 @@ export function evalCommands(cache: ScriptCache, readOnly: boolean): CommandSpec
     flagsFor: ({ args }, declared) => commandFlags(flagsOfSource(args), declared),
     run(client) {
       const keys = readKeyCount(client.args);
-      run(client, cache.load(client.args, 1), keys);
+      run(client, cache.load(client.args.at(1), 'eval'), keys);
     },
   });
 
@@ -53,14 +48,14 @@ export function evalCommands(cache: ScriptCache, readOnly: boolean): CommandSpec
     since,
     flagsFor({ args }, declared) {
       const script = cache.find(args, 1);
-      return script === undefined ? declared : commandFlags(script.flags, declared);
+      return script === NO_REF ? declared : commandFlags(cache.flagsOf(script), declared);
     },
     run(client) {
       const { args } = client;
       if (args.lengthOf(1) !== 40) throw noScript();
       const keys = readKeyCount(args);
       const script = cache.find(args, 1);
-      if (script === undefined) throw noScript();
+      if (script === NO_REF) throw noScript();
       run(client, script, keys);
     },
   });
@@ -79,7 +74,7 @@ export function scriptCommands(cache: ScriptCache, watchdog: Watchdog): CommandS
     arity: 3,
     flags: ['noscript', 'stale'],
     tips: everywhere,
-    run: ({ args, reply }) => reply.bulkText(cache.load(args, 2).digest),
+    run: ({ args, reply }) => reply.bulk(cache.digestOf(cache.load(args.at(2), 'scriptLoad'))),
   });
 
   const exists = defineCommand({
@@ -92,7 +87,7 @@ export function scriptCommands(cache: ScriptCache, watchdog: Watchdog): CommandS
     tips: ['request_policy:all_shards', 'response_policy:agg_logical_and'],
     run({ args, reply }) {
       reply.array(args.count - 2);
-      for (let i = 2; i < args.count; i++) reply.integer(cache.find(args, i) ? 1 : 0);
+      for (let i = 2; i < args.count; i++) reply.integer(cache.find(args, i) === NO_REF ? 0 : 1);
     },
   });
 

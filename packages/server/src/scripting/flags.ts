@@ -1,9 +1,15 @@
-import { splitArguments } from '@tiny-redis/resp/internal';
+import { bytesAt, type Slice } from '@tiny-redis/keyspace/internal';
+import { splitArguments, textOf } from '@tiny-redis/resp/internal';
 import { FLAG } from '../dispatch/command.ts';
 import { CommandError } from '../dispatch/errors.ts';
 
 /** What a script or function may declare about itself, in the order that FUNCTION LIST shows. */
 const FLAG_NAMES = ['no-writes', 'allow-oom', 'allow-stale', 'no-cluster', 'allow-cross-slot-keys'];
+
+const SHEBANG = 0x2321; // #!
+const LINE_FEED = 0x0a;
+/** The line is split into words on V8's heap. */
+export const MAX_SHEBANG_BYTES = 65536;
 
 export const NO_WRITES = 1 << 0;
 export const ALLOW_OOM = 1 << 1;
@@ -31,21 +37,33 @@ export function commandFlags(script: number, declared: number): number {
   return flags;
 }
 
-/** The words of a source's first line, or undefined if its quotes do not match. */
-export function shebangWords(source: string): string[] | undefined {
-  return splitArguments(source.slice(0, source.indexOf('\n')));
+export function hasShebang({ view, start, length }: Slice): boolean {
+  return length >= 2 && view.getUint16(start) === SHEBANG;
+}
+
+function firstLineEnd({ view, start, length }: Slice): number {
+  return bytesAt(view, start, length).indexOf(LINE_FEED);
+}
+
+/** A source's first line, or undefined if that does not end within `limit` bytes. */
+export function shebangOf(source: Slice, limit: number): string | undefined {
+  const length = firstLineEnd(source);
+  if (length < 0 || length > limit) return undefined;
+  return textOf({ view: source.view, start: source.start, length });
 }
 
 /** The Lua in a source. The shebang's line end stays, so that lines keep their numbers. */
-export function withoutShebang(source: string): string {
-  return source.startsWith('#!') ? source.slice(source.indexOf('\n')) : source;
+export function withoutShebang(source: Slice): Slice {
+  const skipped = hasShebang(source) ? firstLineEnd(source) : 0;
+  return { view: source.view, start: source.start + skipped, length: source.length - skipped };
 }
 
 /** Reads the `#!lua flags=a,b` that an EVAL script may begin with. */
-export function readScriptFlags(source: string): number {
-  if (!source.startsWith('#!')) return UNDECLARED;
-  if (!source.includes('\n')) throw new CommandError('ERR Invalid script shebang');
-  const words = shebangWords(source);
+export function readScriptFlags(source: Slice): number {
+  if (!hasShebang(source)) return UNDECLARED;
+  const shebang = shebangOf(source, MAX_SHEBANG_BYTES);
+  if (shebang === undefined) throw new CommandError('ERR Invalid script shebang');
+  const words = splitArguments(shebang);
   if (words === undefined) throw new CommandError('ERR Invalid engine in script shebang');
   const [engine, ...options] = words;
   if (engine !== '#!lua') {

@@ -1,3 +1,4 @@
+import { sliceOf } from '@tiny-redis/resp/internal';
 import type { CoreParts } from '../core.ts';
 import type { DebugSubcommands } from '../debug/subcommands.ts';
 import { humanBytes, type Fields } from '../metrics/info.ts';
@@ -6,6 +7,7 @@ import { evalCommands, scriptCommands } from './eval.ts';
 import { fcallCommand, functionCommands } from './functions/commands.ts';
 import { Libraries } from './functions/libraries.ts';
 import { functionReports } from './functions/reports.ts';
+import { vmMemoryLimit } from './memory-limit.ts';
 import { ScriptCache } from './script-cache.ts';
 import { ScriptClient, type ScriptClientParts } from './script-client.ts';
 import { Sha1 } from './sha1.ts';
@@ -23,8 +25,6 @@ export interface StoredLibraries {
 function memoryFields(cache: ScriptCache, libraries: Libraries): Fields {
   const evalVm = cache.engine.usedMemory;
   const functionVm = libraries.engine.usedMemory;
-  const { all } = libraries;
-  const librarySources = all.reduce((sum, { source }) => sum + source.length, 0);
   return {
     used_memory_lua: evalVm,
     used_memory_vm_eval: evalVm,
@@ -32,30 +32,32 @@ function memoryFields(cache: ScriptCache, libraries: Libraries): Fields {
     used_memory_scripts_eval: cache.bytes,
     number_of_cached_scripts: cache.count,
     number_of_functions: libraries.functionCount,
-    number_of_libraries: all.length,
+    number_of_libraries: libraries.count,
     used_memory_vm_functions: functionVm,
     used_memory_vm_total: evalVm + functionVm,
     used_memory_vm_total_human: humanBytes(evalVm + functionVm),
-    used_memory_functions: librarySources,
-    used_memory_scripts: cache.bytes + librarySources,
-    used_memory_scripts_human: humanBytes(cache.bytes + librarySources),
+    used_memory_functions: libraries.bytes,
+    used_memory_scripts: cache.bytes + libraries.bytes,
+    used_memory_scripts_human: humanBytes(cache.bytes + libraries.bytes),
   };
 }
 
 export function addScripting(
-  parts: CoreParts<'info' | 'keyspace'> & ScriptClientParts & WatchdogParts,
+  parts: CoreParts<'info' | 'keyspace' | 'ledger' | 'stats'> & ScriptClientParts & WatchdogParts,
   debug: DebugSubcommands,
 ): StoredLibraries {
   const watchdog = new Watchdog(parts);
   const sha1 = new Sha1();
   const options = { allowNoScript: false };
-  const { clock, dispatcher, log } = parts;
+  const { clock, dispatcher, ledger, log } = parts;
   const connect = (): VmParts => {
-    return { clock, dispatcher, log, watchdog, sha1, script: new ScriptClient(parts, options) };
+    const script = new ScriptClient(parts, options);
+    const memoryLimit = vmMemoryLimit(parts.ownsThread);
+    return { clock, dispatcher, log, watchdog, sha1, script, memoryLimit };
   };
   // Scripts and functions have a VM each, so that flushing one kind frees all that it held.
-  const cache = new ScriptCache(new Engine('SCRIPT', connect), sha1);
-  const libraries = new Libraries(new Engine('FUNCTION', connect));
+  const cache = new ScriptCache(new Engine('SCRIPT', ledger, connect), sha1);
+  const libraries = new Libraries(new Engine('FUNCTION', ledger, connect));
 
   parts.commands.add('scripting', [
     ...evalCommands(cache, false),
@@ -67,6 +69,8 @@ export function addScripting(
     ...functionReports(libraries, watchdog, parts),
   ]);
   parts.info.add('Memory', () => memoryFields(cache, libraries));
+  parts.info.add('Stats', () => ({ evicted_scripts: cache.evicted }));
+  parts.stats.onReset.add(() => (cache.evicted = 0));
   debug.add({
     name: 'set-disable-deny-scripts',
     summary: 'With 1, lets scripts send the commands that are marked noscript.',
@@ -79,9 +83,9 @@ export function addScripting(
   });
 
   return {
-    sources: () => libraries.all.map(({ source }) => source),
+    sources: () => libraries.sources(),
     load: (source, replace) =>
-      void libraries.load([source], replace ? 'replace' : 'append', Infinity),
+      libraries.load([sliceOf(source)], { policy: replace ? 'replace' : 'append', trusted: true }),
     flush: () => libraries.flush(),
   };
 }

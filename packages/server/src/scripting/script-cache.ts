@@ -1,87 +1,121 @@
-import { equalSlices, type Slice } from '@tiny-redis/keyspace/internal';
-import { sliceOf } from '@tiny-redis/resp/internal';
-import { toLowerCase, type Args } from '../dispatch/args.ts';
-import type { Compiled } from './compiled.ts';
+import { NO_REF, newSlice, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
+import type { Client } from '../clients/client.ts';
+import type { Args } from '../dispatch/args.ts';
 import type { Engine } from './engine.ts';
 import { readScriptFlags, withoutShebang } from './flags.ts';
+import { Field, RecordIndex, RecordList, Records } from './records.ts';
 import type { Sha1 } from './sha1.ts';
 
 const DIGEST_LENGTH = 40;
-/** So many digits of a digest choose its chain. */
-const KEY_DIGITS = 8;
+/** How many of EVAL's scripts stay, as in Redis. */
+const MAX_EVICTABLE = 500;
+/** A script's `Field.owner`. */
+const Owner = { scriptLoad: 0, eval: 1 };
 
-export interface Script {
-  readonly digest: string;
-  readonly digestBytes: Slice;
-  readonly source: string;
-  readonly flags: number;
-  compiled: Compiled;
-  /** Another script whose digest begins alike. */
-  readonly next: Script | undefined;
+/** A record's key is a script's digest, and its value the source. */
+class Scripts {
+  readonly records = new Records();
+  readonly byDigest = new RecordIndex(this.records);
+  /** Those that only EVAL has sent, the least recently used first. */
+  readonly evictable = new RecordList(this.records);
 }
 
-function mix(key: number, byte: number): number {
-  return (key * 37 + byte) & 0xffffff;
-}
-
-/** The scripts that EVAL and SCRIPT LOAD have seen, each compiled once. */
+/** The scripts that EVAL and SCRIPT LOAD have seen. A script is a `Ref`, good until the next load. */
 export class ScriptCache {
-  count = 0;
-  bytes = 0;
+  evicted = 0;
 
-  /** Keyed by a number, so that EVALSHA makes no string. */
-  private readonly chains = new Map<number, Script>();
+  private scripts: Scripts | undefined = undefined;
+  private digest: Slice | undefined = undefined;
 
   constructor(
     readonly engine: Engine,
     private readonly sha1: Sha1,
   ) {}
 
-  /** The script whose digest an argument is, in either case. */
-  find(args: Args, index: number): Script | undefined {
-    if (args.lengthOf(index) !== DIGEST_LENGTH) return undefined;
-    const start = args.startOf(index);
-    let key = 0;
-    for (let i = 0; i < KEY_DIGITS; i++) key = mix(key, toLowerCase(args.view.getUint8(start + i)));
-    let script = this.chains.get(key);
-    for (; script !== undefined; script = script.next) {
-      // Clients send it in lower case, which can be compared a word at a time.
-      if (equalSlices(args.at(index), script.digestBytes) || args.is(index, script.digest)) break;
+  get count(): number {
+    return this.scripts?.byDigest.size ?? 0;
+  }
+
+  get bytes(): number {
+    return this.scripts?.records.bytes ?? 0;
+  }
+
+  /** The script whose digest an argument is, in either case, or `NO_REF`. */
+  find(args: Args, index: number): Ref {
+    if (args.lengthOf(index) !== DIGEST_LENGTH) return NO_REF;
+    return this.scripts?.byDigest.findInAnyCase(args.at(index)) ?? NO_REF;
+  }
+
+  flagsOf(script: Ref): number {
+    return this.scripts!.records.get(script, Field.flags);
+  }
+
+  digestOf(script: Ref): Slice {
+    return this.scripts!.records.keyOf(script);
+  }
+
+  /** The script with this source. A new one is compiled, and kept until it is flushed or evicted. */
+  load(source: Slice, sender: keyof typeof Owner): Ref {
+    const digest = this.digestFor(source);
+    const known = this.scripts?.byDigest.find(digest) ?? NO_REF;
+    if (known === NO_REF) return this.add(digest, source, Owner[sender]);
+    const { records, evictable } = this.scripts!;
+    if (sender === 'scriptLoad' && records.get(known, Field.owner) === Owner.eval) {
+      evictable.remove(known);
+      records.set(known, Field.owner, Owner.scriptLoad);
     }
-    return script;
+    return known;
   }
 
-  /** The script whose source an argument is. A new one is compiled and kept. */
-  load(args: Args, index: number): Script {
-    const digest = this.sha1.hex(args.at(index));
-    let key = 0;
-    for (let i = 0; i < KEY_DIGITS; i++) key = mix(key, digest.charCodeAt(i));
-    const next = this.chains.get(key);
-    for (let known = next; known; known = known.next) if (known.digest === digest) return known;
-
-    const source = args.text(index);
-    const flags = readScriptFlags(source);
-    const compiled = this.compile(source);
-    const script = { digest, digestBytes: sliceOf(digest), source, flags, compiled, next };
-    this.chains.set(key, script);
-    this.count++;
-    this.bytes += source.length + DIGEST_LENGTH;
-    return script;
-  }
-
-  /** Compiles the script again if the VM that held it has been replaced. */
-  codeOf(script: Script): Compiled {
-    if (!this.engine.holds(script.compiled)) script.compiled = this.compile(script.source);
-    return script.compiled;
+  /** Answers the caller's request. */
+  run(caller: Client, script: Ref, flags: number, keyCount: number): void {
+    const { engine } = this;
+    const { records, evictable } = this.scripts!;
+    if (script !== evictable.last && records.get(script, Field.owner) === Owner.eval) {
+      evictable.remove(script);
+      evictable.add(script);
+    }
+    if (!engine.holds(records, script)) {
+      engine.bind(records, script, engine.compileScript(withoutShebang(records.valueOf(script))));
+    }
+    engine.run(caller, records.get(script, Field.code), records.keyOf(script), flags, keyCount);
   }
 
   flush(): void {
-    this.chains.clear();
-    this.count = this.bytes = 0;
+    this.scripts = undefined;
     this.engine.reset();
+    this.engine.count(0);
   }
 
-  private compile(source: string): Compiled {
-    return this.engine.compileScript(withoutShebang(source));
+  private digestFor(source: Slice): Slice {
+    const hex = this.sha1.hex(source);
+    const digest = (this.digest ??= newSlice(DIGEST_LENGTH));
+    for (let i = 0; i < DIGEST_LENGTH; i++) digest.view.setUint8(i, hex.charCodeAt(i));
+    return digest;
+  }
+
+  private add(digest: Slice, source: Slice, owner: number): Ref {
+    const { engine } = this;
+    const flags = readScriptFlags(source);
+    const code = engine.compileScript(withoutShebang(source));
+    const scripts = (this.scripts ??= new Scripts());
+    const { records, byDigest, evictable } = scripts;
+    const script = byDigest.create(digest, source);
+    engine.bind(records, script, code);
+    records.set(script, Field.flags, flags);
+    records.set(script, Field.owner, owner);
+    if (owner === Owner.eval) evictable.add(script);
+    if (evictable.size > MAX_EVICTABLE) this.evictOldest(scripts);
+    engine.count(records.bytes);
+    return script;
+  }
+
+  private evictOldest({ records, byDigest, evictable }: Scripts): void {
+    const script = evictable.first;
+    evictable.remove(script);
+    byDigest.remove(script);
+    this.engine.release(records, script);
+    records.free(script);
+    this.evicted++;
   }
 }

@@ -1,4 +1,11 @@
-import { createSandbox, LuaStatus, type CallSite } from '@tiny-redis/lua/internal';
+import type { Slice } from '@tiny-redis/keyspace/internal';
+import {
+  createSandbox,
+  GLOBALS,
+  LuaStatus,
+  LuaType,
+  type CallSite,
+} from '@tiny-redis/lua/internal';
 import type { CoreParts } from '../core.ts';
 import type { Args } from '../dispatch/args.ts';
 import { CommandError } from '../dispatch/errors.ts';
@@ -9,7 +16,7 @@ import { evalOnlyFunctions, pushRedisLibrary } from './bridge/redis-library.ts';
 import { ReplyToLua } from './bridge/reply-to-lua.ts';
 import { RequestReader } from './bridge/request-reader.ts';
 import { LibraryScope } from './functions/library-scope.ts';
-import type { Registration } from './functions/registration.ts';
+import type { Register } from './functions/registration.ts';
 import type { Run } from './run.ts';
 import type { ScriptClient } from './script-client.ts';
 import type { Sha1 } from './sha1.ts';
@@ -17,6 +24,8 @@ import type { Watchdog } from './watchdog.ts';
 
 /** A step now and then restarts a collector that a script has stopped. */
 const RUNS_PER_COLLECTOR_STEP = 256;
+/** Lua's memory counts towards `maxmemory`, so a run that leaves this much is swept up at once. */
+const LARGE_GROWTH = 2 ** 20;
 const FIRST_KEY = 3;
 // The two values that stay at the bottom of the stack.
 const HANDLER = 1;
@@ -26,15 +35,16 @@ export interface VmParts extends CoreParts<'clock' | 'dispatcher' | 'log'> {
   readonly script: ScriptClient;
   readonly watchdog: Watchdog;
   readonly sha1: Sha1;
+  readonly memoryLimit: number;
 }
 
 /** One Lua interpreter, with the `redis` library joined to the server. */
 export class Vm {
-  readonly lua = createSandbox();
+  readonly lua: ReturnType<typeof createSandbox>;
 
-  private readonly fields = new Fields(this.lua);
-  private readonly keysName = keepString(this.lua, 'KEYS');
-  private readonly argvName = keepString(this.lua, 'ARGV');
+  private readonly fields: Fields;
+  private readonly keysName: number;
+  private readonly argvName: number;
   private readonly results: LuaToReply;
   private scope: LibraryScope | undefined = undefined;
   private runs = 0;
@@ -48,10 +58,12 @@ export class Vm {
 
   constructor(
     kind: Run['kind'],
-    readonly generation: number,
     private readonly parts: VmParts,
   ) {
-    const { lua, fields } = this;
+    const lua = (this.lua = createSandbox({ memoryLimit: parts.memoryLimit }));
+    const fields = (this.fields = new Fields(lua));
+    this.keysName = keepString(lua, 'KEYS');
+    this.argvName = keepString(lua, 'ARGV');
     const requests = new RequestReader(lua);
     this.results = new LuaToReply(lua, fields, parts.dispatcher);
     pushRedisLibrary(lua, { ...parts, requests, replies: new ReplyToLua(lua, fields) });
@@ -65,15 +77,16 @@ export class Vm {
   }
 
   /** Returns a reference to the script's function. */
-  compileScript(code: string): number {
+  compileScript(code: Slice): number {
     this.compile(code, '@user_script', 'Error compiling script (new function)');
+    this.lua.environments.share(-1);
     return this.lua.ref();
   }
 
-  loadLibrary(code: string, timeoutMs: number): Registration[] {
+  loadLibrary(code: Slice, timeoutMs: number, register: Register): void {
     const { lua } = this;
     const { clock, log } = this.parts;
-    const scope = (this.scope ??= new LibraryScope(lua, this.generation, log));
+    const scope = (this.scope ??= new LibraryScope(lua, log));
     this.compile(code, '@user_function', 'Error compiling function');
     clock.measure();
     const deadline = clock.elapsed + timeoutMs;
@@ -82,15 +95,18 @@ export class Vm {
       clock.measure();
       return clock.elapsed > deadline ? 'FUNCTION LOAD timeout' : undefined;
     };
-    scope.open();
+    const before = lua.memoryUsed();
+    scope.open(register);
+    lua.pushValue(-1);
     const status = lua.pcall(0, 0);
-    const functions = scope.close();
+    scope.close();
     lua.onInterrupt = onInterrupt;
-    if (status === LuaStatus.Ok) return functions;
-    const { text } = readRaised(lua, this.fields);
+    const failure = status === LuaStatus.Ok ? undefined : readRaised(lua, this.fields).text;
+    lua.environments.share(ENTRY + 1);
     lua.setTop(ENTRY);
-    for (const { compiled } of functions) lua.unref(compiled.ref);
-    throw new CommandError(`ERR Error registering functions: ${text}`);
+    this.sweepAfter(before);
+    if (failure !== undefined)
+      throw new CommandError(`ERR Error registering functions: ${failure}`);
   }
 
   /** Runs a script or function, and answers its caller. */
@@ -100,6 +116,7 @@ export class Vm {
     this.keyCount = keyCount;
     this.replied = -1;
     this.raisedAt = undefined;
+    const before = lua.memoryUsed();
     lua.pushValue(ENTRY);
     const status = lua.pcall(0, 0, HANDLER);
     if (status !== LuaStatus.Ok) {
@@ -109,9 +126,27 @@ export class Vm {
       this.results.fail(run.caller, error);
     }
     if (++this.runs % RUNS_PER_COLLECTOR_STEP === 0) lua.stepGarbage(0);
+    this.sweepAfter(before);
   }
 
-  private compile(code: string, chunkName: string, failure: string): void {
+  /** Only when the memory has doubled, so that the cost follows what the script itself did. */
+  private sweepAfter(before: number): void {
+    const { lua } = this;
+    if (lua.memoryUsed() - before <= Math.max(before, LARGE_GROWTH)) return;
+    // The arguments go too. Storing under a name that is there allocates nothing.
+    for (const name of [this.keysName, this.argvName]) {
+      lua.pushRef(name);
+      const present = lua.rawGet(GLOBALS) !== LuaType.Nil;
+      lua.pop();
+      if (!present) continue;
+      lua.pushRef(name);
+      lua.pushNil();
+      lua.storeGlobal();
+    }
+    lua.collectGarbage();
+  }
+
+  private compile(code: Slice, chunkName: string, failure: string): void {
     const { lua } = this;
     if (lua.load(code, chunkName) === LuaStatus.Ok) return;
     const problem = lineOnTop(lua);

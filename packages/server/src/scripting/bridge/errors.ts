@@ -1,4 +1,10 @@
-import { ALL_RESULTS, LuaStatus, LuaType, type LuaState } from '@tiny-redis/lua/internal';
+import {
+  ALL_RESULTS,
+  LuaStatus,
+  LuaType,
+  MAX_QUOTED_BYTES,
+  type LuaState,
+} from '@tiny-redis/lua/internal';
 import type { Fields } from './fields.ts';
 
 export interface ScriptError {
@@ -7,9 +13,9 @@ export interface ScriptError {
   readonly counted: boolean;
 }
 
-/** The string on top as a line of a reply, which ends at the first NUL. */
+/** The string on top as an error's text, which ends at the first NUL or at the limit. */
 export function lineOnTop(lua: LuaState): string {
-  return lua.toString(-1).split('\0', 1)[0];
+  return lua.toString(-1, MAX_QUOTED_BYTES).split('\0', 1)[0];
 }
 
 /** Pushes `{err = text}`. A text of one word gets the code ERR. */

@@ -1,11 +1,12 @@
 import { MIN_INT64 } from '@tiny-redis/keyspace/internal';
-import { LuaType, type LuaState } from '@tiny-redis/lua/internal';
+import { LuaType, MAX_QUOTED_BYTES, type LuaState } from '@tiny-redis/lua/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../../clients/client.ts';
 import type { Dispatcher } from '../../dispatch/dispatcher.ts';
 import { lineOnTop, raiseError, readErrorTable, type ScriptError } from './errors.ts';
 import type { Fields } from './fields.ts';
 
+const [LF, CR, SPACE] = [0x0a, 0x0d, 0x20];
 const MAX_DEPTH = 2000;
 /** A small table that holds itself twice stands for a reply without end. */
 const MAX_REPLY_BYTES = 512 * 1024 * 1024;
@@ -15,6 +16,12 @@ function truncate(value: number): number | bigint {
   const whole = Math.trunc(value) + 0;
   if (Number.isSafeInteger(whole)) return whole;
   return Math.abs(whole) < 2 ** 63 ? BigInt(whole) : MIN_INT64;
+}
+
+/** Node keeps a long string from a buffer outside V8's heap, but not one that `replace` makes. */
+function oneLine(bytes: Buffer): string {
+  for (let i = 0; i < bytes.length; i++) if (bytes[i] === CR || bytes[i] === LF) bytes[i] = SPACE;
+  return bytes.toString('latin1');
 }
 
 /** Turns what a script returned into its caller's reply. No metamethod runs. */
@@ -82,9 +89,9 @@ export class LuaToReply {
     const { reply } = caller;
     const error = readErrorTable(lua, fields);
     if (error !== undefined) return this.writeError(caller, error);
-    if (fields.push('ok', LuaType.String)) reply.simple(lineOnTop(lua));
+    if (fields.push('ok', LuaType.String)) reply.simple(this.statusOnTop());
     else if (fields.push('double', LuaType.Number)) reply.double(lua.toNumber(-1));
-    else if (fields.push('big_number', LuaType.String)) reply.bigNumber(this.digitsOnTop());
+    else if (fields.push('big_number', LuaType.String)) reply.bigNumber(oneLine(this.bytesOnTop()));
     else if (this.writeVerbatim(reply)) return;
     else if (fields.push('map', LuaType.Table)) this.writePairs(caller, depth, true);
     else if (fields.push('set', LuaType.Table)) this.writePairs(caller, depth, false);
@@ -92,14 +99,21 @@ export class LuaToReply {
     lua.pop();
   }
 
-  /** Both protocols get the same text, though only RESP3 needs it on one line. */
-  private digitsOnTop(): string {
-    return this.lua.toString(-1).replace(/[\r\n]/g, ' ');
+  private bytesOnTop(): Buffer {
+    return this.lua.memory.copyOut(this.lua.toSpan(-1));
+  }
+
+  /** A status ends at its first NUL, and is never cut. */
+  private statusOnTop(): string {
+    if (this.lua.toSpan(-1).length <= MAX_QUOTED_BYTES) return lineOnTop(this.lua);
+    const bytes = this.bytesOnTop();
+    const end = bytes.indexOf(0);
+    return oneLine(end < 0 ? bytes : bytes.subarray(0, end));
   }
 
   private writeVerbatim(reply: ReplyWriter): boolean {
     if (!this.fields.push('verbatim_string', LuaType.Table)) return false;
-    const format = this.stringField('format');
+    const format = this.stringField('format', 3);
     const text = this.stringField('string');
     this.lua.pop();
     if (format === undefined || text === undefined) return false;
@@ -107,9 +121,9 @@ export class LuaToReply {
     return true;
   }
 
-  private stringField(name: 'format' | 'string'): string | undefined {
+  private stringField(name: 'format' | 'string', limit?: number): string | undefined {
     if (!this.fields.push(name, LuaType.String)) return undefined;
-    const text = this.lua.toString(-1);
+    const text = this.lua.toString(-1, limit);
     this.lua.pop();
     return text;
   }

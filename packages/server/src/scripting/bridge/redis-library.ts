@@ -45,7 +45,8 @@ function writeLog(lua: LuaState, log: Log): number {
   if (!(level >= 0 && level <= LOG_LEVELS.LOG_WARNING)) raiseError(lua, 'ERR Invalid debug level.');
   let message = '';
   for (let index = 2; index <= count && message.length < MAX_LOG_BYTES; index++) {
-    if (lua.isString(index)) message += `${index > 2 ? ' ' : ''}${lua.toString(index)}`;
+    if (lua.isString(index))
+      message += `${index > 2 ? ' ' : ''}${lua.toString(index, MAX_LOG_BYTES)}`;
   }
   log.at(level, fromByteString(message.slice(0, MAX_LOG_BYTES)));
   return 0;

@@ -1,4 +1,6 @@
+import { NO_REF, type Slice } from '@tiny-redis/keyspace/internal';
 import { dumpFunctions } from '@tiny-redis/rdb/internal';
+import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../clients/client.ts';
 import type { CoreParts } from '../../core.ts';
 import { defineContainer, subcommandError } from '../../dispatch/command-table.ts';
@@ -7,7 +9,7 @@ import { CommandError } from '../../dispatch/errors.ts';
 import { commandFlags } from '../flags.ts';
 import { flagsOfRun, hasFlushMode, invocationSpec, readKeyCount } from '../invocation.ts';
 import type { Watchdog } from '../watchdog.ts';
-import { LOAD_TIMEOUT_MS, type Libraries, type LoadPolicy } from './libraries.ts';
+import { readName, type Libraries, type LoadPolicy } from './libraries.ts';
 import { decodePayload } from './payload.ts';
 
 const since = '7.0.0';
@@ -26,9 +28,8 @@ function readPolicy({ args }: Client): LoadPolicy {
   );
 }
 
-/** What a file or a primary has loaded must load here too, however slow this machine is. */
-function timeoutFor(client: Client): number {
-  return client.replaying ? Infinity : LOAD_TIMEOUT_MS;
+function* slicesOf(sources: Iterable<string>): Generator<Slice, void> {
+  for (const source of sources) yield sliceOf(source);
 }
 
 export function fcallCommand(libraries: Libraries, readOnly: boolean): CommandSpec {
@@ -37,15 +38,14 @@ export function fcallCommand(libraries: Libraries, readOnly: boolean): CommandSp
     summary: `Calls a function of a library${readOnly ? ', which may not write' : ''}.`,
     since,
     flagsFor({ args }, declared) {
-      const entry = libraries.find(args.text(1));
-      return entry === undefined ? declared : commandFlags(entry.flags, declared);
+      const entry = libraries.find(args.at(1));
+      return entry === NO_REF ? declared : commandFlags(libraries.flagsOf(entry), declared);
     },
     run(client) {
-      const entry = libraries.find(client.args.text(1));
-      if (entry === undefined) throw new CommandError('ERR Function not found');
+      const entry = libraries.find(client.args.at(1));
+      if (entry === NO_REF) throw new CommandError('ERR Function not found');
       const keys = readKeyCount(client.args, 'ERR Bad number of keys provided');
-      const flags = flagsOfRun(entry.flags, readOnly);
-      libraries.engine.run(client, libraries.codeOf(entry), entry.name, flags, keys);
+      libraries.run(client, entry, flagsOfRun(libraries.flagsOf(entry), readOnly), keys);
     },
   });
 }
@@ -74,9 +74,9 @@ export function functionCommands(
         throw new CommandError(`ERR Unknown option given: ${args.excerpt(index)}`);
       }
       const policy = last > 2 ? 'replace' : 'append';
-      const [name] = libraries.load([args.text(last)], policy, timeoutFor(client));
+      libraries.load([args.at(last)], { policy, trusted: client.replaying });
       countChange();
-      client.reply.bulkText(name);
+      client.reply.bulkText(readName(args.at(last)));
     },
   });
 
@@ -89,7 +89,7 @@ export function functionCommands(
     flags: ['write', 'noscript'],
     tips,
     run({ args, reply }) {
-      if (!libraries.delete(args.text(2))) throw new CommandError('ERR Library not found');
+      if (!libraries.delete(args.at(2))) throw new CommandError('ERR Library not found');
       countChange();
       reply.ok();
     },
@@ -121,7 +121,7 @@ export function functionCommands(
     arity: 2,
     flags: ['noscript'],
     run({ reply }) {
-      reply.bulk(dumpFunctions(libraries.all.map(({ source }) => source)));
+      reply.bulk(dumpFunctions(libraries.sources()));
     },
   });
 
@@ -136,10 +136,8 @@ export function functionCommands(
     run(client) {
       refuseExtraArguments(client, 4);
       const policy = readPolicy(client);
-      const sources = decodePayload(client.args.at(2));
-      const known = policy === 'append' ? libraries.firstKnown(sources) : undefined;
-      if (known !== undefined) throw new CommandError(`ERR Library ${known} already exists`);
-      libraries.load(sources, policy, timeoutFor(client));
+      const sources = slicesOf(decodePayload(client.args.at(2)));
+      libraries.load(sources, { policy, trusted: client.replaying, restoring: true });
       countChange();
       client.reply.ok();
     },

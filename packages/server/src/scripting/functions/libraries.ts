@@ -1,26 +1,25 @@
+import { NO_REF, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
+import { sliceOf, splitArguments } from '@tiny-redis/resp/internal';
+import type { Client } from '../../clients/client.ts';
 import { CommandError } from '../../dispatch/errors.ts';
-import type { Compiled } from '../compiled.ts';
 import type { Engine } from '../engine.ts';
-import { shebangWords, withoutShebang } from '../flags.ts';
-import { BAD_NAME, isValidName, type Registration } from './registration.ts';
+import { hasShebang, MAX_SHEBANG_BYTES, shebangOf, withoutShebang } from '../flags.ts';
+import { Field, Records } from '../records.ts';
+import { nameOf } from '../run.ts';
+import { BAD_NAME, isValidName } from './registration.ts';
+import { Shelf } from './shelf.ts';
 
 /** Library code only registers functions, so it has no reason to run for long. */
-export const LOAD_TIMEOUT_MS = 500;
-
-export interface Library {
-  readonly name: string;
-  /** As it was sent, shebang included. A byte string. */
-  readonly source: string;
-  readonly functions: readonly Registration[];
-}
+const LOAD_TIMEOUT_MS = 500;
 
 /** What becomes of the libraries that are there when others are loaded. */
 export type LoadPolicy = 'append' | 'replace' | 'flush';
 
 /** Reads `#!lua name=<library>`. */
-function readName(source: string): string {
-  if (!source.startsWith('#!')) throw new CommandError('ERR Missing library metadata');
-  const words = source.includes('\n') ? shebangWords(source) : undefined;
+export function readName(source: Slice, limit = Infinity): string {
+  if (!hasShebang(source)) throw new CommandError('ERR Missing library metadata');
+  const shebang = shebangOf(source, limit);
+  const words = shebang === undefined ? undefined : splitArguments(shebang);
   if (words === undefined) throw new CommandError('ERR Invalid library metadata');
   let name: string | undefined;
   for (const word of words.slice(1)) {
@@ -31,104 +30,172 @@ function readName(source: string): string {
     name = word.slice('name='.length);
   }
   if (name === undefined) throw new CommandError('ERR Library name was not given');
-  if (!isValidName(name)) throw new CommandError(BAD_NAME);
+  if (!isValidName(sliceOf(name))) throw new CommandError(BAD_NAME);
   const engine = words[0].slice(2);
   if (!/^lua$/i.test(engine)) throw new CommandError(`ERR Engine '${engine}' not found`);
   return name;
 }
 
+export interface LoadOptions {
+  readonly policy: LoadPolicy;
+  /** A file or a primary has loaded them already, so no limit of time or length may refuse them. */
+  readonly trusted: boolean;
+  /** FUNCTION RESTORE words one error in its own way. */
+  readonly restoring?: boolean;
+}
+
 /** The libraries of one server. Their names heed case, and those of their functions do not. */
 export class Libraries {
-  private readonly byName = new Map<string, Library>();
-  private readonly owners = new Map<string, { library: Library; entry: Registration }>();
+  /** A load fills `incoming`, and empties it into `loaded` only once all of it is good. */
+  private shelves: { readonly loaded: Shelf; readonly incoming: Shelf } | undefined = undefined;
 
   constructor(readonly engine: Engine) {}
 
-  get all(): Library[] {
-    return [...this.byName.values()];
+  get shelf(): Shelf | undefined {
+    return this.shelves?.loaded;
+  }
+
+  get count(): number {
+    return this.shelf?.libraries.size ?? 0;
   }
 
   get functionCount(): number {
-    return this.owners.size;
+    return this.shelf?.functions.size ?? 0;
   }
 
-  find(name: string): Registration | undefined {
-    return this.owners.get(name.toLowerCase())?.entry;
+  get bytes(): number {
+    return this.shelf?.records.bytes ?? 0;
   }
 
-  /** Runs the function's library again if the VM that held it has been replaced. */
-  codeOf(entry: Registration): Compiled {
-    if (this.engine.holds(entry.compiled)) return entry.compiled;
-    const { source, functions } = this.owners.get(entry.name.toLowerCase())!.library;
-    const code = withoutShebang(source);
-    const fresh = new Map(this.engine.loadLibrary(code, Infinity).map((f) => [f.name, f.compiled]));
-    for (const each of functions) each.compiled = fresh.get(each.name) ?? each.compiled;
-    if (!this.engine.holds(entry.compiled)) throw new CommandError('ERR Function not found');
-    return entry.compiled;
+  /** As they were sent, as byte strings. */
+  sources(): string[] {
+    return this.shelf?.sources() ?? [];
   }
 
-  /** Loads all of the sources or, if it throws, none. Returns their names. */
-  load(sources: readonly string[], policy: LoadPolicy, timeoutMs: number): string[] {
-    const incoming = new Map<string, Library>();
+  /** The function of this name, or `NO_REF`. */
+  find(name: Slice): Ref {
+    return this.shelf?.functions.findInAnyCase(name) ?? NO_REF;
+  }
+
+  flagsOf(entry: Ref): number {
+    return this.shelf!.flagsOf(entry);
+  }
+
+  /** Answers the caller's request. */
+  run(caller: Client, entry: Ref, flags: number, keyCount: number): void {
+    const { engine } = this;
+    const shelf = this.shelf!;
+    const { records } = shelf;
+    if (!engine.holds(records, entry)) this.recompile(shelf, shelf.libraryOf(entry));
+    if (!engine.holds(records, entry)) throw new CommandError('ERR Function not found');
+    engine.run(caller, records.get(entry, Field.code), shelf.nameOf(entry), flags, keyCount);
+  }
+
+  /** Loads all of the sources or, if it throws, none. */
+  load(sources: Iterable<Slice>, options: LoadOptions): void {
+    if (this.shelves === undefined) {
+      const records = new Records();
+      this.shelves = { loaded: new Shelf(records), incoming: new Shelf(records) };
+    }
+    const { loaded, incoming } = this.shelves;
+    const { records } = loaded;
     try {
-      for (const source of sources) {
-        const name = readName(source);
-        if (incoming.has(name) || (policy === 'append' && this.byName.has(name))) {
-          // FUNCTION LOAD's wording. FUNCTION RESTORE asks `firstKnown` beforehand.
-          throw new CommandError(`ERR Library '${name}' already exists`);
-        }
-        const functions = this.engine.loadLibrary(withoutShebang(source), timeoutMs);
-        if (functions.length === 0) throw new CommandError('ERR No functions registered');
-        incoming.set(name, { name, source, functions });
+      for (const source of sources) this.stage(source, options);
+      if (options.policy === 'flush') for (const each of loaded.all()) this.remove(loaded, each);
+      else this.checkFunctionNames(loaded, incoming);
+      for (const library of incoming.all()) this.delete(records.keyOf(library));
+      for (const library of incoming.all()) {
+        incoming.take(library);
+        loaded.put(library);
       }
-      this.checkFunctionNames(incoming, policy);
-    } catch (error) {
-      for (const library of incoming.values()) this.release(library);
-      throw error;
+    } finally {
+      for (const library of incoming.all()) this.remove(incoming, library);
+      this.engine.count(records.bytes);
     }
-    for (const name of [...(policy === 'flush' ? this.byName : incoming).keys()]) this.delete(name);
-    for (const library of incoming.values()) {
-      this.byName.set(library.name, library);
-      for (const entry of library.functions) {
-        this.owners.set(entry.name.toLowerCase(), { library, entry });
-      }
-    }
-    return [...incoming.keys()];
-  }
-
-  /** The name of the first of these sources that a library has already. */
-  firstKnown(sources: readonly string[]): string | undefined {
-    return sources.map(readName).find((name) => this.byName.has(name));
   }
 
   /** Returns whether there was such a library. */
-  delete(name: string): boolean {
-    const library = this.byName.get(name);
-    if (library === undefined) return false;
-    for (const entry of library.functions) this.owners.delete(entry.name.toLowerCase());
-    this.release(library);
-    return this.byName.delete(name);
+  delete(name: Slice): boolean {
+    const { shelf } = this;
+    const library = shelf?.libraries.find(name) ?? NO_REF;
+    if (shelf === undefined || library === NO_REF) return false;
+    this.remove(shelf, library);
+    this.engine.count(shelf.records.bytes);
+    return true;
   }
 
   flush(): void {
-    this.byName.clear();
-    this.owners.clear();
+    this.shelves = undefined;
     this.engine.reset();
+    this.engine.count(0);
   }
 
-  private checkFunctionNames(incoming: ReadonlyMap<string, Library>, policy: LoadPolicy): void {
-    const taken = new Set<string>();
-    for (const { name } of [...incoming.values()].flatMap((library) => library.functions)) {
-      const key = name.toLowerCase();
-      const owner = policy === 'flush' ? undefined : this.owners.get(key)?.library;
-      if (taken.has(key) || (owner !== undefined && !incoming.has(owner.name))) {
-        throw new CommandError(`ERR Function ${name} already exists`);
+  private stage(source: Slice, { policy, trusted, restoring }: LoadOptions): void {
+    const { engine } = this;
+    const { loaded, incoming } = this.shelves!;
+    const name = readName(source, trusted ? Infinity : MAX_SHEBANG_BYTES);
+    const key = sliceOf(name);
+    const known = policy === 'append' && loaded.libraries.find(key) !== NO_REF;
+    if (known || incoming.libraries.find(key) !== NO_REF) {
+      throw new CommandError(
+        `ERR Library ${known && restoring ? name : `'${name}'`} already exists`,
+      );
+    }
+    const library = incoming.addLibrary(key, source);
+    let clash: string | undefined;
+    const timeoutMs = trusted ? Infinity : LOAD_TIMEOUT_MS;
+    try {
+      engine.loadLibrary(withoutShebang(source), timeoutMs, (declaration) => {
+        const other = incoming.functions.findInAnyCase(declaration.name);
+        if (other === NO_REF) {
+          engine.bind(
+            incoming.records,
+            incoming.addFunction(library, declaration),
+            declaration.code,
+          );
+        } else if (incoming.libraryOf(other) !== library) clash ??= nameOf(declaration.name);
+        return other === NO_REF;
+      });
+    } catch (error) {
+      if (clash === undefined) throw error;
+    }
+    if (clash !== undefined) throw new CommandError(`ERR Function ${clash} already exists`);
+    if (incoming.isEmpty(library)) throw new CommandError('ERR No functions registered');
+  }
+
+  /** A function's name is free if the library that has it is being replaced. */
+  private checkFunctionNames(loaded: Shelf, incoming: Shelf): void {
+    const { records } = loaded;
+    for (const library of incoming.all()) {
+      for (const entry of incoming.functionsOf(library)) {
+        const other = loaded.functions.find(records.keyOf(entry));
+        if (other === NO_REF) continue;
+        if (incoming.libraries.find(records.keyOf(loaded.libraryOf(other))) !== NO_REF) continue;
+        throw new CommandError(`ERR Function ${nameOf(incoming.nameOf(entry))} already exists`);
       }
-      taken.add(key);
     }
   }
 
-  private release({ functions }: Library): void {
-    for (const { compiled } of functions) this.engine.release(compiled);
+  /** Runs a library again, since the VM that held it has been replaced. */
+  private recompile(shelf: Shelf, library: Ref): void {
+    const { engine } = this;
+    const { records } = shelf;
+    engine.loadLibrary(withoutShebang(records.valueOf(library)), Infinity, ({ name, code }) => {
+      const entry = shelf.functions.findInAnyCase(name);
+      if (entry === NO_REF || shelf.libraryOf(entry) !== library) return true;
+      engine.release(records, entry);
+      engine.bind(records, entry, code);
+      return true;
+    });
+  }
+
+  private remove(shelf: Shelf, library: Ref): void {
+    const { records } = shelf;
+    shelf.take(library);
+    for (const entry of shelf.functionsOf(library)) {
+      this.engine.release(records, entry);
+      records.free(entry);
+    }
+    records.free(library);
   }
 }

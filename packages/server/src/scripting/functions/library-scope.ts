@@ -2,7 +2,7 @@ import { GLOBALS, type LuaState } from '@tiny-redis/lua/internal';
 import type { Log } from '../../log.ts';
 import { raiseError } from '../bridge/errors.ts';
 import { pushBaseLibrary } from '../bridge/redis-library.ts';
-import { readDeclaration, type Registration } from './registration.ts';
+import { readDeclaration, type Register } from './registration.ts';
 
 /**
  * Gives library code its globals. They are an empty table that looks through to a small API while
@@ -12,12 +12,11 @@ export class LibraryScope {
   private readonly globals: number;
   private readonly whileLoading: number;
   private readonly whileRunning: number;
-  /** By name in lower case. There only during a load. */
-  private registered: Map<string, Registration> | undefined = undefined;
+  /** There only during a load. */
+  private onFunction: Register | undefined = undefined;
 
   constructor(
     private readonly lua: LuaState,
-    private readonly generation: number,
     log: Log,
   ) {
     lua.newTable();
@@ -34,31 +33,27 @@ export class LibraryScope {
   }
 
   /** Prepares the compiled library on top to be run. */
-  open(): void {
-    this.registered = new Map();
+  open(register: Register): void {
+    this.onFunction = register;
     this.lookThrough(this.whileLoading);
     this.lua.pushRef(this.globals);
     this.lua.setEnvironment(-2);
   }
 
-  /** Returns what the library registered. */
-  close(): Registration[] {
-    const functions = [...(this.registered?.values() ?? [])];
-    this.registered = undefined;
+  close(): void {
+    this.onFunction = undefined;
     this.lookThrough(this.whileRunning);
-    return functions;
   }
 
   private register(): number {
-    const { lua, registered, generation } = this;
-    if (registered === undefined) {
+    const { lua, onFunction } = this;
+    if (onFunction === undefined) {
       raiseError(lua, 'ERR redis.register_function can only be called on FUNCTION LOAD command');
     }
     const declaration = readDeclaration(lua);
-    const key = declaration.name.toLowerCase();
-    if (registered.has(key)) raiseError(lua, 'ERR Function already exists in the library');
-    registered.set(key, { ...declaration, compiled: { generation, ref: lua.ref() } });
-    return 0;
+    if (onFunction(declaration)) return 0;
+    lua.unref(declaration.code);
+    return raiseError(lua, 'ERR Function already exists in the library');
   }
 
   /** Makes the table on top answer an unknown name as the sandbox's globals do. */

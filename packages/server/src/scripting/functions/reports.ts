@@ -1,4 +1,5 @@
-import { sliceOf, type ReplyWriter } from '@tiny-redis/resp/internal';
+import type { Ref, Slice } from '@tiny-redis/keyspace/internal';
+import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { CoreParts } from '../../core.ts';
 import type { Args } from '../../dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
@@ -7,7 +8,8 @@ import { matchesGlob } from '../../text/glob.ts';
 import { namesOfFlags } from '../flags.ts';
 import type { Run } from '../run.ts';
 import { busyError, type Watchdog } from '../watchdog.ts';
-import type { Libraries, Library } from './libraries.ts';
+import type { Libraries } from './libraries.ts';
+import type { Shelf } from './shelf.ts';
 
 function readListOptions(args: Args): { withCode: boolean; patternAt: number } {
   let withCode = false;
@@ -25,28 +27,50 @@ function readListOptions(args: Args): { withCode: boolean; patternAt: number } {
   return { withCode, patternAt };
 }
 
-function writeField(reply: ReplyWriter, name: string, value: string | undefined): void {
+function writeField(reply: ReplyWriter, name: string, value: Slice | string | undefined): void {
   reply.bulkText(name);
   if (value === undefined) reply.null();
-  else reply.bulkText(value);
+  else if (typeof value === 'string') reply.bulkText(value);
+  else reply.bulk(value);
 }
 
-function writeLibrary(reply: ReplyWriter, library: Library, withCode: boolean): void {
+/** Writes an array without holding its items. */
+function writeEach(
+  reply: ReplyWriter,
+  walk: () => Iterable<Ref>,
+  write: (item: Ref) => void,
+): void {
+  let count = 0;
+  for (const items = walk()[Symbol.iterator](); !items.next().done;) count++;
+  reply.array(count);
+  for (const item of walk()) write(item);
+}
+
+function* librariesLike(shelf: Shelf, pattern: Slice | undefined): Generator<Ref, void> {
+  for (const library of shelf.all()) {
+    if (!pattern || matchesGlob(pattern, shelf.records.keyOf(library), true)) yield library;
+  }
+}
+
+function writeLibrary(reply: ReplyWriter, shelf: Shelf, library: Ref, withCode: boolean): void {
   reply.map(withCode ? 4 : 3);
-  writeField(reply, 'library_name', library.name);
+  writeField(reply, 'library_name', shelf.records.keyOf(library));
   writeField(reply, 'engine', 'LUA');
   reply.bulkText('functions');
-  reply.array(library.functions.length);
-  for (const { name, description, flags } of library.functions) {
-    const names = namesOfFlags(flags);
-    reply.map(3);
-    writeField(reply, 'name', name);
-    writeField(reply, 'description', description);
-    reply.bulkText('flags');
-    reply.set(names.length);
-    for (const flag of names) reply.simple(flag);
-  }
-  if (withCode) writeField(reply, 'library_code', library.source);
+  writeEach(
+    reply,
+    () => shelf.functionsOf(library),
+    (entry) => {
+      const names = namesOfFlags(shelf.flagsOf(entry));
+      reply.map(3);
+      writeField(reply, 'name', shelf.nameOf(entry));
+      writeField(reply, 'description', shelf.descriptionOf(entry));
+      reply.bulkText('flags');
+      reply.set(names.length);
+      for (const flag of names) reply.simple(flag);
+    },
+  );
+  if (withCode) writeField(reply, 'library_code', shelf.records.valueOf(library));
 }
 
 function writeRun(reply: ReplyWriter, run: Run, now: number): void {
@@ -55,7 +79,7 @@ function writeRun(reply: ReplyWriter, run: Run, now: number): void {
   writeField(reply, 'name', run.name);
   reply.bulkText('command');
   reply.array(args.count);
-  for (const word of args.from(0)) reply.bulk(word);
+  for (let index = 0; index < args.count; index++) reply.bulk(args.at(index));
   reply.bulkText('duration_ms');
   reply.integer(Math.floor(now - run.started));
 }
@@ -75,11 +99,14 @@ export function functionReports(
     tips: ['nondeterministic_output_order'],
     run({ args, reply }) {
       const { withCode, patternAt } = readListOptions(args);
-      const chosen = libraries.all.filter(
-        ({ name }) => patternAt === 0 || matchesGlob(args.at(patternAt), sliceOf(name), true),
+      const { shelf } = libraries;
+      if (shelf === undefined) return reply.array(0);
+      const pattern = patternAt === 0 ? undefined : args.at(patternAt);
+      writeEach(
+        reply,
+        () => librariesLike(shelf, pattern),
+        (library) => writeLibrary(reply, shelf, library, withCode),
       );
-      reply.array(chosen.length);
-      for (const library of chosen) writeLibrary(reply, library, withCode);
     },
   });
 
@@ -102,7 +129,7 @@ export function functionReports(
       reply.bulkText('LUA');
       reply.map(2);
       reply.bulkText('libraries_count');
-      reply.integer(libraries.all.length);
+      reply.integer(libraries.count);
       reply.bulkText('functions_count');
       reply.integer(libraries.functionCount);
     },
