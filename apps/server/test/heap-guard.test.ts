@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { connectClient } from '../../../packages/server/test/client.ts';
 import { eventually } from '../../../packages/server/test/eventually.ts';
-import { HEAP_FULL } from '../../../packages/server/src/js-heap/guard.ts';
+import { HEAP_FULL } from '../../../packages/server/src/core/dispatch/js-heap/guard.ts';
 import { serveOnSmallHeap } from './small-heap.ts';
 
 const TIMEOUT = 120_000;

@@ -3,8 +3,8 @@
 export { Config, type Settings } from './config/config.ts';
 export { readArguments, type Invocation } from './config/flags.ts';
 export { flagHelp } from './config/help.ts';
-export type { Log } from './log.ts';
-export { runBlocking, whenReleased } from './persistence/held-files.ts';
+export type { Log } from './base/log.ts';
+export { runBlocking, whenReleased } from './base/files/held-files.ts';
 export { startServer } from './server.ts';
-export { createService } from './service/index.ts';
-export { supervisorOf } from './service/supervisor.ts';
+export { createService } from './features/service/index.ts';
+export { supervisorOf } from './features/service/supervisor.ts';

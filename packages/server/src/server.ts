@@ -1,10 +1,10 @@
 import { backendOf, fallbackReason } from '@tiny-redis/ae-core/internal';
-import { fitMaxclients } from './clients/descriptor-limit.ts';
+import { fitMaxclients } from './core/upkeep/descriptor-limit.ts';
 import type { Config } from './config/config.ts';
-import { createCore, type Core, type CoreOptions } from './core.ts';
-import { addFeatures, type Features } from './features.ts';
-import { warnOfSharedSnapshot } from './persistence/shared-snapshot.ts';
-import { REDIS_VERSION, VERSION } from './version.ts';
+import { createCore, type Core, type CoreOptions } from './core/core.ts';
+import { addFeatures, type Features } from './features/index.ts';
+import { warnOfSharedSnapshot } from './features/persistence/shared-snapshot.ts';
+import { REDIS_VERSION, VERSION } from './base/version.ts';
 
 /** SIGHUP and SIGBREAK are those of a Windows console. */
 type ShutdownSignal = 'SIGTERM' | 'SIGINT' | 'SIGHUP' | 'SIGBREAK';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import type { Command } from '../src/dispatch/command.ts';
-import { parseSyntax } from '../src/dispatch/syntax.ts';
+import type { Command } from '../src/core/dispatch/command.ts';
+import { parseSyntax } from '../src/core/dispatch/syntax.ts';
 import { connectClient } from './client.ts';
 import { startOurServer } from './our-server.ts';
 import { findRealRedis, startRealRedis } from './real-redis.ts';

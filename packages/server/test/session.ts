@@ -1,10 +1,10 @@
 import { splitArguments, textOf } from '@tiny-redis/resp/internal';
 import { onTestFinished } from 'vitest';
 import { Config } from '../src/config/config.ts';
-import { createCore } from '../src/core.ts';
-import { Args } from '../src/dispatch/args.ts';
-import { TO_AOF } from '../src/dispatch/effects.ts';
-import { addFeatures } from '../src/features.ts';
+import { createCore } from '../src/core/core.ts';
+import { Args } from '../src/core/dispatch/args.ts';
+import { TO_AOF } from '../src/core/dispatch/effects.ts';
+import { addFeatures } from '../src/features/index.ts';
 import { temporaryDirectory } from './temporary-files.ts';
 
 /** A server that is not listening, and a client with no socket: for looking at the inside. */

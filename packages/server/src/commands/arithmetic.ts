@@ -1,11 +1,11 @@
 import { addInt64, type Int64 } from '@tiny-redis/keyspace/internal';
-import { CommandError } from '../dispatch/errors.ts';
+import { CommandError } from '../core/dispatch/errors.ts';
 import {
   addLongDoubles,
   formatLongDouble,
   isFiniteLongDouble,
   type LongDouble,
-} from '../text/long-double.ts';
+} from '../base/text/long-double.ts';
 
 // The sums behind the increments of strings and of hash fields.
 

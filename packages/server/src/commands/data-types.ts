@@ -1,5 +1,5 @@
-import type { KeyWaits } from '../blocking/key-waits.ts';
-import type { CoreParts } from '../core.ts';
+import type { KeyWaits } from './blocking/key-waits.ts';
+import type { CoreParts } from '../core/core.ts';
 import { addBitmapCommands } from './bitmap/index.ts';
 import { addGeoCommands } from './geo/index.ts';
 import { addHashCommands } from './hash/index.ts';

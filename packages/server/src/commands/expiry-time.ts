@@ -1,6 +1,6 @@
 import { addInt64, toInt64, type Int64 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../clients/client.ts';
-import { CommandError } from '../dispatch/errors.ts';
+import type { Client } from '../core/dispatch/client.ts';
+import { CommandError } from '../core/dispatch/errors.ts';
 
 /** How an argument gives a time: in which unit, and from now or from 1970. */
 export interface TimeForm {

@@ -1,25 +1,25 @@
-import type { Waits } from '../blocking/waits.ts';
-import type { MoveParts } from '../clients/listener-moves.ts';
-import type { CoreParts } from '../core.ts';
-import { Hooks } from '../hooks.ts';
-import { clientCommands } from './client.ts';
-import { clusterCommands } from './cluster.ts';
-import { commandCommands } from './command.ts';
-import { configCommands } from './config.ts';
-import { connectionCommands } from './connection.ts';
-import { counterCommands } from './counter.ts';
-import { databaseCommands, selectCommand } from './database.ts';
-import { expiryCommands } from './expiry.ts';
-import { keyCommands } from './key.ts';
-import { lcsCommand } from './lcs.ts';
-import { lolwutCommand } from './lolwut.ts';
-import { moduleCommands } from './module.ts';
-import { objectCommands } from './object.ts';
-import { scanCommands } from './scan.ts';
-import { serverCommands } from './server.ts';
-import { shutdownCommand } from './shutdown.ts';
-import { stringCommands } from './string.ts';
-import { substringCommands } from './substring.ts';
+import type { Waits } from './blocking/waits.ts';
+import type { MoveParts } from './server/listener-moves.ts';
+import type { CoreParts } from '../core/core.ts';
+import { Hooks } from '../base/hooks.ts';
+import { clientCommands } from './connection/client.ts';
+import { clusterCommands } from '../features/compatibility/cluster.ts';
+import { commandCommands } from './server/command.ts';
+import { configCommands } from './server/config.ts';
+import { connectionCommands } from './connection/connection.ts';
+import { counterCommands } from './string/counter.ts';
+import { databaseCommands, selectCommand } from './generic/database.ts';
+import { expiryCommands } from './generic/expiry.ts';
+import { keyCommands } from './generic/key.ts';
+import { lcsCommand } from './string/lcs.ts';
+import { lolwutCommand } from '../features/lolwut/lolwut.ts';
+import { moduleCommands } from '../features/compatibility/module.ts';
+import { objectCommands } from './generic/object.ts';
+import { scanCommands } from './generic/scan.ts';
+import { serverCommands } from './server/server.ts';
+import { shutdownCommand } from './server/shutdown.ts';
+import { stringCommands } from './string/string.ts';
+import { substringCommands } from './string/substring.ts';
 
 /** Declares the commands that belong to no feature of their own. */
 export function addCommands(

@@ -1,5 +1,5 @@
-import type { Args } from '../dispatch/args.ts';
-import { syntaxError } from '../dispatch/errors.ts';
+import type { Args } from '../core/dispatch/args.ts';
+import { syntaxError } from '../core/dispatch/errors.ts';
 
 /** What LMPOP, ZMPOP and their blocking forms ask for. The keys stand from `first` up to `stop`. */
 export interface MultiPop<End> {

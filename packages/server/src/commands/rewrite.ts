@@ -1,5 +1,5 @@
-import type { Client } from '../clients/client.ts';
-import type { Args } from '../dispatch/args.ts';
+import type { Client } from '../core/dispatch/client.ts';
+import type { Args } from '../core/dispatch/args.ts';
 
 /** Propagates a request in place of the running command, without a list of its arguments. */
 export function propagateInstead(

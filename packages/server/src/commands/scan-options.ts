@@ -1,8 +1,8 @@
 import { HASH_LIMIT, type Slice } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { Args } from '../dispatch/args.ts';
-import { CommandError, syntaxError } from '../dispatch/errors.ts';
-import { isLoneStar, matchesGlob } from '../text/glob.ts';
+import type { Args } from '../core/dispatch/args.ts';
+import { CommandError, syntaxError } from '../core/dispatch/errors.ts';
+import { isLoneStar, matchesGlob } from '../base/text/glob.ts';
 
 // What SCAN shares with the commands that walk one collection.
 

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { OBSOLETE_NAMES, REFUSED_NAMES } from './directives/unsupported.ts';
+import { OBSOLETE_NAMES, REFUSED_NAMES } from '../features/compatibility/unsupported.ts';
 import { directiveGroups } from './settings.ts';
 
 const PAGE = new URL('../../../../docs/configuration.md', import.meta.url);

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { splitArguments } from '@tiny-redis/resp/internal';
-import { toByteString } from '../text/byte-string.ts';
+import { toByteString } from '../base/text/byte-string.ts';
 import { ConfigError } from './config-error.ts';
 
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { sliceOf } from '@tiny-redis/resp/internal';
-import { matchesGlob } from '../text/glob.ts';
+import { matchesGlob } from '../base/text/glob.ts';
 import { quote, reasonOf } from './config-error.ts';
-import { OBSOLETE_NAMES } from './directives/unsupported.ts';
+import { OBSOLETE_NAMES } from '../features/compatibility/unsupported.ts';
 import { readText, wordsOf, type FileText } from './file-text.ts';
 import { directivesByName } from './settings.ts';
 import { errorAt, type Place, type Statement } from './statement.ts';

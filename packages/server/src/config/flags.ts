@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { ConfigError, quote } from './config-error.ts';
-import { OBSOLETE_NAMES } from './directives/unsupported.ts';
+import { OBSOLETE_NAMES } from '../features/compatibility/unsupported.ts';
 import { splitQuoted } from './file-text.ts';
 import { FileReader } from './file.ts';
 import { directivesByName, type KeyedDirective, type Settings } from './settings.ts';

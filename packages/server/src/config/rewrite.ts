@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import type { Config } from './config.ts';
 import { lineOf, readText } from './file-text.ts';
 import { FileReader } from './file.ts';
-import { replaceKeepingAccess } from './private-file.ts';
+import { replaceKeepingAccess } from '../base/files/private-file.ts';
 import { directives, type KeyedDirective } from './settings.ts';
 import { linesOf, settingsOf, type Statement } from './statement.ts';
 

@@ -1,21 +1,21 @@
 import type { Directive, DirectiveGroup } from './directive.ts';
-import { appendOnly } from './directives/append-only.ts';
+import { appendOnly } from '../features/persistence/aof-directives.ts';
 import { encodings } from './directives/encodings.ts';
 import { general } from './directives/general.ts';
 import { limits } from './directives/limits.ts';
-import { scripting } from './directives/scripting.ts';
-import { messaging } from './directives/messaging.ts';
+import { scripting } from '../features/scripting/directives.ts';
+import { messaging } from '../features/pubsub/directives.ts';
 import { network } from './directives/network.ts';
-import { persistence } from './directives/persistence.ts';
-import { security } from './directives/security.ts';
-import { tls } from './directives/tls.ts';
-import { memory } from './directives/memory.ts';
-import { observability } from './directives/observability.ts';
-import { trace } from './directives/trace.ts';
-import { noEffect } from './directives/no-effect.ts';
-import { processControl } from './directives/process.ts';
-import { replication } from './directives/replication.ts';
-import { unsupported } from './directives/unsupported.ts';
+import { persistence } from '../features/persistence/directives.ts';
+import { security } from '../features/acl/directives.ts';
+import { tls } from '../features/tls/directives.ts';
+import { memory } from '../features/eviction/directives.ts';
+import { observability } from '../features/monitoring/directives.ts';
+import { trace } from '../features/trace/directives.ts';
+import { noEffect } from '../features/compatibility/no-effect.ts';
+import { processControl } from '../features/service/directives.ts';
+import { replication } from '../features/replication/directives.ts';
+import { unsupported } from '../features/compatibility/unsupported.ts';
 
 // A new area joins both of these.
 type Declared = typeof network &

@@ -1,5 +1,5 @@
 import { ConfigError, quote } from './config-error.ts';
-import { refusalOf } from './directives/unsupported.ts';
+import { refusalOf } from '../features/compatibility/unsupported.ts';
 import { directives, directivesByName } from './settings.ts';
 import { suggestName } from './suggestions.ts';
 

@@ -1,7 +1,7 @@
 import type { EntryRef } from '@tiny-redis/keyspace/internal';
-import type { ServerClock } from '../clock.ts';
-import type { Core } from '../core.ts';
-import type { Features } from '../features.ts';
+import type { ServerClock } from '../base/clock.ts';
+import type { Core } from '../core/core.ts';
+import type { Features } from '../features/index.ts';
 
 /** The latest time that a `Date` can hold. */
 const LATEST = 8.64e15;

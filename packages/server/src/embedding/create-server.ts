@@ -1,4 +1,4 @@
-import { ServerClock } from '../clock.ts';
+import { ServerClock } from '../base/clock.ts';
 import { controlClock, type Clock } from './clock-control.ts';
 import type { CommandDefinition } from './custom-commands-definition.ts';
 import { defineCustomCommand } from './custom-commands.ts';

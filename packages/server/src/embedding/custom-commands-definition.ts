@@ -1,7 +1,7 @@
-import type { CommandSpec } from '../dispatch/command.ts';
-import { keyRange, type KeyFlag, type KeySpec } from '../dispatch/key-specs.ts';
-import { toByteString } from '../text/byte-string.ts';
-import { REDIS_VERSION } from '../version.ts';
+import type { CommandSpec } from '../core/dispatch/command.ts';
+import { keyRange, type KeyFlag, type KeySpec } from '../core/dispatch/key-specs.ts';
+import { toByteString } from '../base/text/byte-string.ts';
+import { REDIS_VERSION } from '../base/version.ts';
 
 type Word = string | number | bigint | Uint8Array;
 type Reply<Text> = Text | number | bigint | null | Reply<Text>[];

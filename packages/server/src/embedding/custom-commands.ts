@@ -1,13 +1,13 @@
 import { sliceOver, type Slice } from '@tiny-redis/keyspace/internal';
 import { decode, encode, ReplyError } from '@tiny-redis/resp';
-import type { Client } from '../clients/client.ts';
-import type { CoreParts } from '../core.ts';
-import { Args } from '../dispatch/args.ts';
-import { CommandError } from '../dispatch/errors.ts';
-import { CUSTOM } from '../js-heap/appetites.ts';
-import { ALLOW_OOM, NO_WRITES } from '../scripting/flags.ts';
-import type { Run } from '../scripting/run.ts';
-import { ScriptClient, type ScriptClientParts } from '../scripting/script-client.ts';
+import type { Client } from '../core/dispatch/client.ts';
+import type { CoreParts } from '../core/core.ts';
+import { Args } from '../core/dispatch/args.ts';
+import { CommandError } from '../core/dispatch/errors.ts';
+import { CUSTOM } from '../core/dispatch/js-heap/appetites.ts';
+import { ALLOW_OOM, NO_WRITES } from '../features/scripting/flags.ts';
+import type { Run } from '../features/scripting/run.ts';
+import { ScriptClient, type ScriptClientParts } from '../features/scripting/script-client.ts';
 import {
   declarationOf,
   type CommandContext,

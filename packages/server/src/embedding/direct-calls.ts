@@ -1,8 +1,8 @@
 import { sliceOver, type Slice } from '@tiny-redis/keyspace/internal';
 import { Decoder, Push, ReplyError } from '@tiny-redis/resp';
-import type { Client } from '../clients/client.ts';
-import type { CoreParts } from '../core.ts';
-import { Args } from '../dispatch/args.ts';
+import type { Client } from '../core/dispatch/client.ts';
+import type { CoreParts } from '../core/core.ts';
+import { Args } from '../core/dispatch/args.ts';
 import type { FailureReports } from './failure-reports.ts';
 
 /** A word of a command. Text is sent as UTF-8. */

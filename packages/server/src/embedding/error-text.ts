@@ -1,4 +1,4 @@
-import { toByteString } from '../text/byte-string.ts';
+import { toByteString } from '../base/text/byte-string.ts';
 
 const STARTS_WITH_CODE = /^[A-Z][A-Z_]+( |$)/;
 /** These are slips of the program, whose messages may well begin with a word such as JSON. */

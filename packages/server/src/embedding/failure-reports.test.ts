@@ -5,9 +5,9 @@ import { connectClient } from '../../test/client.ts';
 import { error } from '../../test/scenario.ts';
 import { openSession } from '../../test/session.ts';
 import { temporaryDirectory } from '../../test/temporary-files.ts';
-import { Passwords } from '../acl/passwords.ts';
-import { ServerClock } from '../clock.ts';
-import { Vm } from '../scripting/vm.ts';
+import { Passwords } from '../features/acl/passwords.ts';
+import { ServerClock } from '../base/clock.ts';
+import { Vm } from '../features/scripting/vm.ts';
 import { createServer } from './create-server.ts';
 import { startInstance, stopInstance } from './instance.ts';
 

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import type { LogHost } from '../log.ts';
-import { fromByteString, toByteString } from '../text/byte-string.ts';
+import type { LogHost } from '../base/log.ts';
+import { fromByteString, toByteString } from '../base/text/byte-string.ts';
 
 const MAX_CAUSE_LENGTH = 1000;
 /** A failing cron job fails many times a second. */

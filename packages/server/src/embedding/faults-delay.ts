@@ -1,7 +1,7 @@
 import { NO_MORE, type EventLoop } from '@tiny-redis/ae-core';
-import type { Client, ReplyGate } from '../clients/client.ts';
-import type { Connection } from '../clients/connection.ts';
-import type { CoreParts } from '../core.ts';
+import type { Client, ReplyGate } from '../core/dispatch/client.ts';
+import type { Connection } from '../core/network/connection.ts';
+import type { CoreParts } from '../core/core.ts';
 
 export type ReplyDelayParts = CoreParts<'loop' | 'clients' | 'turn'>;
 

@@ -1,8 +1,8 @@
-import type { Client } from '../clients/client.ts';
-import type { CoreParts } from '../core.ts';
-import type { Command } from '../dispatch/command.ts';
-import { CommandError } from '../dispatch/errors.ts';
-import { fromByteString } from '../text/byte-string.ts';
+import type { Client } from '../core/dispatch/client.ts';
+import type { CoreParts } from '../core/core.ts';
+import type { Command } from '../core/dispatch/command.ts';
+import { CommandError } from '../core/dispatch/errors.ts';
+import { fromByteString } from '../base/text/byte-string.ts';
 import { errorText } from './error-text.ts';
 import { ReplyDelay, type ReplyDelayParts } from './faults-delay.ts';
 

@@ -1,9 +1,9 @@
 import { MessageChannel } from 'node:worker_threads';
 import { backendOf } from '@tiny-redis/ae-core/internal';
-import type { Client } from '../clients/client.ts';
-import type { ServerClock } from '../clock.ts';
-import type { Core } from '../core.ts';
-import type { Features } from '../features.ts';
+import type { Client } from '../core/dispatch/client.ts';
+import type { ServerClock } from '../base/clock.ts';
+import type { Core } from '../core/core.ts';
+import type { Features } from '../features/index.ts';
 import { startServer } from '../server.ts';
 import { followClock } from './clock-control.ts';
 import { defineCustomCommand } from './custom-commands.ts';

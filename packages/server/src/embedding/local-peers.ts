@@ -1,6 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
-import type { CoreParts } from '../core.ts';
+import type { CoreParts } from '../core/core.ts';
 
 const NEW_SOCKETS = 'net.client.socket';
 

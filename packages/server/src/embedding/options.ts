@@ -3,7 +3,7 @@ import { reasonOf } from '../config/config-error.ts';
 import { directives, type KeyedDirective } from '../config/settings.ts';
 import { parseWords } from '../config/statement.ts';
 import { unknownOption } from '../config/unknown-names.ts';
-import { NO_DIRECTORY } from '../persistence/no-directory.ts';
+import { NO_DIRECTORY } from '../features/persistence/no-directory.ts';
 import type { CommandDefinition } from './custom-commands-definition.ts';
 
 /** These act on a whole process, which an embedded server does not own. */

@@ -3,11 +3,11 @@ import { RdbLoader } from '@tiny-redis/rdb/internal';
 import { RequestDecoder } from '@tiny-redis/resp';
 import { textOf } from '@tiny-redis/resp/internal';
 import { reasonOf } from '../config/config-error.ts';
-import type { Core } from '../core.ts';
-import { Command } from '../dispatch/command.ts';
-import { ANY_DB } from '../dispatch/effects.ts';
-import type { Features } from '../features.ts';
-import { CommandEncoder } from '../persistence/aof/command-encoder.ts';
+import type { Core } from '../core/core.ts';
+import { Command } from '../core/dispatch/command.ts';
+import { ANY_DB } from '../core/dispatch/effects.ts';
+import type { Features } from '../features/index.ts';
+import { CommandEncoder } from '../features/persistence/aof/command-encoder.ts';
 
 /** With no name, it is not published as a keyspace notification. */
 const RESTORED = keyEvent('', 'g');

@@ -13,11 +13,11 @@ import {
   type Int64,
   type Overflow,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt, type KeyPosition } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt, type KeyPosition } from '../../core/dispatch/key-specs.ts';
 import { BITS_SET, limitsFor, toBitOffset, type BitmapSettings } from './offsets.ts';
 
 interface Step extends BitField {

@@ -6,9 +6,9 @@ import {
   STRING,
   type BitOperation,
 } from '@tiny-redis/keyspace/internal';
-import { defineCommand } from '../../dispatch/command.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt, keysFrom } from '../../dispatch/key-specs.ts';
+import { defineCommand } from '../../core/dispatch/command.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt, keysFrom } from '../../core/dispatch/key-specs.ts';
 import { STRING_SET } from '../events.ts';
 
 const OPERATIONS: readonly BitOperation[] = ['and', 'or', 'xor', 'not'];

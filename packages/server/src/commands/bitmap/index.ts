@@ -1,4 +1,4 @@
-import type { CoreParts } from '../../core.ts';
+import type { CoreParts } from '../../core/core.ts';
 import { bitfieldCommands } from './bitfield.ts';
 import { bitop } from './bitop.ts';
 import { bitRangeCommands } from './ranges.ts';

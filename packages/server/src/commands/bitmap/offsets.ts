@@ -1,7 +1,7 @@
 import { keyEvent, type Int64 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 import type { Settings } from '../../config/config.ts';
-import { CommandError } from '../../dispatch/errors.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
 
 export type BitmapSettings = Pick<Settings, 'protoMaxBulkLen'>;
 

@@ -6,8 +6,8 @@ import {
   parseInt64,
   STRING,
 } from '@tiny-redis/keyspace/internal';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { BITS_SET, limitsFor, toBitOffset, type BitmapSettings } from './offsets.ts';
 
 /** Commands that read and write one bit. */

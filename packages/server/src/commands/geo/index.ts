@@ -1,4 +1,4 @@
-import type { CoreParts } from '../../core.ts';
+import type { CoreParts } from '../../core/core.ts';
 import { geoaddCommand, lookupCommands } from './members.ts';
 import { searchCommands } from './search-commands.ts';
 

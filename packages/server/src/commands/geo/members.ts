@@ -11,11 +11,11 @@ import {
   type WritePath,
 } from '@tiny-redis/keyspace/internal';
 import { sliceOf, type ReplyWriter } from '@tiny-redis/resp/internal';
-import type { Client } from '../../clients/client.ts';
-import { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { propagateInstead } from '../rewrite.ts';
 import { addMembers } from '../sorted-set/add.ts';
 import { positionAt, replyDistance, replyPosition, UNIT_SYNTAX, unitAt } from './notation.ts';

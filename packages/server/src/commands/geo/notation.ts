@@ -6,8 +6,8 @@ import {
   type Position,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { Args } from '../../dispatch/args.ts';
-import { CommandError } from '../../dispatch/errors.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
 
 export const UNIT_SYNTAX = 'M | KM | FT | MI';
 

@@ -4,9 +4,9 @@ import {
   type GeoShape,
   type Position,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { locateMember } from './members.ts';
 import { positionAt, unitAt } from './notation.ts';
 

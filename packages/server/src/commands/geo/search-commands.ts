@@ -1,7 +1,12 @@
 import type { Storage } from '@tiny-redis/keyspace/internal';
-import type { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { keyAt, keysAfter, type KeyPosition, type KeyPositions } from '../../dispatch/key-specs.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import {
+  keyAt,
+  keysAfter,
+  type KeyPosition,
+  type KeyPositions,
+} from '../../core/dispatch/key-specs.ts';
 import { UNIT_SYNTAX } from './notation.ts';
 import { searchIn } from './search.ts';
 

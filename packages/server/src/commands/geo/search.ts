@@ -15,7 +15,7 @@ import {
   type Storage,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { Client } from '../../clients/client.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 import { Column, Numbers } from '../column.ts';
 import { rowsOf, sortRows } from '../rows.ts';
 import { replyDistance, replyPosition } from './notation.ts';

@@ -10,9 +10,9 @@ import {
   type SET,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { CommandError } from '../../dispatch/errors.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
 import { propagateInstead } from '../rewrite.ts';
 import { beginScanReply, readCursor, readScanOptions } from '../scan-options.ts';
 

@@ -1,8 +1,8 @@
 import { HASH, MAX_INT64, NO_REF, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import {
   OUT_OF_RANGE,
   readHandle,

@@ -11,11 +11,11 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { arityError, CommandError, NOT_A_FLOAT } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
-import { isFiniteLongDouble, parseLongDouble } from '../../text/long-double.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { arityError, CommandError, NOT_A_FLOAT } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
+import { isFiniteLongDouble, parseLongDouble } from '../../base/text/long-double.ts';
 import { checkedFloatSum, checkedSum } from '../arithmetic.ts';
 import { commitUpTo, removeNames } from './dictionary.ts';
 

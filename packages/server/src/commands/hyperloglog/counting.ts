@@ -8,9 +8,9 @@ import {
   type Int64,
   type SketchUnion,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { keyAt, keysFrom } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { keyAt, keysFrom } from '../../core/dispatch/key-specs.ts';
 import { reportingCorruption, sketchOf, type Sketches } from './sketches.ts';
 
 const ADDED = keyEvent('pfadd', '$');

@@ -7,10 +7,10 @@ import {
   STRING,
   type EntryRef,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { reportingCorruption, sketchOf, type Sketches } from './sketches.ts';
 
 const MADE_DENSE = keyEvent('', '$', false);

@@ -1,4 +1,4 @@
-import type { CoreParts } from '../../core.ts';
+import type { CoreParts } from '../../core/core.ts';
 import { countingCommands } from './counting.ts';
 import { diagnosticCommands } from './diagnostics.ts';
 import { Sketches } from './sketches.ts';

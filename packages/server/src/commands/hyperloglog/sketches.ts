@@ -8,9 +8,9 @@ import {
   type EntryRef,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 import type { Settings } from '../../config/config.ts';
-import { CommandError } from '../../dispatch/errors.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
 
 /** An entry's string, which has to be a HyperLogLog. */
 export function sketchOf(db: Database, entry: EntryRef): Slice {

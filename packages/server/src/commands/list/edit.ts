@@ -1,7 +1,7 @@
 import { keyEvent, LIST, NO_ENTRY } from '@tiny-redis/keyspace/internal';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError, noSuchKey, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError, noSuchKey, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { rangeLength, rangeStart, resolveIndex } from './indexes.ts';
 
 const INSERTED = keyEvent('linsert', 'l');

@@ -7,8 +7,8 @@ import {
   type Ref,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import type { Args } from '../../dispatch/args.ts';
-import { syntaxError } from '../../dispatch/errors.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { syntaxError } from '../../core/dispatch/errors.ts';
 
 const LPUSH = keyEvent('lpush', 'l');
 const RPUSH = keyEvent('rpush', 'l');

@@ -1,5 +1,5 @@
-import type { KeyWaits } from '../../blocking/key-waits.ts';
-import type { CoreParts } from '../../core.ts';
+import type { KeyWaits } from '../blocking/key-waits.ts';
+import type { CoreParts } from '../../core/core.ts';
 import { editCommands } from './edit.ts';
 import { moveCommands } from './move.ts';
 import { popCommands } from './pop.ts';

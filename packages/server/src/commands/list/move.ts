@@ -1,9 +1,9 @@
 import { LIST, NO_ENTRY, type ListEnd, type Ref } from '@tiny-redis/keyspace/internal';
-import { readSecondsTimeout } from '../../blocking/deadline.ts';
-import type { KeyWaits } from '../../blocking/key-waits.ts';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import { readSecondsTimeout } from '../blocking/deadline.ts';
+import type { KeyWaits } from '../blocking/key-waits.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { popEvent, pushEvent, putList, readEnd } from './ends.ts';
 
 function startDestination({ args, db }: Client, source: Ref, from: ListEnd): void {

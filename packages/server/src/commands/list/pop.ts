@@ -1,10 +1,10 @@
 import { LIST, NO_ENTRY, type EntryRef, type ListEnd } from '@tiny-redis/keyspace/internal';
-import { readSecondsTimeout } from '../../blocking/deadline.ts';
-import { keysIn, type KeyWaits } from '../../blocking/key-waits.ts';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { arityError } from '../../dispatch/errors.ts';
-import { countedKeys, keyAt, keyRange } from '../../dispatch/key-specs.ts';
+import { readSecondsTimeout } from '../blocking/deadline.ts';
+import { keysIn, type KeyWaits } from '../blocking/key-waits.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { arityError } from '../../core/dispatch/errors.ts';
+import { countedKeys, keyAt, keyRange } from '../../core/dispatch/key-specs.ts';
 import { readMultiPop, type MultiPop } from '../multi-pop.ts';
 import { popEvent, readEnd } from './ends.ts';
 

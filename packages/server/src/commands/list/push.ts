@@ -1,7 +1,7 @@
 import { LIST, NO_ENTRY, type ListEnd } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { pushEvent, putList } from './ends.ts';
 
 function startList({ args, db, reply }: Client, end: ListEnd): void {

@@ -1,8 +1,8 @@
 import { equalSlices, LIST, MAX_INT64, NO_ENTRY } from '@tiny-redis/keyspace/internal';
-import type { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { rangeLength, rangeStart, resolveIndex } from './indexes.ts';
 
 const ZERO_RANK =

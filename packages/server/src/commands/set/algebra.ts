@@ -10,10 +10,10 @@ import {
   type Ref,
   type SetOperation,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import { countedKeys, keyAt, keysFrom } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { countedKeys, keyAt, keysFrom } from '../../core/dispatch/key-specs.ts';
 import { readHandle } from '../hash/dictionary.ts';
 import { replyWithMembers } from './read.ts';
 

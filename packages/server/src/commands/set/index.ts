@@ -1,4 +1,4 @@
-import type { CoreParts } from '../../core.ts';
+import type { CoreParts } from '../../core/core.ts';
 import { algebraCommands } from './algebra.ts';
 import { readCommands } from './read.ts';
 import { writeCommands } from './write.ts';

@@ -1,6 +1,6 @@
-import type { CoreParts } from '../../core.ts';
-import { defineCommand } from '../../dispatch/command.ts';
-import { keyAt, keysByOptions } from '../../dispatch/key-specs.ts';
+import type { CoreParts } from '../../core/core.ts';
+import { defineCommand } from '../../core/dispatch/command.ts';
+import { keyAt, keysByOptions } from '../../core/dispatch/key-specs.ts';
 import { findSortKeys, readSortOptions } from './options.ts';
 import { sort } from './sort.ts';
 

@@ -1,9 +1,9 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
-import { mayReadAnyKey } from '../../acl/permissions.ts';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import type { KeyPosition } from '../../dispatch/key-specs.ts';
+import { mayReadAnyKey } from '../../features/acl/permissions.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import type { KeyPosition } from '../../core/dispatch/key-specs.ts';
 import { Pattern } from './pattern.ts';
 
 export interface SortOptions {

@@ -1,6 +1,6 @@
 import { bytesAt, emptySlice, type Database, type Slice } from '@tiny-redis/keyspace/internal';
-import { CommandError } from '../../dispatch/errors.ts';
-import { parseDouble } from '../../text/float.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
+import { parseDouble } from '../../base/text/float.ts';
 import { Column } from '../column.ts';
 import type { Order } from '../rows.ts';
 import type { Pattern } from './pattern.ts';

@@ -11,7 +11,7 @@ import {
   type EntryRef,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 import { Column } from '../column.ts';
 import { putList } from '../list/ends.ts';
 import { rowsOf, sortRows } from '../rows.ts';

@@ -1,7 +1,7 @@
 import type { Ref, Slice, SortedSets } from '@tiny-redis/keyspace/internal';
-import type { Args } from '../../dispatch/args.ts';
-import { CommandError } from '../../dispatch/errors.ts';
-import { parseRangeDouble } from '../../text/float.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
+import { parseRangeDouble } from '../../base/text/float.ts';
 import type { Ranks } from './replies.ts';
 
 export type RangeKind = 'rank' | 'score' | 'lex';

@@ -1,5 +1,5 @@
-import type { KeyWaits } from '../../blocking/key-waits.ts';
-import type { CoreParts } from '../../core.ts';
+import type { KeyWaits } from '../blocking/key-waits.ts';
+import type { CoreParts } from '../../core/core.ts';
 import { addCommands } from './add.ts';
 import { combineCommands } from './combine.ts';
 import { memberCommands } from './member.ts';

@@ -6,7 +6,7 @@ import {
   type KeyEvent,
   type Ref,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 
 /** The sorted set that an argument names, to be read, or `NO_REF`. */
 export function readSortedSet({ args, db }: Client, index = 1): Ref {

@@ -1,7 +1,7 @@
 import { NO_RANK, NO_REF } from '@tiny-redis/keyspace/internal';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { arityError, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { arityError, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { readSortedSet } from './keys.ts';
 import { replyWithScore } from './replies.ts';
 

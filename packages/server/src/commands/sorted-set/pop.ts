@@ -8,13 +8,13 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import { readSecondsTimeout } from '../../blocking/deadline.ts';
-import { keysIn, type KeyWaits } from '../../blocking/key-waits.ts';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { syntaxError } from '../../dispatch/errors.ts';
-import { countedKeys, keyAt, keyRange } from '../../dispatch/key-specs.ts';
+import { readSecondsTimeout } from '../blocking/deadline.ts';
+import { keysIn, type KeyWaits } from '../blocking/key-waits.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { syntaxError } from '../../core/dispatch/errors.ts';
+import { countedKeys, keyAt, keyRange } from '../../core/dispatch/key-specs.ts';
 import { readMultiPop, type MultiPop } from '../multi-pop.ts';
 import type { Ranks } from './replies.ts';
 

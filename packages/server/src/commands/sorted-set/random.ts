@@ -5,10 +5,10 @@ import {
   type Random,
   type Ref,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { MAX_PICKS, OUT_OF_RANGE, readPickCount } from '../hash/dictionary.ts';
 import { readSortedSet } from './keys.ts';
 import { beginMembers, replyWithRanks, writeMember } from './replies.ts';

@@ -1,9 +1,9 @@
 import { keyEvent, NO_REF, type Ref, type SortedSets } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { readRange, type RangeKind } from './bounds.ts';
 import { readSortedSet, storeResult } from './keys.ts';
 import { replyWithRanks, type Ranks } from './replies.ts';

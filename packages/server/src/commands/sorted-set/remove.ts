@@ -1,6 +1,6 @@
 import { keyEvent, NO_ENTRY, SORTED_SET } from '@tiny-redis/keyspace/internal';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { readRange, type RangeKind } from './bounds.ts';
 
 const REMOVED = keyEvent('zrem', 'z');

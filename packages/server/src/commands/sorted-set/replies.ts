@@ -1,6 +1,6 @@
 import type { Ref, Slice } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { Client } from '../../clients/client.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 
 /** Consecutive ranks, from `first` up. */
 export interface Ranks {

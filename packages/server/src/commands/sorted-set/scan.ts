@@ -1,7 +1,7 @@
 import { NO_REF } from '@tiny-redis/keyspace/internal';
 import { formatDouble } from '@tiny-redis/resp/internal';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { Column, Numbers } from '../column.ts';
 import { beginScanReply, readCursor, readScanOptions } from '../scan-options.ts';
 import { readSortedSet } from './keys.ts';

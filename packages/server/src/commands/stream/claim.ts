@@ -1,9 +1,9 @@
 import { countUp, MAX_INT64, StreamId, type Int64 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { Consuming } from './consuming.ts';
 import { IdList } from './id-list.ts';
 import { isId, parseId, readBound, readId } from './ids.ts';

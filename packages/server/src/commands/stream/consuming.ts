@@ -9,7 +9,7 @@ import {
   type StreamGroup,
   type StreamId,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 
 export const CONSUMER_CREATED = keyEvent('xgroup-createconsumer', 't', false);
 /** A change to a group that neither WATCH nor a subscriber hears of. */

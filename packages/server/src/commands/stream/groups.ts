@@ -5,12 +5,12 @@ import {
   type Int64,
   type Stream,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { defineContainer, subcommandError } from '../../dispatch/command-table.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineContainer, subcommandError } from '../../core/dispatch/command-table.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { CONSUMER_CREATED } from './consuming.ts';
 import { readId, readIdOrExtreme } from './ids.ts';
 import { createStream, namedGroup, streamForWrite } from './lookup.ts';

@@ -1,6 +1,6 @@
 import type { StreamId } from '@tiny-redis/keyspace/internal';
-import type { Args } from '../../dispatch/args.ts';
-import { CommandError } from '../../dispatch/errors.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
 
 const ZERO = 0x30;
 const DASH = 0x2d;

@@ -1,5 +1,5 @@
-import type { KeyWaits } from '../../blocking/key-waits.ts';
-import type { CoreParts } from '../../core.ts';
+import type { KeyWaits } from '../blocking/key-waits.ts';
+import type { CoreParts } from '../../core/core.ts';
 import { claimCommands } from './claim.ts';
 import { groupCommands } from './groups.ts';
 import { infoCommands } from './info.ts';

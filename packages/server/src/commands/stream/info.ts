@@ -9,12 +9,12 @@ import {
   type StreamGroup,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { Client } from '../../clients/client.ts';
-import type { Args } from '../../dispatch/args.ts';
-import { defineContainer } from '../../dispatch/command-table.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { noSuchKey } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineContainer } from '../../core/dispatch/command-table.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { noSuchKey } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { badOptions } from './groups.ts';
 import { namedGroup, readStream } from './lookup.ts';
 import type { StreamReplies } from './replies.ts';

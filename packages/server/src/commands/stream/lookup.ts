@@ -7,8 +7,8 @@ import {
   type Stream,
   type StreamGroup,
 } from '@tiny-redis/keyspace/internal';
-import type { Args } from '../../dispatch/args.ts';
-import { CommandError } from '../../dispatch/errors.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
 
 /** Every lookup gives the same window, so a command works on one stream at a time. */
 function streamOf(db: Database, entry: EntryRef): Stream | undefined {

@@ -1,7 +1,7 @@
 import { StreamId } from '@tiny-redis/keyspace/internal';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { readBound } from './ids.ts';
 import { readStream } from './lookup.ts';
 import type { StreamReplies } from './replies.ts';

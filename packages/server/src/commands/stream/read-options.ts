@@ -1,6 +1,6 @@
-import { readMillisecondsTimeout } from '../../blocking/deadline.ts';
-import type { Client } from '../../clients/client.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
+import { readMillisecondsTimeout } from '../blocking/deadline.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 
 function onlyForGroups(option: string): CommandError {
   return new CommandError(

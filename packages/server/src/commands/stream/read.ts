@@ -6,12 +6,12 @@ import {
   type Stream,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import { keysIn, type KeyWaits } from '../../blocking/key-waits.ts';
-import type { Client } from '../../clients/client.ts';
-import { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import { CommandError } from '../../dispatch/errors.ts';
-import { keysAfter, type KeyPosition } from '../../dispatch/key-specs.ts';
+import { keysIn, type KeyWaits } from '../blocking/key-waits.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { CommandError } from '../../core/dispatch/errors.ts';
+import { keysAfter, type KeyPosition } from '../../core/dispatch/key-specs.ts';
 import { Consuming } from './consuming.ts';
 import { readId } from './ids.ts';
 import { findStream, noKeyOrGroup, readStream, streamForConsuming } from './lookup.ts';

@@ -1,7 +1,7 @@
 import { StreamId, type Storage, type Stream } from '@tiny-redis/keyspace/internal';
-import type { Args } from '../../dispatch/args.ts';
-import type { Part } from '../../dispatch/effects.ts';
-import { CommandError, syntaxError } from '../../dispatch/errors.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import type { Part } from '../../core/dispatch/effects.ts';
+import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { readId } from './ids.ts';
 
 const NOT_GIVEN = -1;

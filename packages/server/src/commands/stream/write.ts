@@ -8,11 +8,11 @@ import {
   type Storage,
   type Stream,
 } from '@tiny-redis/keyspace/internal';
-import type { Args } from '../../dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../dispatch/command.ts';
-import type { Part } from '../../dispatch/effects.ts';
-import { arityError, CommandError, noSuchKey, syntaxError } from '../../dispatch/errors.ts';
-import { keyAt } from '../../dispatch/key-specs.ts';
+import type { Args } from '../../core/dispatch/args.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import type { Part } from '../../core/dispatch/effects.ts';
+import { arityError, CommandError, noSuchKey, syntaxError } from '../../core/dispatch/errors.ts';
+import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { invalidId, isId, parseId, readId, type IdForm } from './ids.ts';
 import { createStream, streamForWrite } from './lookup.ts';
 import type { StreamReplies } from './replies.ts';

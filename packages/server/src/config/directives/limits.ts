@@ -1,4 +1,4 @@
-import { outputLimits } from '../../clients/output-limits.ts';
+import { outputLimits } from '../output-limits.ts';
 import { ConfigError } from '../config-error.ts';
 import type { DirectiveGroup } from '../directive.ts';
 import { INT32_MAX, UINT32_MAX, integer, memorySize, type ValueType } from '../value-types.ts';

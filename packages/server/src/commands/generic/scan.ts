@@ -1,0 +1,74 @@
+import { RefList, TYPE_NAMES, type EntryRef } from '@tiny-redis/keyspace/internal';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { beginScanReply, globFilter, readCursor, readScanOptions } from '../scan-options.ts';
+
+const KEYS_PER_STEP = 1024;
+
+const scan = defineCommand({
+  name: 'scan',
+  summary: 'Walks the keys of the database, a few at a call.',
+  since: '2.8.0',
+  syntax: 'cursor [MATCH pattern] [COUNT count] [TYPE type]',
+  arity: -2,
+  flags: ['readonly'],
+  tips: ['nondeterministic_output', 'request_policy:special', 'response_policy:special'],
+  run({ args, db, reply, effects }) {
+    const cursor = readCursor(args, 1);
+    const { count, matches, type } = readScanOptions(args, 2);
+    const met = new RefList<EntryRef>();
+    const next = db.scan(cursor, count, met);
+    effects.loosen();
+    const found = new RefList<EntryRef>();
+    for (const entry of met.all) {
+      if (!matches(db.keyOf(entry)) || db.expireIfDue(entry)) continue;
+      if (type === undefined || type === TYPE_NAMES[db.entries.typeOf(entry)]) found.push(entry);
+    }
+    beginScanReply(reply, next);
+    reply.array(found.all.length);
+    for (const entry of found.all) reply.bulk(db.keyOf(entry));
+  },
+});
+
+const keys = defineCommand({
+  name: 'keys',
+  summary: 'Returns every key that matches a pattern.',
+  since: '1.0.0',
+  syntax: 'pattern',
+  arity: 2,
+  flags: ['readonly'],
+  categories: ['keyspace', 'dangerous'],
+  tips: ['request_policy:all_shards', 'nondeterministic_output_order'],
+  run({ args, db, reply }) {
+    const matches = globFilter(args.at(1));
+    const header = reply.defer();
+    let found = 0;
+    let cursor = 0;
+    do {
+      const met: EntryRef[] = [];
+      cursor = db.scan(cursor, KEYS_PER_STEP, met);
+      for (const entry of met) {
+        if (db.isDue(entry) || !matches(db.keyOf(entry))) continue;
+        reply.bulk(db.keyOf(entry));
+        found++;
+      }
+    } while (cursor !== 0);
+    reply.resolveArray(header, found);
+  },
+});
+
+const randomkey = defineCommand({
+  name: 'randomkey',
+  summary: 'Returns any one key.',
+  since: '1.0.0',
+  arity: 1,
+  flags: ['readonly'],
+  tips: ['request_policy:all_shards', 'response_policy:special', 'nondeterministic_output'],
+  run({ db, reply, effects }) {
+    effects.loosen();
+    const key = db.randomKey();
+    if (key === undefined) reply.null();
+    else reply.bulk(key);
+  },
+});
+
+export const scanCommands: readonly CommandSpec[] = [scan, keys, randomkey];

@@ -1,0 +1,42 @@
+import type { CoreParts } from '../../core/core.ts';
+import { toByteString } from '../../base/text/byte-string.ts';
+import { REDIS_VERSION, VERSION } from '../../base/version.ts';
+import { cpuUsage, machine, release, type } from '../../base/system.ts';
+
+/** 40 random hexadecimal digits, the form of run ids and replication ids. */
+export function randomId(): string {
+  return Buffer.from(crypto.getRandomValues(new Uint8Array(20))).toString('hex');
+}
+
+/** INFO's account of the process: what it is, and the CPU that it takes. */
+export function reportProcess(
+  parts: CoreParts<'info' | 'config' | 'clock' | 'loop' | 'keyspace' | 'listeners'>,
+): void {
+  const { info, config, clock, loop, keyspace, listeners } = parts;
+  const started = clock.elapsed;
+  const runId = randomId();
+
+  info.add('Server', () => ({
+    redis_version: REDIS_VERSION,
+    tiny_redis_version: VERSION,
+    node_version: process.versions.node,
+    redis_mode: 'standalone',
+    os: `${type()} ${release()} ${machine()}`,
+    arch_bits: ['arm', 'ia32'].includes(process.arch) ? 32 : 64,
+    multiplexing_api: loop.backend,
+    process_id: process.pid,
+    run_id: runId,
+    tcp_port: listeners.port,
+    server_time_usec: clock.microseconds,
+    uptime_in_seconds: Math.floor((clock.elapsed - started) / 1000),
+    uptime_in_days: Math.floor((clock.elapsed - started) / 86_400_000),
+    hz: config.values.hz,
+    configured_hz: config.values.hz,
+    lru_clock: keyspace.access.value,
+    executable: toByteString(process.argv[1] ?? process.execPath),
+  }));
+  info.add('CPU', () => {
+    const { user, system } = cpuUsage();
+    return { used_cpu_sys: (system / 1e6).toFixed(6), used_cpu_user: (user / 1e6).toFixed(6) };
+  });
+}

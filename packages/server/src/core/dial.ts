@@ -1,0 +1,101 @@
+import { NO_MORE, WRITABLE } from '@tiny-redis/ae-core';
+import type { Network } from './network/network.ts';
+import type { CoreParts } from './core.ts';
+import type { OpenSocket } from '../features/tls/tls.ts';
+
+const DEFAULT_TIMEOUT_MS = 10_000;
+
+export interface DialOptions {
+  /** A name or a numeric address. */
+  readonly host: string;
+  readonly port: number;
+  /** It needs `tls-replication` or `tls-port`, and an authority to trust. */
+  readonly tls?: boolean;
+  /** For the lookup, the connection and the handshake together. */
+  readonly timeoutMs?: number;
+  readonly signal?: AbortSignal;
+}
+
+/**
+ * Connects to another server. The caller owns the socket, which has no file event yet, until it
+ * closes it or makes a client of it with `network.adopt(fd)`.
+ */
+export type Dial = (options: DialOptions) => Promise<OpenSocket>;
+
+function rejectionOn(signal: AbortSignal): Promise<never> {
+  return new Promise((_, reject) => {
+    signal.addEventListener('abort', () => reject(signal.reason as Error));
+  });
+}
+
+async function addressesOf(host: string): Promise<string[]> {
+  const { lookup } = await import('node:dns/promises');
+  return (await lookup(host, { all: true })).map(({ address }) => address);
+}
+
+async function connectPlain(
+  network: Network,
+  address: { host: string; port: number },
+  signal: AbortSignal,
+): Promise<OpenSocket> {
+  const { loop, sockets } = network;
+  const fd = sockets.connect(address);
+  try {
+    await new Promise<void>((resolve) => {
+      signal.addEventListener('abort', () => resolve());
+      loop.createFileEvent(fd, WRITABLE, () => {
+        loop.deleteFileEvent(fd, WRITABLE);
+        resolve();
+      });
+    });
+    signal.throwIfAborted();
+    sockets.finishConnect(fd);
+    return { network, fd };
+  } catch (error) {
+    sockets.close(fd);
+    throw error;
+  }
+}
+
+export function dialler(parts: CoreParts<'network' | 'tls' | 'lifecycle'>): Dial {
+  const { network, lifecycle } = parts;
+
+  async function connect(options: DialOptions, signal: AbortSignal): Promise<OpenSocket> {
+    const { host: name, port, tls } = options;
+    let failure: unknown = new Error(`${name} has no address`);
+    for (const host of await Promise.race([addressesOf(name), rejectionOn(signal)])) {
+      signal.throwIfAborted();
+      try {
+        return await (tls
+          ? parts.tls.connect(host, port, name, signal)
+          : connectPlain(network, { host, port }, signal));
+      } catch (error) {
+        failure = error;
+      }
+    }
+    signal.throwIfAborted();
+    throw failure;
+  }
+
+  return async (options) => {
+    const { signal, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
+    signal?.throwIfAborted();
+    if (lifecycle.stopped) throw new Error('The server has stopped');
+    const attempt = new AbortController();
+    const cancel = (): void => attempt.abort(signal?.reason);
+    const stop = (): void => attempt.abort(new Error('The server has stopped'));
+    const timer = network.loop.createTimeEvent(timeoutMs, () => {
+      attempt.abort(Object.assign(new Error('Connection timed out'), { code: 'ETIMEDOUT' }));
+      return NO_MORE;
+    });
+    signal?.addEventListener('abort', cancel);
+    lifecycle.onStop.add(stop);
+    try {
+      return await connect(options, attempt.signal);
+    } finally {
+      network.loop.deleteTimeEvent(timer);
+      signal?.removeEventListener('abort', cancel);
+      lifecycle.onStop.remove(stop);
+    }
+  };
+}

@@ -1,0 +1,169 @@
+import { MAX_NAME_BYTES } from '../../features/renaming/directives.ts';
+import type { Args } from './args.ts';
+import { Command, type Category, type CommandSpec, type Group } from './command.ts';
+import { arityError, CommandError } from './errors.ts';
+import { NameTable } from './name-table.ts';
+import { formatUsage } from './syntax.ts';
+
+const QUOTED_BYTES = 128;
+
+/** Names are compared without the case of their ASCII letters. */
+export function foldName(name: string): string {
+  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
+
+/** A command that only groups subcommands. The table gives it a HELP, unless that comes first. */
+export function defineContainer(
+  spec: Pick<CommandSpec, 'name' | 'summary' | 'since'>,
+): CommandSpec {
+  return { ...spec, arity: -2, categories: [] };
+}
+
+function shortName({ name }: Command): string {
+  return name.slice(name.indexOf('|') + 1);
+}
+
+function helpFor(container: Command, categories?: readonly Category[]): CommandSpec {
+  return {
+    name: `${container.name}|help`,
+    summary: 'Lists the subcommands.',
+    since: container.spec.since,
+    arity: 2,
+    flags: ['loading', 'stale'],
+    categories,
+    run({ args, reply }) {
+      const [help, ...others] = container.subcommands?.values ?? [];
+      others.sort((a, b) => (a.name < b.name ? -1 : 1));
+      reply.array(1 + 2 * (others.length + 1));
+      reply.simple(`${args.text(0).toUpperCase()} <subcommand> [<argument> ...], with one of:`);
+      for (const command of [...others, help]) {
+        reply.simple(
+          `${shortName(command).toUpperCase()} ${formatUsage(command.spec.syntax)}`.trimEnd(),
+        );
+        reply.simple(`    ${command.spec.summary}`);
+      }
+    },
+  };
+}
+
+function unknownCommand(args: Args): CommandError {
+  let quoted = '';
+  for (let index = 1; index < args.count && quoted.length < QUOTED_BYTES; index++) {
+    quoted += `'${args.excerpt(index, QUOTED_BYTES - quoted.length)}' `;
+  }
+  return new CommandError(
+    `ERR unknown command '${args.excerpt(0, QUOTED_BYTES)}', with args beginning with: ${quoted}`,
+  );
+}
+
+/** The error for a subcommand that does not exist or was given options that it does not know. */
+export function subcommandError(args: Args, problem = 'unknown subcommand'): CommandError {
+  return new CommandError(
+    `ERR ${problem} '${args.excerpt(1, QUOTED_BYTES)}'. Try ${args.text(0).toUpperCase()} HELP.`,
+  );
+}
+
+function withSubcommands(commands: readonly Command[]): Command[] {
+  return commands.flatMap((command) => [command, ...(command.subcommands?.values ?? [])]);
+}
+
+function descend(command: Command | undefined, args: Args): Command | undefined {
+  if (command?.subcommands === undefined || args.count === 1) return command;
+  return command.subcommands.find(args, 1);
+}
+
+/**
+ * The commands of one server. Each keeps the name that it was declared with, in ACL rules, statistics
+ * and errors. `rename-command` changes only the name by which requests reach it.
+ */
+export class CommandTable {
+  private readonly declared = new NameTable<Command>();
+  /** By the names that requests use. It is a table of its own only once something is renamed. */
+  private names = this.declared;
+
+  /** Those that requests can reach, without subcommands. */
+  get commands(): readonly Command[] {
+    return this.names.values;
+  }
+
+  /** Each command followed by its subcommands. */
+  get all(): Command[] {
+    return withSubcommands(this.declared.values);
+  }
+
+  /** Those of `all` that requests can reach. */
+  get offered(): Command[] {
+    return withSubcommands(this.commands);
+  }
+
+  /** A container comes before its subcommands, in this call or an earlier one. */
+  add(group: Group, specs: readonly CommandSpec[]): void {
+    for (const spec of specs) {
+      const bar = spec.name.indexOf('|');
+      if (bar < 0) this.addCommand(new Command(spec, group, undefined));
+      else this.addSubcommand(spec.name.slice(0, bar), group, spec);
+    }
+  }
+
+  /** From now on requests reach these commands alone, by these names in lower case. */
+  offer(commands: ReadonlyMap<string, Command>): void {
+    this.names = new NameTable();
+    for (const [name, command] of commands) this.names.add(name, command);
+  }
+
+  /** By its declared full name in lower case, such as `get` or `client|id`. */
+  get(name: string): Command | undefined {
+    const bar = name.indexOf('|');
+    if (bar < 0) return this.declared.get(name);
+    return this.declared.get(name.slice(0, bar))?.subcommands?.get(name.slice(bar + 1));
+  }
+
+  /** The command that an argument such as `GET` or `client|id` names, as a request would name it. */
+  named(args: Args, index: number): Command | undefined {
+    const whole = this.names.find(args, index);
+    if (whole !== undefined || args.lengthOf(index) > 2 * MAX_NAME_BYTES) return whole;
+    const name = foldName(args.text(index));
+    const bar = name.lastIndexOf('|');
+    if (bar < 0) return undefined;
+    return this.names.get(name.slice(0, bar))?.subcommands?.get(name.slice(bar + 1));
+  }
+
+  /** The command or subcommand that a request names. */
+  find(args: Args): Command | undefined {
+    return descend(this.names.find(args, 0), args);
+  }
+
+  /** `find` for an append-only file or a primary's stream, where declared names always hold. */
+  findLogged(args: Args): Command | undefined {
+    return descend(this.declared.find(args, 0) ?? this.names.find(args, 0), args);
+  }
+
+  /** Why a request cannot run, given what `find` returned for it. */
+  faultOf(args: Args, command: Command | undefined): CommandError {
+    if (command !== undefined) return arityError(command.name);
+    return this.names.find(args, 0) === undefined ? unknownCommand(args) : subcommandError(args);
+  }
+
+  private addCommand(command: Command): void {
+    const { name } = command;
+    if (this.names !== this.declared) {
+      if (this.names.get(name)) throw new Error(`There is already a command named '${name}'`);
+      this.names.add(name, command);
+    }
+    this.declared.add(name, command);
+  }
+
+  private addSubcommand(containerName: string, group: Group, spec: CommandSpec): void {
+    const container = this.declared.get(containerName);
+    if (container === undefined) throw new Error(`${spec.name} comes before its container`);
+    if (container.subcommands === undefined) {
+      container.subcommands = new NameTable();
+      const help = helpFor(container, container.run && container.spec.categories);
+      if (spec.name !== help.name) {
+        container.subcommands.add('help', new Command(help, container.group, container));
+      }
+    }
+    const command = new Command(spec, group, container);
+    container.subcommands.add(shortName(command), command);
+  }
+}

@@ -1,0 +1,237 @@
+import { chmodSync, lstatSync, rmSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Settings } from '../../config/config.ts';
+import { toByteString } from '../../base/text/byte-string.ts';
+import type { Log } from '../../base/log.ts';
+import type { Fields } from '../info.ts';
+import type { Tls } from '../../features/tls/tls.ts';
+import type { Network } from './network.ts';
+
+/** The failures that mean an optional address does not exist on this machine. */
+const ABSENT = ['EADDRNOTAVAIL', 'EAFNOSUPPORT', 'EPROTONOSUPPORT', 'ENOPROTOOPT'];
+const REASONS: Record<string, string> = {
+  EADDRINUSE: 'Address already in use',
+  EADDRNOTAVAIL: 'This machine has no such address',
+  EACCES: 'Permission denied',
+};
+
+const PIPE_NAME = /^[\\/]{2}[.?][\\/]pipe[\\/]./i;
+
+type PortKey = 'port' | 'tlsPort';
+export type Addresses = Readonly<Pick<Settings, PortKey | 'bind'>>;
+
+/** A socket that holds its address. It makes no clients until it is told to serve. */
+export interface Listener {
+  readonly port: number;
+  serve(): void;
+  close(): void;
+}
+
+/** One address of `bind`, with one of the ports. */
+interface Place {
+  readonly key: PortKey;
+  readonly name: string;
+  readonly optional: boolean;
+  readonly port: number;
+}
+
+type OpenPlace = Place & Listener;
+
+export class ListenError extends Error {
+  /** `key` is the setting that asked for the socket. */
+  constructor(
+    readonly key: PortKey | 'unixsocket',
+    place: string,
+    cause: unknown,
+  ) {
+    const { code = '', message } = cause as NodeJS.ErrnoException;
+    super(`Could not listen on ${place}: ${REASONS[code] ?? message}`, { cause });
+  }
+}
+
+function placeOf(key: PortKey, address: string, port: number): Place {
+  const name = address.replace(/^-/, '');
+  return { key, name, optional: name !== address, port };
+}
+
+function placesOf(addresses: Addresses, key: PortKey): Place[] {
+  const port = addresses[key];
+  return port === 0 ? [] : addresses.bind.map((address) => placeOf(key, address, port));
+}
+
+function isSame(a: Place, b: Place): boolean {
+  return a.key === b.key && a.name === b.name && a.port === b.port;
+}
+
+async function numericHost(name: string): Promise<string> {
+  if (name === '*') return '0.0.0.0';
+  if (name === '::*') return '::';
+  if (name.includes(':') || /^[\d.]+$/.test(name)) return name;
+  const { lookup } = await import('node:dns/promises');
+  return (await lookup(name, { family: 4 })).address;
+}
+
+/** The sockets that take new connections. */
+export class Listeners {
+  /** The TCP port in use, or 0. */
+  port = 0;
+  /** The TLS port in use, or 0. */
+  tlsPort = 0;
+  /** Whether the addresses have been promised to a host program, and may not move. */
+  pinned = false;
+
+  private readonly serving = new Set<OpenPlace>();
+  private socketFile: string | undefined = undefined;
+
+  constructor(
+    private readonly network: Network,
+    private readonly tls: Tls,
+    private readonly settings: Readonly<Settings>,
+    private readonly log: Log,
+  ) {}
+
+  /** Whether a client can come without TLS. */
+  get servesPlain(): boolean {
+    return this.port !== 0 || this.settings.unixsocket !== '';
+  }
+
+  /** With `anyPort`, the system picks the port. A failure is an error of one line. */
+  async open(anyPort: boolean): Promise<void> {
+    const { port, bind, unixsocket } = this.settings;
+    // First, so that a port which the system picks cannot be this one.
+    for (const place of placesOf(this.settings, 'tlsPort')) this.serve(await this.claim(place));
+    for (const address of anyPort || port !== 0 ? bind : []) {
+      this.serve(await this.claim(placeOf('port', address, anyPort ? this.port : port)));
+    }
+    if (unixsocket !== '') await this.openLocal(unixsocket);
+    if (!this.servesPlain && this.tlsPort === 0) {
+      throw new Error('Nowhere to listen: give a port and an address, or a Unix socket');
+    }
+  }
+
+  /**
+   * Takes the `wanted` addresses, calls `commit`, and only then serves them and gives up the others.
+   * If either step throws, the old ones stay. One move must end before the next begins.
+   */
+  async move(wanted: Addresses, commit: () => void): Promise<void> {
+    const leaving = new Set(this.serving);
+    const coming = [...placesOf(wanted, 'port'), ...placesOf(wanted, 'tlsPort')].filter((place) => {
+      const kept = [...leaving].find((old) => isSame(old, place));
+      return kept === undefined || !leaving.delete(kept);
+    });
+    // Addresses can overlap, as * does with any other, so a port that is wanted again goes first.
+    const displaced = [...leaving].filter((old) => coming.some(({ port }) => port === old.port));
+    for (const old of displaced) this.close(old);
+    const claimed: (OpenPlace | undefined)[] = [];
+    try {
+      for (const place of coming) claimed.push(await this.claim(place));
+      commit();
+    } catch (error) {
+      for (const place of claimed) place?.close();
+      for (const old of displaced) await this.reopen(old);
+      this.notePorts();
+      throw error;
+    }
+    for (const old of leaving) this.close(old);
+    for (const place of claimed) this.serve(place);
+    this.notePorts();
+  }
+
+  /** INFO's lines. Redis numbers a listener by its kind, so there may be gaps. */
+  describe(): Fields {
+    const { bind, unixsocket } = this.settings;
+    const addresses = bind.map((address) => `bind=${toByteString(address)}`).join(',');
+    const fields: Fields = { tcp_port: this.port || this.tlsPort };
+    if (this.port !== 0) fields.listener0 = `name=tcp,${addresses},port=${this.port}`;
+    if (unixsocket !== '') fields.listener1 = `name=unix,bind=${toByteString(unixsocket)}`;
+    if (this.tlsPort !== 0) fields.listener2 = `name=tls,${addresses},port=${this.tlsPort}`;
+    return fields;
+  }
+
+  /** The sockets themselves close with the loop. A named pipe has no file. */
+  removeSocketFile(): void {
+    if (this.socketFile !== undefined) rmSync(this.socketFile, { force: true });
+  }
+
+  private serve(place: OpenPlace | undefined): void {
+    if (place === undefined) return;
+    place.serve();
+    this.serving.add(place);
+    this[place.key] = place.port;
+  }
+
+  private close(place: OpenPlace): void {
+    if (this.serving.delete(place)) place.close();
+  }
+
+  private notePorts(): void {
+    this.port = this.tlsPort = 0;
+    for (const { key, port } of this.serving) this[key] = port;
+  }
+
+  private async reopen(place: Place): Promise<void> {
+    try {
+      this.serve(await this.claim(place));
+    } catch (error) {
+      this.log.warning(`An address was lost in a failed change. ${(error as Error).message}`);
+    }
+  }
+
+  /** Gives undefined for an optional address that this machine lacks. */
+  private async claim(place: Place): Promise<OpenPlace | undefined> {
+    const { key, name, optional, port } = place;
+    try {
+      const host = await numericHost(name);
+      const opening = key === 'port' ? this.listenTcp(host, port) : this.tls.listen(host, port);
+      return { ...place, ...(await opening) };
+    } catch (error) {
+      const absent = ABSENT.includes((error as NodeJS.ErrnoException).code ?? '');
+      if (!optional || !absent) throw new ListenError(key, `${name}:${port}`, error);
+      this.log.verbose(`Skipping ${name}, which this machine does not have`);
+      return undefined;
+    }
+  }
+
+  private async listenTcp(host: string, port: number): Promise<Listener> {
+    const { sockets, loop } = this.network;
+    const fd = await sockets.listen({ host, port, backlog: this.settings.tcpBacklog });
+    if (fd >= loop.setSize) {
+      sockets.close(fd);
+      throw new Error('Too many open files');
+    }
+    return {
+      port: (sockets.localAddress(fd) as { port: number }).port,
+      serve: () => this.network.acceptFrom(fd, true),
+      close: () => sockets.close(fd),
+    };
+  }
+
+  private async openLocal(path: string): Promise<void> {
+    try {
+      const opening = process.platform === 'win32' ? this.listenPipe(path) : this.listenUnix(path);
+      this.network.acceptFrom(await opening, false);
+    } catch (error) {
+      throw new ListenError('unixsocket', path, error);
+    }
+  }
+
+  private async listenUnix(path: string): Promise<number> {
+    const { tcpBacklog: backlog, unixsocketperm } = this.settings;
+    // A server that was killed leaves its socket behind. Any other file is not ours to remove.
+    if (lstatSync(path, { throwIfNoEntry: false })?.isSocket()) rmSync(path);
+    const fd = await this.network.sockets.listen({ path, backlog });
+    this.socketFile = resolve(path);
+    if (unixsocketperm !== 0) chmodSync(path, unixsocketperm);
+    return fd;
+  }
+
+  /** No file call may be given a pipe's name: each would connect to it. */
+  private async listenPipe(path: string): Promise<number> {
+    const { tcpBacklog: backlog, unixsocketperm } = this.settings;
+    if (!PIPE_NAME.test(path)) {
+      throw new Error('On Windows, unixsocket names a pipe, such as \\\\.\\pipe\\redis');
+    }
+    if (unixsocketperm !== 0) throw new Error('unixsocketperm is not supported on Windows');
+    return this.network.sockets.listen({ path, backlog });
+  }
+}

@@ -1,0 +1,177 @@
+import { WOULD_BLOCK } from '@tiny-redis/ae-core';
+import type { Backend } from '@tiny-redis/ae-core/internal';
+import type { ServerClock } from '../../base/clock.ts';
+import type { Log } from '../../base/log.ts';
+import type { Stats } from '../stats.ts';
+import { allocateBuffer } from './chunk-pool.ts';
+import { ConnectionQueue } from './connection-queue.ts';
+import type { Connection } from './connection.ts';
+import type { Lookahead } from './lookahead.ts';
+
+/** One client's share of an iteration. What it has sent beyond this waits for the next. */
+const TURN_BYTES = 32 * 1024;
+/** Sockets per call into the backend. Their bytes stay in the processor's cache until they run. */
+const BATCH_SOCKETS = 16;
+/** A client that is halfway through an argument of this size is read into its own buffer. */
+const LARGE_ARGUMENT = 2048;
+/** What follows a large argument is most likely another, so this much more is read with it. */
+const READ_AHEAD = 64 * 1024;
+/** The most of one large argument to read in a turn. */
+const LARGE_TURN_BYTES = 1024 * 1024;
+
+/** A length that is only announced earns no buffer. */
+function isInLargeArgument({ parser, input, state }: Connection): boolean {
+  if (parser.missing === 0 || state !== 'open') return false;
+  return parser.awaitedLength >= LARGE_ARGUMENT && input.length >= LARGE_ARGUMENT;
+}
+
+/** Reads the sockets that are ready in batches, and runs their requests. */
+export class Reader {
+  private readonly ready = new ConnectionQueue();
+  private readonly resumed = new ConnectionQueue();
+
+  // The batch that has been read and not yet run. A slow script makes the reader re-enter, and the
+  // inner call goes on with this batch, because the request to kill the script may be in it.
+  private readonly batch = new ConnectionQueue();
+  private readonly fds = new Int32Array(BATCH_SOCKETS);
+  private readonly results = new Int32Array(BATCH_SOCKETS);
+  private next = 0;
+  private offset = 0;
+  /** How many sockets of the batch have been looked at ahead, and where in the buffer that ended. */
+  private skimmed = 0;
+  private skimmedTo = 0;
+  private depth = 0;
+  /** One for each depth, since the outer command's arguments still lie in its buffer. */
+  private readonly buffers: DataView[] = [];
+  private filled = 0;
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly lookahead: Lookahead,
+    private readonly clock: ServerClock,
+    private readonly stats: Stats,
+    private readonly log: Log,
+  ) {}
+
+  get hasWork(): boolean {
+    return this.ready.length + this.resumed.length + this.batch.length > 0;
+  }
+
+  markReadable(connection: Connection): void {
+    if (connection.awaitsRead) return;
+    connection.awaitsRead = true;
+    this.ready.push(connection);
+  }
+
+  markResumed(connection: Connection): void {
+    this.resumed.push(connection);
+  }
+
+  /** Reads and runs one batch, then the requests of clients that it has set free. */
+  serveBatch(): void {
+    if (this.batch.length === 0) this.readBatch();
+    this.clock.tick();
+    this.depth++;
+    for (let connection; (connection = this.batch.shift());) {
+      if (this.next >= this.skimmed) this.skimFrom(connection);
+      const bytes = this.results[this.next++];
+      const start = this.offset;
+      if (bytes > 0) this.offset += bytes;
+      this.deliver(connection, start, bytes);
+    }
+    for (let connection; (connection = this.resumed.shift());) {
+      if (connection.state === 'open' && !connection.client.running) this.serveInput(connection);
+    }
+    this.depth--;
+  }
+
+  private readBatch(): void {
+    let count = 0;
+    for (let connection; count < BATCH_SOCKETS && (connection = this.ready.shift());) {
+      connection.awaitsRead = false;
+      if (connection.state === 'closed' || connection.client.running) continue;
+      if (isInLargeArgument(connection)) {
+        this.readLarge(connection);
+      } else {
+        this.fds[count++] = connection.fd;
+        this.batch.push(connection);
+      }
+    }
+    if (count === 0) return;
+    const buffer = (this.buffers[this.depth] ??= allocateBuffer(BATCH_SOCKETS * TURN_BYTES));
+    this.backend.batches.readMany(this.fds, this.results, count, buffer, TURN_BYTES);
+    this.stats.reads += count;
+    this.filled = this.depth;
+    this.next = this.offset = this.skimmed = 0;
+  }
+
+  /** Looks ahead across sockets, since without pipelining each has only one request. */
+  private skimFrom(first: Connection): void {
+    const view = this.buffers[this.filled];
+    let start = this.offset;
+    this.skimmed = this.next;
+    for (let i = 0, connection: Connection | undefined = first; connection;) {
+      const end = start + Math.max(0, this.results[this.skimmed++]);
+      // After a partial request, the bytes do not begin with a request.
+      const whole = connection.input.length === 0;
+      this.skimmedTo = whole ? this.lookahead.skim(connection.client.db, view, start, end) : end;
+      if (!this.lookahead.hasRoom) break;
+      start = end;
+      connection = this.batch.peek(i++);
+    }
+    this.lookahead.fetch();
+  }
+
+  /** The middle of a large argument goes straight to the client's own buffer. */
+  private readLarge(connection: Connection): void {
+    const { input, parser, client } = connection;
+    try {
+      // An argument that dwarfs the read-ahead is read to its end, so that nothing is left to move.
+      const ahead = parser.awaitedLength < READ_AHEAD && client.authenticated ? READ_AHEAD : 0;
+      // Asking for the full room at every read would move a request that trickles in each time.
+      if (input.start > 0 || input.room < Math.min(parser.missing, TURN_BYTES)) {
+        // Growing by at least the earlier arguments keeps the copying linear when there are many.
+        const earlier = input.length + parser.missing - parser.awaitedLength;
+        const expected = Math.max(parser.missing + TURN_BYTES, earlier);
+        input.reserve(Math.min(parser.missing + ahead, READ_AHEAD), expected);
+      }
+      const wanted = Math.min(input.room, parser.missing + ahead, LARGE_TURN_BYTES);
+      const bytes = this.backend.sockets.read(connection.fd, input.view, input.end, wanted);
+      this.stats.reads++;
+      if (bytes === WOULD_BLOCK) return;
+      if (bytes === 0) return connection.close();
+      input.end += bytes;
+      this.stats.bytesIn += bytes;
+      connection.lastActive = this.clock.steady;
+      this.resumed.push(connection);
+    } catch (error) {
+      this.log.verbose(`Reading from client: ${String(error)}`);
+      connection.close();
+    }
+  }
+
+  private deliver(connection: Connection, start: number, bytes: number): void {
+    if (bytes === WOULD_BLOCK) return;
+    if (bytes <= 0) return connection.close();
+    this.stats.bytesIn += bytes;
+    if (connection.state !== 'open') return;
+    try {
+      connection.receive(this.buffers[this.filled], start, start + bytes, this.skimmedTo);
+    } catch (error) {
+      this.abandon(connection, error);
+    }
+  }
+
+  private serveInput(connection: Connection): void {
+    try {
+      connection.serveBuffered();
+    } catch (error) {
+      this.abandon(connection, error);
+    }
+  }
+
+  private abandon(connection: Connection, error: unknown): void {
+    this.log.fault(`a request from ${connection.address}`, error);
+    connection.close();
+  }
+}

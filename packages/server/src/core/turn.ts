@@ -1,0 +1,112 @@
+import { DONT_WAIT, FILE_EVENTS, type EventLoop } from '@tiny-redis/ae-core';
+import type { Network } from './network/network.ts';
+import { Hooks } from '../base/hooks.ts';
+
+/** Enough turns to empty a socket's buffer. A client that never pauses gets no more. */
+const CATCH_UP_ROUNDS = 256;
+
+function hasWork({ reader }: Network): boolean {
+  return reader.hasWork;
+}
+
+function runAll({ listeners }: Hooks<() => void>): void {
+  for (let i = 0; i < listeners.length; i++) listeners[i]();
+}
+
+/** What the server does in each iteration of the loop, before it sleeps. */
+export class Turn {
+  /** A slice of work that no request asked for. One with more to do wakes the loop. */
+  readonly background = new Hooks<() => void>();
+  /** What must happen before any reply of this turn leaves. */
+  readonly beforeReplies = new Hooks<() => void>();
+  /** The turn's work is done. */
+  readonly afterRun = new Hooks<() => void>();
+
+  private readonly networks: Network[];
+  private finished = false;
+
+  constructor(
+    private readonly loop: EventLoop,
+    private readonly network: Network,
+  ) {
+    this.networks = [network];
+  }
+
+  /** Serves a further network's connections in every turn. Its loop must run the turn too. */
+  include(network: Network): void {
+    this.networks.push(network);
+  }
+
+  // These loops are indexed, because some versions of V8 allocate an iterator for each `for...of`.
+  run(): void {
+    const { networks } = this;
+    for (let i = 0; i < networks.length; i++) networks[i].serving = true;
+    try {
+      for (let i = 0; i < networks.length; i++) this.serve(networks[i]);
+      runAll(this.background);
+      this.sendReplies();
+    } finally {
+      for (let i = 0; i < networks.length; i++) networks[i].serving = false;
+    }
+    runAll(this.afterRun);
+    if (networks.some(hasWork)) this.loop.wake();
+    else this.network.coalescer.endTurn();
+  }
+
+  /** Answers other clients from inside a slow command. No timer and no background work runs. */
+  interleave(): void {
+    for (const { loop, reader } of this.networks) {
+      loop.processEvents(FILE_EVENTS | DONT_WAIT);
+      while (reader.hasWork) reader.serveBatch();
+    }
+    this.sendReplies();
+  }
+
+  /**
+   * Serves what has reached the sockets, hang-ups included, ahead of work that comes from outside
+   * the loop. The replies wait, so that no client can answer them with more.
+   */
+  catchUp(): void {
+    const { networks } = this;
+    if (this.network.serving) return;
+    for (const network of networks) network.serving = true;
+    try {
+      for (let round = 0, more = true; more && round < CATCH_UP_ROUNDS; round++) {
+        more = false;
+        for (const { loop, reader } of networks) {
+          if (this.finished) return;
+          const fired = loop.processEvents(FILE_EVENTS | DONT_WAIT);
+          // The first round may only have accepted connections.
+          more ||= reader.hasWork || (round === 0 && fired > 0);
+          while (reader.hasWork) reader.serveBatch();
+        }
+      }
+    } finally {
+      for (const network of networks) network.serving = false;
+    }
+  }
+
+  /** Sends the last replies. None leaves afterwards, even if a connection should stay open. */
+  finish(): void {
+    try {
+      this.sendReplies();
+    } finally {
+      this.finished = true;
+    }
+  }
+
+  sendReplies(): void {
+    const { networks } = this;
+    if (this.finished) return;
+    runAll(this.beforeReplies);
+    for (let i = 0; i < networks.length; i++) networks[i].writer.flush();
+  }
+
+  private serve({ reader, writer }: Network): void {
+    while (reader.hasWork) {
+      reader.serveBatch();
+      // Clients that have their replies can work while the next batch runs.
+      if (this.beforeReplies.listeners.length === 0 && !this.finished) writer.flush();
+    }
+  }
+}

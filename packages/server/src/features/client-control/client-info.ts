@@ -1,0 +1,60 @@
+import type { Waits } from '../../commands/blocking/waits.ts';
+import type { CoreParts } from '../../core/core.ts';
+import { footprint, inputBytes, type Registries } from './footprint.ts';
+import type { Pause } from './pause.ts';
+
+/** How many seconds the `client_recent_max_` fields look back. */
+const RECENT_SECONDS = 8;
+
+export type ClientInfoParts = CoreParts<'clients' | 'cron' | 'info' | 'stats'>;
+
+/** INFO's account of what clients hold, and of those closed for holding too much. */
+export function reportClients(
+  { clients, cron, info, stats }: ClientInfoParts,
+  sources: Registries & { readonly waits: Waits },
+  pause: Pause,
+): void {
+  const peaks = [{ input: 0, output: 0 }];
+
+  function sample(): void {
+    const [peak] = peaks;
+    for (const each of clients.withBuffers) peak.input = Math.max(peak.input, inputBytes(each));
+    for (const { replyBuffers } of clients.backlogged) {
+      peak.output = Math.max(peak.output, replyBuffers.bytes);
+    }
+  }
+
+  cron.add({
+    name: 'client peaks',
+    periodMs: 1000,
+    run() {
+      peaks.unshift({ input: 0, output: 0 });
+      peaks.splice(RECENT_SECONDS);
+      sample();
+    },
+  });
+  stats.onReset.add(() => Object.assign(clients.disconnections, { input: 0, output: 0 }));
+
+  info.add('Clients', () => {
+    sample();
+    return {
+      cluster_connections: 0,
+      client_recent_max_input_buffer: Math.max(...peaks.map(({ input }) => input)),
+      client_recent_max_output_buffer: Math.max(...peaks.map(({ output }) => output)),
+      blocked_clients: sources.waits.clients.length + pause.postponed.size,
+    };
+  });
+  info.add('Memory', () => {
+    const fields = { mem_clients_slaves: 0, mem_clients_normal: 0 };
+    for (const connection of clients.connected.values()) {
+      const isReplica = connection.client.role === 'replica';
+      const name = isReplica ? 'mem_clients_slaves' : 'mem_clients_normal';
+      fields[name] += footprint(connection, sources);
+    }
+    return fields;
+  });
+  info.add('Stats', () => ({
+    client_query_buffer_limit_disconnections: clients.disconnections.input,
+    client_output_buffer_limit_disconnections: clients.disconnections.output,
+  }));
+}

@@ -1,0 +1,94 @@
+import { CHUNK_BYTES } from '../../core/network/chunk-pool.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { Connection } from '../../core/network/connection.ts';
+import type { CoreParts } from '../../core/core.ts';
+import type { PubSub } from '../pubsub/pubsub.ts';
+import { footprint, type Registries } from './footprint.ts';
+
+export interface Sources extends Registries {
+  readonly pubsub: PubSub;
+}
+
+function flagsOf(client: Client, connection: Connection | undefined, sources: Sources): string {
+  const tracker = sources.tracking.of(client);
+  const flags = {
+    O: client.monitoring,
+    S: client.role === 'replica',
+    M: client.role === 'primary',
+    P: client.subscriptions > 0,
+    x: client.transaction !== undefined,
+    b: client.suspended,
+    t: tracker !== undefined,
+    R: tracker?.brokenRedirect,
+    B: tracker?.options.broadcast,
+    d: sources.watches.isTouched(client),
+    c: connection?.state === 'closing',
+    A: connection?.state === 'doomed',
+    U: connection?.isLocal === true && connection.localAddress.endsWith(':0'),
+    e: client.noEvict,
+    T: client.noTouch,
+  };
+  const letters = Object.entries(flags).flatMap(([letter, isSet]) => (isSet ? [letter] : []));
+  return letters.join('') || 'N';
+}
+
+function argumentBytes({ args, running, suspended }: Client): number {
+  return running || suspended ? args.byteLength : 0;
+}
+
+/** The oldest chunk of output stands for Redis's fixed buffer, and the others for its list. */
+function outputFields({ output }: Client, held: number): Record<string, number> {
+  if (output.segmentCount === 0) return { rbs: 0, rbp: 0, obl: 0, oll: 0, omem: 0 };
+  const rbs = output.segmentView(0).byteLength;
+  const obl = output.segmentLength(0);
+  // One large value has a chunk to itself, which Redis would count in the list.
+  if (rbs > CHUNK_BYTES) return { rbs: 0, rbp: 0, obl: 0, oll: output.segmentCount, omem: held };
+  const rbp = output.segmentStart(0) + obl;
+  return { rbs, rbp, obl, oll: output.segmentCount - 1, omem: Math.max(0, held - rbs) };
+}
+
+/** A client's line in CLIENT LIST, without the line end. */
+export function describeClient(
+  client: Client,
+  { clients, clock }: CoreParts<'clients' | 'clock'>,
+  sources: Sources,
+): string {
+  const { pubsub, tracking } = sources;
+  const connection = clients.connected.get(client.id);
+  const secondsSince = (time = clock.steady): number => Math.floor((clock.steady - time) / 1000);
+  const fields = {
+    id: client.id,
+    addr: client.link?.address ?? '',
+    laddr: client.link?.localAddress ?? '',
+    fd: connection?.fd ?? -1,
+    name: client.name,
+    age: secondsSince(connection?.openedAt),
+    idle: secondsSince(connection?.lastActive),
+    flags: flagsOf(client, connection, sources),
+    db: client.db.id,
+    sub: pubsub.channels.countOf(client),
+    psub: pubsub.patterns.countOf(client),
+    ssub: pubsub.shardChannels.countOf(client),
+    multi: client.transaction?.queue.length ?? -1,
+    qbuf: connection ? Math.max(connection.serving, connection.input.length) : 0,
+    'qbuf-free': connection?.input.room ?? 0,
+    'argv-mem': argumentBytes(client),
+    'multi-mem': client.transaction?.bytes ?? 0,
+    ...outputFields(client, connection?.replyBuffers.bytes ?? 0),
+    'tot-mem': connection ? footprint(connection, sources) : 0,
+    events: connection ? (connection.congested ? 'rw' : 'r') : '',
+    cmd: client.command?.name ?? 'NULL',
+    user: userNameOf(client),
+    redir: tracking.of(client)?.options.redirect ?? -1,
+    resp: client.reply.protocol,
+    'lib-name': client.libraryName,
+    'lib-ver': client.libraryVersion,
+  };
+  return Object.entries(fields)
+    .map(([name, value]) => `${name}=${value}`)
+    .join(' ');
+}
+
+export function userNameOf({ user, role }: Client): string {
+  return user?.name ?? (role === 'primary' ? '(superuser)' : 'default');
+}

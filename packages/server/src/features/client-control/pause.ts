@@ -1,0 +1,103 @@
+import { NO_MORE } from '@tiny-redis/ae-core';
+import type { Client } from '../../core/dispatch/client.ts';
+import type { CoreParts } from '../../core/core.ts';
+import { FLAG, type Command } from '../../core/dispatch/command.ts';
+
+export type PausePurpose = 'command' | 'failover' | 'shutdown';
+export type PauseScope = 'write' | 'all';
+
+interface Term {
+  readonly scope: PauseScope;
+  /** Monotonic milliseconds. */
+  readonly end: number;
+  readonly timer: number | undefined;
+}
+
+export type PauseParts = CoreParts<
+  'loop' | 'clock' | 'clients' | 'dispatcher' | 'keyspace' | 'turn'
+>;
+
+/** Keeps the data still: it postpones requests, and defers expiry and eviction. */
+export class Pause {
+  /** The clients whose request waits for the pause to end, in the order that they came. */
+  readonly postponed = new Set<Client>();
+
+  private readonly terms = new Map<PausePurpose, Term>();
+  private readonly expiryHolders = new Set<string>();
+  private current: PauseScope | undefined = undefined;
+
+  constructor(private readonly parts: PauseParts) {
+    parts.clients.onClose.add((client) => this.postponed.delete(client));
+  }
+
+  /** The widest scope in force. */
+  get scope(): PauseScope | undefined {
+    return this.current;
+  }
+
+  /** Pauses for a time, or until `end`. A purpose's pause in force only gets longer and wider. */
+  begin(purpose: PausePurpose, scope: PauseScope, ms = Infinity): void {
+    const { loop, clock } = this.parts;
+    const old = this.terms.get(purpose);
+    if (old?.timer !== undefined) loop.deleteTimeEvent(old.timer);
+    clock.measure();
+    const end = Math.max(clock.elapsed + ms, old?.end ?? 0);
+    const expire = (): typeof NO_MORE => {
+      this.end(purpose);
+      return NO_MORE;
+    };
+    const timer = end === Infinity ? undefined : loop.createTimeEvent(end - clock.elapsed, expire);
+    this.terms.set(purpose, { scope: old?.scope === 'all' ? 'all' : scope, end, timer });
+    this.update();
+  }
+
+  end(purpose: PausePurpose): void {
+    const { loop, turn } = this.parts;
+    const term = this.terms.get(purpose);
+    if (term === undefined) return;
+    if (term.timer !== undefined) loop.deleteTimeEvent(term.timer);
+    this.terms.delete(purpose);
+    this.update();
+    // Not at once: the postponed requests must not run inside the command that ends the pause.
+    turn.background.add(this.retry);
+    loop.wake();
+  }
+
+  /** Expiry and eviction are deferred while any holder wants that. */
+  deferExpiry(holder: string, wanted: boolean): void {
+    if (wanted) this.expiryHolders.add(holder);
+    else this.expiryHolders.delete(holder);
+    this.parts.keyspace.expiry.deferred = this.expiryHolders.size > 0;
+  }
+
+  private update(): void {
+    const scopes = [...this.terms.values()].map(({ scope }) => scope);
+    this.current = scopes.includes('all') ? 'all' : scopes.at(0);
+    this.parts.dispatcher.checks.set('pause', this.current && this.check);
+    this.deferExpiry('pause', this.current !== undefined);
+  }
+
+  private readonly check = (client: Client, command: Command): boolean => {
+    // Replicas have to catch up, which is what a pause is for.
+    if (client.link === undefined || client.role === 'replica') return false;
+    const writes = (command.flagsFor(client) & (FLAG.write | FLAG.may_replicate)) !== 0;
+    if (this.current === 'write' && !writes) return false;
+    client.args = client.args.clone();
+    client.suspended = true;
+    this.postponed.add(client);
+    return true;
+  };
+
+  /** Each request passes all the checks again, so another pause may hold it once more. */
+  private readonly retry = (): void => {
+    const { turn, clock, dispatcher } = this.parts;
+    turn.background.remove(this.retry);
+    clock.tick();
+    for (const client of [...this.postponed]) {
+      if (!this.postponed.delete(client) || client.link?.isOpen !== true) continue;
+      client.suspended = false;
+      dispatcher.process(client);
+      client.link.resume();
+    }
+  };
+}

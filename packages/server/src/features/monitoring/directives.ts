@@ -1,0 +1,64 @@
+import { ConfigError } from '../../config/config-error.ts';
+import type { DirectiveGroup } from '../../config/directive.ts';
+import { integer, yesNo, type ValueType } from '../../config/value-types.ts';
+
+const NAME_OF_PERCENTILES = 'latency-tracking-info-percentiles';
+const MAX_PERCENTILES = 100;
+
+function parsePercentile(word: string): number {
+  if (!/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(word)) {
+    throw new ConfigError(`Invalid ${NAME_OF_PERCENTILES} parameters`);
+  }
+  const value = Number(word);
+  if (value >= 0 && value <= 100) return Number(value.toFixed(6));
+  throw new ConfigError(`${NAME_OF_PERCENTILES} parameters should sit between [0.0,100.0]`);
+}
+
+const percentiles: ValueType<number[]> = {
+  placeholder: '<percent>...',
+  takesManyWords: true,
+  parse(text) {
+    const words = text.split(/[ \t]+/).filter((word) => word !== '');
+    if (words.length <= MAX_PERCENTILES) return words.map(parsePercentile);
+    throw new ConfigError(`at most ${MAX_PERCENTILES} percentiles can be reported`);
+  },
+  format: (values) => values.join(' '),
+};
+
+export const observability = {
+  slowlogLogSlowerThan: {
+    name: 'slowlog-log-slower-than',
+    summary: 'Commands that take this long enter the slow log; 0 is all of them, and -1 is none.',
+    type: integer(-1, Number.MAX_SAFE_INTEGER, '<microseconds>'),
+    default: '10000',
+    access: 'mutable',
+  },
+  slowlogMaxLen: {
+    name: 'slowlog-max-len',
+    summary: 'How many commands the slow log keeps.',
+    type: integer(0, Number.MAX_SAFE_INTEGER),
+    default: '128',
+    access: 'mutable',
+  },
+  latencyMonitorThreshold: {
+    name: 'latency-monitor-threshold',
+    summary: 'Stalls that last this long are recorded for LATENCY; 0 records none.',
+    type: integer(0, Number.MAX_SAFE_INTEGER, '<ms>'),
+    default: '0',
+    access: 'mutable',
+  },
+  latencyTracking: {
+    name: 'latency-tracking',
+    summary: 'Whether each command keeps a histogram of its durations.',
+    type: yesNo,
+    default: 'yes',
+    access: 'mutable',
+  },
+  latencyTrackingInfoPercentiles: {
+    name: NAME_OF_PERCENTILES,
+    summary: 'The percentiles that INFO latencystats shows.',
+    type: percentiles,
+    default: '50 99 99.9',
+    access: 'mutable',
+  },
+} satisfies DirectiveGroup;

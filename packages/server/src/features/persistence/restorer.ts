@@ -1,0 +1,94 @@
+import { closeSync, fstatSync, openSync } from 'node:fs';
+import { RdbError, RdbLoader } from '@tiny-redis/rdb/internal';
+import { reasonOf } from '../../config/config-error.ts';
+import type { CoreParts } from '../../core/core.ts';
+import type { StoredLibraries } from '../scripting/index.ts';
+import type { Load, Loading } from './loading.ts';
+import { NO_DIRECTORY } from './no-directory.ts';
+import { readRdbFile } from './rdb-file.ts';
+
+export interface ReloadOptions {
+  /** Whether what is in memory goes first. */
+  readonly flush: boolean;
+  /** Whether the file's keys and libraries may replace those of the same name. */
+  readonly merge: boolean;
+}
+
+/** Reads a snapshot file back into the server. A failure is an error of one line. */
+export class Restorer {
+  private last = { keysLoaded: 0, keysExpired: 0 };
+
+  constructor(
+    private readonly parts: CoreParts<'keyspace' | 'config' | 'clock' | 'info' | 'log'>,
+    private readonly loading: Loading,
+    private readonly libraries: StoredLibraries,
+  ) {
+    parts.info.add('Persistence', () => ({
+      rdb_last_load_keys_expired: this.last.keysExpired,
+      rdb_last_load_keys_loaded: this.last.keysLoaded,
+    }));
+  }
+
+  /** Loads between requests, at start-up. Without a file there is nothing to do. */
+  async load(path: string): Promise<void> {
+    let fd: number;
+    try {
+      fd = openSync(path, 'r');
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return;
+      throw new Error(`Cannot load ${path}: ${reasonOf(error)}`, { cause: error });
+    }
+    try {
+      await this.loading.run(this.loadOf(fd, path, false));
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  /** Loads before it returns. */
+  reload(path: string, { flush, merge }: ReloadOptions): void {
+    const { keyspace, config } = this.parts;
+    if (config.values.dir === '') throw new Error(NO_DIRECTORY);
+    const fd = openSync(path, 'r');
+    try {
+      if (flush) {
+        keyspace.flush(keyspace.databases, false);
+        this.libraries.flush();
+      }
+      this.loading.runNow(this.loadOf(fd, path, merge));
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  private loadOf(fd: number, path: string, merge: boolean): Load {
+    return { totalBytes: fstatSync(fd).size, steps: this.read(fd, path, merge) };
+  }
+
+  private *read(fd: number, path: string, merge: boolean): Generator<number, void> {
+    const { keyspace, clock, log } = this.parts;
+    const since = clock.elapsed;
+    const loader = new RdbLoader(keyspace, {
+      dropExpired: true,
+      duplicates: merge ? 'replace' : 'refuse',
+      onFunction: (source) => this.libraries.load(source, merge),
+      onWarning: (message) => log.warning(`Loading ${path} ${message}`),
+    });
+    let reached = 0;
+    try {
+      for (reached of readRdbFile(fd, loader)) yield reached;
+    } catch (error) {
+      const offset = error instanceof RdbError ? error.offset : reached;
+      throw new Error(`Cannot load ${path} at offset ${offset}: ${reasonOf(error)}`, {
+        cause: error,
+      });
+    }
+    const { keysLoaded, keysExpired } = loader;
+    this.last = { keysLoaded, keysExpired };
+    clock.measure();
+    const seconds = ((clock.elapsed - since) / 1000).toFixed(3);
+    log.notice(
+      `DB loaded from disk: ${seconds} seconds, ${keysLoaded} keys, ${keysExpired} expired`,
+    );
+  }
+}

@@ -1,0 +1,48 @@
+import { textOf } from '@tiny-redis/resp/internal';
+import { ConfigError, quote } from '../../config/config-error.ts';
+import type { Renaming } from './directives.ts';
+import type { CoreParts } from '../../core/core.ts';
+import { foldName, type CommandTable } from '../../core/dispatch/command-table.ts';
+import type { Command } from '../../core/dispatch/command.ts';
+import { TO_AOF } from '../../core/dispatch/effects.ts';
+import { toByteString } from '../../base/text/byte-string.ts';
+
+/** Each line sees the names as those before it left them. A new name is a secret, so no error has it. */
+function namesAfter(renamings: readonly Renaming[], table: CommandTable): Map<string, Command> {
+  const names = new Map(table.commands.map((command) => [command.name, command]));
+  for (const renaming of renamings) {
+    const [from, to] = renaming.map((name) => foldName(toByteString(name)));
+    const command = names.get(from);
+    if (command === undefined) {
+      throw new ConfigError(`No such command in rename-command: ${quote(renaming[0])}`);
+    }
+    names.delete(from);
+    if (names.has(to)) {
+      throw new ConfigError(`Target command name already exists: rename-command ${command.name}`);
+    }
+    if (to !== '') names.set(to, command);
+  }
+  return names;
+}
+
+/** Applies `rename-command` to the commands so far. */
+export function renameCommands(
+  parts: CoreParts<'commands' | 'config' | 'dispatcher' | 'effects'>,
+): void {
+  const { commands, config, dispatcher, effects } = parts;
+  if (config.values.renameCommand.length === 0) return;
+  const names = namesAfter(config.values.renameCommand, commands);
+  commands.offer(names);
+
+  const declared = new Set(commands.all.map(({ name }) => name));
+  const renamed = new Map([...names].filter(([name, command]) => name !== command.name));
+  // The log gets declared names, so that it loads under any renaming. Replicas get a request's own,
+  // as Redis's expect, unless they would take it for another command's declared name.
+  effects.respell = (word, target) => {
+    const name = foldName(textOf(word));
+    const command = renamed.get(name);
+    if (command === undefined) return undefined;
+    if (!declared.has(name)) return target === TO_AOF ? command.name : undefined;
+    return dispatcher.current?.replaying ? undefined : command.name;
+  };
+}

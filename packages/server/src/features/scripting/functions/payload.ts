@@ -1,0 +1,19 @@
+/** What FUNCTION RESTORE takes. Sources are byte strings. */
+import type { Slice } from '@tiny-redis/keyspace/internal';
+import { RdbError, readFunctions, verifyPayload } from '@tiny-redis/rdb/internal';
+import { CommandError } from '../../../core/dispatch/errors.ts';
+
+/** The causes that Redis names to the client. */
+const NAMED_CAUSES = ['Pre-GA function format not supported', 'given type is not a function'];
+
+export function decodePayload(payload: Slice): string[] {
+  if (!verifyPayload(payload))
+    throw new CommandError('ERR DUMP payload version or checksum are wrong');
+  try {
+    return readFunctions(payload);
+  } catch (error) {
+    if (!(error instanceof RdbError)) throw error;
+    const named = NAMED_CAUSES.includes(error.message);
+    throw new CommandError(`ERR ${named ? error.message : 'Failed loading library payload'}`);
+  }
+}

@@ -1,0 +1,91 @@
+import { sliceOf } from '@tiny-redis/resp/internal';
+import type { CoreParts } from '../../core/core.ts';
+import type { DebugSubcommands } from '../debug/subcommands.ts';
+import { humanBytes, type Fields } from '../../core/info.ts';
+import { Engine } from './engine.ts';
+import { evalCommands, scriptCommands } from './eval.ts';
+import { fcallCommand, functionCommands } from './functions/commands.ts';
+import { Libraries } from './functions/libraries.ts';
+import { functionReports } from './functions/reports.ts';
+import { vmMemoryLimit } from './memory-limit.ts';
+import { ScriptCache } from './script-cache.ts';
+import { ScriptClient, type ScriptClientParts } from './script-client.ts';
+import { Sha1 } from '../../base/sha1.ts';
+import type { VmParts } from './vm.ts';
+import { Watchdog, type WatchdogParts } from './watchdog.ts';
+
+/** The function libraries, as persistence sees them. Sources are byte strings. */
+export interface StoredLibraries {
+  sources(): string[];
+  /** Throws a `CommandError` for a source that does not load, or whose name is taken. */
+  load(source: string, replace?: boolean): void;
+  flush(): void;
+}
+
+function memoryFields(cache: ScriptCache, libraries: Libraries): Fields {
+  const evalVm = cache.engine.usedMemory;
+  const functionVm = libraries.engine.usedMemory;
+  return {
+    used_memory_lua: evalVm,
+    used_memory_vm_eval: evalVm,
+    used_memory_lua_human: humanBytes(evalVm),
+    used_memory_scripts_eval: cache.bytes,
+    number_of_cached_scripts: cache.count,
+    number_of_functions: libraries.functionCount,
+    number_of_libraries: libraries.count,
+    used_memory_vm_functions: functionVm,
+    used_memory_vm_total: evalVm + functionVm,
+    used_memory_vm_total_human: humanBytes(evalVm + functionVm),
+    used_memory_functions: libraries.bytes,
+    used_memory_scripts: cache.bytes + libraries.bytes,
+    used_memory_scripts_human: humanBytes(cache.bytes + libraries.bytes),
+  };
+}
+
+export function addScripting(
+  parts: CoreParts<'info' | 'keyspace' | 'ledger' | 'stats'> & ScriptClientParts & WatchdogParts,
+  debug: DebugSubcommands,
+): StoredLibraries {
+  const watchdog = new Watchdog(parts);
+  const sha1 = new Sha1();
+  const options = { allowNoScript: false };
+  const { clock, dispatcher, ledger, log } = parts;
+  const connect = (): VmParts => {
+    const script = new ScriptClient(parts, options);
+    const memoryLimit = vmMemoryLimit(parts.ownsThread);
+    return { clock, dispatcher, log, watchdog, sha1, script, memoryLimit };
+  };
+  // Scripts and functions have a VM each, so that flushing one kind frees all that it held.
+  const cache = new ScriptCache(new Engine('SCRIPT', ledger, connect), sha1);
+  const libraries = new Libraries(new Engine('FUNCTION', ledger, connect));
+
+  parts.commands.add('scripting', [
+    ...evalCommands(cache, false),
+    ...evalCommands(cache, true),
+    ...scriptCommands(cache, watchdog),
+    fcallCommand(libraries, false),
+    fcallCommand(libraries, true),
+    ...functionCommands(libraries, watchdog, parts),
+    ...functionReports(libraries, watchdog, parts),
+  ]);
+  parts.info.add('Memory', () => memoryFields(cache, libraries));
+  parts.info.add('Stats', () => ({ evicted_scripts: cache.evicted }));
+  parts.stats.onReset.add(() => (cache.evicted = 0));
+  debug.add({
+    name: 'set-disable-deny-scripts',
+    summary: 'With 1, lets scripts send the commands that are marked noscript.',
+    syntax: '<0 | 1>',
+    takes: [1, 1],
+    run({ args, reply }) {
+      options.allowNoScript = Boolean(Number.parseInt(args.excerpt(2), 10));
+      reply.ok();
+    },
+  });
+
+  return {
+    sources: () => libraries.sources(),
+    load: (source, replace) =>
+      libraries.load([sliceOf(source)], { policy: replace ? 'replace' : 'append', trusted: true }),
+    flush: () => libraries.flush(),
+  };
+}

@@ -1,0 +1,30 @@
+import type { Args } from '../../core/dispatch/args.ts';
+import { FLAG, type Command } from '../../core/dispatch/command.ts';
+import { RequestQueue, type QueueParts } from './request-queue.ts';
+
+/** A transaction has one of these only if all of its commands have it. */
+const PERMISSIONS = FLAG.loading | FLAG.stale;
+
+/** The commands that a client has queued since MULTI. */
+export class Transaction {
+  readonly queue: RequestQueue;
+  /** The flags of its commands together, by which EXEC is checked. */
+  flags: number = PERMISSIONS;
+  /** A request was refused while queueing, so EXEC will be too. */
+  spoiled = false;
+  /** EXEC is running. */
+  executing = false;
+
+  constructor(parts: QueueParts) {
+    this.queue = new RequestQueue(parts);
+  }
+
+  get bytes(): number {
+    return this.queue.bytes;
+  }
+
+  add(command: Command, args: Args, flags: number): void {
+    this.queue.push(command, args);
+    this.flags = ((this.flags | flags) & ~PERMISSIONS) | (this.flags & flags & PERMISSIONS);
+  }
+}
