@@ -5,7 +5,7 @@ import type { Figure, Result } from './results.ts';
 export const MISSING = 'n/a';
 export const LOSS = 'worse';
 export const LEGEND =
-  '↑ higher is better, ↓ lower is better. × is the first figure divided by the one named.';
+  '↑ higher is better, ↓ lower is better. A ratio (×) above 1 always means that ours, the first, is better.';
 
 /** A figure or a ratio, as every kind of table shows it. */
 export interface Cell {

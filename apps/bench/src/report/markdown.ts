@@ -8,9 +8,11 @@ import {
   headingsOf,
   LEGEND,
   LOSS,
+  MISSING,
 } from './cells.ts';
 import { escapeMarkdown } from './escape.ts';
 import { groupBy } from './group-by.ts';
+import { findResult, type Headline } from './headlines.ts';
 import type { Report, Result } from './results.ts';
 
 /** As many figures and ratios as a row holds before GitHub scrolls it sideways. */
@@ -55,6 +57,22 @@ function renderTable(results: readonly Result[]): string {
   const alike = groupBy(scenarios, (each) => each.map(formatMetric)).length === 1;
   const fits = scenarios[0].length === 1 || scenarios[0].flatMap(headingsOf).length <= MOST_CELLS;
   return alike && fits ? rowPerScenario(scenarios) : rowPerMetric(scenarios);
+}
+
+/** One table with a row for each headline, and a figure and a ratio for each server. */
+export function renderHeadlines(report: Report, headlines: readonly Headline[]): string {
+  const results = headlines.map((headline) => findResult(report, headline));
+  const first = results.find((result) => result !== undefined);
+  if (!first) throw new Error('The report has none of the headline scenarios.');
+  const headings = headingsOf(first).map(escapeMarkdown);
+  const rows = results.map((result, index) => [
+    escapeMarkdown(headlines[index].label),
+    // The row stays, or the table could look better for what it leaves out.
+    ...(result
+      ? [escapeMarkdown(formatMetric(result)), ...cellsOf(result).map(formatCell)]
+      : ['not run', ...headings.map(() => MISSING)]),
+  ]);
+  return table(['case', 'metric'], headings, rows);
 }
 
 /** The results as tables under `###` headings, without the conditions. */

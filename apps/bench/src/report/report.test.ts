@@ -80,7 +80,9 @@ describe('results', () => {
     ['rate', 1, 2, 0.5, true],
     ['rate', 2, 1, 2, false],
     ['rate', 999, 1000, 0.999, false],
-    ['cpu', 2, 1, 2, true],
+    ['cpu', 2, 1, 0.5, true],
+    ['cpu', 1, 2, 2, false],
+    ['cpu', 1000, 999, 0.999, false],
     ['cpu', 1, 0, undefined, true],
     ['cpu', 0, 0, undefined, false],
     ['cpu', -1, 2, undefined, false],
@@ -90,13 +92,11 @@ describe('results', () => {
     expect([ratioTo(result, 'peer')?.median, losesTo(result, 'peer')]).toEqual([ratio, loss]);
   });
 
-  test("a ratio's range pairs the best runs with the worst", () => {
-    const [result] = alone({
-      rate: [
-        [4, 6, 8],
-        [1, 2, 4],
-      ],
-    }).results;
+  test.each([
+    ['rate', [4, 6, 8], [1, 2, 4]],
+    ['cpu', [1, 2, 4], [4, 6, 8]],
+  ])("the range of a %s ratio pairs the best runs with the worst", (metric, ours, theirs) => {
+    const [result] = alone({ [metric]: [ours, theirs] }).results;
     expect(ratioTo(result, 'peer')).toEqual({ median: 3, range: [1, 8] });
   });
 });
@@ -108,7 +108,7 @@ describe('the terminal table', () => {
       '────────',
       '                   ours         peer       × peer',
       'get  rate, 1/s ↑  3,000 (20%)  2,000 (1%)  1.50',
-      '     cpu, s ↓      4.00         2.00       2.00 worse',
+      '     cpu, s ↓      4.00         2.00       0.50 worse',
       'set  rate, 1/s ↑   1.00         2.00       0.50 worse',
       '     cpu, s ↓      1.00          n/a        n/a',
       '',
@@ -136,7 +136,7 @@ describe('Markdown', () => {
 
 | scenario | rate, 1/s ↑<br>ours | peer | × peer | cpu, s ↓<br>ours | peer | × peer |
 | --- | --: | --: | --: | --: | --: | --: |
-| get | 3,000 (20%) | 2,000 (1%) | 1.50 | 4.00 | 2.00 | **2.00 worse** |
+| get | 3,000 (20%) | 2,000 (1%) | 1.50 | 4.00 | 2.00 | **0.50 worse** |
 | set | 1.00 | 2.00 | **0.50 worse** | 1.00 | n/a | n/a |
 `);
   });
@@ -159,20 +159,18 @@ describe('the HTML report', () => {
   test('has the conditions, summaries and losses, and refers to nothing outside', () => {
     expect(html).toContain('<p>On a box</p>\n<p>Today</p>');
     expect(html).toContain('About parse');
-    expect(html).toContain('<td class="loss">2.00<small>worse</small></td>');
+    expect(html).toContain('<td class="loss">0.50<small>worse</small></td>');
     expect(html).not.toMatch(/<script|<link|src=|@import|href="[^#]|url\([^#]/);
   });
 
   test('charts ratios, and figures where there is no ratio', () => {
     expect(captions(html)).toEqual([
-      'rate: ours over peer',
-      'cpu: ours over peer',
+      'rate: ours against peer',
+      'cpu: ours against peer',
       'cpu, s',
-      'rate: resp over other',
+      'rate: resp against other',
     ]);
-    expect(texts(html)).toEqual(
-      expect.arrayContaining(['1.50×', '0.50× (worse)', '2.00× (worse)']),
-    );
+    expect(texts(html).filter((text) => /^\d\.\d\d×/.test(text))).toEqual(['1.50×', '0.50× (worse)', '0.50× (worse)', '4.00×']);
   });
 
   test('draws points as a curve, on a log scale across decades, and names its losses', () => {
@@ -195,9 +193,9 @@ describe('the overview', () => {
     renderOverview(report, [{ scenario: name, metric, label: 'L' }]);
 
   test.each([
-    ['get', 'rate', '1.50× better', 1],
-    ['set', 'rate', '2.00× worse', -1],
-    ['get', 'cpu', '2.00× worse', -1],
+    ['get', 'rate', '1.50×', 1],
+    ['set', 'rate', '0.50× (worse)', -1],
+    ['get', 'cpu', '0.50× (worse)', -1],
   ])('%s %s is %s', (name, metric, text, direction) => {
     const svg = overview(name, metric);
     expect(texts(svg)).toContain(text);

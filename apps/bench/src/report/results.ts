@@ -19,7 +19,7 @@ export interface Result extends Metric {
   readonly subjects: readonly string[];
   /** By subject. One that could not be measured is absent. */
   readonly figures: Readonly<Partial<Record<string, Figure>>>;
-  /** Our median over each peer's, by peer. */
+  /** Our median over each peer's, whichever way is better. For the JSON: the rest use `ratioTo`. */
   readonly ratios: Readonly<Partial<Record<string, number>>>;
 }
 

@@ -1,4 +1,4 @@
-import { formatRatio, LOSS } from '../cells.ts';
+import { formatNumber, formatRatio, LOSS, MISSING } from '../cells.ts';
 import { losesTo, ratioTo } from '../comparison.ts';
 import type { Result } from '../results.ts';
 import { type Bar, renderBars, type Scale, sharedMetric } from './bars.ts';
@@ -7,23 +7,29 @@ import { type Chart, formatTick } from './svg.ts';
 
 const MOST_STEPS = 4;
 
+function formatMedians({ subjects, figures }: Result, peer: string): string {
+  return [figures[subjects[0]], figures[peer]]
+    .map((figure) => (figure ? formatNumber(figure.median) : MISSING))
+    .join(' vs ');
+}
+
 /**
  * A bar as long as the doublings by which we are better than the peer, so that a loss is as long as
  * a win of the same factor.
  */
-export function ratioBar(result: Result, peer: string): Omit<Bar, 'label' | 'text'> {
+export function ratioBar(result: Result, peer: string): Omit<Bar, 'label'> {
   const ratio = ratioTo(result, peer);
   const loss = losesTo(result, peer);
-  const doublings = (of: number): number => Math.log2(of) * (result.better === 'higher' ? 1 : -1);
   return {
-    extent: ratio && { end: doublings(ratio.median), range: ratio.range.map(doublings) },
+    extent: ratio && { end: Math.log2(ratio.median), range: ratio.range.map(Math.log2) },
+    text: `${ratio ? `${formatRatio(ratio.median)}×` : formatMedians(result, peer)}${loss ? ` (${LOSS})` : ''}`,
     colour: loss ? LIGHT.loss : LIGHT.ours,
     loss,
   };
 }
 
 /** Holds every bar and at least one doubling each way, with a tick at 1×. */
-export function ratioScale(bars: readonly Bar[], format: Scale['formatTick']): Scale {
+export function ratioScale(bars: readonly Bar[]): Scale {
   const positions = bars
     .flatMap(({ extent }) => (extent ? [extent.end, ...extent.range] : []))
     .filter(Number.isFinite);
@@ -33,27 +39,20 @@ export function ratioScale(bars: readonly Bar[], format: Scale['formatTick']): S
     min: Math.floor(least / interval) * interval,
     max: Math.ceil(most / interval) * interval,
     interval,
-    formatTick: format,
+    formatTick: (doublings) => `${formatTick(2 ** doublings)}×`,
   };
 }
 
-/** The tables' ratios to one peer, for results that agree on which way is better. */
+/** The tables' ratios to one peer. */
 export function ratioChart(results: readonly Result[], peer: string): Chart {
-  const [{ subjects, better }] = results;
   const metric = sharedMetric(results);
-  const bars = results.flatMap((result): Bar[] => {
-    const ratio = ratioTo(result, peer);
-    if (!ratio) return [];
-    const bar = ratioBar(result, peer);
-    const label = metric ? [result.scenario] : [result.scenario, result.metric];
-    return [
-      { ...bar, label, text: `${formatRatio(ratio.median)}×${bar.loss ? ` (${LOSS})` : ''}` },
-    ];
-  });
-  const tick = (at: number): string => `${formatTick(2 ** (better === 'higher' ? at : -at))}×`;
+  const bars = results.map((result) => ({
+    ...ratioBar(result, peer),
+    label: metric ? [result.scenario] : [result.scenario, result.metric],
+  }));
   return {
-    title: `${metric ? `${metric}: ` : ''}${subjects[0]} over ${peer}`,
-    note: `A ${better} ratio is better, and points right. Log scale.`,
-    svg: renderBars(bars, ratioScale(bars, tick)),
+    title: `${metric ? `${metric}: ` : ''}${results[0].subjects[0]} against ${peer}`,
+    note: 'Above 1× is better. Log scale.',
+    svg: renderBars(bars, ratioScale(bars)),
   };
 }
