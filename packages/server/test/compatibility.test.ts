@@ -6,6 +6,7 @@ import { connectClient } from './client.ts';
 import { startOurServer } from './our-server.ts';
 import { findRealRedis, startRealRedis } from './real-redis.ts';
 import { fieldsOf } from './reply.ts';
+import { error, scenario } from './scenario.ts';
 import { openSession } from './session.ts';
 
 const PAGE = new URL('../../../docs/compatibility.md', import.meta.url);
@@ -19,16 +20,30 @@ const CHANGED_SINCE_70 = Object.entries({
   tips: 'acl|deluser acl|save acl|setuser client|setname config|resetstat config|rewrite latency|reset msetnx randomkey scan',
 }).flatMap(([field, names]) => names.split(' ').map((name) => `${name} ${field}`));
 
+/** A command that can only fail says so in its summary, which is also what COMMAND DOCS shows. */
+const onlyRefuses = ({ spec }: Command) => /^(Unsupported|Fails)\b/.test(spec.summary);
+const wordsOf = ({ name }: Command) => name.toUpperCase().replace('|', ' ');
+
+function listNames(commands: readonly Command[]): string {
+  return commands
+    .map((command) => `\`${wordsOf(command)}\``)
+    .sort()
+    .join(', ');
+}
+
 function listCommands(commands: readonly Command[]): string {
   const shown = commands.filter(({ run, name }) => run && !name.endsWith('|help'));
-  const groups = [...new Set(shown.map(({ group }) => group))].sort();
-  const lines = groups.map((group) => {
-    const names = shown
-      .filter((command) => command.group === group)
-      .map(({ name }) => `\`${name.toUpperCase().replace('|', ' ')}\``);
-    return `- **${group}**: ${names.sort().join(', ')}\n`;
+  const working = shown.filter((command) => !onlyRefuses(command));
+  const groups = [...new Set(working.map(({ group }) => group))].sort();
+  const lines = groups.map(
+    (group) => `- **${group}**: ${listNames(working.filter((each) => each.group === group))}\n`,
+  );
+  // Where every subcommand refuses, the container's name stands for them all.
+  const refused = shown.filter(onlyRefuses).map((command) => {
+    const { parent } = command;
+    return parent && !working.some((each) => each.parent === parent) ? parent : command;
   });
-  return `\n${lines.join('')}\n`;
+  return `\n${lines.join('')}\n**Unsupported**, and always an error: ${listNames([...new Set(refused)])}.\n\n`;
 }
 
 test('docs/compatibility.md lists the command table (UPDATE_DOCS=1 rewrites it)', () => {
@@ -36,6 +51,23 @@ test('docs/compatibility.md lists the command table (UPDATE_DOCS=1 rewrites it)'
   if (process.env.UPDATE_DOCS) writeFileSync(PAGE, readFileSync(PAGE, 'utf8').replace(BLOCK, list));
   expect(BLOCK.exec(readFileSync(PAGE, 'utf8'))?.[0]).toBe(list);
 });
+
+scenario(
+  'the commands that are listed as unsupported refuse',
+  async ({ expectReply }) => {
+    const refusing = openSession().core.commands.all.filter(
+      (each) => each.run && onlyRefuses(each),
+    );
+    expect(refusing.map(wordsOf)).toEqual(
+      expect.arrayContaining(['CLUSTER INFO', 'MODULE UNLOAD']),
+    );
+    for (const command of refusing) {
+      const filler = ' 1'.repeat(Math.abs(command.spec.arity) - (command.parent ? 2 : 1));
+      await expectReply(wordsOf(command) + filler, error(/disabled|not supported|no such module/));
+    }
+  },
+  { oursOnly: true },
+);
 
 test('every syntax parses, and a command that takes arguments has one', () => {
   for (const { name, spec, parent, run } of openSession().core.commands.all) {

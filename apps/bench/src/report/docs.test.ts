@@ -47,7 +47,9 @@ test.each([
   }
   expect(files['performance-tables.md']).not.toContain('worse');
   expect(files['performance.svg'].includes('not compared')).toBe(peers.length === 0);
-  expect(renderDocs(files['performance.md'], [run])['performance.md']).toBe(files['performance.md']);
+  expect(renderDocs(files['performance.md'], [run])['performance.md']).toBe(
+    files['performance.md'],
+  );
 });
 
 test('the prose stays, a headline that was not run keeps its row, and a later run adds tables', () => {

@@ -25,6 +25,9 @@ export const HEADLINES: readonly Headline[] = [
   ['embedded-start', 'a further server', 'Starting one more, embedded'],
 ].map(([scenario, metric, label]) => ({ scenario, metric, label }));
 
-export function findResult({ results }: Report, { scenario, metric }: Headline): Result | undefined {
+export function findResult(
+  { results }: Report,
+  { scenario, metric }: Headline,
+): Result | undefined {
   return results.find((result) => result.scenario === scenario && result.metric === metric);
 }

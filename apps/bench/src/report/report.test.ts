@@ -95,7 +95,7 @@ describe('results', () => {
   test.each([
     ['rate', [4, 6, 8], [1, 2, 4]],
     ['cpu', [1, 2, 4], [4, 6, 8]],
-  ])("the range of a %s ratio pairs the best runs with the worst", (metric, ours, theirs) => {
+  ])('the range of a %s ratio pairs the best runs with the worst', (metric, ours, theirs) => {
     const [result] = alone({ [metric]: [ours, theirs] }).results;
     expect(ratioTo(result, 'peer')).toEqual({ median: 3, range: [1, 8] });
   });
@@ -170,7 +170,12 @@ describe('the HTML report', () => {
       'cpu, s',
       'rate: resp against other',
     ]);
-    expect(texts(html).filter((text) => /^\d\.\d\d×/.test(text))).toEqual(['1.50×', '0.50× (worse)', '0.50× (worse)', '4.00×']);
+    expect(texts(html).filter((text) => /^\d\.\d\d×/.test(text))).toEqual([
+      '1.50×',
+      '0.50× (worse)',
+      '0.50× (worse)',
+      '4.00×',
+    ]);
   });
 
   test('draws points as a curve, on a log scale across decades, and names its losses', () => {
