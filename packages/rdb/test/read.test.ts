@@ -123,7 +123,9 @@ test('a key that is already there stays, unless it may be replaced', () => {
 
 test('payloads are verified, and give their libraries', () => {
   const good = payload(bytes(245, string('one'), 245, string('two')));
-  expect(readFunctions(slice(good))).toEqual(['one', 'two']);
+  const textOf = ({ view, start, length }) =>
+    Buffer.from(view.buffer, view.byteOffset + start, length).toString();
+  expect(Array.from(readFunctions(slice(good)), textOf)).toEqual(['one', 'two']);
   const verdicts = [good, good.subarray(1), ''].map((data) => verifyPayload(slice(data)));
   expect(verdicts).toEqual([true, false, false]);
 });

@@ -16,7 +16,7 @@ import { Crc64 } from '../crc64.ts';
 import * as format from '../format.ts';
 import { Collections } from './collections.ts';
 import { resume } from './feeder.ts';
-import { Input, MORE, nameFrom, type Parse, type Warn } from './input.ts';
+import { Input, MORE, type Parse, type Warn } from './input.ts';
 import { RdbError } from './rdb-error.ts';
 import { prereleaseFunctionError } from './refusals.ts';
 import { Text } from './text.ts';
@@ -45,7 +45,8 @@ export function restoreValue(
 ): EntryRef {
   const builder = new ValueBuilder(keyspace);
   try {
-    const string = parse(payload, (input) => readValue(input, builder), onWarning);
+    const input = inputOf(payload, onWarning);
+    const string = parse(payload, input, readValue(input, builder));
     if (string !== undefined) return db.setString(key, string, expiry);
     return db.put(key, builder.type, builder.take(), expiry);
   } finally {
@@ -57,29 +58,36 @@ export function restoreValue(
 export function checkValue(keyspace: Keyspace, payload: Slice): void {
   const builder = new ValueBuilder(keyspace);
   try {
-    parse(payload, (input) => readValue(input, builder));
+    const input = inputOf(payload);
+    parse(payload, input, readValue(input, builder));
   } finally {
     builder.discard();
   }
 }
 
-/** The libraries' sources, as byte strings. */
-export function readFunctions(payload: Slice): string[] {
-  return parse(payload, readLibraries);
+/** The libraries' sources, read as they are asked for. Each holds until the next is. */
+export function* readFunctions(payload: Slice): Generator<Slice, void> {
+  const input = inputOf(payload);
+  const text = new Text();
+  while (parse(payload, input, readLibrary(input, text))) yield text.slice;
 }
 
-function parse<Result>(
-  payload: Slice,
-  parser: (input: Input) => Parse<Result>,
-  onWarning?: Warn,
-): Result {
-  const length = Math.max(payload.length - format.PAYLOAD_FOOTER_BYTES, 0);
+function bodyLength({ length }: Slice): number {
+  return Math.max(length - format.PAYLOAD_FOOTER_BYTES, 0);
+}
+
+function inputOf(payload: Slice, onWarning?: Warn): Input {
+  const end = bodyLength(payload);
   const input = new Input(onWarning);
-  input.open(bytesAt(payload.view, payload.start, length), 0, length);
-  const step = resume(parser(input), input);
+  input.open(bytesAt(payload.view, payload.start, end), 0, end);
+  return input;
+}
+
+function parse<Result>(payload: Slice, input: Input, parser: Parse<Result>): Result {
+  const step = resume(parser, input);
   if (step.done === true) return step.value;
   const error = new RdbError('unexpected end of payload');
-  error.offset = length;
+  error.offset = bodyLength(payload);
   throw error;
 }
 
@@ -97,13 +105,12 @@ function* readValue(input: Input, builder: ValueBuilder): Parse<Slice | undefine
   return undefined;
 }
 
-function* readLibraries(input: Input): Parse<string[]> {
-  const text = new Text();
-  const sources: string[] = [];
-  for (let opcode = input.byte(); opcode !== MORE; opcode = input.byte()) {
-    if (opcode === format.OP_FUNCTION_PRERELEASE) throw prereleaseFunctionError();
-    if (opcode !== format.OP_FUNCTION) throw new RdbError('given type is not a function');
-    sources.push(yield* nameFrom(input, text));
-  }
-  return sources;
+/** Returns whether there was another. */
+function* readLibrary(input: Input, text: Text): Parse<boolean> {
+  const opcode = input.byte();
+  if (opcode === MORE) return false;
+  if (opcode === format.OP_FUNCTION_PRERELEASE) throw prereleaseFunctionError();
+  if (opcode !== format.OP_FUNCTION) throw new RdbError('given type is not a function');
+  while (!input.string(text)) yield;
+  return true;
 }

@@ -1,5 +1,6 @@
 import type { Database } from '@tiny-redis/keyspace/internal';
 import { RdbLoader } from '@tiny-redis/rdb/internal';
+import { HeldSources } from './held-sources.ts';
 import type { ReplicaParts } from './parts.ts';
 
 const MARK_BYTES = 40;
@@ -24,7 +25,7 @@ export class Transfer {
   private tail = Buffer.alloc(0);
   private markSeen = 0;
   private readonly loader: RdbLoader;
-  private readonly sources: string[] = [];
+  private readonly sources = new HeldSources();
   private databases: readonly Database[];
 
   constructor(
@@ -39,7 +40,7 @@ export class Transfer {
     this.loader = new RdbLoader(parts.keyspace, {
       databases: this.databases,
       dropExpired: false,
-      onFunction: (source) => this.sources.push(source),
+      onFunction: (source) => this.sources.add(source),
       onWarning: (message) => parts.log.warning(`Loading the primary's data ${message}`),
       onAux: (name, value) => name === 'repl-stream-db' && this.selectForStream(Number(value)),
     });
@@ -113,7 +114,7 @@ export class Transfer {
     this.streamDb = id;
   }
 
-  private replaceLibraries(sources: readonly string[]): void {
+  private replaceLibraries(sources: Iterable<string>): void {
     this.parts.libraries.flush();
     for (const source of sources) this.parts.libraries.load(source);
   }

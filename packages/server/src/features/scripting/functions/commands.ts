@@ -1,6 +1,5 @@
-import { NO_REF, type Slice } from '@tiny-redis/keyspace/internal';
+import { NO_REF } from '@tiny-redis/keyspace/internal';
 import { dumpFunctions } from '@tiny-redis/rdb/internal';
-import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../../core/dispatch/client.ts';
 import type { CoreParts } from '../../../core/core.ts';
 import { defineContainer, subcommandError } from '../../../core/dispatch/command-table.ts';
@@ -26,10 +25,6 @@ function readPolicy({ args }: Client): LoadPolicy {
   throw new CommandError(
     'ERR Wrong restore policy given, value should be either FLUSH, APPEND or REPLACE.',
   );
-}
-
-function* slicesOf(sources: Iterable<string>): Generator<Slice, void> {
-  for (const source of sources) yield sliceOf(source);
 }
 
 export function fcallCommand(libraries: Libraries, readOnly: boolean): CommandSpec {
@@ -136,7 +131,7 @@ export function functionCommands(
     run(client) {
       refuseExtraArguments(client, 4);
       const policy = readPolicy(client);
-      const sources = slicesOf(decodePayload(client.args.at(2)));
+      const sources = decodePayload(client.args.at(2));
       libraries.load(sources, { policy, trusted: client.replaying, restoring: true });
       countChange();
       client.reply.ok();

@@ -74,7 +74,7 @@ scenario('FUNCTION DUMP can be read, packed or not', async ({ expectReply }) => 
   await expectReply('FUNCTION FLUSH', 'OK');
   await expectReply(load('a', code), 'a');
   const payload = await expectReply('FUNCTION DUMP', anything);
-  expect(decodePayload(sliceOf(payload))).toEqual([library('a', code)]);
+  expect(Array.from(decodePayload(sliceOf(payload)), textOf)).toEqual([library('a', code)]);
 });
 
 test('a payload gives back its sources, and any changed byte is noticed', () => {
@@ -88,9 +88,9 @@ test('a payload gives back its sources, and any changed byte is noticed', () => 
       fc.integer({ min: 1, max: 255 }),
       (sources, at, bits) => {
         const payload = dumpFunctions(sources);
-        expect(decodePayload(payload)).toEqual(sources);
+        expect(Array.from(decodePayload(payload), textOf)).toEqual(sources);
         bytesAt(payload.view, payload.start, payload.length)[at % payload.length] ^= bits;
-        expect(() => decodePayload(payload)).toThrow('checksum');
+        expect(() => [...decodePayload(payload)]).toThrow('checksum');
       },
     ),
   );
