@@ -16,6 +16,7 @@ import {
   NODE_PLAIN,
   TYPE_HASH,
   TYPE_HASH_LISTPACK,
+  TYPE_LIST,
   TYPE_LIST_QUICKLIST_2,
   TYPE_SET,
   TYPE_SET_INTSET,
@@ -55,7 +56,7 @@ export class ValueWriter {
       case STRING:
         return TYPE_STRING;
       case LIST:
-        return TYPE_LIST_QUICKLIST_2;
+        return this.packsList(storage.entries.handleOf(entry)) ? TYPE_LIST_QUICKLIST_2 : TYPE_LIST;
       case SET:
         return values.encodingOf(entry) === 'intset' ? TYPE_SET_INTSET : TYPE_SET;
       case SORTED_SET:
@@ -88,6 +89,8 @@ export class ValueWriter {
     switch (type) {
       case TYPE_LIST_QUICKLIST_2:
         return this.list(handle);
+      case TYPE_LIST:
+        return this.plainList(handle);
       case TYPE_SET:
         return this.table(values.sets, handle, this.writeMember);
       case TYPE_HASH:
@@ -106,6 +109,12 @@ export class ValueWriter {
         pack.writeTo(output);
         return undefined;
     }
+  }
+
+  /** An element that has a block to itself can be a plain node, but not one that shares it. */
+  private packsList(handle: Ref): boolean {
+    const { lists } = this.keyspace.values;
+    return !lists.someShared(handle, ALWAYS_PORTABLE_BYTES, (element) => !packsPortably(element));
   }
 
   private packsHash(handle: Ref): boolean {
@@ -154,6 +163,20 @@ export class ValueWriter {
         if (plain) output.string(unportable);
         else pack.writeTo(output);
       }
+    }
+  }
+
+  private *plainList(handle: Ref): Steps {
+    const { lists } = this.keyspace.values;
+    const size = lists.sizeOf(handle);
+    const blocks = lists.blockCount(handle);
+    const stride = Math.ceil(size / Math.min(blocks, MOST_LIST_STEPS));
+    this.output.length(size);
+    for (let index = 0; index < size;) {
+      if (index > 0) yield;
+      const cursor = lists.seek(handle, index);
+      const end = Math.min(size, index + stride);
+      for (; index < end; index++) this.output.string(cursor.next());
     }
   }
 

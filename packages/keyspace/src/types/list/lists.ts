@@ -67,6 +67,21 @@ export class Lists implements ValueStore {
     return this.chain.get(list, BLOCKS) || Math.min(this.sizeOf(list), 1);
   }
 
+  /** Whether an element of at least `length` bytes passes `test`, among those that share a block. */
+  someShared(list: Ref, length: number, test: (element: Slice) => boolean): boolean {
+    const { chain, blocks } = this;
+    for (let block = chain.get(list, FIRST); block !== NO_REF; block = chain.get(block, NEXT)) {
+      const used = chain.usedBy(block);
+      if (used < length || chain.get(block, COUNT) === 1) continue;
+      for (let offset = 0; used - offset >= length;) {
+        const element = blocks.elementAt(block, offset);
+        if (element.length >= length && test(element)) return true;
+        offset += sizeFor(element.length);
+      }
+    }
+    return false;
+  }
+
   memoryOf(list: Ref, samples: number): number {
     const { chain } = this;
     const count = this.blockCount(list);
