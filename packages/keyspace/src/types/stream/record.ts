@@ -7,7 +7,8 @@ import type { StreamId } from './id.ts';
 /** Work that pauses now and then, and says each time how many blocks it has dealt with. */
 export type Work = Generator<number, void>;
 
-const BLOCKS_PER_STEP = 256;
+/** From so many on, Redis too frees a stream in the background. */
+const BLOCKS_PER_STEP = 64;
 
 export function* inSteps(work: Work): Disposal {
   let blocks = 0;

@@ -154,14 +154,14 @@ test('a long stream can be walked block by block, and is freed in steps', () => 
   const streams = new Streams(storage);
   const fields = listOf(['n', 'v']);
   const handle = streams.build((stream) => {
-    for (let time = 1; time <= 50_000; time++) stream.append(new StreamId().setTime(time), fields);
+    for (let time = 1; time <= 10_000; time++) stream.append(new StreamId().setTime(time), fields);
   });
   const cursor = streams.newCursor();
   const sizes = [];
   for (let found = cursor.seek(streams.get(handle), new StreamId()); found; found = cursor.next()) {
     if (cursor.startsBlock) sizes.push(cursor.block.live);
   }
-  expect(sizes).toEqual(Array(500).fill(100));
+  expect(sizes).toEqual(Array(100).fill(100));
   storage.reclaimer.begin(streams.dispose(handle));
   expect(storage.reclaimer.pending).toBe(1);
   storage.reclaimer.finish();
