@@ -32,9 +32,9 @@ export function slowLogCommands(log: SlowLog): CommandSpec[] {
       }
       const error = 'ERR count should be greater than or equal to -1';
       const count = args.count === 2 ? DEFAULT_COUNT : args.integerIn(2, -1, Infinity, error);
-      const entries = log.latest(count === -1 ? log.length : count);
-      reply.array(entries.length);
-      for (const entry of entries) writeEntry(reply, entry);
+      const length = count === -1 ? log.length : Math.min(count, log.length);
+      reply.array(length);
+      for (const entry of log.latest(length)) writeEntry(reply, entry);
     },
   });
 

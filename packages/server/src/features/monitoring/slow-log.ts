@@ -9,9 +9,8 @@ import { shownArgument } from './redaction.ts';
 const MAX_ARGUMENTS = 32;
 const MAX_ARGUMENT_BYTES = 128;
 const MAX_ENTRIES = 100_000;
-/** What V8 takes for an entry and for each word, beside their text. */
-const ENTRY_BYTES = 200;
-const WORD_BYTES = 32;
+/** What V8 takes for an entry, beside its text. */
+const ENTRY_BYTES = 104;
 
 export interface Entry {
   readonly id: number;
@@ -20,6 +19,33 @@ export interface Entry {
   readonly words: readonly string[];
   readonly address: string;
   readonly clientName: string;
+}
+
+/** An entry as it is kept: V8 takes more for a short string or a number than for its text. */
+interface Packed {
+  /** Second, microseconds, address and words, each after a character that is its length. */
+  readonly fields: string;
+  readonly clientName: string;
+}
+
+function pack(fields: readonly string[]): string {
+  return fields.map((field) => String.fromCharCode(field.length) + field).join('');
+}
+
+function unpack(id: number, { fields, clientName }: Packed): Entry {
+  const texts: string[] = [];
+  for (let at = 0; at < fields.length;) {
+    texts.push(fields.slice(at + 1, (at += 1 + fields.charCodeAt(at))));
+  }
+  const [second, microseconds, address, ...words] = texts;
+  return {
+    id,
+    second: Number(second),
+    microseconds: Number(microseconds),
+    words,
+    address,
+    clientName,
+  };
 }
 
 function abridge(argument: Slice): string {
@@ -35,17 +61,14 @@ function wordsOf(command: Command, args: Args): string[] {
   return words;
 }
 
-function sizeOf({ words, clientName }: Entry): number {
-  return words.reduce(
-    (sum, { length }) => sum + WORD_BYTES + length,
-    ENTRY_BYTES + clientName.length,
-  );
+function sizeOf({ fields, clientName }: Packed): number {
+  return ENTRY_BYTES + fields.length + clientName.length;
 }
 
 /** The latest commands that took `slowlog-log-slower-than` or longer. */
 export class SlowLog {
   /** By id. Ids have no gaps, so the oldest is `nextId - size`. */
-  private readonly entries = new Map<number, Entry>();
+  private readonly entries = new Map<number, Packed>();
   private nextId = 0;
 
   constructor(private readonly parts: CoreParts<'config' | 'clock' | 'ledger' | 'heapGuard'>) {
@@ -64,17 +87,16 @@ export class SlowLog {
   consider(client: Client, command: Command, args: Args, ms: number): void {
     if (ms < this.thresholdMs || command.flags & FLAG.skip_slowlog) return;
     const { link, name } = client.caller ?? client;
-    const entry = {
-      id: this.nextId++,
-      second: Math.floor(this.parts.clock.now / 1000),
-      microseconds: Math.round(ms * 1000),
-      words: wordsOf(command, args),
-      address: link?.address ?? '?:0',
-      clientName: name,
-    };
+    const fields = pack([
+      String(Math.floor(this.parts.clock.now / 1000)),
+      String(Math.round(ms * 1000)),
+      link?.address ?? '?:0',
+      ...wordsOf(command, args),
+    ]);
+    const entry = { fields, clientName: name };
     const bytes = sizeOf(entry);
     const { ledger, heapGuard } = this.parts;
-    this.entries.set(entry.id, entry);
+    this.entries.set(this.nextId++, entry);
     ledger.limited += bytes;
     const before = ledger.limited;
     this.trim();
@@ -84,9 +106,11 @@ export class SlowLog {
     while (before - ledger.limited < bytes) this.dropOldest();
   }
 
-  /** Newest first. */
-  latest(count: number): Entry[] {
-    return [...this.entries.values()].reverse().slice(0, count);
+  /** Newest first. There have to be so many. */
+  *latest(count: number): Generator<Entry, void> {
+    for (let id = this.nextId - 1; id >= this.nextId - count; id--) {
+      yield unpack(id, this.entries.get(id)!);
+    }
   }
 
   clear(): void {
