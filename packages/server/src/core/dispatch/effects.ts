@@ -50,6 +50,10 @@ class Stream {
     private readonly writer: ReplyWriter,
   ) {}
 
+  get bytes(): number {
+    return this.writer.pending;
+  }
+
   /** Starts a command. The caller writes its words. */
   open(db: number, words: number): ReplyWriter {
     const { writer } = this;
@@ -109,6 +113,11 @@ export class Effects {
     private readonly writes: WritePath,
     private readonly chunks: ChunkSource,
   ) {}
+
+  /** What the running unit has collected. It is added up when asked for, so a write pays nothing. */
+  get bytes(): number {
+    return this.streams.reduce((sum, stream) => sum + stream.bytes, 0);
+  }
 
   attach(target: number, sink: EffectSink): void {
     this.detach(target);

@@ -53,6 +53,8 @@ export class Connection implements Link, ReplyOwner {
   state: 'open' | 'closing' | 'doomed' | 'closed' = 'open';
   /** Monotonic milliseconds. */
   lastActive: number;
+  /** When it joined `withBuffers`, while it is there. */
+  buffersSince: number | undefined = undefined;
   readonly openedAt: number;
   readonly client: Client;
   readonly parser = new RequestParser();
@@ -130,8 +132,10 @@ export class Connection implements Link, ReplyOwner {
     const stop = this.serve(view, start, end, skimmedTo);
     if (this.state !== 'open') return;
     if (stop < end) input.append(view, stop, end - stop);
-    if (stop < end || this.parser.bounds.length > MODEST_BOUNDS)
+    if (stop < end || this.parser.bounds.length > MODEST_BOUNDS) {
       this.parts.clients.withBuffers.add(this);
+      this.buffersSince ??= this.lastActive;
+    }
     this.reportGrowth(0);
   }
 
@@ -206,10 +210,11 @@ export class Connection implements Link, ReplyOwner {
     this.input.release(this.serving > 0 || this.intake !== undefined);
   }
 
-  /** Gives back the memory that an idle client is not using. */
+  /** Gives back the memory that the client is not using. */
   releaseBuffers(): void {
     if (this.input.length > 0 || this.client.suspended) return;
     this.parts.clients.withBuffers.delete(this);
+    this.buffersSince = undefined;
     this.input.release();
     this.parser.reset();
     this.client.args.unload();

@@ -1,7 +1,8 @@
 import type { Connection } from '../network/connection.ts';
 import type { CoreParts } from '../core.ts';
 
-const IDLE_BUFFER_MS = 2000;
+/** Small requests do not renew it, or a busy client would keep its largest buffer for good. */
+const BUFFER_LEASE_MS = 2000;
 /** With few clients, every tick sees them all. */
 const MIN_VISITS = 50;
 
@@ -34,7 +35,7 @@ export function addClientJobs(
 
   function releaseBuffers(): void {
     for (const connection of clients.withBuffers) {
-      if (clock.steady - connection.lastActive > IDLE_BUFFER_MS) connection.releaseBuffers();
+      if (clock.steady - connection.buffersSince! > BUFFER_LEASE_MS) connection.releaseBuffers();
     }
   }
 

@@ -10,12 +10,12 @@ const READ_WRITE = READ | WRITE;
 /** What V8 takes for a table, and for each pattern in it beside its text. */
 const TABLE_BYTES = 192;
 const PATTERN_BYTES = 128;
+/** And for the buffer that holds all of a table's patterns as bytes. */
+const GLOBS_BYTES = 256;
 const NONE: ReadonlyMap<string, Pattern> = new Map();
 
 interface Pattern {
   readonly text: string;
-  /** Made by the first match, since most users are idle. */
-  glob: Slice | undefined;
   readonly rights: number;
 }
 
@@ -26,15 +26,17 @@ export class Patterns {
 
   /** Made for the first pattern, since most selectors have none of one kind. */
   private own: Map<string, Pattern> | undefined = undefined;
+  /** The patterns' bytes, end to end. Made by the first match, since most users are idle. */
+  private globs: Slice | undefined = undefined;
   /** The length of the longest pattern. */
   private longest = 0;
 
   constructor(private readonly kind: 'keys' | 'channels') {}
 
-  /** An estimate of its memory. */
+  /** An estimate of its memory, once it has been matched against. */
   get bytes(): number {
-    let bytes = this.own === undefined ? 0 : TABLE_BYTES;
-    for (const text of this.byText.keys()) bytes += PATTERN_BYTES + text.length;
+    let bytes = this.own === undefined ? 0 : TABLE_BYTES + GLOBS_BYTES;
+    for (const text of this.byText.keys()) bytes += PATTERN_BYTES + 2 * text.length;
     return bytes;
   }
 
@@ -53,6 +55,7 @@ export class Patterns {
   resetTo(all: boolean): void {
     this.all = all;
     this.own = undefined;
+    this.globs = undefined;
   }
 
   add(text: string, rights: number = READ_WRITE): void {
@@ -65,15 +68,21 @@ export class Patterns {
     if (hasSeparator(text)) throw ruleSyntaxError();
     const earlier = this.byText.get(text)?.rights ?? 0;
     this.longest = Math.max(this.longest, text.length);
-    (this.own ??= new Map()).set(text, { text, glob: undefined, rights: rights | earlier });
+    (this.own ??= new Map()).set(text, { text, rights: rights | earlier });
+    this.globs = undefined;
   }
 
   /** One pattern has to give all of the rights that are needed. */
   match(name: Slice, needed = 0): boolean {
     if (this.all) return true;
-    for (const pattern of this.byText.values()) {
-      if ((pattern.rights & needed) !== needed) continue;
-      if (matchesGlob((pattern.glob ??= sliceOf(pattern.text)), name)) return true;
+    if (this.own === undefined) return false;
+    const glob = (this.globs ??= sliceOf([...this.own.keys()].join('')));
+    let start = 0;
+    for (const { text, rights } of this.own.values()) {
+      glob.start = start;
+      glob.length = text.length;
+      start += text.length;
+      if ((rights & needed) === needed && matchesGlob(glob, name)) return true;
     }
     return false;
   }

@@ -34,7 +34,9 @@ export class MemoryUsage {
 
   private readonly heap: { readonly used: number };
 
-  constructor(private readonly parts: CoreParts<'keyspace' | 'network' | 'clients' | 'ledger'>) {
+  constructor(
+    private readonly parts: CoreParts<'keyspace' | 'network' | 'clients' | 'ledger' | 'effects'>,
+  ) {
     this.heap = parts.keyspace.storage.heap;
     const { clients, ledger } = parts;
     clients.onConnect.add(() => (ledger.limited += CONNECTION_BYTES));
@@ -49,7 +51,7 @@ export class MemoryUsage {
 
   /** The other part. It visits every client. */
   get exempt(): number {
-    let bytes = this.parts.ledger.exempt;
+    let bytes = this.parts.ledger.exempt + this.parts.effects.bytes;
     for (const connection of this.parts.clients.connected.values()) bytes += heldBy(connection);
     return bytes;
   }
