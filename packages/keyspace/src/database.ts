@@ -8,7 +8,7 @@ import { NO_REF, type Ref } from './memory/address.ts';
 import type { RefSink } from './ref-list.ts';
 import type { Storage } from './storage.ts';
 import type { Hasher } from './table/hasher.ts';
-import type { ValueType } from './types/value-type.ts';
+import type { ValueType } from './value-type.ts';
 import type { Values } from './values.ts';
 import { CREATED, DELETED, EXPIRED, MISSED, type KeyEvent, type WritePath } from './write-path.ts';
 

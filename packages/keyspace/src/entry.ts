@@ -15,7 +15,7 @@ import { point, standsAt, writeSlice, type Slice } from './bytes/slice.ts';
 import { offsetOf, type Ref } from './memory/address.ts';
 import type { Heap } from './memory/heap.ts';
 import { blockSizeFor } from './memory/size-classes.ts';
-import { STRING, type ValueType } from './types/value-type.ts';
+import { STRING, type ValueType } from './value-type.ts';
 
 export type EntryRef = number & { readonly brand: 'EntryRef' };
 

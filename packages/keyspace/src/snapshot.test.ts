@@ -5,7 +5,7 @@ import { NO_ENTRY, NO_EXPIRY } from './entry.ts';
 import { Keyspace } from './keyspace.ts';
 import { Random } from './random.ts';
 import { Snapshot } from './snapshot.ts';
-import { LIST, STRING } from './types/value-type.ts';
+import { LIST, STRING } from './value-type.ts';
 
 function describeEntry({ databases: [any], values }, db, entry) {
   const { entries } = any;

@@ -4,7 +4,7 @@ import type { KeyIndex } from './key-index.ts';
 import type { Keyspace } from './keyspace.ts';
 import { NO_REF } from './memory/address.ts';
 import { HASH_LIMIT } from './table/hasher.ts';
-import { STRING } from './types/value-type.ts';
+import { STRING } from './value-type.ts';
 import type { WriteObserver } from './write-path.ts';
 
 const ENTRIES_PER_STEP = 64;

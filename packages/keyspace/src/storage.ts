@@ -5,7 +5,7 @@ import { Reclaimer } from './memory/reclaimer.ts';
 import { Random } from './random.ts';
 import { Hasher } from './table/hasher.ts';
 import { Tables } from './table/tables.ts';
-import { DEFAULT_LIMITS, type EncodingLimits } from './types/limits.ts';
+import { DEFAULT_LIMITS, type EncodingLimits } from './limits.ts';
 
 export interface StorageOptions {
   limits?: EncodingLimits;

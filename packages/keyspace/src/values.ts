@@ -9,7 +9,7 @@ import { Sets } from './types/set/sets.ts';
 import { SortedSets } from './types/sorted-set/sorted-sets.ts';
 import { Hashes } from './types/hash/hashes.ts';
 import { Streams } from './types/stream/streams.ts';
-import { STRING, type ValueStore, type ValueType } from './types/value-type.ts';
+import { STRING, type ValueStore, type ValueType } from './value-type.ts';
 
 const LONGEST_EMBEDDED = 44;
 

@@ -1,4 +1,4 @@
-export { RdbError } from './read/rdb-error.ts';
+export { RdbError } from './input/rdb-error.ts';
 export type {
   AuxRecord,
   FunctionRecord,
@@ -8,6 +8,6 @@ export type {
   StreamConsumerValue,
   StreamGroupValue,
   StreamValue,
-} from './read/record-types.ts';
+} from './record-types.ts';
 export { readRdb } from './read/records.ts';
 export { writeRdb } from './write/records.ts';

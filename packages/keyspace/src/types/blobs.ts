@@ -7,7 +7,7 @@ import { bytesAt, point, writeSlice, type Slice } from '../bytes/slice.ts';
 import { offsetOf, type Ref } from '../memory/address.ts';
 import { MAX_BLOCK_BYTES, type Heap } from '../memory/heap.ts';
 import { FINISHED, type Disposal } from '../memory/reclaimer.ts';
-import type { ValueStore } from './value-type.ts';
+import type { ValueStore } from '../value-type.ts';
 
 const HEADER_BYTES = 4;
 

@@ -1,16 +1,16 @@
 import { HASH, LIST, SET, SORTED_SET, point } from '@tiny-redis/keyspace/internal';
 import * as format from '../format.ts';
-import { MORE, type Input, type Parse } from './input.ts';
-import type { Elements } from './packed/elements.ts';
-import { Intset } from './packed/intset.ts';
-import { Listpack } from './packed/listpack.ts';
-import { Ziplist } from './packed/ziplist.ts';
-import { Zipmap } from './packed/zipmap.ts';
-import { RdbError } from './rdb-error.ts';
+import { MORE, type Input, type Parse } from '../input/input.ts';
+import type { Elements } from '../input/packed/elements.ts';
+import { Intset } from '../input/packed/intset.ts';
+import { Listpack } from '../input/packed/listpack.ts';
+import { Ziplist } from '../input/packed/ziplist.ts';
+import { Zipmap } from '../input/packed/zipmap.ts';
+import { RdbError } from '../input/rdb-error.ts';
 import { fieldExpiryError, refuseModule } from './refusals.ts';
-import { readStream } from './stream.ts';
-import { Text } from './text.ts';
-import type { ValueBuilder } from './value-builder.ts';
+import { readStream } from '../types/stream/load.ts';
+import { Text } from '../input/text.ts';
+import type { ValueBuilder } from '../types/value-builder.ts';
 
 /** A score in text has a length byte, and from this length on, the byte is the score. */
 const FIRST_SPECIAL_SCORE = 253;

@@ -7,11 +7,11 @@
 import { NO_EXPIRY, NO_REF, type Int64, type Slice } from '@tiny-redis/keyspace/internal';
 import * as format from '../format.ts';
 import { Collections } from './collections.ts';
-import { lengthFrom, MORE, nameFrom, type Input, type Parse } from './input.ts';
-import { RdbError } from './rdb-error.ts';
+import { lengthFrom, MORE, nameFrom, type Input, type Parse } from '../input/input.ts';
+import { RdbError } from '../input/rdb-error.ts';
 import { prereleaseFunctionError, refuseModule } from './refusals.ts';
-import { Text } from './text.ts';
-import type { ValueBuilder } from './value-builder.ts';
+import { Text } from '../input/text.ts';
+import type { ValueBuilder } from '../types/value-builder.ts';
 
 /** For an idle time or a frequency that the file does not give. */
 export const NOT_GIVEN = -1;

@@ -1,3 +1,3 @@
 export { RdbLoader } from './loader.ts';
 export { checkValue, readFunctions, restoreValue, verifyPayload } from './payload.ts';
-export { RdbError } from './rdb-error.ts';
+export { RdbError } from '../input/rdb-error.ts';

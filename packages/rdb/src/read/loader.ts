@@ -5,11 +5,11 @@ import {
   type Keyspace,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import { Feeder } from './feeder.ts';
+import { Feeder } from '../input/feeder.ts';
 import { NOT_GIVEN, readFile, type FileVisitor } from './file.ts';
-import { Input, type Warn } from './input.ts';
-import { RdbError } from './rdb-error.ts';
-import { ValueBuilder } from './value-builder.ts';
+import { Input, type Warn } from '../input/input.ts';
+import { RdbError } from '../input/rdb-error.ts';
+import { ValueBuilder } from '../types/value-builder.ts';
 
 /** Strings are byte strings. */
 export interface RdbLoaderOptions {

@@ -15,12 +15,12 @@ import {
 import { Crc64 } from '../crc64.ts';
 import * as format from '../format.ts';
 import { Collections } from './collections.ts';
-import { resume } from './feeder.ts';
-import { Input, MORE, type Parse, type Warn } from './input.ts';
-import { RdbError } from './rdb-error.ts';
+import { resume } from '../input/feeder.ts';
+import { Input, MORE, type Parse, type Warn } from '../input/input.ts';
+import { RdbError } from '../input/rdb-error.ts';
 import { prereleaseFunctionError } from './refusals.ts';
-import { Text } from './text.ts';
-import { ValueBuilder } from './value-builder.ts';
+import { Text } from '../input/text.ts';
+import { ValueBuilder } from '../types/value-builder.ts';
 
 const CHECKSUM_BYTES = 8;
 

@@ -12,7 +12,7 @@ import {
   type StreamGroup,
   type ValueType,
 } from '@tiny-redis/keyspace/internal';
-import type { RdbValue, StreamGroupValue, StreamValue } from './record-types.ts';
+import type { RdbValue, StreamGroupValue, StreamValue } from '../record-types.ts';
 
 export function plainBytes({ view, start, length }: Slice): Uint8Array {
   return Buffer.from(bytesAt(view, start, length));

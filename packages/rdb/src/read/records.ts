@@ -1,13 +1,13 @@
 import { Keyspace, NO_EXPIRY } from '@tiny-redis/keyspace/internal';
-import { Feeder } from './feeder.ts';
+import { Feeder } from '../input/feeder.ts';
 import { readFile, type FileVisitor } from './file.ts';
-import { Input } from './input.ts';
+import { Input } from '../input/input.ts';
 import { plainBytes, plainCollection } from './plain-values.ts';
-import type { RdbRecord, RdbValue } from './record-types.ts';
-import { ValueBuilder } from './value-builder.ts';
+import type { RdbRecord, RdbValue } from '../record-types.ts';
+import { ValueBuilder } from '../types/value-builder.ts';
 
-export { RdbError } from './rdb-error.ts';
-export type * from './record-types.ts';
+export { RdbError } from '../input/rdb-error.ts';
+export type * from '../record-types.ts';
 
 /** A large chunk is read in parts of this size, so that its records do not pile up. */
 const STEP_BYTES = 64 * 1024;

@@ -1,6 +1,6 @@
 /** What a file may hold and a keyspace cannot. */
-import { wideLengthFrom, type Input, type Parse } from './input.ts';
-import { RdbError } from './rdb-error.ts';
+import { wideLengthFrom, type Input, type Parse } from '../input/input.ts';
+import { RdbError } from '../input/rdb-error.ts';
 
 const NAME_CHARACTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 

@@ -15,7 +15,7 @@ import {
   type Slice,
   type Stream,
 } from '@tiny-redis/keyspace/internal';
-import type { KeyRecord, StreamGroupValue, StreamValue } from '../read/record-types.ts';
+import type { KeyRecord, StreamGroupValue, StreamValue } from '../record-types.ts';
 
 /** Bytes, or text that stands for its UTF-8 form. */
 export type Text = Uint8Array | string;

@@ -10,7 +10,7 @@ import {
   OP_SELECT_DB,
   WRITTEN_VERSION,
 } from '../format.ts';
-import { Output, type Emit, type Steps } from './output.ts';
+import { Output, type Emit, type Steps } from '../output/output.ts';
 import { ValueWriter } from './values.ts';
 
 export interface EncoderOptions {

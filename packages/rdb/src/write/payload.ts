@@ -1,7 +1,7 @@
 import { newSlice, type EntryRef, type Keyspace, type Slice } from '@tiny-redis/keyspace/internal';
 import { Crc64 } from '../crc64.ts';
 import { OP_FUNCTION, PAYLOAD_FOOTER_BYTES, WRITTEN_VERSION } from '../format.ts';
-import { Output } from './output.ts';
+import { Output } from '../output/output.ts';
 import { ValueWriter } from './values.ts';
 
 interface PayloadOptions {

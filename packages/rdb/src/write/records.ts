@@ -1,8 +1,8 @@
 import { Keyspace } from '@tiny-redis/keyspace/internal';
-import type { RdbRecord } from '../read/record-types.ts';
+import type { RdbRecord } from '../record-types.ts';
 import { byteStringOf, storeRecord, type Text } from './build.ts';
 import { RdbEncoder, type EncoderOptions } from './encoder.ts';
-import type { Steps } from './output.ts';
+import type { Steps } from '../output/output.ts';
 
 const MAX_DB = 2 ** 31 - 1;
 

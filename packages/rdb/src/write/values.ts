@@ -25,10 +25,10 @@ import {
   TYPE_ZSET_2,
   TYPE_ZSET_LISTPACK,
 } from '../format.ts';
-import { intsetOf } from './intset.ts';
-import { ListpackWriter, packsPortably } from './listpack.ts';
-import { finish, PIECE_BYTES, type Output, type Steps } from './output.ts';
-import { writeStream } from './stream.ts';
+import { intsetOf } from '../output/intset.ts';
+import { ListpackWriter, packsPortably } from '../output/listpack.ts';
+import { finish, PIECE_BYTES, type Output, type Steps } from '../output/output.ts';
+import { writeStream } from '../types/stream/save.ts';
 
 const ELEMENTS_PER_STEP = 256;
 const BLOCKS_PER_STEP = 4;

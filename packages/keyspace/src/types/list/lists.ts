@@ -3,7 +3,7 @@ import { OutOfMemoryError } from '../../errors.ts';
 import { NO_REF, type Ref } from '../../memory/address.ts';
 import { FINISHED, type Disposal } from '../../memory/reclaimer.ts';
 import type { Storage } from '../../storage.ts';
-import type { ValueStore } from '../value-type.ts';
+import type { ValueStore } from '../../value-type.ts';
 import { Blocks } from './blocks.ts';
 import { BLOCKS, Chain, COUNT, FIRST, LAST, NEXT, PREVIOUS, WEIGHT } from './chain.ts';
 import { ListCursor } from './cursor.ts';

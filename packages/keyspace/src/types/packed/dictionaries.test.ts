@@ -5,7 +5,7 @@ import { OutOfMemoryError } from '../../errors.ts';
 import { NO_REF } from '../../memory/address.ts';
 import { Storage } from '../../storage.ts';
 import { Hashes } from '../hash/hashes.ts';
-import { DEFAULT_LIMITS } from '../limits.ts';
+import { DEFAULT_LIMITS } from '../../limits.ts';
 import { differenceOf, intersectionOf, unionOf } from '../set/algebra.ts';
 import { Sets } from '../set/sets.ts';
 

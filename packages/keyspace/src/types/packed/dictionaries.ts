@@ -4,7 +4,7 @@ import { NO_REF, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import { FINISHED, type Disposal } from '../../memory/reclaimer.ts';
 import type { Storage } from '../../storage.ts';
-import type { ValueStore } from '../value-type.ts';
+import type { ValueStore } from '../../value-type.ts';
 import { countOf, formOf, OUTGROWN, PACKED, setHeader, TABLE } from './header.ts';
 import { ItemTables, type ScanStep } from './item-tables.ts';
 import { ItemFormat, type ItemTest, type ItemVisitor } from './item.ts';

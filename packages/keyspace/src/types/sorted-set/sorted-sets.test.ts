@@ -5,7 +5,7 @@ import { emptySlice } from '../../bytes/slice.ts';
 import { OutOfMemoryError } from '../../errors.ts';
 import { Random } from '../../random.ts';
 import { Storage } from '../../storage.ts';
-import { DEFAULT_LIMITS } from '../limits.ts';
+import { DEFAULT_LIMITS } from '../../limits.ts';
 import { NO_RANK, SortedSets } from './index.ts';
 
 /** Ways to draw a score: all equal, often equal, ascending, descending, and tied as hints. */

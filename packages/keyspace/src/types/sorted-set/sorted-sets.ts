@@ -3,7 +3,7 @@ import { offsetOf, type Ref } from '../../memory/address.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
 import type { Random } from '../../random.ts';
 import type { Storage } from '../../storage.ts';
-import type { ValueStore } from '../value-type.ts';
+import type { ValueStore } from '../../value-type.ts';
 import { NO_RANK, PACKED, type Encoding, type ScoreVisitor } from './encoding.ts';
 import { IndexedSortedSets } from './indexed.ts';
 import { MAX_PACKED_BYTES, MAX_PACKED_SIZE, PackedSortedSets } from './packed.ts';

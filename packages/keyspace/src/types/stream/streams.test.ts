@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { slice, text } from '../../../test/slices.ts';
 import { OutOfMemoryError } from '../../errors.ts';
 import { Storage } from '../../storage.ts';
-import { DEFAULT_LIMITS } from '../limits.ts';
+import { DEFAULT_LIMITS } from '../../limits.ts';
 import { StreamId } from './id.ts';
 import { Streams } from './streams.ts';
 

@@ -1,7 +1,7 @@
 import type { Ref } from '../../memory/address.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
 import type { Storage } from '../../storage.ts';
-import type { ValueStore } from '../value-type.ts';
+import type { ValueStore } from '../../value-type.ts';
 import { StreamCursor } from './cursor.ts';
 import { inSteps } from './record.ts';
 import { Stream } from './stream.ts';

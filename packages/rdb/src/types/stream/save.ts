@@ -15,9 +15,9 @@ import {
   type StreamCursor,
   type StreamGroup,
 } from '@tiny-redis/keyspace/internal';
-import { ENTRY_SAME_FIELDS } from '../format.ts';
-import type { ListpackWriter } from './listpack.ts';
-import { PIECE_BYTES, type Output, type Steps } from './output.ts';
+import { ENTRY_SAME_FIELDS } from '../../format.ts';
+import type { ListpackWriter } from '../../output/listpack.ts';
+import { PIECE_BYTES, type Output, type Steps } from '../../output/output.ts';
 
 const ID_BYTES = 16;
 const STEP_BYTES = PIECE_BYTES / 4;

@@ -15,10 +15,10 @@ import {
   type Slice,
   type Stream,
 } from '@tiny-redis/keyspace/internal';
-import { ENTRY_DELETED, ENTRY_SAME_FIELDS } from '../format.ts';
-import { Listpack } from './packed/listpack.ts';
-import { RdbError } from './rdb-error.ts';
-import { Text } from './text.ts';
+import { ENTRY_DELETED, ENTRY_SAME_FIELDS } from '../../format.ts';
+import { Listpack } from '../../input/packed/listpack.ts';
+import { RdbError } from '../../input/rdb-error.ts';
+import { Text } from '../../input/text.ts';
 
 const NOTHING = emptySlice();
 

@@ -1,5 +1,5 @@
-import type { Ref } from '../memory/address.ts';
-import type { Disposal } from '../memory/reclaimer.ts';
+import type { Ref } from './memory/address.ts';
+import type { Disposal } from './memory/reclaimer.ts';
 
 export const STRING = 0;
 export const LIST = 1;

@@ -13,7 +13,7 @@ import {
   type Stream,
   type ValueType,
 } from '@tiny-redis/keyspace/internal';
-import { RdbError } from './rdb-error.ts';
+import { RdbError } from '../input/rdb-error.ts';
 
 /**
  * Each addition to a packed value walks it, and the settings may let it grow without end. From this

@@ -13,11 +13,18 @@ import {
   type StreamConsumer,
   type StreamGroup,
 } from '@tiny-redis/keyspace/internal';
-import { lengthFrom, MORE, timeFrom, wideLengthFrom, type Input, type Parse } from './input.ts';
-import { RdbError } from './rdb-error.ts';
-import { StreamNodes } from './stream-node.ts';
-import { Text } from './text.ts';
-import type { ValueBuilder } from './value-builder.ts';
+import {
+  lengthFrom,
+  MORE,
+  timeFrom,
+  wideLengthFrom,
+  type Input,
+  type Parse,
+} from '../../input/input.ts';
+import { RdbError } from '../../input/rdb-error.ts';
+import { StreamNodes } from './node.ts';
+import { Text } from '../../input/text.ts';
+import type { ValueBuilder } from '../value-builder.ts';
 
 type Form = 1 | 2 | 3;
 
