@@ -1,8 +1,8 @@
 import { AccessClock, type Clock } from './access.ts';
 import { ActiveExpiry } from './active-expiry.ts';
 import { Database, type DatabaseParts, type ExpiryRules, type KeyspaceStats } from './database.ts';
+import type { EntryRef } from './entry.ts';
 import { KeyIndex } from './key-index.ts';
-import type { Snapshot } from './snapshot.ts';
 import { Storage, type StorageOptions } from './storage.ts';
 import { Values } from './values.ts';
 import { WritePath } from './write-path.ts';
@@ -10,6 +10,13 @@ import { WritePath } from './write-path.ts';
 export interface KeyspaceOptions extends StorageOptions {
   clock: Clock;
   databases: number;
+}
+
+/** What the keyspace must ask of a snapshot before it frees or moves anything. */
+export interface RunningSnapshot {
+  holds(index: KeyIndex): boolean;
+  pins(entry: EntryRef): boolean;
+  cancel(atOnce: boolean): void;
 }
 
 /** Numbered databases that share one heap and one write path. */
@@ -22,7 +29,7 @@ export class Keyspace implements DatabaseParts {
   readonly stats: KeyspaceStats = { hits: 0, misses: 0, expired: 0 };
   readonly expiry: ExpiryRules = { loading: false, deferred: false };
   /** The snapshot whose walk has not ended. */
-  snapshot: Snapshot | undefined = undefined;
+  snapshot: RunningSnapshot | undefined = undefined;
   /** How to flush when a command does not say. */
   flushesLazily = false;
   readonly databases: readonly Database[];

@@ -1,7 +1,7 @@
 import { emptySlice } from './bytes/slice.ts';
 import type { EntryRef } from './entry.ts';
 import type { KeyIndex } from './key-index.ts';
-import type { Keyspace } from './keyspace.ts';
+import type { Keyspace, RunningSnapshot } from './keyspace.ts';
 import { NO_REF } from './memory/address.ts';
 import { HASH_LIMIT } from './table/hasher.ts';
 import { STRING } from './value-type.ts';
@@ -29,7 +29,7 @@ export interface SnapshotReader {
  * The walk follows indexes, not database numbers, so a swap changes nothing, and a flush only hands
  * its index over.
  */
-export class Snapshot implements WriteObserver {
+export class Snapshot implements RunningSnapshot, WriteObserver {
   /** How many keys there were at the start, and how many of them have been read. */
   readonly total: number;
   taken = 0;
