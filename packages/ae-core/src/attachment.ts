@@ -4,7 +4,7 @@ import type { AttachOptions } from './api.ts';
 import type { Probe } from './probe.ts';
 
 /** The longest poll at the start of a hold. A quiet one ends the hold. */
-const FIRST_POLL_MS = 1;
+export const FIRST_POLL_MS = 1;
 /**
  * The longest poll once events have kept coming. A wait that could end before the kernel's next
  * tick has it set the hardware timer twice, which in a virtual machine costs as much as a request.

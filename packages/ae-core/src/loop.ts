@@ -16,7 +16,7 @@ import type {
   TimeHandler,
   Tracer,
 } from './api.ts';
-import { Attachment, type Steps } from './attachment.ts';
+import { Attachment, FIRST_POLL_MS, type Steps } from './attachment.ts';
 import { type Choice, chooseBackend } from './choose-backend.ts';
 import { monotonicNow, sleep } from './clock.ts';
 import { FileEvents } from './file-events.ts';
@@ -84,7 +84,7 @@ class Loop implements EventLoop, Steps {
     }
     if (flags & TIME_EVENTS && this.timers.pending) {
       // Waits round up to a millisecond, so a fresher reading could not improve one that short.
-      if (longestWait !== 1) this.timers.readClock();
+      if (longestWait !== FIRST_POLL_MS) this.timers.readClock();
       const untilTimer = this.timers.untilNext();
       return longestWait === FOREVER ? untilTimer : Math.min(untilTimer, longestWait);
     }

@@ -21,6 +21,12 @@ export function uniform(count: number, seed: number): Draw {
   return () => Math.floor(fraction() * count);
 }
 
+/** Whole numbers below a bound that each draw names, all equally likely. */
+export function below(seed: number): (bound: number) => number {
+  const fraction = fractions(seed);
+  return (bound) => Math.floor(fraction() * bound);
+}
+
 /** Whole numbers in order. */
 export function counting(): Draw {
   let next = 0;

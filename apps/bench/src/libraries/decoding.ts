@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Decoder, encodeFrame, type Frame } from '@tiny-redis/resp';
 import RedisParser from 'redis-parser';
+import { below } from '../generator/draws.ts';
 import { startCpuClock } from './cpu-clock.ts';
-import { seededRandom } from './random.ts';
 import type { Shape } from './reply-shapes.ts';
 
 /** Returns a function that takes a chunk, and passes each reply that it completes to `take`. */
@@ -43,7 +43,7 @@ function valueOf(frame: Frame, bytes: boolean): unknown {
 }
 
 function streamOf(shape: Shape): Stream {
-  const random = seededRandom();
+  const random = below(0);
   const wires: Uint8Array[] = [];
   const values: unknown[] = [];
   for (let size = 0; size < VARIETY; size += wires.at(-1)!.length) {

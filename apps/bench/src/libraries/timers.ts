@@ -1,5 +1,5 @@
 import { createEventLoop, NO_MORE } from '@tiny-redis/ae-core';
-import { seededRandom } from './random.ts';
+import { below } from '../generator/draws.ts';
 
 export interface Timers<Handle = unknown> {
   create(ms: number, handler: () => number): Handle;
@@ -44,7 +44,7 @@ class Batch {
     private readonly timers: Timers,
     private readonly size: number,
   ) {
-    const random = seededRandom();
+    const random = below(0);
     this.delays = new Uint8Array(size);
     this.deletionOrder = new Uint32Array(size);
     this.handles = new Array<unknown>(size).fill(undefined);

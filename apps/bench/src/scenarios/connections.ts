@@ -17,10 +17,12 @@ const fixture = {
 };
 
 /** The servers inherit this process's limit. Where no shell tells it, the attempt will. */
-function canOpen(connections: number): boolean {
+function descriptorLimit(): number {
   const { stdout } = spawnSync('sh', ['-c', 'ulimit -n'], { encoding: 'utf8' });
-  return !(parseInt(stdout, 10) < connections + SPARE_DESCRIPTORS);
+  return parseInt(stdout, 10) || Infinity;
 }
+
+const MOST_OPENABLE = descriptorLimit() - SPARE_DESCRIPTORS;
 
 function busy(clients: number): ServerScenario {
   const load = { ...stringLoad('get', 1, KEYS), clients };
@@ -34,11 +36,8 @@ function busy(clients: number): ServerScenario {
     },
     { ...load, requests: clients === 1 ? load.requests / 4 : load.requests + 2 * clients },
   );
-  return {
-    ...scenario,
-    warmUp: async (session) => (canOpen(clients) ? scenario.warmUp?.(session) : undefined),
-    measure: async (session) => (canOpen(clients) ? scenario.measure(session) : {}),
-  };
+  if (clients <= MOST_OPENABLE) return scenario;
+  return { ...scenario, warmUp: () => Promise.resolve(), measure: () => Promise.resolve({}) };
 }
 
 const idle = defineScenario({
@@ -48,7 +47,7 @@ const idle = defineScenario({
   slow: true,
   metrics: { 'server CPU': { unit: '% of a core', better: 'lower' } },
   async measure({ server }) {
-    if (!canOpen(MOST)) return { 'server CPU': undefined };
+    if (MOST > MOST_OPENABLE) return { 'server CPU': undefined };
     return Generator.use({ port: server.port, clients: MOST }, async (generator) => {
       await sleep(SETTLE_MS);
       const start = performance.now();

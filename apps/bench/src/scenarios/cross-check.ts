@@ -1,5 +1,6 @@
 import { REDIS_BENCHMARK, runRedisBenchmark } from '../load/redis-benchmark.ts';
 import { defineScenario, type Scenario } from '../scenario.ts';
+import { startCpuCost } from './cpu-cost.ts';
 import { KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
 import { CLIENTS, describeLoad, measureSpeed, seedOf, stringLoad } from './throughput.ts';
 import { THROUGHPUT_METRICS } from './throughput.ts';
@@ -28,10 +29,9 @@ function crossCheck(pipeline: number): Scenario {
     repeatable: true,
     warmUp: async ({ server }) => void (await run(server.port)),
     async measure({ server, subject, turn, warn }) {
-      const cpuSeconds = server.startCpuClock();
+      const cpuCost = startCpuCost(server, load.requests);
       const throughput = await run(server.port);
-      const seconds = cpuSeconds();
-      const cpu = seconds && (seconds * 1e6) / load.requests;
+      const cpu = cpuCost();
       const ours = await measureSpeed(server, load, seedOf(name, turn));
       // The rates may differ more, since either program can be the limit.
       const factor = ours['server CPU']! / cpu!;

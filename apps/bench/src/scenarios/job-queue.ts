@@ -1,5 +1,6 @@
 import { defineScenario } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
+import { startCpuCost } from './cpu-cost.ts';
 import type { Speed } from './throughput.ts';
 
 const JOBS = 5000;
@@ -30,15 +31,14 @@ async function runJobs(server: ServerProcess): Promise<Speed> {
   async function produce(): Promise<Speed> {
     await Promise.all([queue.waitUntilReady(), worker.waitUntilReady()]);
     const start = performance.now();
-    const cpuSeconds = server.startCpuClock();
+    const cpuCost = startCpuCost(server, JOBS);
     for (let first = 0; first < JOBS; first += ADDED_AT_ONCE) {
       const users = Array.from({ length: ADDED_AT_ONCE }, (_, offset) => first + offset);
       await queue.addBulk(users.map((user) => ({ name: 'greet', data: { user } })));
     }
     await completion;
     const elapsed = (performance.now() - start) / 1000;
-    const seconds = cpuSeconds();
-    return { throughput: JOBS / elapsed, 'server CPU': seconds && (seconds * 1e6) / JOBS };
+    return { throughput: JOBS / elapsed, 'server CPU': cpuCost() };
   }
 
   try {

@@ -2,6 +2,7 @@ import { encodeCommand } from '@tiny-redis/resp';
 import { Subscriber } from '../load/subscriber.ts';
 import { defineScenario, type Session } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
+import { startCpuCost } from './cpu-cost.ts';
 import { VALUE_BYTES } from './strings.ts';
 import type { Speed } from './throughput.ts';
 
@@ -30,13 +31,13 @@ async function measure({ server }: Session): Promise<Speed> {
   try {
     await Promise.all(subscribers.map((each) => each.subscribe(CHANNEL)));
     const start = performance.now();
-    const cpuSeconds = server.startCpuClock();
+    const cpuCost = startCpuCost(server, MESSAGES);
     await deliver();
     const elapsed = (performance.now() - start) / 1000;
-    const seconds = cpuSeconds();
+    const cpu = cpuCost();
     return {
       throughput: (MESSAGES * SUBSCRIBERS) / elapsed,
-      'server CPU': seconds && (seconds * 1e6) / MESSAGES,
+      'server CPU': cpu,
     };
   } finally {
     for (const subscriber of subscribers) subscriber.close();

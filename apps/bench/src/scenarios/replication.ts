@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { defineScenario, type Fixture } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
+import { startCpuCost } from './cpu-cost.ts';
 import { KEY_COUNT, millionStrings } from './strings.ts';
 import { describeLoad, measureSpeed, stringLoad } from './throughput.ts';
 import { THROUGHPUT_METRICS } from './throughput.ts';
@@ -58,11 +59,9 @@ export const replicatedSets = defineScenario({
       );
       await timeSets(server, replica, 1);
 
-      const clocks = [server.startCpuClock(), replica.startCpuClock()];
+      const costs = [server, replica].map((each) => startCpuCost(each, requests));
       const seconds = await timeSets(server, replica, 2);
-      const [serverCpu, replicaCpu] = clocks
-        .map((read) => read())
-        .map((used) => used && (used * 1e6) / requests);
+      const [serverCpu, replicaCpu] = costs.map((read) => read());
 
       await replica.connection.expect(['DBSIZE'], KEY_COUNT);
       if ((await server.connection.infoField('stats', 'sync_full')) !== '1') {

@@ -3,6 +3,7 @@ import type { Exchange } from '../generator/exchange.ts';
 import { Generator, type Outcome } from '../generator/generator.ts';
 import { defineScenario, type Figures, type ServerScenario, type Session } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
+import { startCpuCost } from './cpu-cost.ts';
 import { getAndSet, KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
 
 export const CLIENTS = 50;
@@ -43,17 +44,14 @@ export async function measureSpeed(
 ): Promise<Speed> {
   await prepare?.(server, requests);
   const draw = numbers(seed);
-  const [outcome, seconds] = await Generator.use(
-    { port: server.port, clients },
-    async (generator) => {
-      const cpuSeconds = server.startCpuClock();
-      return [await generator.saturate({ exchanges, draw, pipeline, requests }), cpuSeconds()];
-    },
-  );
+  const [outcome, cpu] = await Generator.use({ port: server.port, clients }, async (generator) => {
+    const cpuCost = startCpuCost(server, requests);
+    return [await generator.saturate({ exchanges, draw, pipeline, requests }), cpuCost()];
+  });
   await check?.(server, outcome, numbers(seed));
   return {
     throughput: requests / outcome.seconds,
-    'server CPU': seconds && (seconds * 1e6) / requests,
+    'server CPU': cpu,
   };
 }
 

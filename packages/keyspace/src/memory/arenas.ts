@@ -10,6 +10,8 @@ const MOST_PER_ARENA = 256;
  */
 export class Arenas {
   private spare: DataView[] = [];
+  /** How many regions of each buffer are not spare. */
+  private readonly lent = new WeakMap<ArrayBufferLike, number>();
   private made = 0;
   /** V8 collects its heap several times before it refuses a buffer, so asking again is slow. */
   private refused = false;
@@ -22,7 +24,30 @@ export class Arenas {
 
   /** Throws a `RangeError` if the system has no memory. */
   take(): DataView {
-    if (this.spare.length > 0) return this.spare.pop()!;
+    if (this.spare.length === 0) this.grow();
+    const region = this.spare.pop()!;
+    this.countLent(region.buffer, 1);
+    return region;
+  }
+
+  give(region: DataView): void {
+    this.spare.push(region);
+    const { buffer } = region;
+    if (this.countLent(buffer, -1) > 0) return;
+    // Where addresses are limited, large values and everything else need them back.
+    this.spare = this.spare.filter((view) => view.buffer !== buffer);
+    const regions = (buffer.byteLength - this.margin) / this.regionBytes;
+    this.made -= regions;
+    if (regions > 1) this.refused = false;
+  }
+
+  private countLent(buffer: ArrayBufferLike, change: number): number {
+    const count = (this.lent.get(buffer) ?? 0) + change;
+    this.lent.set(buffer, count);
+    return count;
+  }
+
+  private grow(): void {
     const single = this.made < SINGLE_REGIONS || this.refused;
     try {
       this.add(single ? 1 : Math.min(3 * this.made, MOST_PER_ARENA));
@@ -32,19 +57,6 @@ export class Arenas {
       this.refused = true;
       this.add(1);
     }
-    return this.spare.pop()!;
-  }
-
-  give(region: DataView): void {
-    this.spare.push(region);
-    const { buffer } = region;
-    const regions = (buffer.byteLength - this.margin) / this.regionBytes;
-    const others = this.spare.filter((view) => view.buffer !== buffer);
-    if (this.spare.length - others.length < regions) return;
-    // Where addresses are limited, large values and everything else need them back.
-    this.spare = others;
-    this.made -= regions;
-    if (regions > 1) this.refused = false;
   }
 
   private add(regions: number): void {

@@ -1,9 +1,11 @@
 import {
+  distanceBetween,
   geohashOf,
   MAX_INTEGER_LENGTH,
   newSlice,
   NO_ENTRY,
   positionOfScore,
+  ROUNDED_TRIGONOMETRY,
   scoreOfPosition,
   SORTED_SET,
   type EntryRef,
@@ -140,8 +142,9 @@ const geodist = defineCommand({
     const entry = db.read(args.at(1), SORTED_SET);
     const from = locateMember(client, entry, 2);
     const to = locateMember(client, entry, 3);
-    if (from === undefined || to === undefined) reply.null();
-    else replyDistance(reply, from, to, unit);
+    if (from === undefined || to === undefined) return reply.null();
+    const precisely = (): number => distanceBetween(from, to, ROUNDED_TRIGONOMETRY);
+    replyDistance(reply, distanceBetween(from, to), unit, precisely);
   },
 });
 

@@ -1,10 +1,5 @@
 /** Positions, units and distances as requests and replies spell them. */
-import {
-  distanceBetween,
-  isOnMap,
-  ROUNDED_TRIGONOMETRY,
-  type Position,
-} from '@tiny-redis/keyspace/internal';
+import { isOnMap, type Position } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Args } from '../../core/dispatch/args.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
@@ -42,17 +37,17 @@ export function replyPosition(reply: ReplyWriter, { longitude, latitude }: Posit
   reply.doubleText(formatFixed(latitude, 17).replace(/\.?0+$/, ''));
 }
 
-/** A string with four decimals in both protocols. */
+/** A string with four decimals in both protocols. `precisely` gives `metres` by slower functions. */
 export function replyDistance(
   reply: ReplyWriter,
-  from: Position,
-  to: Position,
+  metres: number,
   unit: number,
+  precisely: () => number,
 ): void {
-  let scaled = (distanceBetween(from, to) / unit) * 10_000;
+  let scaled = (metres / unit) * 10_000;
   // Where the error of the fast functions could decide the last digit, the slower ones do.
   if (Math.abs((scaled % 1) - 0.5) < scaled * FAST_TRIGONOMETRY_ERROR) {
-    scaled = (distanceBetween(from, to, ROUNDED_TRIGONOMETRY) / unit) * 10_000;
+    scaled = (precisely() / unit) * 10_000;
   }
   let rounded = Math.round(scaled);
   if (rounded - scaled === 0.5) rounded -= rounded % 2;

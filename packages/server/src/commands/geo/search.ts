@@ -10,6 +10,7 @@ import {
   SORTED_SET,
   type Database,
   type EntryRef,
+  type Position,
   type Ref,
   type Slice,
   type Storage,
@@ -27,6 +28,8 @@ const SEARCH_STORED = keyEvent('geosearchstore', 'z');
 interface Matches {
   readonly members: Column;
   readonly scores: Numbers;
+  /** In metres. Kept only for a query that sorts by them or shows them. */
+  readonly distances: Numbers;
   /** Those that were asked for, in that order. */
   readonly rows: Uint32Array;
 }
@@ -57,7 +60,7 @@ function findMatches(db: Database, source: EntryRef, query: Query): Matches {
   const { centre, extent, order, count } = query;
   const [members, scores, distances] = [new Column(), new Numbers(), new Numbers()];
   if (source === NO_ENTRY || centre === undefined || extent === undefined) {
-    return { members, scores, rows: rowsOf(0) };
+    return { members, scores, distances, rows: rowsOf(0) };
   }
   const shape = { centre, ...extent };
   const handle = db.entries.handleOf(source);
@@ -67,7 +70,7 @@ function findMatches(db: Database, source: EntryRef, query: Query): Matches {
     if (distance === undefined) return true;
     members.add(member);
     scores.add(score);
-    if (order !== 0) distances.add(distance);
+    if (order !== 0 || query.withDistance) distances.add(distance);
     return members.count < enough;
   };
   for (const [start, end] of scoreRangesOf(shape)) {
@@ -75,16 +78,21 @@ function findMatches(db: Database, source: EntryRef, query: Query): Matches {
   }
   const rows = rowsOf(members.count);
   if (order !== 0) sortRows(rows, (a, b) => order * (distances.at(a) - distances.at(b)));
-  return { members, scores, rows: rows.length > count ? rows.subarray(0, count) : rows };
+  return { members, scores, distances, rows: rows.length > count ? rows.subarray(0, count) : rows };
 }
 
-function replyMatches(reply: ReplyWriter, { members, scores, rows }: Matches, query: Query): void {
+function replyMatches(reply: ReplyWriter, matches: Matches, query: Query): void {
+  const { members, scores, distances, rows } = matches;
   reply.array(rows.length);
   for (const row of rows) {
     const score = scores.at(row);
     if (query.details > 0) reply.array(1 + query.details);
     reply.bulk(members.at(row));
-    if (query.withDistance) replyDistance(reply, query.centre!, positionOfScore(score), query.unit);
+    if (query.withDistance) {
+      replyDistance(reply, distances.at(row), query.unit, () =>
+        preciseDistance(query.centre!, score),
+      );
+    }
     if (query.withScore) reply.integer(Math.trunc(score));
     if (query.withPosition) replyPosition(reply, positionOfScore(score));
   }
@@ -114,7 +122,11 @@ function collect(
 /** A stored distance shows all its digits, so it is worked out again with the slower functions. */
 function storedScore(score: number, { storesDistance, centre, unit }: Query): number {
   if (!storesDistance || centre === undefined) return score;
-  return distanceBetween(centre, positionOfScore(score), ROUNDED_TRIGONOMETRY) / unit;
+  return preciseDistance(centre, score) / unit;
+}
+
+function preciseDistance(centre: Position, score: number): number {
+  return distanceBetween(centre, positionOfScore(score), ROUNDED_TRIGONOMETRY);
 }
 
 function removeKey(db: Database, key: Slice): void {

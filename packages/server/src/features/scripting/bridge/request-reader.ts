@@ -62,7 +62,7 @@ export class RequestReader {
     const text: Slice = Number.isSafeInteger(value)
       ? formatInt64(value, this.digits)
       : sliceOf(formatDouble(value));
-    if (index >= KEPT_ARGUMENTS || text.length > NUMBER_BYTES) {
+    if (index >= KEPT_ARGUMENTS) {
       lua.pushSlice(text);
       lua.replace(index + 1);
       lua.toSpan(index + 1, word);
