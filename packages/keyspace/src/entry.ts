@@ -7,6 +7,8 @@
  *   all else:      | flags | access clock | key length | expiry? | handle | key |
  *                                            32 bits                32 bits
  *
+ *   flags:         | type or form: 4 bits | has expiry | has handle | has form | marked |
+ *
  * The handle names the value within the store of its type. A collection that grows changes only
  * its handle, so its entry stays where it is.
  */
@@ -25,19 +27,24 @@ export const NO_EXPIRY = -1;
 const MAX_INLINE_KEY = 0xffff;
 const MAX_INLINE_VALUE = 1024;
 
-const TYPE_MASK = 0x07;
-const HAS_EXPIRY = 0x08;
-const HAS_HANDLE = 0x10;
-const FORM_MASK = 0x60;
 /** A snapshot's cursor is to pass over this entry. */
-const MARKED = 0x80;
+const MARKED = 0x01;
+/** The entry is a string, and the bits of the type tell its form instead. */
+const HAS_FORM = 0x02;
+// Each of these two is also the size of its field.
+const HAS_HANDLE = 0x04;
+const HAS_EXPIRY = 0x08;
+const TYPE_SHIFT = 4;
+const FORM_MASK = 0xf0 | HAS_FORM;
+
+export const MOST_TYPES = 16;
 
 // How a string came about, which decides the name that OBJECT ENCODING gives it.
 export const AS_SET = 0;
 /** It was changed in place, so it is raw at any length. */
-export const AS_EDITED = 0x20;
+export const AS_EDITED = 0x02;
 /** It is not an integer, even if it reads as one. */
-export const AS_TEXT = 0x40;
+export const AS_TEXT = 0x12;
 
 const LENGTHS = 4;
 const HEADER_BYTES = 8;
@@ -47,7 +54,7 @@ function handleOffset(flags: number): number {
 }
 
 function keyOffset(flags: number): number {
-  return handleOffset(flags) + ((flags & HAS_HANDLE) >> 2);
+  return HEADER_BYTES + (flags & (HAS_EXPIRY | HAS_HANDLE));
 }
 
 export function fitsInline(keyLength: number, valueLength: number): boolean {
@@ -60,7 +67,7 @@ export class Entries {
 
   /** A string that starts with `value` and is padded with zeros to `length`. */
   createInline(key: Slice, value: Slice, expiry: Int64, length: number = value.length): EntryRef {
-    const entry = this.create(STRING, key, length, expiry);
+    const entry = this.create(STRING << TYPE_SHIFT, key, length, expiry);
     const view = this.heap.view(entry);
     const at = offsetOf(entry);
     const start = at + keyOffset(view.getUint8(at)) + key.length;
@@ -71,13 +78,14 @@ export class Entries {
   }
 
   createWithHandle(key: Slice, type: ValueType, handle: Ref, expiry: Int64): EntryRef {
-    const entry = this.create(type | HAS_HANDLE, key, 0, expiry);
+    const entry = this.create((type << TYPE_SHIFT) | HAS_HANDLE, key, 0, expiry);
     this.setHandle(entry, handle);
     return entry;
   }
 
   typeOf(entry: EntryRef): ValueType {
-    return (this.flags(entry) & TYPE_MASK) as ValueType;
+    const flags = this.flags(entry);
+    return flags & HAS_FORM ? STRING : flags >> TYPE_SHIFT;
   }
 
   hasKey(entry: EntryRef, key: Slice): boolean {
@@ -148,6 +156,7 @@ export class Entries {
     setInt64(this.heap.view(entry), offsetOf(entry) + HEADER_BYTES, expiry);
   }
 
+  /** Only a string has a form. */
   formOf(entry: EntryRef): number {
     return this.flags(entry) & FORM_MASK;
   }

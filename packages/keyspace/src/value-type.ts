@@ -8,10 +8,8 @@ export const SORTED_SET = 3;
 export const HASH = 4;
 export const STREAM = 5;
 
-export type ValueType = 0 | 1 | 2 | 3 | 4 | 5;
-
-/** What TYPE calls each one. */
-export const TYPE_NAMES: readonly string[] = ['string', 'list', 'set', 'zset', 'hash', 'stream'];
+/** The number of a type in its keyspace. Those above are the same in every keyspace. */
+export type ValueType = number;
 
 /** What a database needs of any value that lies outside its entry, behind a handle. */
 export interface ValueStore {

@@ -3,39 +3,65 @@ import { bytesAt, emptySlice, writeSlice, type Slice } from './bytes/slice.ts';
 import { AS_EDITED, AS_SET, AS_TEXT, fitsInline, type Entries, type EntryRef } from './entry.ts';
 import type { Ref } from './memory/address.ts';
 import type { Storage } from './storage.ts';
-import { Blobs } from './types/blobs.ts';
-import { Lists } from './types/list/lists.ts';
-import { Sets } from './types/set/sets.ts';
-import { SortedSets } from './types/sorted-set/sorted-sets.ts';
-import { Hashes } from './types/hash/hashes.ts';
-import { Streams } from './types/stream/streams.ts';
+import { TypeRegistry, type RegisteredType } from './type-registry.ts';
+import { STORED_STRING, type Blobs } from './types/blobs.ts';
+import { STORED_LIST, type Lists } from './types/list/lists.ts';
+import { STORED_SET, type Sets } from './types/set/sets.ts';
+import { STORED_SORTED_SET, type SortedSets } from './types/sorted-set/sorted-sets.ts';
+import { STORED_HASH, type Hashes } from './types/hash/hashes.ts';
+import { STORED_STREAM, type Streams } from './types/stream/streams.ts';
 import { STRING, type ValueStore, type ValueType } from './value-type.ts';
 
 const LONGEST_EMBEDDED = 44;
 
 /** The values of entries, whether inline or behind a handle. It knows nothing of databases. */
 export class Values {
-  readonly lists: Lists;
-  readonly sets: Sets;
-  readonly sortedSets: SortedSets;
-  readonly hashes: Hashes;
-  readonly streams: Streams;
+  readonly types: TypeRegistry;
 
   private readonly entries: Entries;
   private readonly blobs: Blobs;
-  /** Indexed by `ValueType`. */
-  private readonly stores: readonly ValueStore[];
+  private readonly list: RegisteredType<Lists>;
+  private readonly set: RegisteredType<Sets>;
+  private readonly sortedSet: RegisteredType<SortedSets>;
+  private readonly hash: RegisteredType<Hashes>;
+  private readonly stream: RegisteredType<Streams>;
   private readonly scratch = emptySlice();
 
   constructor(private readonly storage: Storage) {
     this.entries = storage.entries;
-    this.blobs = new Blobs(storage.heap);
-    this.lists = new Lists(storage);
-    this.sets = new Sets(storage);
-    this.sortedSets = new SortedSets(storage);
-    this.hashes = new Hashes(storage);
-    this.streams = new Streams(storage);
-    this.stores = [this.blobs, this.lists, this.sets, this.sortedSets, this.hashes, this.streams];
+    this.types = new TypeRegistry(storage);
+    // Every keyspace has these, in the order of their numbers in `value-type.ts`.
+    this.blobs = this.types.add(STORED_STRING).store;
+    this.list = this.types.add(STORED_LIST);
+    this.set = this.types.add(STORED_SET);
+    this.sortedSet = this.types.add(STORED_SORTED_SET);
+    this.hash = this.types.add(STORED_HASH);
+    this.stream = this.types.add(STORED_STREAM);
+  }
+
+  get lists(): Lists {
+    return this.list.store;
+  }
+
+  get sets(): Sets {
+    return this.set.store;
+  }
+
+  get sortedSets(): SortedSets {
+    return this.sortedSet.store;
+  }
+
+  get hashes(): Hashes {
+    return this.hash.store;
+  }
+
+  get streams(): Streams {
+    return this.stream.store;
+  }
+
+  /** The name that TYPE gives. */
+  typeNameOf(entry: EntryRef): string {
+    return this.types.at(this.entries.typeOf(entry)).declaration.name;
   }
 
   stringOf(entry: EntryRef, into: Slice): Slice {
@@ -83,7 +109,7 @@ export class Values {
     try {
       return this.entries.createWithHandle(key, type, handle, expiry);
     } catch (error) {
-      this.storage.reclaimer.begin(this.stores[type].dispose(handle));
+      this.storage.reclaimer.begin(this.types.at(type).store.dispose(handle));
       throw error;
     }
   }
@@ -135,7 +161,7 @@ export class Values {
     const made = entries.hasHandle(entry)
       ? entries.createWithHandle(key, entries.typeOf(entry), entries.handleOf(entry), expiry)
       : this.createString(key, entries.inlineValueOf(entry, this.scratch), expiry);
-    entries.setForm(made, entries.formOf(entry));
+    if (entries.typeOf(entry) === STRING) entries.setForm(made, entries.formOf(entry));
     entries.setAccess(made, entries.accessOf(entry));
     return made;
   }
@@ -173,6 +199,6 @@ export class Values {
   }
 
   private storeOf(entry: EntryRef): ValueStore {
-    return this.stores[this.entries.typeOf(entry)];
+    return this.types.at(this.entries.typeOf(entry)).store;
   }
 }

@@ -1,3 +1,10 @@
+export { TYPE_MODULE } from './format.ts';
+export { lengthFrom } from './input/input.ts';
 export * from './read/index.ts';
 export { RdbEncoder } from './write/encoder.ts';
 export { dumpFunctions, dumpValue, PayloadWriter } from './write/payload.ts';
+export { ITEMS_PER_COMMAND } from './types/data-type.ts';
+export type { CommandBatch, CommandSink, DataType, Datum, DigestSink } from './types/data-type.ts';
+export { EntryValues } from './types/entry-values.ts';
+export { moduleId } from './types/module-id.ts';
+export { addDataType } from './types/registry.ts';

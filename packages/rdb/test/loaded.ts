@@ -1,7 +1,8 @@
 /** Loads files into a keyspace, and shows what came of it. */
 import { Keyspace, STRING } from '@tiny-redis/keyspace/internal';
 import { RdbLoader } from '../src/read/index.ts';
-import { plainBytes, plainCollection } from '../src/read/plain-values.ts';
+import { plainCollection } from '../src/read/plain-values.ts';
+import { plainBytes } from '../src/types/plain.ts';
 
 export const NOW = 1_700_000_000_000;
 export const newKeyspace = () => new Keyspace({ clock: { now: NOW }, databases: 16, seed: 1 });

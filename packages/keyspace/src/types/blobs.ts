@@ -7,6 +7,7 @@ import { bytesAt, point, writeSlice, type Slice } from '../bytes/slice.ts';
 import { offsetOf, type Ref } from '../memory/address.ts';
 import { MAX_BLOCK_BYTES, type Heap } from '../memory/heap.ts';
 import { FINISHED, type Disposal } from '../memory/reclaimer.ts';
+import type { StoredType } from '../type-registry.ts';
 import type { ValueStore } from '../value-type.ts';
 
 const HEADER_BYTES = 4;
@@ -80,3 +81,8 @@ export class Blobs implements ValueStore {
     view.setInt32(offsetOf(blob), length, true);
   }
 }
+
+export const STORED_STRING: StoredType<Blobs> = {
+  name: 'string',
+  createStore: ({ heap }) => new Blobs(heap),
+};

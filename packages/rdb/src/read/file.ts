@@ -6,11 +6,12 @@
  */
 import { NO_EXPIRY, NO_REF, type Int64, type Slice } from '@tiny-redis/keyspace/internal';
 import * as format from '../format.ts';
-import { Collections } from './collections.ts';
+import { collectionParser } from './collections.ts';
 import { lengthFrom, MORE, nameFrom, type Input, type Parse } from '../input/input.ts';
 import { RdbError } from '../input/rdb-error.ts';
-import { prereleaseFunctionError, refuseModule } from './refusals.ts';
+import { moduleError, prereleaseFunctionError } from './refusals.ts';
 import { Text } from '../input/text.ts';
+import { readModuleId } from '../types/module-id.ts';
 import type { ValueBuilder } from '../types/value-builder.ts';
 
 /** For an idle time or a frequency that the file does not give. */
@@ -56,7 +57,6 @@ function* readHeader(input: Input): Parse<number> {
 }
 
 function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor): Parse {
-  const collections = new Collections(input, builder);
   const key = new Text();
   const value = new Text();
   let expiry: Int64 = NO_EXPIRY;
@@ -70,7 +70,7 @@ function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor)
       while (!input.string(value)) yield key.keep();
       visitor.key(key.slice, value.slice, expiry, idle, frequency);
     } else if (type < format.OP_SLOT_INFO) {
-      const parser = collections.parserFor(type);
+      const parser = collectionParser(builder, type);
       while (!input.string(key)) yield;
       key.keep();
       yield* parser;
@@ -111,7 +111,7 @@ function* readOther(opcode: number, input: Input, text: Text, visitor: FileVisit
     case format.OP_FUNCTION_PRERELEASE:
       throw prereleaseFunctionError();
     case format.OP_MODULE_AUX:
-      return yield* refuseModule(input, 'auxiliary data');
+      throw moduleError('auxiliary data', (yield* readModuleId(input)).name);
     default:
       // The sizes of a database or a cluster slot are hints, and tables here grow without them.
       for (let left = opcode === format.OP_RESIZE_DB ? 2 : 3; left > 0; left--) {

@@ -99,7 +99,7 @@ export class RdbLoader {
 
   constructor(keyspace: Keyspace, options: RdbLoaderOptions) {
     const input = new Input(options.onWarning);
-    this.builder = new ValueBuilder(keyspace);
+    this.builder = new ValueBuilder(keyspace, input);
     this.store = new KeyStore(keyspace, this.builder, options);
     this.feeder = new Feeder(input, readFile(input, this.builder, this.store));
   }

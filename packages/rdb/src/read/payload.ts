@@ -14,7 +14,7 @@ import {
 } from '@tiny-redis/keyspace/internal';
 import { Crc64 } from '../crc64.ts';
 import * as format from '../format.ts';
-import { Collections } from './collections.ts';
+import { collectionParser } from './collections.ts';
 import { resume } from '../input/feeder.ts';
 import { Input, MORE, type Parse, type Warn } from '../input/input.ts';
 import { RdbError } from '../input/rdb-error.ts';
@@ -43,9 +43,9 @@ export function restoreValue(
   expiry: Int64,
   onWarning?: Warn,
 ): EntryRef {
-  const builder = new ValueBuilder(keyspace);
+  const input = inputOf(payload, onWarning);
+  const builder = new ValueBuilder(keyspace, input);
   try {
-    const input = inputOf(payload, onWarning);
     const string = parse(payload, input, readValue(input, builder));
     if (string !== undefined) return db.setString(key, string, expiry);
     return db.put(key, builder.type, builder.take(), expiry);
@@ -56,9 +56,9 @@ export function restoreValue(
 
 /** Throws if `restoreValue` would. */
 export function checkValue(keyspace: Keyspace, payload: Slice): void {
-  const builder = new ValueBuilder(keyspace);
+  const input = inputOf(payload);
+  const builder = new ValueBuilder(keyspace, input);
   try {
-    const input = inputOf(payload);
     parse(payload, input, readValue(input, builder));
   } finally {
     builder.discard();
@@ -100,7 +100,7 @@ function* readValue(input: Input, builder: ValueBuilder): Parse<Slice | undefine
     while (!input.string(text)) yield;
     return text.slice;
   }
-  yield* new Collections(input, builder).parserFor(type);
+  yield* collectionParser(builder, type);
   if (builder.handle === NO_REF) throw new RdbError('the collection is empty');
   return undefined;
 }

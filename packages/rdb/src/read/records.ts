@@ -2,7 +2,8 @@ import { Keyspace, NO_EXPIRY } from '@tiny-redis/keyspace/internal';
 import { Feeder } from '../input/feeder.ts';
 import { readFile, type FileVisitor } from './file.ts';
 import { Input } from '../input/input.ts';
-import { plainBytes, plainCollection } from './plain-values.ts';
+import { plainBytes } from '../types/plain.ts';
+import { plainCollection } from './plain-values.ts';
 import type { RdbRecord, RdbValue } from '../record-types.ts';
 import { ValueBuilder } from '../types/value-builder.ts';
 
@@ -43,8 +44,8 @@ export async function* readRdb(
 ): AsyncGenerator<RdbRecord, void, void> {
   // Each value is built as the loader would build it, which puts it through the same checks.
   const keyspace = new Keyspace({ clock: { now: 0 }, databases: 0 });
-  const builder = new ValueBuilder(keyspace);
   const input = new Input();
+  const builder = new ValueBuilder(keyspace, input);
   const records: RdbRecord[] = [];
   const feeder = new Feeder(input, readFile(input, builder, collector(keyspace, builder, records)));
   for await (const chunk of source instanceof Uint8Array ? [source] : source) {

@@ -1,6 +1,7 @@
 import { Keyspace } from '@tiny-redis/keyspace/internal';
 import type { RdbRecord } from '../record-types.ts';
-import { byteStringOf, storeRecord, type Text } from './build.ts';
+import { byteStringOf, type Text } from '../types/plain.ts';
+import { storeRecord } from './build.ts';
 import { RdbEncoder, type EncoderOptions } from './encoder.ts';
 import type { Steps } from '../output/output.ts';
 
@@ -14,7 +15,7 @@ function* encode(keyspace: Keyspace, encoder: RdbEncoder, record: RdbRecord<Text
     throw new TypeError(`db must be an integer from 0 to ${MAX_DB}`);
   }
   const [db] = keyspace.databases;
-  const entry = storeRecord(db, record);
+  const entry = storeRecord(keyspace, record);
   yield* encoder.entryInSteps(record.db, entry);
   db.remove(entry);
   keyspace.storage.reclaimer.finish();

@@ -1,6 +1,7 @@
 import { emptySlice, type Slice } from '../../bytes/slice.ts';
 import { NO_REF, type Ref } from '../../memory/address.ts';
 import type { Storage } from '../../storage.ts';
+import type { StoredType } from '../../type-registry.ts';
 import { Dictionaries } from '../packed/dictionaries.ts';
 
 /** The hashes on one heap. To build one, `create` it with its first field and `set` the rest. */
@@ -49,3 +50,8 @@ export class Hashes extends Dictionaries {
     return handle;
   }
 }
+
+export const STORED_HASH: StoredType<Hashes> = {
+  name: 'hash',
+  createStore: (storage) => new Hashes(storage),
+};

@@ -3,6 +3,7 @@ import { OutOfMemoryError } from '../../errors.ts';
 import { NO_REF, type Ref } from '../../memory/address.ts';
 import { FINISHED, type Disposal } from '../../memory/reclaimer.ts';
 import type { Storage } from '../../storage.ts';
+import type { StoredType } from '../../type-registry.ts';
 import type { ValueStore } from '../../value-type.ts';
 import { Blocks } from './blocks.ts';
 import { BLOCKS, Chain, COUNT, FIRST, LAST, NEXT, PREVIOUS, WEIGHT } from './chain.ts';
@@ -367,3 +368,8 @@ export class Lists implements ValueStore {
     while (!this.freeSome(list));
   }
 }
+
+export const STORED_LIST: StoredType<Lists> = {
+  name: 'list',
+  createStore: (storage) => new Lists(storage),
+};

@@ -5,3 +5,4 @@ export {
   unionOf,
   type SetOperation,
 } from './algebra.ts';
+export { STORED_SET, type Sets } from './sets.ts';

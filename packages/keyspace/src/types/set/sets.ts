@@ -2,6 +2,7 @@ import { formatInt64, MAX_INTEGER_LENGTH, parseInt64, type Int64 } from '../../b
 import { emptySlice, newSlice, type Slice } from '../../bytes/slice.ts';
 import type { Ref } from '../../memory/address.ts';
 import type { Storage } from '../../storage.ts';
+import type { StoredType } from '../../type-registry.ts';
 import { Dictionaries } from '../packed/dictionaries.ts';
 import { countOf, formOf, HEADER_BYTES, INTEGERS } from '../packed/header.ts';
 import { storedBytes, type ItemTest, type ItemVisitor } from '../packed/item.ts';
@@ -173,3 +174,8 @@ export class Sets extends Dictionaries {
     return block;
   }
 }
+
+export const STORED_SET: StoredType<Sets> = {
+  name: 'set',
+  createStore: (storage) => new Sets(storage),
+};

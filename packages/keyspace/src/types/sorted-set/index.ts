@@ -1,2 +1,2 @@
 export { NO_RANK, type ScoreVisitor } from './encoding.ts';
-export { SortedSets } from './sorted-sets.ts';
+export { SortedSets, STORED_SORTED_SET } from './sorted-sets.ts';

@@ -3,6 +3,7 @@ import { offsetOf, type Ref } from '../../memory/address.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
 import type { Random } from '../../random.ts';
 import type { Storage } from '../../storage.ts';
+import type { StoredType } from '../../type-registry.ts';
 import type { ValueStore } from '../../value-type.ts';
 import { NO_RANK, PACKED, type Encoding, type ScoreVisitor } from './encoding.ts';
 import { IndexedSortedSets } from './indexed.ts';
@@ -214,3 +215,8 @@ export class SortedSets implements ValueStore {
     return copy;
   }
 }
+
+export const STORED_SORTED_SET: StoredType<SortedSets> = {
+  name: 'zset',
+  createStore: (storage) => new SortedSets(storage),
+};

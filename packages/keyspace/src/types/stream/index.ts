@@ -6,3 +6,4 @@ export type { IdTree } from './id-tree.ts';
 export { StreamId } from './id.ts';
 export { advanceGroup, lagOf } from './progress.ts';
 export { fieldBytes, MAX_STREAM_ENTRY_BYTES, type Stream } from './stream.ts';
+export { STORED_STREAM, type Streams } from './streams.ts';

@@ -1,6 +1,7 @@
 import type { Ref } from '../../memory/address.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
 import type { Storage } from '../../storage.ts';
+import type { StoredType } from '../../type-registry.ts';
 import type { ValueStore } from '../../value-type.ts';
 import { StreamCursor } from './cursor.ts';
 import { inSteps } from './record.ts';
@@ -88,3 +89,8 @@ export class Streams implements ValueStore {
     return inSteps(this.get(handle).dispose());
   }
 }
+
+export const STORED_STREAM: StoredType<Streams> = {
+  name: 'stream',
+  createStore: (storage) => new Streams(storage),
+};

@@ -24,9 +24,8 @@ import {
 import { RdbError } from '../../input/rdb-error.ts';
 import { StreamNodes } from './node.ts';
 import { Text } from '../../input/text.ts';
-import type { ValueBuilder } from '../value-builder.ts';
 
-type Form = 1 | 2 | 3;
+export type Form = 1 | 2 | 3;
 
 const ID_BYTES = 16;
 
@@ -34,8 +33,7 @@ function damaged(fault: string): RdbError {
   return new RdbError(`damaged stream: ${fault}`);
 }
 
-export function* readStream(input: Input, builder: ValueBuilder, form: Form): Parse {
-  const stream = builder.beginStream();
+export function* readStream(input: Input, stream: Stream, form: Form): Parse {
   const text = new Text();
   const id = new StreamId();
   yield* readEntries(input, stream, text);

@@ -3,7 +3,6 @@ import {
   equalSlices,
   keyEvent,
   NO_ENTRY,
-  TYPE_NAMES,
   type Database,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
@@ -82,7 +81,7 @@ const type = defineCommand({
   keys: [keyAt(1, 'RO')],
   run({ args, db, reply }) {
     const entry = db.peek(args.at(1));
-    reply.simple(entry === NO_ENTRY ? 'none' : TYPE_NAMES[db.entries.typeOf(entry)]);
+    reply.simple(entry === NO_ENTRY ? 'none' : db.values.typeNameOf(entry));
   },
 });
 

@@ -1,4 +1,4 @@
-import { RefList, TYPE_NAMES, type EntryRef } from '@tiny-redis/keyspace/internal';
+import { RefList, type EntryRef } from '@tiny-redis/keyspace/internal';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { beginScanReply, globFilter, readCursor, readScanOptions } from '../scan-options.ts';
 
@@ -21,7 +21,7 @@ const scan = defineCommand({
     const found = new RefList<EntryRef>();
     for (const entry of met.all) {
       if (!matches(db.keyOf(entry)) || db.expireIfDue(entry)) continue;
-      if (type === undefined || type === TYPE_NAMES[db.entries.typeOf(entry)]) found.push(entry);
+      if (type === undefined || type === db.values.typeNameOf(entry)) found.push(entry);
     }
     beginScanReply(reply, next);
     reply.array(found.all.length);

@@ -1,5 +1,4 @@
 import {
-  LIST,
   newSlice,
   NO_ENTRY,
   NO_REF,
@@ -10,7 +9,7 @@ import {
   type Ref,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import { PayloadWriter } from '@tiny-redis/rdb/internal';
+import { EntryValues, PayloadWriter } from '@tiny-redis/rdb/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { CoreParts } from '../../core/core.ts';
@@ -36,12 +35,8 @@ function describeEntry(keyspace: Keyspace, entry: EntryRef, compress: boolean): 
     `Value at:0x${(entry >>> 0).toString(16)} refcount:1 encoding:${encoding}`,
     `serializedlength:${new PayloadWriter(keyspace).measure(entry, { compress })}`,
     `lru:${entries.accessOf(entry)} lru_seconds_idle:${access.idleSeconds(entry)}`,
+    ...new EntryValues(keyspace).describe(entry),
   ];
-  if (entries.typeOf(entry) === LIST && encoding === 'quicklist') {
-    const blocks = values.lists.blockCount(entries.handleOf(entry));
-    const average = (values.sizeOf(entry) / blocks).toFixed(2);
-    fields.push(`ql_nodes:${blocks} ql_avg_node:${average} ql_compressed:0`);
-  }
   return fields.join(' ');
 }
 

@@ -1,29 +1,18 @@
-import {
-  HASH,
-  LIST,
-  NO_ENTRY,
-  SET,
-  SORTED_SET,
-  STREAM,
-  StreamId,
-  STRING,
-  type Database,
-  type EntryRef,
-  type Keyspace,
-  type Slice,
-  type Stream,
-  type StreamCursor,
-} from '@tiny-redis/keyspace/internal';
+import { NO_ENTRY, type EntryRef, type Keyspace, type Slice } from '@tiny-redis/keyspace/internal';
+import { EntryValues, type Datum, type DigestSink } from '@tiny-redis/rdb/internal';
 import { formatDouble, sliceOf } from '@tiny-redis/resp/internal';
 import type { DebugSubcommand } from '../debug/subcommands.ts';
 import { Sha1 } from '../../base/sha1.ts';
 
 const DIGEST_BYTES = 20;
-/** Redis numbers the other types as we do. */
-const REDIS_STREAM_TYPE = 6;
+
+function bytesOf(data: Datum): Slice {
+  if (typeof data === 'object') return data;
+  return sliceOf(typeof data === 'number' ? formatDouble(data) : data);
+}
 
 /** A fingerprint that comes out as Redis 7.2's does, so that any two servers can be compared. */
-class Digest {
+class Digest implements DigestSink {
   private readonly state = Buffer.alloc(DIGEST_BYTES);
   readonly bytes: Slice = {
     view: new DataView(this.state.buffer),
@@ -33,15 +22,13 @@ class Digest {
 
   constructor(private readonly sha1: Sha1) {}
 
-  /** Takes in one of several things whose order does not matter. */
-  include(data: Slice): this {
-    const hash = Buffer.from(this.sha1.hex(data), 'hex');
+  include(data: Datum): this {
+    const hash = Buffer.from(this.sha1.hex(bytesOf(data)), 'hex');
     for (let i = 0; i < DIGEST_BYTES; i++) this.state[i] ^= hash[i];
     return this;
   }
 
-  /** Takes in the next of a sequence. */
-  append(data: Slice): this {
+  append(data: Datum): this {
     this.state.write(this.sha1.hex(this.include(data).bytes), 'hex');
     return this;
   }
@@ -52,7 +39,7 @@ class Digest {
     return this.append({ view, start: 0, length: 4 });
   }
 
-  includePair(first: Slice, second: Slice): void {
+  includePair(first: Datum, second: Datum): void {
     this.include(new Digest(this.sha1).append(first).append(second).bytes);
   }
 
@@ -61,53 +48,23 @@ class Digest {
   }
 }
 
-function appendStream(digest: Digest, stream: Stream, cursor: StreamCursor): void {
-  for (let found = cursor.seek(stream, new StreamId()); found; found = cursor.next()) {
-    digest.append(sliceOf(cursor.id.toString().replace('-', '.')));
-    for (let pairs = cursor.beginFields(); pairs > 0; pairs--) {
-      digest.append(cursor.name()).append(cursor.value());
-    }
-  }
-}
-
-function appendContents(digest: Digest, db: Database, entry: EntryRef): void {
-  const type = db.entries.typeOf(entry);
-  digest.appendNumber(type === STREAM ? REDIS_STREAM_TYPE : type);
-  if (type === STRING) return void digest.append(db.stringOf(entry));
-  const { lists, sets, sortedSets, hashes, streams } = db.values;
-  const handle = db.entries.handleOf(entry);
-  switch (type) {
-    case LIST:
-      return lists.forEach(handle, (element) => digest.append(element));
-    case SET:
-      return sets.forEach(handle, (member) => digest.include(member));
-    case SORTED_SET:
-      return sortedSets.forEach(handle, (member, score) =>
-        digest.includePair(member, sliceOf(formatDouble(score))),
-      );
-    case HASH:
-      return hashes.forEach(handle, (field, value) => digest.includePair(field, value));
-    case STREAM:
-      return appendStream(digest, streams.get(handle), streams.cursor);
-  }
-}
-
 /** That a key expires counts, but not when. */
-function appendValue(digest: Digest, db: Database, entry: EntryRef): Digest {
-  appendContents(digest, db, entry);
-  return db.entries.hasExpiry(entry) ? digest.include(sliceOf('!!expire!!')) : digest;
+function appendValue(digest: Digest, keyspace: Keyspace, entry: EntryRef): Digest {
+  const values = new EntryValues(keyspace);
+  values.digest(entry, digest.appendNumber(values.digestTag(entry)));
+  return keyspace.storage.entries.hasExpiry(entry) ? digest.include('!!expire!!') : digest;
 }
 
-function digestAll({ databases }: Keyspace, sha1: Sha1): Digest {
+function digestAll(keyspace: Keyspace, sha1: Sha1): Digest {
   const all = new Digest(sha1);
-  for (const db of databases.filter(({ size }) => size > 0)) {
+  for (const db of keyspace.databases.filter(({ size }) => size > 0)) {
     all.appendNumber(db.id);
     let cursor = 0;
     do {
       const batch: EntryRef[] = [];
       cursor = db.scan(cursor, 64, batch);
       for (const entry of batch) {
-        all.include(appendValue(new Digest(sha1).append(db.keyOf(entry)), db, entry).bytes);
+        all.include(appendValue(new Digest(sha1).append(db.keyOf(entry)), keyspace, entry).bytes);
       }
     } while (cursor !== 0);
   }
@@ -134,7 +91,7 @@ export function digestSubcommands(keyspace: Keyspace): DebugSubcommand[] {
         for (let i = 2; i < args.count; i++) {
           const entry = db.index.find(args.at(i), keyspace.storage.hasher.hash(args.at(i)));
           const digest = new Digest(sha1);
-          if (entry !== NO_ENTRY) appendValue(digest, db, entry);
+          if (entry !== NO_ENTRY) appendValue(digest, keyspace, entry);
           reply.simple(digest.toString());
         }
       },
