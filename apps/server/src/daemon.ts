@@ -5,7 +5,7 @@
 import { closeSync, readFileSync, writeSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { deserialize, serialize } from 'node:v8';
-import type { Invocation } from '@tiny-redis/server/internal';
+import type { Invocation, Settings } from '@tiny-redis/server/internal';
 
 /** An argument and not a variable, which Deno may have no permission to read. */
 const MARKER = '--run-as-daemon';
@@ -16,7 +16,7 @@ const READY = 'ready';
 export const isDaemon = process.argv[2] === MARKER;
 
 /** Resolves when the daemon serves, and rejects with its reason when it has failed and ended. */
-export async function startDaemon(invocation: Invocation): Promise<void> {
+export async function startDaemon(invocation: Invocation<Settings>): Promise<void> {
   const { spawn } = await import('node:child_process');
   const child = spawn(process.execPath, [...process.execArgv, process.argv[1], MARKER], {
     detached: true,
@@ -40,8 +40,8 @@ export async function startDaemon(invocation: Invocation): Promise<void> {
   throw new Error(report || `The daemon ended before it was ready: ${end}`);
 }
 
-export function receiveInvocation(): Invocation {
-  return deserialize(readFileSync(STANDARD_INPUT)) as Invocation;
+export function receiveInvocation(): Invocation<Settings> {
+  return deserialize(readFileSync(STANDARD_INPUT)) as Invocation<Settings>;
 }
 
 /** Tells the waiting parent why the daemon cannot start. */

@@ -1,11 +1,12 @@
 import {
-  Config,
   createService,
   flagHelp,
   readArguments,
-  startServer,
+  redis,
   supervisorOf,
+  type Config,
   type Log,
+  type Settings,
 } from '@tiny-redis/server/internal';
 import { version } from '../package.json';
 import { isDaemon, receiveInvocation, reportFailure, reportReady, startDaemon } from './daemon.ts';
@@ -35,16 +36,15 @@ function print(line: string): void {
   process.stdout.write(`${line}\n`);
 }
 
-async function serve(config: Config): Promise<never> {
+async function serve(config: Config<Settings>): Promise<never> {
   // As with Redis, losing the terminal does not lose the data.
   process.on('SIGHUP', () => {});
   const service = createService({ env: process.env });
   let log!: Log;
-  const server = await startServer({
+  const server = await redis.start({
     config,
     log: openLogFile(config.values) ?? print,
     holdMs: HOLD_MS,
-    extend: service.extend,
     onBuilt(core, features) {
       log = core.log;
       service.onBuilt(core, features);
@@ -71,15 +71,15 @@ function fail(error: unknown): never {
 async function main(argv: readonly string[]): Promise<void> {
   const asksFor = (...flags: string[]): boolean =>
     argv.some((argument) => flags.includes(argument.toLowerCase()));
-  if (asksFor('--help', '-h')) return print(`${USAGE}\n${flagHelp().trimEnd()}`);
+  if (asksFor('--help', '-h')) return print(`${USAGE}\n${flagHelp(redis.schema).trimEnd()}`);
   if (asksFor('--version', '-v')) return print(`tiny-redis-server ${version}`);
-  const invocation = isDaemon ? receiveInvocation() : readArguments(argv);
+  const invocation = isDaemon ? receiveInvocation() : readArguments<Settings>(redis.schema, argv);
   const { settings } = invocation;
   // A supervisor watches the process that it started.
   if (settings.daemonize && !isDaemon && !supervisorOf(settings, process.env)) {
     return startDaemon(invocation);
   }
-  await serve(new Config(settings, invocation.file));
+  await serve(redis.configure(settings, invocation.file));
 }
 
 // Whoever reads the log may go away, and that must not stop the server.

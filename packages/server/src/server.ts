@@ -1,16 +1,17 @@
 import { backendOf, fallbackReason } from '@tiny-redis/ae-core/internal';
-import { fitMaxclients } from './core/upkeep/descriptor-limit.ts';
-import type { Config } from './config/config.ts';
-import { createCore, type Core, type CoreOptions } from './core/core.ts';
-import { addFeatures, type Features } from './features/index.ts';
-import { warnOfSharedSnapshot } from './features/persistence/shared-snapshot.ts';
 import { REDIS_VERSION, VERSION } from './base/version.ts';
+import { Config } from './config/config.ts';
+import { Schema } from './config/schema.ts';
+import type { Settings } from './config/settings.ts';
+import { createCore, type Core, type CoreOptions } from './core/core.ts';
+import { Attached, inOrder, type Feature, type Needs, type SettingsWith } from './core/feature.ts';
+import { upkeep } from './core/upkeep/index.ts';
 
 /** SIGHUP and SIGBREAK are those of a Windows console. */
 type ShutdownSignal = 'SIGTERM' | 'SIGINT' | 'SIGHUP' | 'SIGBREAK';
 
-export interface ServerOptions extends Pick<CoreOptions, 'seed' | 'clock'> {
-  config: Config;
+export interface StartOptions<Values extends Settings> extends Pick<CoreOptions, 'seed' | 'clock'> {
+  config: Config<Values>;
   /** Takes each line of the log, without a line end. */
   log: (line: string) => void;
   /** How long a busy server may keep the thread from Node's loop. Only a standalone one sets it. */
@@ -19,10 +20,8 @@ export interface ServerOptions extends Pick<CoreOptions, 'seed' | 'clock'> {
   anyPort?: boolean;
   /** Loads no file. */
   startEmpty?: boolean;
-  /** Adds commands, before the users and the files that may name them are loaded. */
-  extend?: (core: Core) => void;
-  /** Called when the server is built, before it listens. */
-  onBuilt?: (core: Core, features: Features) => void;
+  /** Called when the features are attached. It may add commands, for users and files to name. */
+  onBuilt?: (core: Core<Values>, features: Attached) => void;
   /** Called at once, with the way to pass on a signal that comes before the server is ready. */
   onStarting?: (requestShutdown: RunningServer['requestShutdown']) => void;
 }
@@ -48,42 +47,30 @@ function announceStart({ log, loop }: Core): void {
 
 function announceReady({ log, listeners, config }: Core): void {
   const places = [
-    listeners.port && `tcp port ${listeners.port}`,
-    listeners.tlsPort && `tls port ${listeners.tlsPort}`,
+    ...listeners.kinds.map(
+      (kind) => listeners.portOf(kind) && `${kind.label} port ${listeners.portOf(kind)}`,
+    ),
     config.values.unixsocket,
   ];
   log.notice(`Ready to accept connections on ${places.filter(Boolean).join(' and ')}`);
 }
 
-function startLoop(core: Core, holdMs: number): void {
-  const { loop, log, turn } = core;
-  core.network.coalescer.enabled = core.ownsThread && backendOf(loop).canBlock;
-  core.cron.start(loop);
-  loop.setBeforeSleep(() => turn.run());
-  const onError = (error: unknown): void => log.fault('the event loop', error);
-  loop.attach({ holdMs: core.listeners.tlsPort === 0 ? holdMs : 0, onError });
-  // TLS sockets stand still while the loop holds the thread.
-  core.tls.onFirstUse.add(() => {
-    loop.stop();
-    loop.attach({ onError });
-  });
+function startLoop({ cron, log, loop, network, ownsThread, turn }: Core, holdMs: number): void {
+  network.coalescer.enabled = ownsThread && backendOf(loop).canBlock;
+  cron.start(loop);
+  turn.start(holdMs, (error) => log.fault('the event loop', error));
 }
 
-async function listen(core: Core, anyPort: boolean): Promise<void> {
-  const { config, info, listeners, tls } = core;
-  fitMaxclients(core);
-  tls.start();
+async function listen({ config, listeners }: Core, anyPort: boolean): Promise<void> {
   await listeners.open(anyPort);
   // CONFIG GET must show the port that the system picked.
   if (anyPort) Object.assign(config.values, { port: listeners.port });
-  info.add('Server', () => listeners.describe());
 }
 
-/**
- * Builds a server and starts it on Node's loop. It resolves once the data is loaded, or the server
- * has been shut down meanwhile. It rejects with an error of one line.
- */
-export async function startServer(options: ServerOptions): Promise<RunningServer> {
+async function start<Values extends Settings>(
+  listed: readonly Feature[],
+  options: StartOptions<Values>,
+): Promise<RunningServer> {
   const { config, log, seed, clock, holdMs = 0 } = options;
   const core = createCore(config, log, { seed, clock, ownsThread: holdMs > 0 });
   const { turn, lifecycle, listeners } = core;
@@ -100,18 +87,17 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   };
   try {
     options.onStarting?.(requestShutdown);
-    const features = addFeatures(core, options.extend);
+    const features = new Attached(core, listed);
     // These follow the features' steps, so the log is complete before the last replies leave.
     lifecycle.onStop.add(() => turn.finish());
-    lifecycle.onStop.add(() => core.network.closeAll());
-    lifecycle.onStop.add(() => core.tls.close());
+    lifecycle.onStop.add(() => turn.closeNetworks());
     lifecycle.onStop.add(() => listeners.removeSocketFile());
     options.onBuilt?.(core, features);
+    features.prepare();
     await listen(core, options.anyPort ?? false);
     announceStart(core);
-    warnOfSharedSnapshot(core);
     startLoop(core, holdMs);
-    if (options.startEmpty !== true) await features.persistence.start();
+    await features.start({ empty: options.startEmpty ?? false });
     if (!lifecycle.stopped) announceReady(core);
   } catch (error) {
     // A shutdown cuts the load short, which is no failure.
@@ -121,4 +107,39 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     }
   }
   return { port: listeners.port, closed: lifecycle.closed, requestShutdown, close };
+}
+
+/** A kind of server: the core with some features. Any number of servers can be started from it. */
+export class ServerKind<Values extends Settings> {
+  /** In the order that they are attached. */
+  readonly features: readonly Feature[];
+  readonly schema: Schema;
+
+  constructor(features: readonly Feature[]) {
+    this.features = [upkeep, ...inOrder(features).filter((feature) => feature !== upkeep)];
+    this.schema = new Schema(this.features.map(({ directives = {} }) => directives));
+  }
+
+  /** `file` is the absolute path that CONFIG REWRITE writes to. A bad setting throws. */
+  configure(
+    overrides?: Partial<Values>,
+    file?: string,
+    options?: { usesDisk?: boolean },
+  ): Config<Values> {
+    return new Config<Values>(this.schema, overrides, file, options);
+  }
+
+  /**
+   * Builds a server and starts it on Node's loop. It resolves once the data is loaded, or the server
+   * has been shut down meanwhile. It rejects with an error of one line.
+   */
+  start(options: StartOptions<Values>): Promise<RunningServer> {
+    return start(this.features, options);
+  }
+}
+
+export function defineServer<Listed extends Needs>(
+  features: Listed,
+): ServerKind<SettingsWith<Listed[keyof Listed]>> {
+  return new ServerKind(Object.values(features));
 }

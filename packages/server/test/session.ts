@@ -1,18 +1,22 @@
 import { splitArguments, textOf } from '@tiny-redis/resp/internal';
 import { onTestFinished } from 'vitest';
-import { Config } from '../src/config/config.ts';
 import { createCore } from '../src/core/core.ts';
 import { Args } from '../src/core/dispatch/args.ts';
 import { TO_AOF } from '../src/core/dispatch/effects.ts';
-import { addFeatures } from '../src/features/index.ts';
+import { Attached } from '../src/core/feature.ts';
+import { persistence } from '../src/features/index.ts';
+import { redis } from '../src/redis.ts';
 import { temporaryDirectory } from './temporary-files.ts';
 
 /** A server that is not listening, and a client with no socket: for looking at the inside. */
 export function openSession(settings = {}) {
   const logged: string[] = [];
   const dir = temporaryDirectory();
-  const core = createCore(new Config({ dir, save: [], ...settings }), (line) => logged.push(line));
-  const { persistence } = addFeatures(core);
+  const core = createCore(redis.configure({ dir, save: [], ...settings }), (line) =>
+    logged.push(line),
+  );
+  const features = new Attached(core, redis.features);
+  features.prepare();
   onTestFinished(() => core.lifecycle.stop());
   const client = core.clients.create();
   let stream = '';
@@ -48,5 +52,5 @@ export function openSession(settings = {}) {
     return commands;
   }
 
-  return { core, client, run, effects, logged, persistence };
+  return { core, client, run, effects, logged, persistence: features.of(persistence) };
 }

@@ -1,5 +1,4 @@
-import { reasonOf } from '../config/config-error.ts';
-import type { Settings } from '../config/config.ts';
+import { reasonOf } from './reason.ts';
 
 const LEVELS = ['debug', 'verbose', 'notice', 'warning', 'nothing'];
 const MARKS = '.-*#';
@@ -38,7 +37,7 @@ export class Log {
   lastWarnings: readonly string[] = [];
 
   constructor(
-    private readonly settings: Pick<Settings, 'loglevel'>,
+    private readonly settings: { readonly loglevel: string },
     private readonly write: (line: string) => void,
   ) {}
 

@@ -5,11 +5,6 @@ export class ConfigError extends Error {
   override readonly name = 'ConfigError';
 }
 
-/** The part of a refusal that says why, from whatever a parser or a listener threw. */
-export function reasonOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 /** Shows what a user typed on one line, with nothing in it that a terminal would act on. */
 export function quote(text: string): string {
   const escape = (character: string): string => `\\u{${character.codePointAt(0)?.toString(16)}}`;

@@ -1,14 +1,17 @@
-import { ConfigError, reasonOf } from './config-error.ts';
-import { directives, directivesByName, type KeyedDirective, type Settings } from './settings.ts';
+import { reasonOf } from '../base/reason.ts';
+import { ConfigError } from './config-error.ts';
+import type { KeyedDirective } from './directive.ts';
+import type { Schema } from './schema.ts';
+import type { Settings } from './settings.ts';
 import { linesOf, parseWords } from './statement.ts';
 
-export { ConfigError, type Settings };
+export { ConfigError };
 
 export type Pair = readonly [name: string, text: string];
 type Assignment = readonly [directive: KeyedDirective, value: unknown];
 
 interface Subscription {
-  readonly keys: readonly (keyof Settings)[];
+  readonly keys: readonly PropertyKey[];
   readonly listener: () => void;
 }
 
@@ -16,33 +19,10 @@ export function setFailure(name: string, reason: string): ConfigError {
   return new ConfigError(`CONFIG SET failed (possibly related to argument '${name}') - ${reason}`);
 }
 
-function sharedDefaults(): Record<string, unknown> {
-  // V8 turns an object that is filled by `values[key] = ...` into a hash table. Defined
-  // properties stay at fixed offsets, and so do those of its copies.
-  const values = {};
-  for (const { key, type, default: text } of directives) {
-    const parsed = type.readsDisk ? undefined : type.parse(text);
-    const value = typeof parsed === 'object' ? undefined : parsed;
-    Object.defineProperty(values, key, {
-      value,
-      writable: true,
-      enumerable: true,
-      configurable: true,
-    });
-  }
-  return values;
-}
-
-/** The defaults that servers can share: those that are neither objects nor found on disk. */
-const SHARED_DEFAULTS: Readonly<Record<string, unknown>> = sharedDefaults();
-const UNSHARED: ReadonlySet<KeyedDirective> = new Set(
-  directives.filter(({ key }) => SHARED_DEFAULTS[key] === undefined),
-);
-
 function initialValue(directive: KeyedDirective, override: unknown): unknown {
   const { key, type } = directive;
   try {
-    if (override === undefined) return SHARED_DEFAULTS[key] ?? type.parse(directive.default);
+    if (override === undefined) return type.parse(directive.default);
     // The trip through text gives a program's value the same checks as a flag's.
     if (directive.repeats !== 'append') return type.parse(type.format(override));
     return linesOf(directive, override).flatMap((words) => parseWords(directive, words));
@@ -52,46 +32,48 @@ function initialValue(directive: KeyedDirective, override: unknown): unknown {
 }
 
 /** One server's settings. */
-export class Config {
+export class Config<Values extends Settings = Settings> {
   /** Always the same object, updated in place, so a hot path may keep it and read its fields. */
-  readonly values: Readonly<Settings>;
+  readonly values: Readonly<Values>;
   private readonly subscriptions = new Set<Subscription>();
-  private readonly lineSuppliers = new Map<keyof Settings, () => string[][]>();
+  private readonly lineSuppliers = new Map<PropertyKey, () => string[][]>();
 
   /**
    * `file` is the absolute path that CONFIG REWRITE writes to. Without `usesDisk`, a setting that
    * would be found on disk starts as ''.
    */
   constructor(
-    overrides: Partial<Settings> = {},
+    readonly schema: Schema,
+    overrides: Readonly<Record<string, unknown>> = {},
     readonly file?: string,
     { usesDisk = true } = {},
   ) {
+    const { directives, sharedDefaults, unshared } = schema;
     for (const key of Object.keys(overrides)) {
-      if (!Object.hasOwn(SHARED_DEFAULTS, key)) throw new ConfigError(`Unknown setting '${key}'`);
+      if (!Object.hasOwn(sharedDefaults, key)) throw new ConfigError(`Unknown setting '${key}'`);
     }
-    const values = { ...SHARED_DEFAULTS };
+    const values = { ...sharedDefaults };
     const given = Object.keys(overrides);
     for (const directive of directives) {
       const { key } = directive;
       if (!usesDisk && directive.type.readsDisk) values[key] = '';
-      else if (given.includes(key) || UNSHARED.has(directive))
+      else if (given.includes(key) || unshared.has(directive))
         values[key] = initialValue(directive, overrides[key]);
     }
-    this.values = values as Settings;
+    this.values = values as Values;
   }
 
   /** Every name and alias that CONFIG GET knows, with its value. */
   entries(): [name: string, text: string][] {
-    return [...directivesByName]
+    return [...this.schema.byName]
       .filter(([, { fileOnly }]) => !fileOnly)
-      .map(([name, { key, type }]) => [name, type.format(this.values[key])]);
+      .map(([name, { key, type }]) => [name, type.format(this.valueAt(key))]);
   }
 
   /** The words of each line that would give a directive its current value. */
   linesOf(directive: KeyedDirective): string[][] {
     const { key } = directive;
-    return this.lineSuppliers.get(key)?.() ?? linesOf(directive, this.values[key]);
+    return this.lineSuppliers.get(key)?.() ?? linesOf(directive, this.valueAt(key));
   }
 
   /**
@@ -103,7 +85,10 @@ export class Config {
   }
 
   /** The values that `set` would change, in the order given. It throws at a bad name or value. */
-  preview(pairs: readonly Pair[], { local = false }: { local?: boolean } = {}): Partial<Settings> {
+  preview(
+    pairs: readonly Pair[],
+    { local = false }: { local?: boolean } = {},
+  ): Record<string, unknown> {
     return Object.fromEntries(this.changesOf(pairs, local).map(([{ key }, value]) => [key, value]));
   }
 
@@ -112,15 +97,19 @@ export class Config {
    * place. It refuses them by throwing: the old values come back, and each listener that already
    * ran is called again. Returns a function that ends the subscription.
    */
-  onChange(keys: readonly (keyof Settings)[], listener: () => void): () => void {
+  onChange(keys: readonly (keyof Values)[], listener: () => void): () => void {
     const subscription = { keys, listener };
     this.subscriptions.add(subscription);
     return () => void this.subscriptions.delete(subscription);
   }
 
   /** Has CONFIG REWRITE ask `supply` for the words of each of a directive's lines. */
-  supplyLines(key: keyof Settings, supply: () => string[][]): void {
+  supplyLines(key: keyof Values, supply: () => string[][]): void {
     this.lineSuppliers.set(key, supply);
+  }
+
+  private valueAt(key: string): unknown {
+    return (this.values as Record<string, unknown>)[key];
   }
 
   private changesOf(pairs: readonly Pair[], local: boolean): Assignment[] {
@@ -130,14 +119,14 @@ export class Config {
       try {
         const text = pairs[index][1];
         if (directive.repeats !== 'merge') return [directive, directive.type.parse(text)];
-        return [directive, parseWords(directive, [text], this.values[directive.key])];
+        return [directive, parseWords(directive, [text], this.valueAt(directive.key))];
       } catch (error) {
         throw setFailure(directive.name, reasonOf(error));
       }
     });
     return assignments.filter(
       ([{ key, type, rereads }, value]) =>
-        rereads || type.format(value) !== type.format(this.values[key]),
+        rereads || type.format(value) !== type.format(this.valueAt(key)),
     );
   }
 
@@ -147,7 +136,7 @@ export class Config {
     const seen = new Set<string>();
     return pairs.map(([name]) => {
       const lowered = name.toLowerCase();
-      const directive = directivesByName.get(lowered);
+      const directive = this.schema.byName.get(lowered);
       if (!directive || directive.fileOnly) {
         throw new ConfigError(`Unknown option or number of arguments for CONFIG SET - '${name}'`);
       }
@@ -161,7 +150,7 @@ export class Config {
   }
 
   private apply(changes: readonly Assignment[]): void {
-    const undo = changes.map(([directive]): Assignment => [directive, this.values[directive.key]]);
+    const undo = changes.map(([directive]): Assignment => [directive, this.valueAt(directive.key)]);
     const notified: (() => void)[] = [];
     this.assign(changes);
     for (const { keys, listener } of this.subscriptions) {

@@ -32,5 +32,26 @@ export interface Directive<T> {
   readonly hidden?: true;
 }
 
-/** The directives of one area, each under its key in `Settings`. */
+/** The directives of one area, each under its key. */
 export type DirectiveGroup = Readonly<Record<string, Directive<unknown>>>;
+
+/** Groups by the title under which `--help` and the docs list them. */
+export type DirectiveGroups = Readonly<Record<string, DirectiveGroup>>;
+
+export interface KeyedDirective extends Directive<unknown> {
+  /** The camelCase form of its name. */
+  readonly key: string;
+}
+
+export type Intersection<Union> = (Union extends unknown ? (each: Union) => void : never) extends (
+  all: infer All,
+) => void
+  ? All
+  : never;
+
+type ValuesOfGroup<Group> = Group extends DirectiveGroup
+  ? { -readonly [Key in keyof Group]: ReturnType<Group[Key]['type']['parse']> }
+  : never;
+
+/** The value of each directive of some groups, under its key. */
+export type ValuesOf<Groups> = Intersection<ValuesOfGroup<Groups[keyof Groups]>>;

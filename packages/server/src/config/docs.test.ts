@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { OBSOLETE_NAMES, REFUSED_NAMES } from '../features/compatibility/unsupported.ts';
-import { directiveGroups } from './settings.ts';
+import { redis } from '../redis.ts';
+import { OBSOLETE_NAMES, REFUSED_NAMES } from './other-names.ts';
 
 const PAGE = new URL('../../../../docs/configuration.md', import.meta.url);
 const START = '<!-- prettier-ignore-start -->';
@@ -24,7 +24,7 @@ function describeDirective(directive) {
 
 function reference() {
   const heading = ['directive', 'value', 'default', 'CONFIG SET', 'meaning'];
-  const areas = Object.entries(directiveGroups).map(([title, group]) =>
+  const areas = Object.entries(redis.schema.groups).map(([title, group]) =>
     [
       `## ${title}\n`,
       row(heading),

@@ -14,7 +14,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { Config, ConfigError } from './config.ts';
+import { redis } from '../redis.ts';
+import { ConfigError } from './config.ts';
 import { lineOf, MAX_FILE_BYTES, wordsOf } from './file-text.ts';
 import { FileReader } from './file.ts';
 import { readArguments } from './flags.ts';
@@ -30,9 +31,9 @@ beforeEach(() => {
 
 function read(contents, ...flags) {
   writeFileSync(file, contents);
-  return readArguments([file, ...flags]).settings;
+  return readArguments(redis.schema, [file, ...flags]).settings;
 }
-const restarted = () => new Config(readArguments([file]).settings);
+const restarted = () => redis.configure(readArguments(redis.schema, [file]).settings);
 const rule = (seconds, changes) => ({ seconds, changes });
 
 describe('reading', () => {
@@ -134,7 +135,7 @@ describe('reading', () => {
 
 describe('rewriting', () => {
   function rewrite(contents, changes, options) {
-    const config = new Config(read(contents));
+    const config = redis.configure(read(contents));
     config.set(Object.entries(changes));
     rewriteFile(config, file, options);
     expect(restarted().values).toEqual(config.values);
@@ -192,17 +193,17 @@ describe('rewriting', () => {
   });
 
   test('a feature may supply the lines', () => {
-    const config = new Config(read('save 1 2'));
+    const config = redis.configure(read('save 1 2'));
     config.supplyLines('save', () => [['8', '9']]);
     rewriteFile(config, file);
     expect(restarted().values.save).toEqual([rule(8, 9)]);
   });
 
   test('a file that was since removed is made anew, and one with a mistake is left alone', () => {
-    rewriteFile(new Config({ hz: 7 }), file);
+    rewriteFile(redis.configure({ hz: 7 }), file);
     expect(restarted().values.hz).toBe(7);
     writeFileSync(file, 'prot 1');
-    expect(() => rewriteFile(new Config(), file)).toThrow(':1: Unknown directive');
+    expect(() => rewriteFile(redis.configure(), file)).toThrow(':1: Unknown directive');
     expect(readFileSync(file, 'utf8')).toBe('prot 1');
   });
 });

@@ -1,11 +1,12 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { sliceOf } from '@tiny-redis/resp/internal';
+import { reasonOf } from '../base/reason.ts';
 import { matchesGlob } from '../base/text/glob.ts';
-import { quote, reasonOf } from './config-error.ts';
-import { OBSOLETE_NAMES } from '../features/compatibility/unsupported.ts';
+import { quote } from './config-error.ts';
 import { readText, wordsOf, type FileText } from './file-text.ts';
-import { directivesByName } from './settings.ts';
+import { OBSOLETE_NAMES } from './other-names.ts';
+import type { Schema } from './schema.ts';
 import { errorAt, type Place, type Statement } from './statement.ts';
 import { unknownDirective } from './unknown-names.ts';
 
@@ -38,6 +39,8 @@ export class FileReader {
   private folder = '.';
   private depth = 0;
   private includedFiles = 0;
+
+  constructor(private readonly schema: Schema) {}
 
   /** `source` is a path or a descriptor, and `file` is what errors call it. */
   read(source: string | number, file: string, from?: Place): void {
@@ -82,11 +85,11 @@ export class FileReader {
 
   private readLine(typed: string, words: string[], place: Place): void {
     const name = typed.toLowerCase();
-    const directive = directivesByName.get(name);
+    const directive = this.schema.byName.get(name);
     if (directive) this.add({ directive, words, place });
     else if (name === 'include') this.include(words, place);
     else if (!OBSOLETE_NAMES.includes(name)) {
-      throw errorAt(place, unknownDirective(typed));
+      throw errorAt(place, unknownDirective(this.schema, typed));
     }
   }
 }

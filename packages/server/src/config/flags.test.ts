@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Config, ConfigError } from './config.ts';
+import { redis } from '../redis.ts';
+import { ConfigError } from './config.ts';
 import { readArguments } from './flags.ts';
 import { flagHelp } from './help.ts';
-import { directivesByName } from './settings.ts';
 
-const parseFlags = (argv) => readArguments(argv).settings;
+const parseFlags = (argv) => readArguments(redis.schema, argv).settings;
 
 test.each([
   [[], {}],
@@ -95,13 +95,17 @@ test.each(['--banana', '--foo', '--x', '--', '--array-slice-size'])(
 );
 
 test('what CONFIG GET shows can be given back as flags', () => {
-  const config = new Config({ unixsocketperm: 0o770, bind: ['::1'], protoMaxBulkLen: 2 ** 21 });
+  const config = redis.configure({
+    unixsocketperm: 0o770,
+    bind: ['::1'],
+    protoMaxBulkLen: 2 ** 21,
+  });
   const argv = config.entries().flatMap(([name, text]) => [`--${name}`, text]);
-  expect(new Config(parseFlags(argv)).values).toEqual(config.values);
+  expect(redis.configure(parseFlags(argv)).values).toEqual(config.values);
 });
 
 test('any arguments give valid settings or one printable line', () => {
-  const flag = fc.constantFrom(...directivesByName.keys()).map((name) => `--${name}`);
+  const flag = fc.constantFrom(...redis.schema.byName.keys()).map((name) => `--${name}`);
   const text = fc.string({ unit: 'binary-ascii' });
   const argument = fc.oneof(
     flag,
@@ -120,15 +124,16 @@ test('any arguments give valid settings or one printable line', () => {
         expect(error.message).toMatch(/^[ -~]+$/);
         return;
       }
-      expect(new Config(settings).values).toMatchObject(settings);
+      expect(redis.configure(settings).values).toMatchObject(settings);
     }),
     { numRuns: 500 },
   );
 });
 
 test('the help names every flag and fits in 100 columns', () => {
-  const help = flagHelp();
-  for (const name of directivesByName.keys()) expect(help).toMatch(new RegExp(`--${name}[ ,\n]`));
+  const help = flagHelp(redis.schema);
+  for (const name of redis.schema.byName.keys())
+    expect(help).toMatch(new RegExp(`--${name}[ ,\n]`));
   expect(help).toContain('--port <n>  (default: 6379)');
   expect(help).not.toMatch(/.{101}/);
 });

@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import { ConfigError, quote } from './config-error.ts';
-import { OBSOLETE_NAMES } from '../features/compatibility/unsupported.ts';
+import type { KeyedDirective } from './directive.ts';
 import { splitQuoted } from './file-text.ts';
 import { FileReader } from './file.ts';
-import { directivesByName, type KeyedDirective, type Settings } from './settings.ts';
+import { OBSOLETE_NAMES } from './other-names.ts';
+import type { Schema } from './schema.ts';
 import { settingsOf } from './statement.ts';
 import { unknownFlag } from './unknown-names.ts';
 
@@ -17,14 +18,14 @@ interface Flag {
 }
 
 /** What a command line asks for. */
-export interface Invocation {
-  readonly settings: Partial<Settings>;
+export interface Invocation<Values> {
+  readonly settings: Partial<Values>;
   /** The configuration file's absolute path, if one was named. */
   readonly file?: string;
 }
 
 /** Reads `--name`, and also `--name=value` and `--name value` given as one argument. */
-function readFlag(argument: string): Flag | undefined {
+function readFlag(schema: Schema, argument: string): Flag | undefined {
   const match = /^--([^=\s]*)(?:(=|\s+)(.*))?$/s.exec(argument);
   if (!match) return undefined;
   const [, name, separator, rest] = match;
@@ -32,31 +33,34 @@ function readFlag(argument: string): Flag | undefined {
   if (separator === '=') return { name, words: [rest] };
   // This is a line of a file. Where it would be a wrong one, the rest of it is the value.
   const words = splitQuoted(rest) ?? [rest];
-  const fits = words.length <= 1 || findDirective({ name })?.type.takesManyWords === true;
+  const fits = words.length <= 1 || findDirective(schema, { name })?.type.takesManyWords === true;
   return { name, words: fits ? words : [rest], blank: words.length === 0 };
 }
 
-function findDirective(flag: Pick<Flag, 'name'>): KeyedDirective | undefined {
-  return directivesByName.get(flag.name.toLowerCase());
+function findDirective(schema: Schema, flag: Pick<Flag, 'name'>): KeyedDirective | undefined {
+  return schema.byName.get(flag.name.toLowerCase());
 }
 
-function lacksValue(flag: Flag | undefined): boolean {
-  const directive = flag && findDirective(flag);
+function lacksValue(schema: Schema, flag: Flag | undefined): boolean {
+  const directive = flag && findDirective(schema, flag);
   return directive !== undefined && !directive.type.takesManyWords && flag?.words.length === 0;
 }
 
-function groupArguments(argv: readonly string[]): { flags: Flag[]; readsInput: boolean } {
+function groupArguments(
+  schema: Schema,
+  argv: readonly string[],
+): { flags: Flag[]; readsInput: boolean } {
   const flags: Flag[] = [];
   let readsInput = false;
   for (const [index, argument] of argv.entries()) {
     const open = flags.at(-1);
-    const flag = readFlag(argument);
+    const flag = readFlag(schema, argument);
     const isAtAnEnd = !open || index === argv.length - 1;
     // A value may itself start with two dashes, unless that makes it a flag that we know.
-    if (flag && (findDirective(flag) || !lacksValue(open))) flags.push(flag);
-    else if (argument === '-' && isAtAnEnd && !lacksValue(open)) readsInput = true;
+    if (flag && (findDirective(schema, flag) || !lacksValue(schema, open))) flags.push(flag);
+    else if (argument === '-' && isAtAnEnd && !lacksValue(schema, open)) readsInput = true;
     else if (open) open.words.push(argument);
-    else if (/^\p{Pd}/u.test(argument)) throw unknownFlag(argument);
+    else if (/^\p{Pd}/u.test(argument)) throw unknownFlag(schema, argument);
     else {
       const advice = 'Name one configuration file, before any flag.';
       throw new ConfigError(`Unexpected argument ${quote(argument)}. ${advice}`);
@@ -70,19 +74,22 @@ function groupArguments(argv: readonly string[]): { flags: Flag[]; readsInput: b
  * for it, then the flags, each of which owns the words up to the next. A mistake throws a
  * `ConfigError` of one line.
  */
-export function readArguments(argv: readonly string[]): Invocation {
+export function readArguments<Values>(schema: Schema, argv: readonly string[]): Invocation<Values> {
   const file = /^\P{Pd}/u.test(argv[0] ?? '') ? argv[0] : undefined;
-  const { flags, readsInput } = groupArguments(file === undefined ? argv : argv.slice(1));
-  const reader = new FileReader();
+  const { flags, readsInput } = groupArguments(schema, file === undefined ? argv : argv.slice(1));
+  const reader = new FileReader(schema);
   if (file !== undefined) reader.read(file, file);
   if (readsInput) reader.read(STANDARD_INPUT, 'standard input');
   for (const flag of flags) {
     const name = flag.name.toLowerCase();
-    const directive = findDirective(flag);
+    const directive = findDirective(schema, flag);
     const words = flag.blank && flag.words.length === 0 ? [''] : flag.words;
     if (directive) reader.add({ directive, words });
     else if (name === 'include') reader.include(words);
-    else if (!OBSOLETE_NAMES.includes(name)) throw unknownFlag(`--${flag.name}`);
+    else if (!OBSOLETE_NAMES.includes(name)) throw unknownFlag(schema, `--${flag.name}`);
   }
-  return { settings: settingsOf(reader.statements), file: file && resolve(file) };
+  return {
+    settings: settingsOf(reader.statements) as Partial<Values>,
+    file: file && resolve(file),
+  };
 }

@@ -1,5 +1,5 @@
 import type { Directive } from './directive.ts';
-import { directiveGroups } from './settings.ts';
+import type { Schema } from './schema.ts';
 
 const WIDTH = 100;
 const INDENT = '      ';
@@ -19,8 +19,8 @@ function describeFlag(directive: Directive<unknown>): string {
 }
 
 /** The part of `--help` that lists the settings, by area. It ends with a newline. */
-export function flagHelp(): string {
-  const areas = Object.entries(directiveGroups).map(
+export function flagHelp({ groups }: Schema): string {
+  const areas = Object.entries(groups).map(
     ([title, group]) => `${title}:\n${Object.values(group).map(describeFlag).join('')}`,
   );
   const sizes = 'A <size> is in bytes, or ends in kb, mb, gb (of 1024) or k, m, g (of 1000).\n';

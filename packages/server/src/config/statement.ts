@@ -1,7 +1,7 @@
-import { ConfigError, quote, reasonOf } from './config-error.ts';
-import type { Directive } from './directive.ts';
+import { reasonOf } from '../base/reason.ts';
+import { ConfigError, quote } from './config-error.ts';
+import type { Directive, KeyedDirective } from './directive.ts';
 import { splitQuoted } from './file-text.ts';
-import type { KeyedDirective, Settings } from './settings.ts';
 
 /** One line of a file, or one flag. */
 export interface Statement {
@@ -79,11 +79,11 @@ function evaluate({ directive, words, place }: Statement, current: unknown): unk
 }
 
 /** The settings that statements add up to, in order. A mistake throws an error of one line. */
-export function settingsOf(statements: readonly Statement[]): Partial<Settings> {
-  const settings: Partial<Record<keyof Settings, unknown>> = {};
+export function settingsOf(statements: readonly Statement[]): Record<string, unknown> {
+  const settings: Record<string, unknown> = {};
   for (const statement of statements) {
     const { key } = statement.directive;
     settings[key] = evaluate(statement, settings[key]);
   }
-  return settings as Partial<Settings>;
+  return settings;
 }

@@ -1,23 +1,23 @@
 import { ConfigError, quote } from './config-error.ts';
-import { refusalOf } from '../features/compatibility/unsupported.ts';
-import { directives, directivesByName } from './settings.ts';
+import { refusalOf } from './other-names.ts';
+import type { Schema } from './schema.ts';
 import { suggestName } from './suggestions.ts';
 
 function asTyped(names: readonly string[]): [string, string][] {
   return names.map((name) => [name, name]);
 }
 
-export function unknownDirective(typed: string): string {
+export function unknownDirective({ byName }: Schema, typed: string): string {
   // Some files of other tools say `name=value` or `name: value`.
   const [name] = typed.split(/[=:]/);
-  const meant = suggestName(name, asTyped(['include', ...directivesByName.keys()]));
+  const meant = suggestName(name, asTyped(['include', ...byName.keys()]));
   const advice = meant === undefined ? '' : ` The nearest valid name is ${meant}.`;
   return refusalOf(typed.toLowerCase()) ?? `Unknown directive ${quote(typed)}.${advice}`;
 }
 
-export function unknownFlag(typed: string): ConfigError {
+export function unknownFlag({ byName }: Schema, typed: string): ConfigError {
   const [name] = typed.replace(/^\p{Pd}+/u, '').split(/[=\s]/);
-  const names = ['help', 'version', 'include', ...directivesByName.keys()];
+  const names = ['help', 'version', 'include', ...byName.keys()];
   const meant = suggestName(name, asTyped(names));
   const advice =
     meant === undefined ? '--help lists the flags.' : `The nearest valid flag is --${meant}.`;
@@ -28,6 +28,7 @@ export function unknownFlag(typed: string): ConfigError {
 
 /** For an embedded server, which has options of its own, and lacks some of the settings. */
 export function unknownOption(
+  { directives }: Schema,
   typed: string,
   { own, lacking }: { own: readonly string[]; lacking: readonly string[] },
 ): ConfigError {

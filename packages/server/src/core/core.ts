@@ -1,6 +1,7 @@
 import { createEventLoop, type EventLoop } from '@tiny-redis/ae-core';
 import { backendOf } from '@tiny-redis/ae-core/internal';
 import { Keyspace, Prefetcher } from '@tiny-redis/keyspace/internal';
+import type { Settings } from '../config/settings.ts';
 import type { ChunkPool } from './network/chunk-pool.ts';
 import { Clients } from './network/clients.ts';
 import { DiscardingPool } from './network/discarding-pool.ts';
@@ -20,15 +21,15 @@ import { Log } from '../base/log.ts';
 import { Info } from './info.ts';
 import { LatencyRecorder } from './latency.ts';
 import { Stats } from './stats.ts';
-import { dialler, type Dial } from './dial.ts';
-import { Tls } from '../features/tls/tls.ts';
 import { Turn } from './turn.ts';
 
 /** The parts that a request passes through, and that features attach themselves to. */
-export interface Core {
+export interface Core<Values extends Settings = Settings> {
   /** Whether the server has its thread to itself. Otherwise its clients may be waiting for it. */
   readonly ownsThread: boolean;
-  readonly config: Config;
+  readonly config: Config<Values>;
+  /** Whether the server follows a primary, which HELLO tells. */
+  readonly standing: { isReplica: boolean };
   readonly log: Log;
   readonly clock: ServerClock;
   readonly loop: EventLoop;
@@ -45,8 +46,6 @@ export interface Core {
   readonly clients: Clients;
   readonly network: Network;
   readonly listeners: Listeners;
-  readonly tls: Tls;
-  readonly dial: Dial;
   readonly turn: Turn;
   readonly cron: Cron;
   readonly lifecycle: Lifecycle;
@@ -62,11 +61,11 @@ export interface CoreOptions {
   clock?: ServerClock;
 }
 
-export function createCore(
-  config: Config,
+export function createCore<Values extends Settings>(
+  config: Config<Values>,
   writeLog: (line: string) => void,
   { ownsThread = false, seed, clock = new ServerClock() }: CoreOptions = {},
-): Core {
+): Core<Values> {
   const settings = config.values;
   const log = new Log(settings, writeLog);
   const loop = createEventLoop(settings.backend === 'auto' ? {} : { backend: settings.backend });
@@ -101,14 +100,13 @@ export function createCore(
   const cron = new Cron(settings, clock, log);
   const turn = new Turn(loop, network);
   const lifecycle = new Lifecycle(loop, log, cron);
-  const tls = new Tls({ config, loop, network, turn, stats, log });
   return {
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
-    ...{ clients, network, cron, ownsThread, turn, lifecycle, tls, heapGuard },
+    ...{ clients, network, cron, ownsThread, turn, lifecycle, heapGuard },
     ledger: new Ledger(),
     info: new Info(),
-    latency: new LatencyRecorder(settings, clock),
-    listeners: new Listeners(network, tls, settings, log),
-    dial: dialler({ network, tls, lifecycle }),
+    latency: new LatencyRecorder(clock),
+    listeners: new Listeners(network, settings, log),
+    standing: { isReplica: false },
   };
 }

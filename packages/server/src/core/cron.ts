@@ -1,8 +1,8 @@
 import type { EventLoop } from '@tiny-redis/ae-core';
 import { monotonicNow } from '@tiny-redis/ae-core/internal';
 import type { ServerClock } from '../base/clock.ts';
-import type { Settings } from '../config/config.ts';
 import type { Log } from '../base/log.ts';
+import type { Settings } from '../config/settings.ts';
 
 export interface Job {
   readonly name: string;

@@ -21,10 +21,15 @@ export function humanBytes(bytes: number): string {
 /** Gathers INFO's fields from the parts that know them. */
 export class Info {
   private readonly sources: { section: Section; read: () => Fields }[] = [];
+  private readonly refinements: typeof this.sources = [];
 
-  /** A field that an earlier source gave takes the later value. */
   add(section: Section, read: () => Fields): void {
     this.sources.push({ section, read });
+  }
+
+  /** Gives better values for fields that another part adds, whichever of the two comes first. */
+  refine(section: Section, read: () => Fields): void {
+    this.refinements.push({ section, read });
   }
 
   /** `names` are sections, `default`, `all` or `everything`, in lower case. */
@@ -44,7 +49,7 @@ export class Info {
 
   private render(section: Section): string {
     const fields: Fields = {};
-    for (const source of this.sources) {
+    for (const source of [...this.sources, ...this.refinements]) {
       if (source.section === section) Object.assign(fields, source.read());
     }
     const lines = inRedisOrder(section, Object.keys(fields)).map((name) => {

@@ -1,17 +1,10 @@
 import { monotonicNow } from '@tiny-redis/ae-core/internal';
 import type { Clock } from '@tiny-redis/keyspace/internal';
-import type { Settings } from '../config/config.ts';
 
 const MAX_SAMPLES = 160;
 
-export type LatencyEvent =
-  | 'command'
-  | 'fast-command'
-  | 'expire-cycle'
-  | 'eviction-cycle'
-  | 'aof-write'
-  | 'aof-fsync-always'
-  | 'snapshot-cycle';
+/** What stalled, such as `command` or `expire-cycle`. */
+export type LatencyEvent = string;
 
 export interface Sample {
   /** Unix time. */
@@ -26,18 +19,18 @@ export interface Series {
   worstMs: number;
 }
 
-/** Remembers the stalls that reach `latency-monitor-threshold`. */
+/** Remembers the stalls that reach a threshold. */
 export class LatencyRecorder {
   readonly events = new Map<LatencyEvent, Series>();
 
-  constructor(
-    private readonly settings: Pick<Settings, 'latencyMonitorThreshold'>,
-    private readonly clock: Clock,
-  ) {}
+  /** 0 records nothing. */
+  thresholdMs = 0;
+
+  constructor(private readonly clock: Clock) {}
 
   /** Begins a measurement for `end`. While the monitor is off it reads no clock. */
   begin(): number | undefined {
-    return this.settings.latencyMonitorThreshold === 0 ? undefined : monotonicNow();
+    return this.thresholdMs === 0 ? undefined : monotonicNow();
   }
 
   end(event: LatencyEvent, begun: number | undefined): void {
@@ -45,7 +38,7 @@ export class LatencyRecorder {
   }
 
   record(event: LatencyEvent, duration: number): void {
-    const threshold = this.settings.latencyMonitorThreshold;
+    const threshold = this.thresholdMs;
     if (threshold === 0 || duration < threshold) return;
     const ms = Math.floor(duration);
     const second = Math.floor(this.clock.now / 1000);

@@ -5,8 +5,7 @@ import { connectClient } from '../../test/client.ts';
 import { pretendWindows } from '../../test/pretend-windows.ts';
 import { encodeCommand } from '../../test/request.ts';
 import { temporaryDirectory } from '../../test/temporary-files.ts';
-import { Config } from '../config/config.ts';
-import { startServer } from '../server.ts';
+import { redis } from '../redis.ts';
 
 vi.mock('node:fs', async (original) => {
   const real = await original();
@@ -21,9 +20,15 @@ function fail() {
 async function start(settings = {}, options = {}) {
   const logged = [];
   const dir = settings.dir ?? temporaryDirectory();
-  const config = new Config({ bind: ['127.0.0.1'], save: [], appendonly: true, dir, ...settings });
+  const config = redis.configure({
+    bind: ['127.0.0.1'],
+    save: [],
+    appendonly: true,
+    dir,
+    ...settings,
+  });
   let core;
-  const server = await startServer({
+  const server = await redis.start({
     ...{ config, anyPort: true, log: (line) => logged.push(line) },
     onBuilt: (built) => (core = built),
     ...options,
@@ -57,8 +62,8 @@ test.each([
   ['a delay', (core) => core.lifecycle.delays.add(fail)],
   ['the closing of a client', (core) => core.clients.onClose.add(fail)],
   ['the log', (core) => core.lifecycle.delays.add(() => void (core.log.at = fail))],
-])('the server ends, with its data, though %s throws', async (_, extend) => {
-  const { client, closed, dir } = await start({}, { extend });
+])('the server ends, with its data, though %s throws', async (_, onBuilt) => {
+  const { client, closed, dir } = await start({}, { onBuilt });
   await client.send('SET a 1');
   client.write('SHUTDOWN');
   await closed;

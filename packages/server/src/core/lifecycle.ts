@@ -1,6 +1,6 @@
 import type { EventLoop } from '@tiny-redis/ae-core';
-import { reasonOf } from '../config/config-error.ts';
-import type { ShutdownOption } from '../features/persistence/directives.ts';
+import { reasonOf } from '../base/reason.ts';
+import type { ShutdownOption } from '../config/directives/shutdown.ts';
 import type { Cron } from './cron.ts';
 import { Hooks } from '../base/hooks.ts';
 import type { Log } from '../base/log.ts';

@@ -1,4 +1,4 @@
-import { DONT_WAIT, FILE_EVENTS, type EventLoop } from '@tiny-redis/ae-core';
+import { DONT_WAIT, FILE_EVENTS, type AttachOptions, type EventLoop } from '@tiny-redis/ae-core';
 import type { Network } from './network/network.ts';
 import { Hooks } from '../base/hooks.ts';
 
@@ -23,6 +23,8 @@ export class Turn {
   readonly afterRun = new Hooks<() => void>();
 
   private readonly networks: Network[];
+  private attachment: AttachOptions | undefined = undefined;
+  private sharesThread = false;
   private finished = false;
 
   constructor(
@@ -30,6 +32,22 @@ export class Turn {
     private readonly network: Network,
   ) {
     this.networks = [network];
+  }
+
+  /** Runs the turn on Node's loop from now on. A busy server may keep the thread for `holdMs`. */
+  start(holdMs: number, onError: (error: unknown) => void): void {
+    this.attachment = { holdMs: this.sharesThread ? 0 : holdMs, onError };
+    this.loop.setBeforeSleep(() => this.run());
+    this.loop.attach(this.attachment);
+  }
+
+  /** For a feature with sockets of Node's, which stand still while the loop holds the thread. */
+  shareThread(): void {
+    this.sharesThread = true;
+    if (!this.attachment?.holdMs) return;
+    this.attachment = { ...this.attachment, holdMs: 0 };
+    this.loop.stop();
+    this.loop.attach(this.attachment);
   }
 
   /** Serves a further network's connections in every turn. Its loop must run the turn too. */
@@ -92,6 +110,19 @@ export class Turn {
       this.sendReplies();
     } finally {
       this.finished = true;
+    }
+  }
+
+  /** Closes every connection, and the loops of the networks that were included. */
+  closeNetworks(): void {
+    try {
+      for (const network of this.networks) network.closeAll();
+    } finally {
+      for (const { loop } of this.networks.slice(1)) {
+        loop.stop();
+        // The iteration that called this may still use the loop.
+        void Promise.resolve().then(() => loop.close());
+      }
     }
   }
 

@@ -1,7 +1,8 @@
 import type { EntryRef } from '@tiny-redis/keyspace/internal';
 import type { ServerClock } from '../base/clock.ts';
 import type { Core } from '../core/core.ts';
-import type { Features } from '../features/index.ts';
+import type { Attached } from '../core/feature.ts';
+import { upkeep } from '../core/upkeep/index.ts';
 
 /** The latest time that a `Date` can hold. */
 const LATEST = 8.64e15;
@@ -52,9 +53,9 @@ function expireDueKeys({ keyspace, dispatcher }: Core): void {
 }
 
 /** Has the keyspace follow each change of the clock at once. */
-export function followClock(core: Core, { keyspaceJobs }: Features): void {
+export function followClock(core: Core, features: Attached): void {
   core.clock.onChange.add(() => {
     core.keyspace.access.tick();
-    if (keyspaceJobs.expiring) expireDueKeys(core);
+    if (features.of(upkeep).expiring) expireDueKeys(core);
   });
 }

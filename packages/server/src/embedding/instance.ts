@@ -3,8 +3,8 @@ import { backendOf } from '@tiny-redis/ae-core/internal';
 import type { Client } from '../core/dispatch/client.ts';
 import type { ServerClock } from '../base/clock.ts';
 import type { Core } from '../core/core.ts';
-import type { Features } from '../features/index.ts';
-import { startServer } from '../server.ts';
+import type { Attached } from '../core/feature.ts';
+import { redis, type Settings } from '../redis.ts';
 import { followClock } from './clock-control.ts';
 import { defineCustomCommand } from './custom-commands.ts';
 import { FailureReports } from './failure-reports.ts';
@@ -15,8 +15,8 @@ import { restoreSnapshot } from './snapshots.ts';
 
 /** One run of an embedded server, from a start to the next restart or the end. */
 export interface Instance {
-  readonly core: Core;
-  readonly features: Features;
+  readonly core: Core<Settings>;
+  readonly features: Attached;
   readonly reports: FailureReports;
   /** Only on the `node` backend. */
   readonly peers: LocalPeers | undefined;
@@ -44,18 +44,16 @@ export async function startInstance(
   const reports = new FailureReports(options.log !== undefined);
   let instance!: Instance;
   clock.synchronize();
-  await startServer({
+  await redis.start({
     config,
     clock,
     seed: options.seed,
     log: options.log ?? (() => {}),
     anyPort: port === 0,
     startEmpty: !loadsFiles,
-    extend(core) {
+    onBuilt(core, features) {
       core.log.host = reports;
       options.commands?.forEach((command) => defineCustomCommand(core, command));
-    },
-    onBuilt(core, features) {
       const peers = backendOf(core.loop).canBlock ? undefined : new LocalPeers(core);
       instance = { core, features, reports, peers };
       core.listeners.pinned = true;

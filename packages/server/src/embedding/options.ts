@@ -1,9 +1,10 @@
-import { Config, ConfigError, type Settings } from '../config/config.ts';
-import { reasonOf } from '../config/config-error.ts';
-import { directives, type KeyedDirective } from '../config/settings.ts';
+import { reasonOf } from '../base/reason.ts';
+import { ConfigError, type Config } from '../config/config.ts';
+import type { KeyedDirective } from '../config/directive.ts';
 import { parseWords } from '../config/statement.ts';
 import { unknownOption } from '../config/unknown-names.ts';
 import { NO_DIRECTORY } from '../features/persistence/no-directory.ts';
+import { redis, type Settings } from '../redis.ts';
 import type { CommandDefinition } from './custom-commands-definition.ts';
 
 /** These act on a whole process, which an embedded server does not own. */
@@ -50,7 +51,7 @@ function valueOf(directive: KeyedDirective, given: unknown): unknown {
   }
 }
 
-function forbidFiles(config: Config): void {
+function forbidFiles(config: Config<Settings>): void {
   const { values } = config;
   const check = (): void => {
     if (values.dir !== '') return;
@@ -62,7 +63,7 @@ function forbidFiles(config: Config): void {
 }
 
 /** The settings that options ask for. A mistake throws an error of one line. */
-export function configOf({ seed, log, commands, ...given }: ServerOptions): Config {
+export function configOf({ seed, log, commands, ...given }: ServerOptions): Config<Settings> {
   if (seed !== undefined && !Number.isSafeInteger(seed)) {
     throw new TypeError("'seed' must be an integer");
   }
@@ -80,13 +81,16 @@ export function configOf({ seed, log, commands, ...given }: ServerOptions): Conf
     if (PROCESS_SETTINGS.some((name) => name === key)) {
       throw new ConfigError(`'${key}' is for the binary: an embedded server has no process`);
     }
-    const directive = directives.find((candidate) => candidate.key === key);
+    const directive = redis.schema.directives.find((candidate) => candidate.key === key);
     if (directive === undefined) {
-      throw unknownOption(key, { own: ['seed', 'log', 'commands'], lacking: PROCESS_SETTINGS });
+      throw unknownOption(redis.schema, key, {
+        own: ['seed', 'log', 'commands'],
+        lacking: PROCESS_SETTINGS,
+      });
     }
     settings[key] = valueOf(directive, value);
   }
-  const config = new Config(settings, undefined, { usesDisk: keepsFiles });
+  const config = redis.configure(settings, undefined, { usesDisk: keepsFiles });
   if (!keepsFiles) forbidFiles(config);
   return config;
 }

@@ -2,24 +2,27 @@ import { emptySlice, keyEvent, sliceOver, type EntryRef } from '@tiny-redis/keys
 import { RdbLoader } from '@tiny-redis/rdb/internal';
 import { RequestDecoder } from '@tiny-redis/resp';
 import { textOf } from '@tiny-redis/resp/internal';
-import { reasonOf } from '../config/config-error.ts';
+import { reasonOf } from '../base/reason.ts';
 import type { Core } from '../core/core.ts';
-import { Command } from '../core/dispatch/command.ts';
+import { Declared } from '../core/dispatch/declaration.ts';
 import { ANY_DB } from '../core/dispatch/effects.ts';
-import type { Features } from '../features/index.ts';
+import type { Attached } from '../core/feature.ts';
 import { CommandEncoder } from '../features/persistence/aof/command-encoder.ts';
+import { persistence } from '../features/persistence/index.ts';
+import { scripting } from '../features/scripting/index.ts';
 
 /** With no name, it is not published as a keyspace notification. */
 const RESTORED = keyEvent('', 'g');
 
 /** The keys and functions, as the bytes of an RDB file. */
-export function takeSnapshot({ persistence }: Features): Uint8Array {
+export function takeSnapshot(features: Attached): Uint8Array {
   const chunks: Uint8Array[] = [];
-  persistence.snapshots.writeAll((bytes) => chunks.push(new Uint8Array(bytes)));
+  features.of(persistence).snapshots.writeAll((bytes) => chunks.push(new Uint8Array(bytes)));
   return Buffer.concat(chunks);
 }
 
-function replaceData({ keyspace, log }: Core, { libraries }: Features, snapshot: Uint8Array): void {
+function replaceData({ keyspace, log }: Core, features: Attached, snapshot: Uint8Array): void {
+  const libraries = features.of(scripting);
   keyspace.flush(keyspace.databases, false);
   libraries.flush();
   const loader = new RdbLoader(keyspace, {
@@ -47,7 +50,7 @@ function announceKeys({ keyspace: { databases, writes } }: Core): void {
 }
 
 /** Propagates the commands that rebuild all the data. */
-function propagateData({ effects, keyspace }: Core, { persistence }: Features): void {
+function propagateData({ effects, keyspace }: Core, features: Attached): void {
   effects.rewrite(ANY_DB, ['FLUSHALL']);
   effects.rewrite(ANY_DB, ['FUNCTION', 'FLUSH']);
   if (!effects.active) return;
@@ -60,13 +63,13 @@ function propagateData({ effects, keyspace }: Core, { persistence }: Features): 
       else effects.rewrite(db, words);
     }
   };
-  persistence.snapshots.writeAll(propagate, {
+  features.of(persistence).snapshots.writeAll(propagate, {
     createEncoder: (emit) => new CommandEncoder(keyspace, emit),
   });
 }
 
 /** Replaces the keys and functions in one unit. If the snapshot does not load, they are kept. */
-export function restoreSnapshot(core: Core, features: Features, snapshot: Uint8Array): void {
+export function restoreSnapshot(core: Core, features: Attached, snapshot: Uint8Array): void {
   if (!ArrayBuffer.isView(snapshot)) throw new TypeError('restore() takes what snapshot() gave');
   const before = takeSnapshot(features);
   let failure: Error | undefined;
@@ -83,6 +86,6 @@ export function restoreSnapshot(core: Core, features: Features, snapshot: Uint8A
   const flags = ['admin', 'skip_monitor', 'skip_slowlog'] as const;
   const spec = { name: 'restore()', summary: '', since: '', arity: 0, flags, run };
   const client = core.clients.create();
-  core.dispatcher.runUnit(client, new Command(spec, 'server', undefined));
+  core.dispatcher.runUnit(client, new Declared(spec, 'server', undefined));
   if (failure !== undefined) throw failure;
 }

@@ -1,6 +1,6 @@
 /** Settings and data at the edges of what the server accepts. */
 import fc from 'fast-check';
-import { directiveGroups, directivesByName } from '../../src/config/settings.ts';
+import { redis } from '../../src/redis.ts';
 import { times } from './sample-data.ts';
 
 const MAX_INT64 = 2n ** 63n - 1n;
@@ -11,7 +11,7 @@ const TRIED = ['yes', 'no', -5, -4, -1, 0, 1, 2, 3, 64, 5000, 2 ** 16, 2 ** 31, 
 
 /** The directive's default, the ends of its range, and some values between them. */
 function valuesOf(name) {
-  const { type, default: usual } = directivesByName.get(name);
+  const { type, default: usual } = redis.schema.byName.get(name);
   const refusal = (text) => {
     try {
       type.parse(text);
@@ -38,7 +38,7 @@ export const sharedSettings = settingsOf(SHARED).filter(({ databases }) => datab
 
 /** What may differ between the server that writes and the one that reads. */
 export const ownSettings = settingsOf([
-  ...Object.values(directiveGroups.Encodings)
+  ...Object.values(redis.schema.groups.Encodings)
     .map(({ name }) => name)
     .filter((name) => !SHARED.includes(name)),
   'proto-max-bulk-len',

@@ -8,8 +8,10 @@ import { Redis } from 'ioredis';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { freePort, temporaryDirectory } from '../../../../apps/server/test/running-binary.ts';
 import { createCore } from '../../src/core/core.ts';
-import { addFeatures } from '../../src/features/index.ts';
-import { Config, startServer } from '../../src/internal.ts';
+import { dial } from '../../src/core/dial.ts';
+import { Attached } from '../../src/core/feature.ts';
+import { tls as tlsFeature } from '../../src/features/index.ts';
+import { redis } from '../../src/redis.ts';
 import { eventually } from '../eventually.ts';
 import { findRealRedis } from '../real-redis.ts';
 import { makeCertificates } from './certificates.ts';
@@ -33,9 +35,9 @@ const as = (name) => ({
 async function serve(settings = {}) {
   const tlsPort = await freePort();
   const dir = temporaryDirectory();
-  const config = new Config({ dir, save: [], bind: [host], tlsPort, ...files, ...settings });
+  const config = redis.configure({ dir, save: [], bind: [host], tlsPort, ...files, ...settings });
   const logged = [];
-  const server = await startServer({ config, anyPort: true, log: (line) => logged.push(line) });
+  const server = await redis.start({ config, anyPort: true, log: (line) => logged.push(line) });
   onTestFinished(() => server.close());
   const open = (options) => {
     const redis = new Redis({ host, retryStrategy: null, ...options }).on('error', () => {});
@@ -170,17 +172,21 @@ test.skipIf(process.platform === 'win32')("maxclients fits select's set", async 
 });
 
 function dialling(settings = {}) {
-  const config = new Config({ ...files, tlsReplication: true, save: [], ...settings });
+  const config = redis.configure({ ...files, tlsReplication: true, save: [], ...settings });
   const core = createCore(config, () => {});
-  addFeatures(core);
-  core.tls.start();
+  const features = new Attached(core, redis.features);
+  features.prepare();
   core.loop.setBeforeSleep(() => core.turn.run());
   core.loop.attach();
   onTestFinished(() => {
-    core.tls.close();
+    core.turn.closeNetworks();
     core.lifecycle.stop();
   });
-  return core;
+  const via = features.of(tlsFeature);
+  return {
+    ...core,
+    dial: ({ tls, ...options }) => dial(core, { ...options, via: tls ? via : undefined }),
+  };
 }
 
 test.each([false, true])('a dialled socket can become a client (tls: %s)', async (tls) => {

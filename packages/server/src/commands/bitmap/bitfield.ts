@@ -17,6 +17,7 @@ import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt, type KeyPosition } from '../../core/dispatch/key-specs.ts';
 import { BITS_SET, limitsFor, toBitOffset, type BitmapSettings } from './offsets.ts';
 
@@ -129,6 +130,7 @@ export function bitfieldCommands(settings: BitmapSettings): CommandSpec[] {
   const bitfield = defineCommand({
     name: 'bitfield',
     summary: 'Reads, writes and increments integers of any width within a string.',
+    appetite: LISTS,
     since: '3.2.0',
     syntax:
       'key [<GET encoding offset | [OVERFLOW <WRAP | SAT | FAIL>] ' +
@@ -148,6 +150,7 @@ export function bitfieldCommands(settings: BitmapSettings): CommandSpec[] {
   const bitfieldRo = defineCommand({
     name: 'bitfield_ro',
     summary: 'Reads integers of any width within a string.',
+    appetite: LISTS,
     since: '6.0.0',
     syntax: 'key [GET encoding offset [GET encoding offset ...]]',
     arity: -2,

@@ -8,6 +8,7 @@ import {
 } from '@tiny-redis/keyspace/internal';
 import { defineCommand } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt, keysFrom } from '../../core/dispatch/key-specs.ts';
 import { STRING_SET } from '../events.ts';
 
@@ -16,6 +17,7 @@ const OPERATIONS: readonly BitOperation[] = ['and', 'or', 'xor', 'not'];
 export const bitop = defineCommand({
   name: 'bitop',
   summary: 'Combines strings bit by bit, and stores the result under a key.',
+  appetite: LISTS,
   since: '2.6.0',
   syntax: '<AND | OR | XOR | NOT> destkey key [key ...]',
   arity: -4,

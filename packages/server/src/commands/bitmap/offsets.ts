@@ -1,6 +1,6 @@
 import { keyEvent, type Int64 } from '@tiny-redis/keyspace/internal';
+import type { Settings } from '../../config/settings.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { Settings } from '../../config/config.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 
 export type BitmapSettings = Pick<Settings, 'protoMaxBulkLen'>;

@@ -1,6 +1,5 @@
+import { ADMIN_FLAGS, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import type { Clients } from '../../core/network/clients.ts';
-import { ADMIN_FLAGS } from '../server/config.ts';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { subcommandError } from '../../core/dispatch/command-table.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import type { Waits } from './waits.ts';

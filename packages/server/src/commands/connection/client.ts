@@ -2,6 +2,7 @@ import type { Args } from '../../core/dispatch/args.ts';
 import { defineContainer } from '../../core/dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import { LABELS } from '../../core/dispatch/js-heap/appetites.ts';
 
 export const CLIENT_FLAGS = ['noscript', 'loading', 'stale'] as const;
 
@@ -38,6 +39,7 @@ const setname = defineCommand({
   name: 'client|setname',
   tips: ['request_policy:all_nodes', 'response_policy:all_succeeded'],
   summary: 'Names this connection.',
+  appetite: LABELS,
   since: '2.6.9',
   syntax: 'connection-name',
   arity: 3,
@@ -52,6 +54,7 @@ const setinfo = defineCommand({
   name: 'client|setinfo',
   tips: ['request_policy:all_nodes', 'response_policy:all_succeeded'],
   summary: 'Records which library, or which version of it, this connection comes from.',
+  appetite: LABELS,
   since: '7.2.0',
   syntax: '<LIB-NAME libname | LIB-VER libver>',
   arity: 4,

@@ -1,9 +1,6 @@
+import { ALWAYS, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import type { Clients } from '../../core/network/clients.ts';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { arityError } from '../../core/dispatch/errors.ts';
-
-/** These work in any state of the server or the connection. */
-export const ALWAYS = ['noscript', 'loading', 'stale', 'fast', 'no_auth', 'allow_busy'] as const;
 
 const ping = defineCommand({
   name: 'ping',

@@ -1,11 +1,14 @@
-import type { CoreParts } from '../../core/core.ts';
+import { defineFeature } from '../../core/feature.ts';
 import { geoaddCommand, lookupCommands } from './members.ts';
 import { searchCommands } from './search-commands.ts';
 
-export function addGeoCommands({ commands, keyspace }: CoreParts<'commands' | 'keyspace'>): void {
-  commands.add('geo', [
-    geoaddCommand(keyspace.writes),
-    ...lookupCommands,
-    ...searchCommands(keyspace.storage),
-  ]);
-}
+export const geo = defineFeature({
+  name: 'geo',
+  attach({ commands, keyspace }) {
+    commands.add('geo', [
+      geoaddCommand(keyspace.writes),
+      ...lookupCommands,
+      ...searchCommands(keyspace.storage),
+    ]);
+  },
+});

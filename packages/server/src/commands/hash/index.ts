@@ -1,7 +1,10 @@
-import type { CoreParts } from '../../core/core.ts';
+import { defineFeature } from '../../core/feature.ts';
 import { readCommands } from './read.ts';
 import { writeCommands } from './write.ts';
 
-export function addHashCommands({ commands }: CoreParts<'commands'>): void {
-  commands.add('hash', [...readCommands, ...writeCommands]);
-}
+export const hashes = defineFeature({
+  name: 'hash',
+  attach({ commands }) {
+    commands.add('hash', [...readCommands, ...writeCommands]);
+  },
+});

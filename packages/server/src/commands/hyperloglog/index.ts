@@ -1,12 +1,15 @@
-import type { CoreParts } from '../../core/core.ts';
+import { defineFeature } from '../../core/feature.ts';
 import { countingCommands } from './counting.ts';
 import { diagnosticCommands } from './diagnostics.ts';
 import { Sketches } from './sketches.ts';
 
-export function addHyperLogLogCommands(parts: CoreParts<'commands' | 'config'>): void {
-  const sketches = new Sketches(parts.config.values);
-  parts.commands.add('hyperloglog', [
-    ...countingCommands(sketches),
-    ...diagnosticCommands(sketches),
-  ]);
-}
+export const hyperLogLogs = defineFeature({
+  name: 'hyperloglog',
+  attach(parts) {
+    const sketches = new Sketches(parts.config.values);
+    parts.commands.add('hyperloglog', [
+      ...countingCommands(sketches),
+      ...diagnosticCommands(sketches),
+    ]);
+  },
+});

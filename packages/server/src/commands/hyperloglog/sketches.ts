@@ -8,8 +8,8 @@ import {
   type EntryRef,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
+import type { Settings } from '../../config/settings.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { Settings } from '../../config/config.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 
 /** An entry's string, which has to be a HyperLogLog. */

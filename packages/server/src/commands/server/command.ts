@@ -10,6 +10,7 @@ import {
 } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { matchesGlob } from '../../base/text/glob.ts';
+import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { writeCommandDocs } from './command-docs.ts';
 import { writeCommandInfo, writeStatusSet } from './command-info.ts';
 
@@ -76,6 +77,7 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
     ...command,
     name: 'command|info',
     summary: 'Describes the named commands, or all.',
+    appetite: LISTS,
     syntax: '[command-name [command-name ...]]',
     arity: -2,
   });
@@ -84,6 +86,7 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
     ...info,
     name: 'command|docs',
     summary: 'Gives the summary and arguments of the named commands, or all.',
+    appetite: LISTS,
     since: '7.0.0',
     run({ args, reply }) {
       const named = args.from(2).flatMap((_, i) => table.named(args, 2 + i) ?? []);

@@ -1,17 +1,16 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
+import type { Schema } from '../../config/schema.ts';
+import { ADMIN_FLAGS, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { READS_TEXT } from '../../core/dispatch/js-heap/appetites.ts';
 import { ListenerMoves, type MoveParts } from './listener-moves.ts';
 import { ConfigError, setFailure } from '../../config/config.ts';
 import { decodeStrictly } from '../../config/file-text.ts';
-import { directivesByName } from '../../config/settings.ts';
 import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineContainer } from '../../core/dispatch/command-table.ts';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { fromByteString, toByteString } from '../../base/text/byte-string.ts';
 import { matchesGlob } from '../../base/text/glob.ts';
-
-export const ADMIN_FLAGS = ['admin', 'noscript', 'loading', 'stale'] as const;
 
 function readPairs(args: Args): [name: string, text: string][] {
   const pairs: [string, string][] = [];
@@ -25,8 +24,8 @@ function readPairs(args: Args): [name: string, text: string][] {
 }
 
 /** Wherever the name stands, since a request that has lost a word still holds the password. */
-function followsSecretName(args: Args, index: number): boolean {
-  return index > 2 && directivesByName.get(args.excerpt(index - 1).toLowerCase())?.secret === true;
+function followsSecretName({ byName }: Schema, args: Args, index: number): boolean {
+  return index > 2 && byName.get(args.excerpt(index - 1).toLowerCase())?.secret === true;
 }
 
 export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSpec[] {
@@ -36,6 +35,7 @@ export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSp
   const get = defineCommand({
     name: 'config|get',
     summary: 'Returns the settings whose names match any of the patterns.',
+    appetite: READS_TEXT,
     since: '2.0.0',
     syntax: 'parameter [parameter ...]',
     arity: -3,
@@ -47,7 +47,8 @@ export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSp
         const isPattern = /[[*?]/.test(args.excerpt(i));
         for (const [name, value] of entries) {
           const matches = isPattern
-            ? !directivesByName.get(name)?.hidden && matchesGlob(args.at(i), sliceOf(name), true)
+            ? !config.schema.byName.get(name)?.hidden &&
+              matchesGlob(args.at(i), sliceOf(name), true)
             : args.is(i, name);
           // A plain name comes back in the letter case that it was asked in.
           if (matches && !found.has(name))
@@ -63,12 +64,13 @@ export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSp
   const set = defineCommand({
     name: 'config|set',
     summary: 'Changes settings: all of them, or on any error, none.',
+    appetite: { ...READS_TEXT, perByte: 32 },
     since: '2.0.0',
     syntax: 'parameter value [parameter value ...]',
     arity: -4,
     flags: ADMIN_FLAGS,
     tips: ['request_policy:all_nodes', 'response_policy:all_succeeded'],
-    isSecret: followsSecretName,
+    isSecret: (args, index) => followsSecretName(config.schema, args, index),
     run(client) {
       const { args, reply, link } = client;
       if (args.count % 2 !== 0) throw syntaxError();

@@ -1,26 +1,15 @@
-import { ConfigError, setFailure, type Pair, type Settings } from '../../config/config.ts';
+import { ConfigError, setFailure, type Pair } from '../../config/config.ts';
 import type { CoreParts } from '../../core/core.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import { ListenError, type Addresses } from '../../core/network/listeners.ts';
+import { ListenError } from '../../core/network/listeners.ts';
 
 export type MoveParts = CoreParts<
   'clock' | 'config' | 'dispatcher' | 'lifecycle' | 'listeners' | 'log' | 'loop'
 >;
 
-type AddressKey = keyof Addresses;
-
-const NAMES: Readonly<Record<AddressKey, string>> = {
-  port: 'port',
-  tlsPort: 'tls-port',
-  bind: 'bind',
-};
 const BIND_FAILED = 'Failed to bind to specified addresses.';
 const PORT_FAILED = 'Unable to listen on this port. Check server logs.';
-
-function addressKeysOf(changes: Partial<Settings>): AddressKey[] {
-  return Object.keys(changes).filter((key): key is AddressKey => key in NAMES);
-}
 
 /**
  * A CONFIG SET that changes where the server listens. A socket opens only on Node's loop, so the
@@ -34,8 +23,9 @@ export class ListenerMoves {
   /** Returns whether the pairs need a move. If so, the running command is left without a reply. */
   begin(client: Client, pairs: readonly Pair[], local: boolean): boolean {
     const { config, listeners, log } = this.parts;
-    const name = NAMES[addressKeysOf(config.preview(pairs, { local }))[0]];
-    if (name === undefined) return false;
+    const [key] = this.addressKeysOf(config.preview(pairs, { local }));
+    if (key === undefined) return false;
+    const name = this.nameOf(key);
     if (listeners.pinned) throw setFailure(name, 'an embedded server keeps its address');
     if (!client.mayBlock) throw setFailure(name, "can't be changed inside a transaction");
     client.suspended = true;
@@ -64,10 +54,21 @@ export class ListenerMoves {
     } catch (error) {
       if (!(error instanceof ListenError)) throw error;
       log.warning(error.message);
-      const keys = addressKeysOf(changes);
+      const keys = this.addressKeysOf(changes);
       const key = keys.find((each) => each === 'bind' || each === error.key) ?? keys[0] ?? 'bind';
-      throw setFailure(NAMES[key], key === 'bind' ? BIND_FAILED : PORT_FAILED);
+      throw setFailure(this.nameOf(key), key === 'bind' ? BIND_FAILED : PORT_FAILED);
     }
+  }
+
+  private addressKeysOf(changes: object): string[] {
+    const { kinds } = this.parts.listeners;
+    return Object.keys(changes).filter(
+      (key) => key === 'bind' || kinds.some((kind) => kind.key === key),
+    );
+  }
+
+  private nameOf(key: string): string {
+    return this.parts.config.schema.directives.find((each) => each.key === key)?.name ?? key;
   }
 
   private textOf(error: unknown): string {

@@ -1,12 +1,8 @@
+import { randomId } from '../../base/random-id.ts';
 import type { CoreParts } from '../../core/core.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
 import { REDIS_VERSION, VERSION } from '../../base/version.ts';
 import { cpuUsage, machine, release, type } from '../../base/system.ts';
-
-/** 40 random hexadecimal digits, the form of run ids and replication ids. */
-export function randomId(): string {
-  return Buffer.from(crypto.getRandomValues(new Uint8Array(20))).toString('hex');
-}
 
 /** INFO's account of the process: what it is, and the CPU that it takes. */
 export function reportProcess(
@@ -26,7 +22,6 @@ export function reportProcess(
     multiplexing_api: loop.backend,
     process_id: process.pid,
     run_id: runId,
-    tcp_port: listeners.port,
     server_time_usec: clock.microseconds,
     uptime_in_seconds: Math.floor((clock.elapsed - started) / 1000),
     uptime_in_days: Math.floor((clock.elapsed - started) / 86_400_000),
@@ -34,6 +29,7 @@ export function reportProcess(
     configured_hz: config.values.hz,
     lru_clock: keyspace.access.value,
     executable: toByteString(process.argv[1] ?? process.execPath),
+    ...listeners.describe(),
   }));
   info.add('CPU', () => {
     const { user, system } = cpuUsage();

@@ -1,10 +1,12 @@
 import type { CoreParts } from '../../core/core.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 
 export function serverCommands(parts: CoreParts<'info' | 'clock'>): CommandSpec[] {
   const info = defineCommand({
     name: 'info',
     summary: "Reports the server's state and counters.",
+    appetite: LISTS,
     since: '1.0.0',
     syntax: '[section [section ...]]',
     arity: -1,

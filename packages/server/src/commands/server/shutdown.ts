@@ -1,9 +1,9 @@
+import { SHUTDOWN_OPTIONS } from '../../config/directives/shutdown.ts';
+import { ADMIN_FLAGS, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { FOR_EVER, type Waits } from '../blocking/waits.ts';
-import { SHUTDOWN_OPTIONS } from '../../features/persistence/directives.ts';
 import type { CoreParts } from '../../core/core.ts';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
-import { ADMIN_FLAGS } from './config.ts';
 
 const SHUTDOWN_FAILED = 'ERR Errors trying to SHUTDOWN. Check logs.';
 
@@ -15,6 +15,7 @@ export function shutdownCommand(
   return defineCommand({
     name: 'shutdown',
     summary: 'Stops the server, after a last snapshot if it has save rules.',
+    appetite: LISTS,
     since: '1.0.0',
     syntax: '[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]',
     arity: -1,

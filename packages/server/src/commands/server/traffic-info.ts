@@ -68,7 +68,6 @@ export function reportTraffic(
         .map(([code, count]) => [`errorstat_${code}`, `count=${count}`]),
     ),
   );
-  info.add('Cluster', () => ({ cluster_enabled: 0 }));
   info.add('Keyspace', () =>
     Object.fromEntries(
       keyspace.databases

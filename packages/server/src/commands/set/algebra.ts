@@ -13,9 +13,12 @@ import {
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { countedKeys, keyAt, keysFrom } from '../../core/dispatch/key-specs.ts';
 import { readHandle } from '../hash/dictionary.ts';
 import { replyWithMembers } from './read.ts';
+
+const MANY_SETS = { ...PASSING, perArgument: 48 };
 
 const COMMON = 'the members that all the sets have';
 const ANY = 'the members that any of the sets has';
@@ -29,6 +32,7 @@ function replying(name: string, result: string, run: (client: Client) => void): 
   return defineCommand({
     name,
     summary: `Returns ${result}.`,
+    appetite: MANY_SETS,
     since: '1.0.0',
     syntax: 'key [key ...]',
     arity: -2,
@@ -67,6 +71,7 @@ function storing(
   return defineCommand({
     name,
     summary: `Stores ${result}, and counts them.`,
+    appetite: MANY_SETS,
     since: '1.0.0',
     syntax: 'destination key [key ...]',
     arity: -3,
@@ -97,6 +102,7 @@ function storing(
 const sintercard = defineCommand({
   name: 'sintercard',
   summary: `Counts ${COMMON}.`,
+  appetite: MANY_SETS,
   since: '7.0.0',
   syntax: 'numkeys key [key ...] [LIMIT limit]',
   arity: -3,

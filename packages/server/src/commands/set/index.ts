@@ -1,8 +1,11 @@
-import type { CoreParts } from '../../core/core.ts';
+import { defineFeature } from '../../core/feature.ts';
 import { algebraCommands } from './algebra.ts';
 import { readCommands } from './read.ts';
 import { writeCommands } from './write.ts';
 
-export function addSetCommands({ commands }: CoreParts<'commands'>): void {
-  commands.add('set', [...readCommands, ...writeCommands, ...algebraCommands]);
-}
+export const sets = defineFeature({
+  name: 'set',
+  attach({ commands }) {
+    commands.add('set', [...readCommands, ...writeCommands, ...algebraCommands]);
+  },
+});

@@ -1,6 +1,8 @@
-import type { CoreParts } from '../../core/core.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand } from '../../core/dispatch/command.ts';
+import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt, keysByOptions } from '../../core/dispatch/key-specs.ts';
+import { defineFeature } from '../../core/feature.ts';
 import { findSortKeys, readSortOptions } from './options.ts';
 import { sort } from './sort.ts';
 
@@ -12,27 +14,37 @@ const sortReadOnly = defineCommand({
   name: 'sort_ro',
   summary:
     'Reads a list, set or sorted set in the order of its elements or of keys that they name.',
+  appetite: { ...PASSING, perArgument: 256 },
   since: '7.0.0',
   syntax: SYNTAX,
   arity: -2,
   flags: ['readonly'],
   categories: ['set', 'sortedset', 'list', 'dangerous'],
   keys: READ_KEYS,
-  run: (client) => sort(client, readSortOptions(client, false)),
 });
 
 const sortAndStore = defineCommand({
   ...sortReadOnly,
   name: 'sort',
   summary: 'Orders a list, set or sorted set, and returns the result or stores it as a list.',
+  appetite: { ...PASSING, perArgument: 256 },
   since: '1.0.0',
   syntax: `${SYNTAX} [STORE destination]`,
   flags: ['write', 'denyoom'],
   keys: [...READ_KEYS, keysByOptions('OW', 'update')],
   findKeys: findSortKeys,
-  run: (client) => sort(client, readSortOptions(client, true)),
 });
 
-export function addSortCommands({ commands }: CoreParts<'commands'>): void {
-  commands.add('generic', [sortAndStore, sortReadOnly]);
-}
+export const sorting = defineFeature({
+  name: 'sort',
+  attach({ commands, dispatcher }) {
+    const runner =
+      (mayStore: boolean) =>
+      (client: Client): void =>
+        sort(client, readSortOptions(client, dispatcher.authority, mayStore));
+    commands.add('generic', [
+      { ...sortAndStore, run: runner(true) },
+      { ...sortReadOnly, run: runner(false) },
+    ]);
+  },
+});

@@ -1,5 +1,5 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
-import { mayReadAnyKey } from '../../features/acl/permissions.ts';
+import type { Authority } from '../../core/dispatch/authority.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
@@ -24,10 +24,14 @@ function denied(option: string): CommandError {
   );
 }
 
-export function readSortOptions(client: Client, mayStore: boolean): SortOptions {
+export function readSortOptions(
+  client: Client,
+  authority: Authority,
+  mayStore: boolean,
+): SortOptions {
   const { args } = client;
   // The keys behind a pattern depend on the data, so only a user who may read any can use one.
-  const mayLookUp = mayReadAnyKey(client);
+  const mayLookUp = authority.mayReadAnyKey(client);
   const options: SortOptions = {
     descending: false,
     alpha: false,

@@ -2,6 +2,7 @@ import { keyEvent, type Ref } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { countedKeys, keyAt } from '../../core/dispatch/key-specs.ts';
 import {
   AGGREGATES,
@@ -93,6 +94,7 @@ function commandsFor({
   const listing = defineCommand({
     name,
     summary: `Lists the members that ${members}.`,
+    appetite: LISTS,
     since: '6.2.0',
     syntax: `${syntax} [WITHSCORES]`,
     arity: -3,
@@ -113,6 +115,7 @@ function commandsFor({
   const storing = defineCommand({
     name: event.name,
     summary: `Stores under a key the members that ${members}.`,
+    appetite: LISTS,
     since: storesSince,
     syntax: `destination ${syntax}`,
     arity: -4,
@@ -128,6 +131,7 @@ function commandsFor({
 const zintercard = defineCommand({
   name: 'zintercard',
   summary: 'Counts the members that are in all of some sorted sets.',
+  appetite: LISTS,
   since: '7.0.0',
   syntax: 'numkeys key [key ...] [LIMIT limit]',
   arity: -3,

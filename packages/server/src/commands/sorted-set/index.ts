@@ -1,5 +1,5 @@
-import type { KeyWaits } from '../blocking/key-waits.ts';
-import type { CoreParts } from '../../core/core.ts';
+import { defineFeature } from '../../core/feature.ts';
+import { blocking } from '../blocking/index.ts';
 import { addCommands } from './add.ts';
 import { combineCommands } from './combine.ts';
 import { memberCommands } from './member.ts';
@@ -9,18 +9,19 @@ import { rangeCommands } from './range.ts';
 import { removeCommands } from './remove.ts';
 import { zscan } from './scan.ts';
 
-export function addSortedSetCommands(
-  { commands }: CoreParts<'commands'>,
-  keyWaits: KeyWaits,
-): void {
-  commands.add('sorted-set', [
-    ...addCommands,
-    ...memberCommands,
-    ...rangeCommands,
-    ...removeCommands,
-    ...popCommands(keyWaits),
-    ...combineCommands,
-    zrandmember,
-    zscan,
-  ]);
-}
+export const sortedSets = defineFeature({
+  name: 'sorted-set',
+  needs: { blocking },
+  attach({ commands }, { blocking: { keyWaits } }) {
+    commands.add('sorted-set', [
+      ...addCommands,
+      ...memberCommands,
+      ...rangeCommands,
+      ...removeCommands,
+      ...popCommands(keyWaits),
+      ...combineCommands,
+      zrandmember,
+      zscan,
+    ]);
+  },
+});

@@ -6,6 +6,7 @@ import {
   type Stream,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { keysIn, type KeyWaits } from '../blocking/key-waits.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import { Args } from '../../core/dispatch/args.ts';
@@ -72,6 +73,7 @@ function xread(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
   return defineCommand({
     name: 'xread',
     summary: 'Returns the entries after given ids in some streams, and may wait for them.',
+    appetite: { ...PASSING, perArgument: 256 },
     since: '5.0.0',
     syntax: `[COUNT count] [BLOCK milliseconds] ${STREAMS_SYNTAX}`,
     arity: -4,
@@ -178,6 +180,7 @@ function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
   return defineCommand({
     name: 'xreadgroup',
     summary: "Hands a group's next entries to a consumer, or returns those that it has pending.",
+    appetite: { ...PASSING, perArgument: 256 },
     since: '5.0.0',
     syntax: `GROUP group consumer [COUNT count] [BLOCK milliseconds] [NOACK] ${STREAMS_SYNTAX}`,
     arity: -7,

@@ -12,6 +12,7 @@ import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import type { Part } from '../../core/dispatch/effects.ts';
 import { arityError, CommandError, noSuchKey, syntaxError } from '../../core/dispatch/errors.ts';
+import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { invalidId, isId, parseId, readId, type IdForm } from './ids.ts';
 import { createStream, streamForWrite } from './lookup.ts';
@@ -55,6 +56,7 @@ function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
   return defineCommand({
     name: 'xadd',
     summary: 'Appends an entry to a stream, and may trim its oldest.',
+    appetite: LISTS,
     since: '5.0.0',
     syntax: `key [NOMKSTREAM] [${TRIM_SYNTAX}] <* | id> field value [field value ...]`,
     arity: -5,
@@ -105,6 +107,7 @@ function xtrim(trimming: Trimming): CommandSpec {
   return defineCommand({
     name: 'xtrim',
     summary: "Removes a stream's oldest entries.",
+    appetite: LISTS,
     since: '5.0.0',
     syntax: `key ${TRIM_SYNTAX}`,
     arity: -4,

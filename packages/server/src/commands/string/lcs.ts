@@ -1,7 +1,7 @@
 import { emptySlice, NO_ENTRY, STRING, type Slice } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import type { Settings } from '../../config/settings.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { Settings } from '../../config/config.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';

@@ -5,8 +5,8 @@ import {
   writeSlice,
   type EntryRef,
 } from '@tiny-redis/keyspace/internal';
+import type { Settings } from '../../config/settings.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { Settings } from '../../config/config.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';

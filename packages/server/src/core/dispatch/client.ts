@@ -1,11 +1,9 @@
 import type { Database } from '@tiny-redis/keyspace/internal';
 import { ReplyWriter, type ChunkSource } from '@tiny-redis/resp/internal';
-import type { User } from '../../features/acl/user.ts';
 import { Args } from './args.ts';
-import { FLAG, type Command } from './command.ts';
+import { FLAG, type Declared } from './declaration.ts';
 import type { Effects } from './effects.ts';
 import { OutputLimitError } from './errors.ts';
-import type { Transaction } from '../../features/transactions/transaction.ts';
 import type { ClientType } from '../../config/output-limits.ts';
 import { SilencedWriter } from './silenced-writer.ts';
 
@@ -31,6 +29,12 @@ export interface ReplyGate {
   sendable: number;
 }
 
+/** Requests that are held back. Their bytes count as the client's input. */
+export interface Queued {
+  readonly length: number;
+  readonly bytes: number;
+}
+
 /** One conversation with the server. A command receives it, and takes what it needs. */
 export class Client {
   /** The request being answered. */
@@ -43,7 +47,7 @@ export class Client {
   /** How many more requests begin in silence. */
   private silentRequests = 0;
   /** The command being run, or else the last one. */
-  command: Command | undefined = undefined;
+  command: Declared<Client> | undefined = undefined;
   /** A client without one, such as a script's, has its replies read by whoever made it. */
   link: Link | undefined = undefined;
   /** Whether one of its requests is running. */
@@ -52,9 +56,9 @@ export class Client {
   suspended = false;
   /** How long its unfinished command has run, without the time that it has waited. */
   callMs = 0;
-  /** Its open transaction, from MULTI until EXEC has finished. */
-  transaction: Transaction | undefined = undefined;
-  /** How many channels and patterns it listens to. */
+  /** The requests that it has sent to be run as one unit, until they have all run. */
+  queued: Queued | undefined = undefined;
+  /** How many names it listens to. With any, its output has the limits of a subscriber. */
   subscriptions = 0;
   /** For a script's client, the one that ran the script. */
   caller: Client | undefined = undefined;
@@ -62,19 +66,12 @@ export class Client {
   replaying = false;
   /** A replica takes the stream of writes; the primary sends it. */
   role: 'normal' | 'replica' | 'primary' = 'normal';
-  /** Where its last write ends in the replication stream. */
-  streamOffset = 0;
-  /** Whether the server that it talks to is a replica. */
-  onReplica = false;
-  /** It has sent MONITOR. */
-  monitoring = false;
-  /** Whose rights apply. A client without one may do anything. */
-  user: User | undefined = undefined;
+  /** It is sent output that no request asks for, without being a subscriber. */
+  awaitsPushes = false;
+  /** Until it is, it may send and hold only a little. */
   authenticated = true;
-  /** `maxmemory-clients` neither counts nor closes it. */
-  noEvict = false;
-  /** Its commands leave the access times of keys alone. */
-  noTouch = false;
+  /** What features keep for it, each behind a `ClientSlot`. */
+  readonly slots: unknown[] = [];
 
   name = '';
   libraryName = '';
@@ -130,11 +127,24 @@ export class Client {
 
   /** Whether its commands may wait. */
   get mayBlock(): boolean {
-    return this.link !== undefined && this.transaction === undefined && !this.replaying;
+    return this.link !== undefined && this.queued === undefined && !this.replaying;
   }
 
   /** Whether it has reason to be silent, so that `timeout` does not apply. */
   get mayIdle(): boolean {
-    return this.suspended || this.subscriptions > 0 || this.monitoring || this.role !== 'normal';
+    return this.suspended || this.subscriptions > 0 || this.awaitsPushes || this.role !== 'normal';
+  }
+}
+
+/** A place on every client for what one feature keeps there. `Clients.slot` makes one. */
+export class ClientSlot<Value> {
+  constructor(private readonly index: number) {}
+
+  get(client: Client): Value | undefined {
+    return client.slots[this.index] as Value | undefined;
+  }
+
+  set(client: Client, value: Value | undefined): void {
+    client.slots[this.index] = value;
   }
 }

@@ -1,10 +1,12 @@
-import { MAX_NAME_BYTES } from '../../features/renaming/directives.ts';
 import type { Args } from './args.ts';
-import { Command, type Category, type CommandSpec, type Group } from './command.ts';
+import type { Category, Command, CommandSpec, Group } from './command.ts';
+import { Declared } from './declaration.ts';
 import { arityError, CommandError } from './errors.ts';
 import { NameTable } from './name-table.ts';
 import { formatUsage } from './syntax.ts';
 
+/** The longest name that requests can reach a command by. */
+export const MAX_NAME_BYTES = 1024;
 const QUOTED_BYTES = 128;
 
 /** Names are compared without the case of their ASCII letters. */
@@ -100,7 +102,7 @@ export class CommandTable {
   add(group: Group, specs: readonly CommandSpec[]): void {
     for (const spec of specs) {
       const bar = spec.name.indexOf('|');
-      if (bar < 0) this.addCommand(new Command(spec, group, undefined));
+      if (bar < 0) this.addCommand(new Declared(spec, group, undefined));
       else this.addSubcommand(spec.name.slice(0, bar), group, spec);
     }
   }
@@ -160,10 +162,10 @@ export class CommandTable {
       container.subcommands = new NameTable();
       const help = helpFor(container, container.run && container.spec.categories);
       if (spec.name !== help.name) {
-        container.subcommands.add('help', new Command(help, container.group, container));
+        container.subcommands.add('help', new Declared(help, container.group, container));
       }
     }
-    const command = new Command(spec, group, container);
+    const command = new Declared(spec, group, container);
     container.subcommands.add(shortName(command), command);
   }
 }

@@ -1,4 +1,5 @@
 import { OutOfMemoryError, WrongTypeError, type WritePath } from '@tiny-redis/keyspace/internal';
+import { ANYONE, type Authority } from './authority.ts';
 import type { Client } from './client.ts';
 import type { ServerClock } from '../../base/clock.ts';
 import { Hooks } from '../../base/hooks.ts';
@@ -43,10 +44,9 @@ export class Dispatcher {
   readonly onRefusal = new Hooks<(client: Client, error: string) => string | void>();
   /** The client whose unit is running. */
   current: Client | undefined = undefined;
-  /** After each command that has taken `slowMs` or longer. */
-  readonly onSlowCall = new Hooks<
-    (client: Client, command: Command, args: Args, ms: number) => void
-  >();
+  authority: Authority = ANYONE;
+  /** Told of each command that has taken `slowMs` or longer. */
+  reportSlow: (client: Client, command: Command, args: Args, ms: number) => void = () => {};
   slowMs = Infinity;
   keepsHistograms = false;
   watcher: CallWatcher | undefined = undefined;
@@ -135,7 +135,7 @@ export class Dispatcher {
     command.calls++;
     this.stats.commands++;
     if (this.keepsHistograms) (command.histogram ??= new Histogram()).count(bucketOf(ms));
-    if (ms >= this.slowMs) this.reportSlowCall(client, command, args, ms);
+    if (ms >= this.slowMs && !client.replaysFile) this.reportSlow(client, command, args, ms);
   }
 
   /** Sends an error reply and counts it. */
@@ -199,11 +199,6 @@ export class Dispatcher {
     const bytes = demandOf(appetite, client.args);
     if (bytes === 0 || (client.caller ?? client).replaying) return;
     this.heapGuard.claim(bytes, command.name);
-  }
-
-  private reportSlowCall(client: Client, command: Command, args: Args, ms: number): void {
-    if (client.replaysFile) return;
-    for (const listener of this.onSlowCall.listeners) listener(client, command, args, ms);
   }
 
   private propagates(changesBefore: number): boolean {

@@ -1,12 +1,12 @@
 import type { Database } from '@tiny-redis/keyspace/internal';
 import type { ChunkSource } from '@tiny-redis/resp/internal';
+import { Client, ClientSlot } from '../dispatch/client.ts';
 import type { Effects } from '../dispatch/effects.ts';
 import { Hooks } from '../../base/hooks.ts';
-import { Client } from '../dispatch/client.ts';
-import type { Connection } from './connection.ts';
+import type { Connection, Roster } from './connection.ts';
 
 /** Makes clients, and knows those that are connected. */
-export class Clients {
+export class Clients implements Roster {
   /** By client id, oldest first. */
   readonly connected = new Map<number, Connection>();
   /** Those that hold input memory of their own. */
@@ -24,6 +24,7 @@ export class Clients {
   readonly onClose = new Hooks<(client: Client) => void>();
 
   private lastId = 0;
+  private slots = 0;
 
   constructor(
     private readonly firstDb: Database,
@@ -34,6 +35,10 @@ export class Clients {
   /** A client with no socket, until a connection adopts it. */
   create(chunks: ChunkSource = this.chunks): Client {
     return new Client(++this.lastId, this.firstDb, this.effects, chunks);
+  }
+
+  slot<Value>(): ClientSlot<Value> {
+    return new ClientSlot(this.slots++);
   }
 
   add(connection: Connection): void {
@@ -54,7 +59,6 @@ export class Clients {
   reset(client: Client): void {
     for (const listener of this.onReset.listeners) listener(client);
     client.endSilence();
-    client.noEvict = false;
     client.db = this.firstDb;
     client.reply.protocol = 2;
     client.name = '';

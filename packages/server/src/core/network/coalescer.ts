@@ -1,5 +1,5 @@
 import type { ServerClock } from '../../base/clock.ts';
-import type { Settings } from '../../config/config.ts';
+import type { Settings } from '../../config/settings.ts';
 import type { Stats } from '../stats.ts';
 import type { Connection } from './connection.ts';
 

@@ -1,13 +1,18 @@
 import type { SocketAddress, Sockets } from '@tiny-redis/ae-core';
-import { NEED_MORE, ProtocolError, RequestParser } from '@tiny-redis/resp/internal';
+import {
+  NEED_MORE,
+  ProtocolError,
+  RequestParser,
+  type ChunkSource,
+} from '@tiny-redis/resp/internal';
 import type { ServerClock } from '../../base/clock.ts';
-import type { Settings } from '../../config/config.ts';
+import type { Hooks } from '../../base/hooks.ts';
+import type { Settings } from '../../config/settings.ts';
 import type { Dispatcher } from '../dispatch/dispatcher.ts';
 import type { Log } from '../../base/log.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
 import { CHUNK_BYTES, type ChunkPool } from './chunk-pool.ts';
 import type { Client, Link } from '../dispatch/client.ts';
-import type { Clients } from './clients.ts';
 import type { Lookahead } from './lookahead.ts';
 import { MAX_OUTPUT_BYTES } from '../../config/output-limits.ts';
 import { MAX_QUERY_BYTES, QueryBuffer } from './query-buffer.ts';
@@ -29,10 +34,20 @@ export interface Transport {
   drop(connection: Connection): void;
 }
 
+/** Where a connection is listed. `Clients` says what each member is for. */
+export interface Roster {
+  readonly withBuffers: Set<Connection>;
+  readonly backlogged: Set<Connection>;
+  readonly disconnections: { input: number; output: number };
+  readonly onGrowth: Hooks<(connection: Connection, extra: number) => void>;
+  create(chunks: ChunkSource): Client;
+  remove(connection: Connection): void;
+}
+
 export interface ConnectionParts {
   readonly settings: Readonly<Settings>;
   readonly dispatcher: Dispatcher;
-  readonly clients: Clients;
+  readonly clients: Roster;
   readonly chunks: ChunkPool;
   readonly lookahead: Lookahead;
   readonly clock: ServerClock;
@@ -107,13 +122,13 @@ export class Connection implements Link, ReplyOwner {
     return this.state === 'open' || this.state === 'closing';
   }
 
-  /** Whether its unread input and its transaction together are more than it may hold. */
+  /** Whether its unread input and its queued requests together are more than it may hold. */
   private get exceedsInputLimit(): boolean {
-    const { authenticated, transaction, role } = this.client;
+    const { authenticated, queued, role } = this.client;
     const { clientQueryBufferLimit } = this.parts.settings;
     if (this.input.length > MAX_QUERY_BYTES) return true;
     const limit = authenticated ? clientQueryBufferLimit : UNAUTHENTICATED_INPUT;
-    return role !== 'primary' && this.input.length + (transaction?.bytes ?? 0) > limit;
+    return role !== 'primary' && this.input.length + (queued?.bytes ?? 0) > limit;
   }
 
   get isLocal(): boolean {

@@ -1,10 +1,9 @@
 import { chmodSync, lstatSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { Settings } from '../../config/config.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
 import type { Log } from '../../base/log.ts';
+import type { Settings } from '../../config/settings.ts';
 import type { Fields } from '../info.ts';
-import type { Tls } from '../../features/tls/tls.ts';
 import type { Network } from './network.ts';
 
 /** The failures that mean an optional address does not exist on this machine. */
@@ -17,8 +16,8 @@ const REASONS: Record<string, string> = {
 
 const PIPE_NAME = /^[\\/]{2}[.?][\\/]pipe[\\/]./i;
 
-type PortKey = 'port' | 'tlsPort';
-export type Addresses = Readonly<Pick<Settings, PortKey | 'bind'>>;
+/** `bind`, and the port of each kind under its key. */
+export type Addresses = Pick<Settings, 'bind'> & Readonly<Record<string, unknown>>;
 
 /** A socket that holds its address. It makes no clients until it is told to serve. */
 export interface Listener {
@@ -27,9 +26,19 @@ export interface Listener {
   close(): void;
 }
 
+/** A way to take connections at each address of `bind`. */
+export interface PortKind {
+  /** The setting that holds the port. */
+  readonly key: string;
+  /** What the log and INFO call it, and its number among INFO's listeners. */
+  readonly label: string;
+  readonly number: number;
+  listen(host: string, port: number): Promise<Listener>;
+}
+
 /** One address of `bind`, with one of the ports. */
 interface Place {
-  readonly key: PortKey;
+  readonly kind: PortKind;
   readonly name: string;
   readonly optional: boolean;
   readonly port: number;
@@ -40,7 +49,7 @@ type OpenPlace = Place & Listener;
 export class ListenError extends Error {
   /** `key` is the setting that asked for the socket. */
   constructor(
-    readonly key: PortKey | 'unixsocket',
+    readonly key: string,
     place: string,
     cause: unknown,
   ) {
@@ -49,18 +58,18 @@ export class ListenError extends Error {
   }
 }
 
-function placeOf(key: PortKey, address: string, port: number): Place {
+function placeOf(kind: PortKind, address: string, port: number): Place {
   const name = address.replace(/^-/, '');
-  return { key, name, optional: name !== address, port };
+  return { kind, name, optional: name !== address, port };
 }
 
-function placesOf(addresses: Addresses, key: PortKey): Place[] {
-  const port = addresses[key];
-  return port === 0 ? [] : addresses.bind.map((address) => placeOf(key, address, port));
+function placesOf(addresses: Addresses, kind: PortKind): Place[] {
+  const port = addresses[kind.key] as number;
+  return port === 0 ? [] : addresses.bind.map((address) => placeOf(kind, address, port));
 }
 
 function isSame(a: Place, b: Place): boolean {
-  return a.key === b.key && a.name === b.name && a.port === b.port;
+  return a.kind === b.kind && a.name === b.name && a.port === b.port;
 }
 
 async function numericHost(name: string): Promise<string> {
@@ -73,24 +82,38 @@ async function numericHost(name: string): Promise<string> {
 
 /** The sockets that take new connections. */
 export class Listeners {
-  /** The TCP port in use, or 0. */
-  port = 0;
-  /** The TLS port in use, or 0. */
-  tlsPort = 0;
+  /** Plain TCP, then the kinds that features have added. */
+  readonly kinds: PortKind[] = [
+    { key: 'port', label: 'tcp', number: 0, listen: (host, port) => this.listenTcp(host, port) },
+  ];
   /** Whether the addresses have been promised to a host program, and may not move. */
   pinned = false;
 
   private readonly serving = new Set<OpenPlace>();
+  private readonly ports = new Map<PortKind, number>();
   private socketFile: string | undefined = undefined;
 
   constructor(
     private readonly network: Network,
-    private readonly tls: Tls,
     private readonly settings: Readonly<Settings>,
     private readonly log: Log,
   ) {}
 
-  /** Whether a client can come without TLS. */
+  /** The plain TCP port in use, or 0. */
+  get port(): number {
+    return this.portOf(this.kinds[0]);
+  }
+
+  /** The port of the first kind that is in use, or 0. */
+  get mainPort(): number {
+    return this.kinds.map((kind) => this.portOf(kind)).find((port) => port !== 0) ?? 0;
+  }
+
+  portOf(kind: PortKind): number {
+    return this.ports.get(kind) ?? 0;
+  }
+
+  /** Whether a client can come by a socket of the loop's own. */
   get servesPlain(): boolean {
     return this.port !== 0 || this.settings.unixsocket !== '';
   }
@@ -98,13 +121,16 @@ export class Listeners {
   /** With `anyPort`, the system picks the port. A failure is an error of one line. */
   async open(anyPort: boolean): Promise<void> {
     const { port, bind, unixsocket } = this.settings;
-    // First, so that a port which the system picks cannot be this one.
-    for (const place of placesOf(this.settings, 'tlsPort')) this.serve(await this.claim(place));
+    const [tcp, ...others] = this.kinds;
+    // First, so that a port which the system picks cannot be one of these.
+    for (const place of others.flatMap((kind) => placesOf(this.settings, kind))) {
+      this.serve(await this.claim(place));
+    }
     for (const address of anyPort || port !== 0 ? bind : []) {
-      this.serve(await this.claim(placeOf('port', address, anyPort ? this.port : port)));
+      this.serve(await this.claim(placeOf(tcp, address, anyPort ? this.port : port)));
     }
     if (unixsocket !== '') await this.openLocal(unixsocket);
-    if (!this.servesPlain && this.tlsPort === 0) {
+    if (!this.servesPlain && this.mainPort === 0) {
       throw new Error('Nowhere to listen: give a port and an address, or a Unix socket');
     }
   }
@@ -115,10 +141,12 @@ export class Listeners {
    */
   async move(wanted: Addresses, commit: () => void): Promise<void> {
     const leaving = new Set(this.serving);
-    const coming = [...placesOf(wanted, 'port'), ...placesOf(wanted, 'tlsPort')].filter((place) => {
-      const kept = [...leaving].find((old) => isSame(old, place));
-      return kept === undefined || !leaving.delete(kept);
-    });
+    const coming = this.kinds
+      .flatMap((kind) => placesOf(wanted, kind))
+      .filter((place) => {
+        const kept = [...leaving].find((old) => isSame(old, place));
+        return kept === undefined || !leaving.delete(kept);
+      });
     // Addresses can overlap, as * does with any other, so a port that is wanted again goes first.
     const displaced = [...leaving].filter((old) => coming.some(({ port }) => port === old.port));
     for (const old of displaced) this.close(old);
@@ -141,11 +169,12 @@ export class Listeners {
   describe(): Fields {
     const { bind, unixsocket } = this.settings;
     const addresses = bind.map((address) => `bind=${toByteString(address)}`).join(',');
-    const fields: Fields = { tcp_port: this.port || this.tlsPort };
-    if (this.port !== 0) fields.listener0 = `name=tcp,${addresses},port=${this.port}`;
+    const fields: Fields = { tcp_port: this.mainPort };
     if (unixsocket !== '') fields.listener1 = `name=unix,bind=${toByteString(unixsocket)}`;
-    if (this.tlsPort !== 0) fields.listener2 = `name=tls,${addresses},port=${this.tlsPort}`;
-    return fields;
+    for (const [{ label, number }, port] of this.ports) {
+      fields[`listener${number}`] = `name=${label},${addresses},port=${port}`;
+    }
+    return Object.fromEntries(Object.entries(fields).sort(([a], [b]) => (a < b ? -1 : 1)));
   }
 
   /** The sockets themselves close with the loop. A named pipe has no file. */
@@ -157,7 +186,7 @@ export class Listeners {
     if (place === undefined) return;
     place.serve();
     this.serving.add(place);
-    this[place.key] = place.port;
+    this.ports.set(place.kind, place.port);
   }
 
   private close(place: OpenPlace): void {
@@ -165,8 +194,8 @@ export class Listeners {
   }
 
   private notePorts(): void {
-    this.port = this.tlsPort = 0;
-    for (const { key, port } of this.serving) this[key] = port;
+    this.ports.clear();
+    for (const { kind, port } of this.serving) this.ports.set(kind, port);
   }
 
   private async reopen(place: Place): Promise<void> {
@@ -179,14 +208,13 @@ export class Listeners {
 
   /** Gives undefined for an optional address that this machine lacks. */
   private async claim(place: Place): Promise<OpenPlace | undefined> {
-    const { key, name, optional, port } = place;
+    const { kind, name, optional, port } = place;
     try {
       const host = await numericHost(name);
-      const opening = key === 'port' ? this.listenTcp(host, port) : this.tls.listen(host, port);
-      return { ...place, ...(await opening) };
+      return { ...place, ...(await kind.listen(host, port)) };
     } catch (error) {
       const absent = ABSENT.includes((error as NodeJS.ErrnoException).code ?? '');
-      if (!optional || !absent) throw new ListenError(key, `${name}:${port}`, error);
+      if (!optional || !absent) throw new ListenError(kind.key, `${name}:${port}`, error);
       this.log.verbose(`Skipping ${name}, which this machine does not have`);
       return undefined;
     }

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { pretendWindows } from '../../../test/pretend-windows.ts';
-import { Config } from '../../config/config.ts';
+import { redis } from '../../redis.ts';
 import { Listeners } from './listeners.ts';
 
 vi.mock('node:fs', async (original) => ({
@@ -14,7 +14,7 @@ const PIPE = String.raw`\\.\pipe\redis`;
 function onWindows(settings) {
   pretendWindows();
   const network = { sockets: { listen: async () => 7 }, acceptFrom: vi.fn() };
-  const { values } = new Config({ port: 0, ...settings });
+  const { values } = redis.configure({ port: 0, ...settings });
   return { network, listeners: new Listeners(network, undefined, values, undefined) };
 }
 

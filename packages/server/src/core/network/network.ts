@@ -2,6 +2,7 @@ import { READABLE, WOULD_BLOCK, type EventLoop, type Sockets } from '@tiny-redis
 import { backendOf } from '@tiny-redis/ae-core/internal';
 import type { HeapGuard } from '../dispatch/js-heap/guard.ts';
 import type { Stats } from '../stats.ts';
+import type { Clients } from './clients.ts';
 import { Coalescer } from './coalescer.ts';
 import { Connection, type ConnectionParts, type Transport } from './connection.ts';
 import { Reader } from './reader.ts';
@@ -15,6 +16,7 @@ const CONNECTION_HEAP_BYTES = 6 * 1024;
 const RESCUERS = 64;
 
 export interface NetworkParts extends ConnectionParts {
+  readonly clients: Clients;
   readonly stats: Stats;
   readonly heapGuard: HeapGuard;
 }

@@ -1,4 +1,4 @@
-import { reasonOf } from '../../config/config-error.ts';
+import { reasonOf } from '../../base/reason.ts';
 import { readText } from '../../config/file-text.ts';
 import { replaceKeepingAccess } from '../../base/files/private-file.ts';
 import { toByteString } from '../../base/text/byte-string.ts';

@@ -4,6 +4,7 @@ import { decodeStrictly } from '../../config/file-text.ts';
 import { fromByteString, toByteString } from '../../base/text/byte-string.ts';
 import { AclFile } from './acl-file.ts';
 import { declarationOf, readDeclarations } from './declarations.ts';
+import type { Settings } from './directives.ts';
 import type { Users } from './users.ts';
 
 function loadLines(lines: readonly string[][], users: Users): string | undefined {
@@ -33,7 +34,7 @@ function linesToRewrite(users: Users): string[][] {
 }
 
 /** Loads the users of the `user` lines or of the ACL file, and returns that file if there is one. */
-export function loadConfiguredUsers(config: Config, users: Users): AclFile | undefined {
+export function loadConfiguredUsers(config: Config<Settings>, users: Users): AclFile | undefined {
   const { aclfile, dir, user: lines } = config.values;
   const file = aclfile === '' ? undefined : new AclFile(resolve(dir, aclfile), users);
   if (file !== undefined && lines.length > 0) {

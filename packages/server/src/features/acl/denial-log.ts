@@ -1,5 +1,5 @@
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 import type { Denial } from './permissions.ts';
 
 /** A denial joins a like one among this many of the newest, if that one is this recent. */
@@ -38,9 +38,7 @@ export class DenialLog {
   private nextId = 0;
 
   constructor(
-    private readonly parts: CoreParts<
-      'config' | 'clock' | 'info' | 'stats' | 'ledger' | 'heapGuard'
-    >,
+    private readonly parts: Parts<'config' | 'clock' | 'info' | 'stats' | 'ledger' | 'heapGuard'>,
     private readonly describe: (client: Client) => string,
   ) {
     parts.stats.onReset.add(() => (this.counts = noDenials()));
@@ -55,7 +53,7 @@ export class DenialLog {
   record(client: Client, reason: Reason, object: string, username: string): void {
     const { entries } = this;
     const { now } = this.parts.clock;
-    const context = client.caller ? 'lua' : client.transaction ? 'multi' : 'toplevel';
+    const context = client.caller ? 'lua' : client.queued ? 'multi' : 'toplevel';
     const like = entries
       .slice(-GROUPING_DEPTH)
       .find(

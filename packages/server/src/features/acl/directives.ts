@@ -1,6 +1,7 @@
 import { splitArguments } from '@tiny-redis/resp/internal';
 import { ConfigError } from '../../config/config-error.ts';
-import type { DirectiveGroup } from '../../config/directive.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
 import {
   INT32_MAX,
   integer,
@@ -10,9 +11,7 @@ import {
   yesNo,
   type ValueType,
 } from '../../config/value-types.ts';
-import { renameCommand } from '../renaming/directives.ts';
-
-const permission = oneOf('no', 'yes', 'local');
+import type { Core } from '../../core/core.ts';
 
 const password = refined(string('<password>'), (text) => {
   // Bytes that were not UTF-8 are lost by now, and no client could send what is left.
@@ -44,7 +43,7 @@ const userLines: ValueType<string[][]> = {
   toLines: (lines) => lines,
 };
 
-export const security = {
+const security = {
   requirepass: {
     name: 'requirepass',
     summary: "The default user's password. Without one, clients need not log in.",
@@ -91,19 +90,10 @@ export const security = {
     default: '128',
     access: 'mutable',
   },
-  enableDebugCommand: {
-    name: 'enable-debug-command',
-    summary: 'Whether clients may run DEBUG; local allows those on this machine.',
-    type: permission,
-    default: 'no',
-    access: 'immutable',
-  },
-  enableProtectedConfigs: {
-    name: 'enable-protected-configs',
-    summary: 'Whether CONFIG SET may change where files are written.',
-    type: permission,
-    default: 'no',
-    access: 'immutable',
-  },
-  renameCommand,
 } satisfies DirectiveGroup;
+
+export const directives = { Security: security };
+
+export type Settings = CoreSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

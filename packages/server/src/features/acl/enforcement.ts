@@ -1,9 +1,9 @@
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import type { Check } from '../../core/dispatch/checks.ts';
 import type { PubSub } from '../pubsub/pubsub.ts';
 import type { DenialLog } from './denial-log.ts';
-import { denialOf, limitingUser, objectOf, PermissionError } from './permissions.ts';
+import type { Parts } from './directives.ts';
+import { denialOf, mayReadAnyKey, objectOf, PermissionError } from './permissions.ts';
 import type { User } from './user.ts';
 import type { Users } from './users.ts';
 
@@ -21,9 +21,15 @@ function keepsSubscriptions(client: Client, { rights }: User, pubsub: PubSub): b
 
 /** Holds requests to their users' rights, and drops the clients that a change leaves without any. */
 export function enforceRights(
-  { dispatcher, clients }: CoreParts<'dispatcher' | 'clients'>,
+  { dispatcher, clients }: Parts<'dispatcher' | 'clients'>,
   { users, denials, pubsub }: { users: Users; denials: DenialLog; pubsub: PubSub },
 ): void {
+  /** The user who limits a client's requests, if any does. A script has its caller's. */
+  function limitingUser(client: Client): User | undefined {
+    const user = users.byClient.get(client.caller ?? client);
+    return user === undefined || user.rights.allowsAll || client.replaying ? undefined : user;
+  }
+
   const check: Check = (client, command) => {
     const user = limitingUser(client);
     if (user === undefined) return;
@@ -33,10 +39,34 @@ export function enforceRights(
     throw new PermissionError(denial.reason, user, command);
   };
 
+  dispatcher.authority = {
+    userNameOf: (client) => users.byClient.get(client)?.name,
+    hasUser: (name) => users.get(name) !== undefined,
+    permits(client, command, args) {
+      const user = limitingUser(client);
+      return user === undefined || denialOf(user, command, args) === undefined;
+    },
+    mayReadAnyKey(client) {
+      const { command, args } = client;
+      const user = limitingUser(client);
+      return user === undefined || command === undefined || mayReadAnyKey(user, command, args);
+    },
+    recheck(client, command) {
+      try {
+        check(client, command);
+        return undefined;
+      } catch (error) {
+        if (error instanceof PermissionError) return error.sinceQueued;
+        throw error;
+      }
+    },
+  };
+
   users.onChange.add(() => {
     let anyLimited = users.all.some(({ rights }) => !rights.allowsAll);
     for (const { client } of clients.connected.values()) {
-      const { user, link } = client;
+      const { link } = client;
+      const user = users.byClient.get(client);
       if (user === undefined || client.replaying) continue;
       if (users.get(user.name) === user && keepsSubscriptions(client, user, pubsub)) continue;
       if (client.running) {

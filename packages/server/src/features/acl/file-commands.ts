@@ -1,8 +1,8 @@
-import { reasonOf } from '../../config/config-error.ts';
-import type { CoreParts } from '../../core/core.ts';
+import { reasonOf } from '../../base/reason.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import type { AclFile } from './acl-file.ts';
+import type { Parts } from './directives.ts';
 import { ADMIN, ON_ALL_NODES } from './user-commands.ts';
 
 const NO_FILE =
@@ -10,7 +10,7 @@ const NO_FILE =
 
 export function fileCommands(
   fileOf: () => AclFile | undefined,
-  { log, heapGuard }: CoreParts<'log' | 'heapGuard'>,
+  { log, heapGuard }: Parts<'log' | 'heapGuard'>,
 ): CommandSpec[] {
   function requireFile(): AclFile {
     const file = fileOf();

@@ -1,8 +1,11 @@
-import type { Client } from '../../core/dispatch/client.ts';
+import { defineFeature } from '../../core/feature.ts';
+import { clientControl } from '../client-control/index.ts';
+import { pubsub } from '../pubsub/index.ts';
+import { renaming } from '../renaming/index.ts';
+import type { AclFile } from './acl-file.ts';
+import { directives } from './directives.ts';
 import { loginCommands } from './login.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { defineContainer } from '../../core/dispatch/command-table.ts';
-import type { PubSub } from '../pubsub/pubsub.ts';
 import { loadConfiguredUsers } from './configured-users.ts';
 import { DenialLog } from './denial-log.ts';
 import { enforceRights } from './enforcement.ts';
@@ -12,35 +15,26 @@ import { queryCommands } from './query-commands.ts';
 import { userCommands } from './user-commands.ts';
 import { Users } from './users.ts';
 
-/** Adds AUTH, HELLO and ACL, and loads the users. Their rules can name only the commands so far. */
-export function addAcl(
-  parts: CoreParts<
-    | 'commands'
-    | 'config'
-    | 'clients'
-    | 'dispatcher'
-    | 'clock'
-    | 'info'
-    | 'stats'
-    | 'log'
-    | 'ledger'
-    | 'heapGuard'
-  >,
-  { pubsub, describe }: { pubsub: PubSub; describe: (client: Client) => string },
-  beforeUsers?: () => void,
-): Users {
-  const { commands, config } = parts;
-  const users = new Users(parts);
-  const denials = new DenialLog(parts, describe);
-  enforceRights(parts, { users, denials, pubsub });
-  commands.add('connection', loginCommands(new Logins(users, denials, parts), users));
-  commands.add('server', [
-    defineContainer({ name: 'acl', summary: 'Manages users and their rights.', since: '6.0.0' }),
-    ...userCommands(users, parts.heapGuard),
-    ...fileCommands(() => file, parts),
-    ...queryCommands(parts, users, denials),
-  ]);
-  beforeUsers?.();
-  const file = loadConfiguredUsers(config, users);
-  return users;
-}
+/** Users and their rights, with AUTH, HELLO and ACL. */
+export const acl = defineFeature({
+  name: 'acl',
+  needs: { clientControl, pubsub, renaming },
+  directives,
+  attach(core, needs) {
+    const { commands, config } = core;
+    const users = new Users(core);
+    const denials = new DenialLog(core, needs.clientControl.describe);
+    let file: AclFile | undefined;
+    enforceRights(core, { users, denials, pubsub: needs.pubsub });
+    commands.add('connection', loginCommands(new Logins(users, denials, core), users, core));
+    commands.add('server', [
+      defineContainer({ name: 'acl', summary: 'Manages users and their rights.', since: '6.0.0' }),
+      ...userCommands(users, core.heapGuard),
+      ...fileCommands(() => file, core),
+      ...queryCommands(core, users, denials),
+    ]);
+    return { loadUsers: () => void (file = loadConfiguredUsers(config, users)) };
+  },
+  // Their rules may name any command, by its new name too.
+  prepare: (api) => api.loadUsers(),
+});

@@ -1,14 +1,15 @@
+import { ALWAYS, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { LABELS, READS_TEXT } from '../../core/dispatch/js-heap/appetites.ts';
+import type { Parts } from './directives.ts';
 import type { Logins } from './logins.ts';
 import type { Users } from './users.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { REDIS_VERSION } from '../../base/version.ts';
 import { readClientName } from '../../commands/connection/client.ts';
-import { ALWAYS } from '../../commands/connection/connection.ts';
 
-function greet({ reply, id, onReplica }: Client): void {
-  const role = onReplica ? 'replica' : 'master';
+function greet({ reply, id }: Client, { standing }: Parts<'standing'>): void {
+  const role = standing.isReplica ? 'replica' : 'master';
   const facts = { server: 'redis', version: REDIS_VERSION, proto: reply.protocol, id };
   reply.map(7);
   for (const [name, value] of Object.entries({ ...facts, mode: 'standalone', role })) {
@@ -23,7 +24,7 @@ function greet({ reply, id, onReplica }: Client): void {
 const HELLO_NEEDS_LOGIN =
   'NOAUTH HELLO must be called with the client already authenticated, otherwise the HELLO <proto> AUTH <user> <pass> option can be used to authenticate the client and select the RESP protocol version at the same time';
 
-function sayHello(client: Client, logins: Logins): void {
+function negotiate(client: Client, logins: Logins): void {
   const { args, reply } = client;
   const notNumber = 'ERR Protocol version is not an integer or out of range';
   const protocol = args.count > 1 ? args.integer(1, notNumber) : reply.protocol;
@@ -45,13 +46,17 @@ function sayHello(client: Client, logins: Logins): void {
   if (!client.authenticated) throw new CommandError(HELLO_NEEDS_LOGIN);
   client.name = name;
   reply.protocol = protocol;
-  greet(client);
 }
 
-export function loginCommands(logins: Logins, users: Users): CommandSpec[] {
+export function loginCommands(
+  logins: Logins,
+  users: Users,
+  parts: Parts<'standing'>,
+): CommandSpec[] {
   const hello = defineCommand({
     name: 'hello',
     summary: 'Chooses the protocol version, and describes the server.',
+    appetite: LABELS,
     since: '6.0.0',
     syntax: '[protover [AUTH username password] [SETNAME clientname]]',
     arity: -1,
@@ -59,12 +64,16 @@ export function loginCommands(logins: Logins, users: Users): CommandSpec[] {
     // By nearness to the word, so that a malformed request shows no password either.
     isSecret: (args, index) =>
       index > 1 && (args.is(index - 1, 'auth') || args.is(index - 2, 'auth')),
-    run: (client) => sayHello(client, logins),
+    run(client) {
+      negotiate(client, logins);
+      greet(client, parts);
+    },
   });
 
   const auth = defineCommand({
     name: 'auth',
     summary: 'Logs in as a user, or as the default one.',
+    appetite: READS_TEXT,
     since: '1.0.0',
     syntax: '[username] password',
     arity: -2,

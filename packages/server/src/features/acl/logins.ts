@@ -1,8 +1,8 @@
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import type { DenialLog } from './denial-log.ts';
+import type { Parts } from './directives.ts';
 import { DEFAULT_USER } from './user.ts';
 import type { Users } from './users.ts';
 
@@ -22,7 +22,7 @@ export class Logins {
   constructor(
     private readonly users: Users,
     private readonly denials: DenialLog,
-    private readonly parts: CoreParts<'clients' | 'dispatcher' | 'config' | 'stats'>,
+    private readonly parts: Parts<'clients' | 'dispatcher' | 'config' | 'stats'>,
   ) {
     const { clients } = parts;
     clients.onConnect.add((client) => {
@@ -53,7 +53,7 @@ export class Logins {
       this.denials.record(client, 'auth', args.text(0), name);
       throw new CommandError('WRONGPASS invalid username-password pair or user is disabled.');
     }
-    client.user = user;
+    this.users.byClient.set(client, user);
     client.authenticated = true;
     this.strangers.delete(client);
     this.updateCheck();
@@ -65,7 +65,7 @@ export class Logins {
   }
 
   private logOut(client: Client): void {
-    client.user = this.users.default;
+    this.users.byClient.set(client, this.users.default);
     client.authenticated = this.isOpen;
     if (client.authenticated) this.strangers.delete(client);
     else this.strangers.add(client);

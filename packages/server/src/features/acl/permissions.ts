@@ -1,5 +1,4 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
-import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
@@ -103,17 +102,8 @@ export function denialOf({ rights }: User, command: Command, args: Args): Denial
   return nearest;
 }
 
-/** The user who limits a client's requests, if any does. A script has its caller's. */
-export function limitingUser(client: Client): User | undefined {
-  const { user } = client.caller ?? client;
-  return user === undefined || user.rights.allowsAll || client.replaying ? undefined : user;
-}
-
-/** Whether the running command may read keys that its arguments do not name. */
-export function mayReadAnyKey(client: Client): boolean {
-  const { command, args } = client;
-  const user = limitingUser(client);
-  if (user === undefined || command === undefined) return true;
+/** Whether a user's request may read keys that its arguments do not name. */
+export function mayReadAnyKey(user: User, command: Command, args: Args): boolean {
   return user.rights.selectors.some(
     (selector) => selector.keys.include(sliceOf('*'), READ) && !denialBy(selector, command, args),
   );

@@ -1,10 +1,11 @@
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { subcommandError } from '../../core/dispatch/command-table.ts';
 import { CATEGORIES, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { arityError, CommandError } from '../../core/dispatch/errors.ts';
+import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import type { DenialLog, LogEntry } from './denial-log.ts';
+import type { Parts } from './directives.ts';
 import { denialOf, explain, objectOf } from './permissions.ts';
 import { ADMIN, replyTexts } from './user-commands.ts';
 import type { Users } from './users.ts';
@@ -40,7 +41,7 @@ function replyEntry(reply: ReplyWriter, entry: LogEntry, now: number): void {
 
 /** The subcommands that answer questions about access, and change nobody's. */
 export function queryCommands(
-  { commands, clock }: CoreParts<'commands' | 'clock'>,
+  { commands, clock }: Parts<'commands' | 'clock'>,
   users: Users,
   denials: DenialLog,
 ): CommandSpec[] {
@@ -67,7 +68,11 @@ export function queryCommands(
     name: 'acl|whoami',
     summary: "Returns the name of the connection's user.",
     arity: 2,
-    run: ({ user, reply }) => (user === undefined ? reply.null() : reply.bulkText(user.name)),
+    run(client) {
+      const user = users.byClient.get(client);
+      if (user === undefined) client.reply.null();
+      else client.reply.bulkText(user.name);
+    },
   });
 
   const genpass = defineCommand({
@@ -108,6 +113,7 @@ export function queryCommands(
     ...ADMIN,
     name: 'acl|dryrun',
     summary: 'Says whether a user may send a request, without running it.',
+    appetite: { ...PASSING, perByte: 2 },
     since: '7.0.0',
     syntax: 'username command [arg [arg ...]]',
     arity: -4,

@@ -1,8 +1,8 @@
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import { ADMIN_FLAGS } from '../../commands/server/config.ts';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import type { Args } from '../../core/dispatch/args.ts';
+import { ADMIN_FLAGS, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import { READS_TEXT, RULES } from '../../core/dispatch/js-heap/appetites.ts';
 import type { HeapGuard } from '../../core/dispatch/js-heap/guard.ts';
 import { declarationOf, faultOfName } from './declarations.ts';
 import { RulesError, type Rights } from './rights.ts';
@@ -45,6 +45,7 @@ export function userCommands(users: Users, heapGuard: HeapGuard): CommandSpec[] 
     ...ADMIN,
     name: 'acl|setuser',
     summary: 'Applies rules to a user, new or not: all of them, or on any error, none.',
+    appetite: RULES,
     syntax: 'username [rule [rule ...]]',
     arity: -3,
     tips: ON_ALL_NODES,
@@ -72,6 +73,7 @@ export function userCommands(users: Users, heapGuard: HeapGuard): CommandSpec[] 
     ...ADMIN,
     name: 'acl|deluser',
     summary: 'Deletes users, and closes their connections.',
+    appetite: READS_TEXT,
     syntax: 'username [username ...]',
     arity: -3,
     tips: ON_ALL_NODES,
@@ -89,6 +91,7 @@ export function userCommands(users: Users, heapGuard: HeapGuard): CommandSpec[] 
     ...ADMIN,
     name: 'acl|getuser',
     summary: "Returns a user's flags, password hashes and rights.",
+    appetite: READS_TEXT,
     syntax: 'username',
     arity: 3,
     isSecret: afterSubcommand,

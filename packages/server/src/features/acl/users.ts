@@ -1,6 +1,7 @@
-import type { CoreParts } from '../../core/core.ts';
 import { Hooks } from '../../base/hooks.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
+import type { ClientSlot } from '../../core/dispatch/client.ts';
+import type { Parts } from './directives.ts';
 import { Passwords } from './passwords.ts';
 import { Rights, type RightsContext } from './rights.ts';
 import { DEFAULT_USER, type User } from './user.ts';
@@ -26,14 +27,20 @@ export class Users {
   /** Users have come, gone or been given other rights. */
   readonly onChange = new Hooks<() => void>();
 
+  /** Whose rights apply to each client. One that has no user may do anything. */
+  readonly byClient: ClientSlot<User>;
+
   private readonly byName = new Map<string, User>();
   private sorted: User[] = [];
   private readonly context: RightsContext;
 
   constructor(
-    private readonly parts: CoreParts<'commands' | 'config' | 'stats' | 'ledger' | 'heapGuard'>,
+    private readonly parts: Parts<
+      'commands' | 'config' | 'stats' | 'ledger' | 'heapGuard' | 'clients'
+    >,
   ) {
     const { commands, config } = parts;
+    this.byClient = parts.clients.slot();
     this.context = {
       commands,
       settings: config.values,

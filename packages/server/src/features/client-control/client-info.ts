@@ -1,12 +1,12 @@
 import type { Waits } from '../../commands/blocking/waits.ts';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 import { footprint, inputBytes, type Registries } from './footprint.ts';
 import type { Pause } from './pause.ts';
 
 /** How many seconds the `client_recent_max_` fields look back. */
 const RECENT_SECONDS = 8;
 
-export type ClientInfoParts = CoreParts<'clients' | 'cron' | 'info' | 'stats'>;
+export type ClientInfoParts = Parts<'clients' | 'cron' | 'info' | 'stats'>;
 
 /** INFO's account of what clients hold, and of those closed for holding too much. */
 export function reportClients(
@@ -35,7 +35,7 @@ export function reportClients(
   });
   stats.onReset.add(() => Object.assign(clients.disconnections, { input: 0, output: 0 }));
 
-  info.add('Clients', () => {
+  info.refine('Clients', () => {
     sample();
     return {
       cluster_connections: 0,
@@ -44,7 +44,7 @@ export function reportClients(
       blocked_clients: sources.waits.clients.length + pause.postponed.size,
     };
   });
-  info.add('Memory', () => {
+  info.refine('Memory', () => {
     const fields = { mem_clients_slaves: 0, mem_clients_normal: 0 };
     for (const connection of clients.connected.values()) {
       const isReplica = connection.client.role === 'replica';

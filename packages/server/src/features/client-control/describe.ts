@@ -1,22 +1,25 @@
+import type { Authority } from '../../core/dispatch/authority.ts';
+import type { Client, ClientSlot } from '../../core/dispatch/client.ts';
 import { CHUNK_BYTES } from '../../core/network/chunk-pool.ts';
-import type { Client } from '../../core/dispatch/client.ts';
 import type { Connection } from '../../core/network/connection.ts';
-import type { CoreParts } from '../../core/core.ts';
-import type { PubSub } from '../pubsub/pubsub.ts';
+import type { Parts } from './directives.ts';
 import { footprint, type Registries } from './footprint.ts';
+import type { NoTouch } from './no-touch.ts';
 
 export interface Sources extends Registries {
-  readonly pubsub: PubSub;
+  readonly isMonitor: (client: Client) => boolean;
+  readonly noEvict: ClientSlot<true>;
+  readonly noTouch: NoTouch;
 }
 
 function flagsOf(client: Client, connection: Connection | undefined, sources: Sources): string {
   const tracker = sources.tracking.of(client);
   const flags = {
-    O: client.monitoring,
+    O: sources.isMonitor(client),
     S: client.role === 'replica',
     M: client.role === 'primary',
     P: client.subscriptions > 0,
-    x: client.transaction !== undefined,
+    x: client.queued !== undefined,
     b: client.suspended,
     t: tracker !== undefined,
     R: tracker?.brokenRedirect,
@@ -25,8 +28,8 @@ function flagsOf(client: Client, connection: Connection | undefined, sources: So
     c: connection?.state === 'closing',
     A: connection?.state === 'doomed',
     U: connection?.isLocal === true && connection.localAddress.endsWith(':0'),
-    e: client.noEvict,
-    T: client.noTouch,
+    e: sources.noEvict.get(client),
+    T: sources.noTouch.has(client),
   };
   const letters = Object.entries(flags).flatMap(([letter, isSet]) => (isSet ? [letter] : []));
   return letters.join('') || 'N';
@@ -50,7 +53,7 @@ function outputFields({ output }: Client, held: number): Record<string, number> 
 /** A client's line in CLIENT LIST, without the line end. */
 export function describeClient(
   client: Client,
-  { clients, clock }: CoreParts<'clients' | 'clock'>,
+  { clients, clock, dispatcher }: Parts<'clients' | 'clock' | 'dispatcher'>,
   sources: Sources,
 ): string {
   const { pubsub, tracking } = sources;
@@ -69,16 +72,16 @@ export function describeClient(
     sub: pubsub.channels.countOf(client),
     psub: pubsub.patterns.countOf(client),
     ssub: pubsub.shardChannels.countOf(client),
-    multi: client.transaction?.queue.length ?? -1,
+    multi: client.queued?.length ?? -1,
     qbuf: connection ? Math.max(connection.serving, connection.input.length) : 0,
     'qbuf-free': connection?.input.room ?? 0,
     'argv-mem': argumentBytes(client),
-    'multi-mem': client.transaction?.bytes ?? 0,
+    'multi-mem': client.queued?.bytes ?? 0,
     ...outputFields(client, connection?.replyBuffers.bytes ?? 0),
     'tot-mem': connection ? footprint(connection, sources) : 0,
     events: connection ? (connection.congested ? 'rw' : 'r') : '',
     cmd: client.command?.name ?? 'NULL',
-    user: userNameOf(client),
+    user: userNameOf(client, dispatcher.authority),
     redir: tracking.of(client)?.options.redirect ?? -1,
     resp: client.reply.protocol,
     'lib-name': client.libraryName,
@@ -89,6 +92,6 @@ export function describeClient(
     .join(' ');
 }
 
-export function userNameOf({ user, role }: Client): string {
-  return user?.name ?? (role === 'primary' ? '(superuser)' : 'default');
+export function userNameOf(client: Client, authority: Authority): string {
+  return authority.userNameOf(client) ?? (client.role === 'primary' ? '(superuser)' : 'default');
 }

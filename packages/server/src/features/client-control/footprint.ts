@@ -26,6 +26,6 @@ export function footprint(connection: Connection, registries: Registries): numbe
     watches.bytesOf(client) +
     tracking.bytesOf(client) +
     waits.bytesOf(client);
-  const queued = client.transaction?.bytes ?? 0;
+  const queued = client.queued?.bytes ?? 0;
   return inputBytes(connection) + replyBuffers.bytes + queued + names;
 }

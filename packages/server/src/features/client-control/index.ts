@@ -1,13 +1,20 @@
-import type { Waits } from '../../commands/blocking/waits.ts';
+import { blocking } from '../../commands/blocking/index.ts';
+import { connection } from '../../commands/connection/index.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
-import type { DebugSubcommands } from '../debug/subcommands.ts';
-import { reportClients, type ClientInfoParts } from './client-info.ts';
+import { defineFeature } from '../../core/feature.ts';
+import { debug } from '../debug/index.ts';
+import { eviction } from '../eviction/index.ts';
+import { monitoring } from '../monitoring/index.ts';
+import { pubsub } from '../pubsub/index.ts';
+import { tracking } from '../tracking/index.ts';
+import { transactions } from '../transactions/index.ts';
+import { reportClients } from './client-info.ts';
 import { describeClient, type Sources } from './describe.ts';
-import { MemoryLimit, type MemoryLimitParts } from './memory-limit.ts';
+import { directives } from './directives.ts';
+import { MemoryLimit } from './memory-limit.ts';
 import { modeCommands } from './mode-commands.ts';
 import { NoTouch } from './no-touch.ts';
-import { Pause, type PauseParts } from './pause.ts';
+import { Pause } from './pause.ts';
 import { replyBufferSubcommand } from './reply-buffer-debug.ts';
 import { rosterCommands } from './roster-commands.ts';
 
@@ -17,26 +24,34 @@ export interface ClientControl {
   readonly pause: Pause;
 }
 
-interface Features extends Sources {
-  readonly waits: Waits;
-  readonly debug: DebugSubcommands;
-  readonly hasUser: (name: string) => boolean;
-}
-
-/** Adds the CLIENT subcommands that see and steer connections, and `maxmemory-clients`. */
-export function addClientControl(
-  parts: CoreParts<'commands' | 'chunks'> & PauseParts & MemoryLimitParts & ClientInfoParts,
-  features: Features,
-): ClientControl {
-  const { debug, hasUser } = features;
-  const describe = (client: Client): string => describeClient(client, parts, features);
-  const pause = new Pause(parts);
-  new MemoryLimit(parts, features);
-  reportClients(parts, features, pause);
-  parts.commands.add('connection', [
-    ...rosterCommands({ clients: parts.clients, describe, hasUser }),
-    ...modeCommands(pause, new NoTouch(parts)),
-  ]);
-  debug.add(replyBufferSubcommand(parts.chunks));
-  return { describe, pause };
-}
+/** The CLIENT subcommands that see and steer connections, and `maxmemory-clients`. */
+export const clientControl = defineFeature({
+  name: 'client-control',
+  needs: { blocking, connection, debug, eviction, monitoring, pubsub, tracking, transactions },
+  directives,
+  attach(core, needs): ClientControl {
+    const { clients, commands, dispatcher } = core;
+    const noTouch = new NoTouch(core);
+    const noEvict = clients.slot<true>();
+    clients.onReset.add((client) => noEvict.set(client, undefined));
+    const sources: Sources = {
+      pubsub: needs.pubsub,
+      tracking: needs.tracking,
+      waits: needs.blocking.waits,
+      watches: needs.transactions,
+      isMonitor: needs.monitoring.isMonitor,
+      noEvict,
+      noTouch,
+    };
+    const describe = (client: Client): string => describeClient(client, core, sources);
+    const pause = new Pause(core);
+    new MemoryLimit(core, sources);
+    reportClients(core, sources, pause);
+    commands.add('connection', [
+      ...rosterCommands({ clients, describe, dispatcher }),
+      ...modeCommands(pause, noTouch, noEvict),
+    ]);
+    needs.debug.add(replyBufferSubcommand(core.chunks));
+    return { describe, pause };
+  },
+});

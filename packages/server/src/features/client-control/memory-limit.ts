@@ -1,15 +1,12 @@
+import type { ClientSlot } from '../../core/dispatch/client.ts';
 import type { Connection } from '../../core/network/connection.ts';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 import { footprint, type Registries } from './footprint.ts';
 
 /** As in Redis, a lower setting counts as this, so that it cannot lock every client out. */
 const LOWEST_LIMIT = 128 * 1024;
 
-export type MemoryLimitParts = CoreParts<'clients' | 'config' | 'info' | 'stats'>;
-
-function isEvictable({ client, isLive }: Connection): boolean {
-  return isLive && !client.noEvict && client.role === 'normal';
-}
+export type MemoryLimitParts = Parts<'clients' | 'config' | 'info' | 'stats'>;
 
 /** Enforces `maxmemory-clients` by closing the largest clients. While that is off, it hooks nothing. */
 export class MemoryLimit {
@@ -21,7 +18,7 @@ export class MemoryLimit {
 
   constructor(
     private readonly parts: MemoryLimitParts,
-    private readonly registries: Registries,
+    private readonly registries: Registries & { readonly noEvict: ClientSlot<true> },
   ) {
     parts.config.onChange(['maxmemoryClients', 'maxmemory'], () => this.configure());
     parts.clients.onClose.add(({ id }) => {
@@ -45,8 +42,10 @@ export class MemoryLimit {
   }
 
   private note(connection: Connection, extra: number): void {
-    const { id } = connection.client;
-    const size = isEvictable(connection) ? footprint(connection, this.registries) + extra : 0;
+    const { client, isLive } = connection;
+    const { id, role } = client;
+    const evictable = isLive && role === 'normal' && !this.registries.noEvict.get(client);
+    const size = evictable ? footprint(connection, this.registries) + extra : 0;
     this.total += size - (this.sizes.get(id) ?? 0);
     this.sizes.set(id, size);
   }

@@ -1,9 +1,9 @@
 import { readMillisecondsTimeout } from '../../commands/blocking/deadline.ts';
 import { CLIENT_FLAGS } from '../../commands/connection/client.ts';
-import { ADMIN_FLAGS } from '../../commands/server/config.ts';
 import type { Args } from '../../core/dispatch/args.ts';
+import type { ClientSlot } from '../../core/dispatch/client.ts';
 import { subcommandError } from '../../core/dispatch/command-table.ts';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { ADMIN_FLAGS, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import type { NoTouch } from './no-touch.ts';
 import type { Pause } from './pause.ts';
@@ -28,21 +28,25 @@ const replyMode = defineCommand({
   },
 });
 
-const noEvict = defineCommand({
-  name: 'client|no-evict',
-  summary: 'Exempts this connection from maxmemory-clients.',
-  since: '7.0.0',
-  syntax: '<ON | OFF>',
-  arity: 3,
-  flags: ADMIN_FLAGS,
-  run(client) {
-    client.noEvict = readSwitch(client.args);
-    client.reply.ok();
-  },
-});
-
 /** The subcommands that change how requests are treated. */
-export function modeCommands(pause: Pause, noTouch: NoTouch): CommandSpec[] {
+export function modeCommands(
+  pause: Pause,
+  noTouch: NoTouch,
+  noEvict: ClientSlot<true>,
+): CommandSpec[] {
+  const noEvictMode = defineCommand({
+    name: 'client|no-evict',
+    summary: 'Exempts this connection from maxmemory-clients.',
+    since: '7.0.0',
+    syntax: '<ON | OFF>',
+    arity: 3,
+    flags: ADMIN_FLAGS,
+    run(client) {
+      noEvict.set(client, readSwitch(client.args) || undefined);
+      client.reply.ok();
+    },
+  });
+
   const noTouchMode = defineCommand({
     name: 'client|no-touch',
     summary: "Keeps this connection's commands, except TOUCH, from counting as uses of keys.",
@@ -89,5 +93,5 @@ export function modeCommands(pause: Pause, noTouch: NoTouch): CommandSpec[] {
     },
   });
 
-  return [replyMode, noEvict, noTouchMode, begin, end];
+  return [replyMode, noEvictMode, noTouchMode, begin, end];
 }

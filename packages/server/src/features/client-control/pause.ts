@@ -1,7 +1,7 @@
 import { NO_MORE } from '@tiny-redis/ae-core';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
+import type { Parts } from './directives.ts';
 
 export type PausePurpose = 'command' | 'failover' | 'shutdown';
 export type PauseScope = 'write' | 'all';
@@ -13,9 +13,7 @@ interface Term {
   readonly timer: number | undefined;
 }
 
-export type PauseParts = CoreParts<
-  'loop' | 'clock' | 'clients' | 'dispatcher' | 'keyspace' | 'turn'
->;
+export type PauseParts = Parts<'loop' | 'clock' | 'clients' | 'dispatcher' | 'keyspace' | 'turn'>;
 
 /** Keeps the data still: it postpones requests, and defers expiry and eviction. */
 export class Pause {

@@ -1,20 +1,21 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../core/dispatch/client.ts';
+import { ADMIN_FLAGS, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import type { Dispatcher } from '../../core/dispatch/dispatcher.ts';
+import { READS_TEXT } from '../../core/dispatch/js-heap/appetites.ts';
 import type { Clients } from '../../core/network/clients.ts';
 import type { Connection } from '../../core/network/connection.ts';
 import { clientTypeNamed, type ClientType } from '../../config/output-limits.ts';
 import { CLIENT_FLAGS } from '../../commands/connection/client.ts';
 import { Column } from '../../commands/column.ts';
-import { ADMIN_FLAGS } from '../../commands/server/config.ts';
 import type { Args } from '../../core/dispatch/args.ts';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { userNameOf } from './describe.ts';
 
 export interface Roster {
   readonly clients: Clients;
   readonly describe: (client: Client) => string;
-  readonly hasUser: (name: string) => boolean;
+  readonly dispatcher: Dispatcher;
 }
 
 type Filter = (connection: Connection) => boolean;
@@ -41,7 +42,7 @@ function selectListed(args: Args, { connected }: Clients): Connection[] {
   return [...listed];
 }
 
-function readFilter(caller: Client, index: number, { hasUser }: Roster): Filter {
+function readFilter(caller: Client, index: number, { dispatcher: { authority } }: Roster): Filter {
   const { args } = caller;
   const value = args.text(index + 1);
   switch (args.keyword(index)) {
@@ -58,8 +59,9 @@ function readFilter(caller: Client, index: number, { hasUser }: Roster): Filter 
     case 'laddr':
       return ({ localAddress }) => localAddress === value;
     case 'user':
-      if (!hasUser(value)) throw new CommandError(`ERR No such user '${args.excerpt(index + 1)}'`);
-      return ({ client }) => userNameOf(client) === value;
+      if (!authority.hasUser(value))
+        throw new CommandError(`ERR No such user '${args.excerpt(index + 1)}'`);
+      return ({ client }) => userNameOf(client, authority) === value;
     case 'skipme':
       if (args.is(index + 1, 'no')) return () => true;
       if (args.is(index + 1, 'yes')) return ({ client }) => client !== caller;
@@ -123,6 +125,7 @@ export function rosterCommands(roster: Roster): CommandSpec[] {
   const kill = defineCommand({
     name: 'client|kill',
     summary: 'Closes the connection from an address, or all that match the filters.',
+    appetite: READS_TEXT,
     since: '2.4.0',
     syntax:
       '[ip:port] [ID client-id] [TYPE <NORMAL | MASTER | SLAVE | REPLICA | PUBSUB>] [USER username] [ADDR ip:port] [LADDR ip:port] [SKIPME <YES | NO>]',

@@ -1,8 +1,8 @@
 import { memorySize } from '../../config/value-types.ts';
-import type { CoreParts } from '../../core/core.ts';
 import type { KeyspaceJobs } from '../../core/upkeep/keyspace-jobs.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import type { Parts } from './directives.ts';
 import type { DebugSubcommand } from './subcommands.ts';
 
 const LARGEST_PLAIN_THRESHOLD = 2 ** 32 - 2 ** 20;
@@ -25,7 +25,7 @@ function plainThreshold(args: Args): number {
 
 /** The subcommands that change how the server runs. */
 export function controlSubcommands(
-  { cron, keyspace }: CoreParts<'cron' | 'keyspace'>,
+  { cron, keyspace }: Parts<'cron' | 'keyspace'>,
   jobs: KeyspaceJobs,
 ): DebugSubcommand[] {
   return [

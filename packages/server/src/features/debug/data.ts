@@ -12,8 +12,8 @@ import {
 import { EntryValues, PayloadWriter } from '@tiny-redis/rdb/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { CommandError, noSuchKey } from '../../core/dispatch/errors.ts';
+import type { Parts } from './directives.ts';
 import type { DebugSubcommand } from './subcommands.ts';
 
 /** A table counts its items in 31 bits. */
@@ -76,7 +76,7 @@ function populate({ args, db, reply }: Client, longestValue: number): void {
 export function dataSubcommands({
   keyspace,
   config,
-}: CoreParts<'keyspace' | 'config'>): DebugSubcommand[] {
+}: Parts<'keyspace' | 'config'>): DebugSubcommand[] {
   return [
     {
       name: 'object',

@@ -1,9 +1,9 @@
 import { newSlice, type Random, type Slice } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { CoreParts } from '../../core/core.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { fromByteString } from '../../base/text/byte-string.ts';
 import { matchesGlob } from '../../base/text/glob.ts';
+import type { Parts } from './directives.ts';
 import type { DebugSubcommand } from './subcommands.ts';
 
 const GLOB_TRIALS = 100_000;
@@ -69,10 +69,7 @@ function fillWithGlob(slice: Slice, random: Random): Slice {
 }
 
 /** The subcommands that produce a reply, a log line or a workload to order. */
-export function sampleSubcommands({
-  log,
-  keyspace,
-}: CoreParts<'log' | 'keyspace'>): DebugSubcommand[] {
+export function sampleSubcommands({ log, keyspace }: Parts<'log' | 'keyspace'>): DebugSubcommand[] {
   const types = Object.keys(SAMPLES).join('|');
   return [
     {

@@ -10,6 +10,7 @@ import type { CoreParts } from '../../core/core.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { TO_ALL } from '../../core/dispatch/effects.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt, keysAfter } from '../../core/dispatch/key-specs.ts';
 import {
   findMigratedKeys,
@@ -132,6 +133,7 @@ export function migrateCommand(parts: MigrateParts, payloadOf: PayloadOf): Comma
   return defineCommand({
     name: 'migrate',
     summary: 'Moves keys to another server, and deletes each here once it has arrived there.',
+    appetite: { ...PASSING, perArgument: 1024 },
     since: '2.6.0',
     syntax:
       'host port key destination-db timeout [COPY] [REPLACE] [AUTH password | AUTH2 username password] [KEYS key [key ...]]',

@@ -12,6 +12,7 @@ import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { PX, PXAT, readTime } from '../../commands/expiry-time.ts';
 
@@ -109,6 +110,7 @@ export function restoreCommand(parts: RestoreParts): CommandSpec {
   return defineCommand({
     name: 'restore',
     summary: 'Makes a key from a payload that DUMP gave. A ttl of 0 means that it never expires.',
+    appetite: LISTS,
     since: '2.6.0',
     syntax: 'key ttl serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds] [FREQ frequency]',
     arity: -4,

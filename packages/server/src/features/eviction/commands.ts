@@ -1,16 +1,16 @@
 import { NO_ENTRY } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineContainer } from '../../core/dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
+import type { Parts } from './directives.ts';
 import { diagnose } from './doctor.ts';
 import { datasetPercentage, ratio, reportMemory, type MemoryReport } from './report.ts';
 import type { MemoryUsage } from './usage.ts';
 
-type MemoryParts = CoreParts<'keyspace' | 'config' | 'info'>;
+type MemoryParts = Parts<'keyspace' | 'config' | 'info'>;
 
 /** A count of bytes or keys, a fraction, or a map of more figures. */
 type Figure = number | { fraction: number } | Figures;

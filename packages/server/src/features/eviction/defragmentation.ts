@@ -1,5 +1,5 @@
 import { Defragmenter } from '@tiny-redis/keyspace/internal';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 import { Stopwatch } from './stopwatch.ts';
 
 const SLICE_MS = 0.5;
@@ -18,7 +18,7 @@ export class Defragmentation {
   private readonly time: Stopwatch;
 
   constructor(
-    private readonly parts: CoreParts<
+    private readonly parts: Parts<
       'keyspace' | 'config' | 'cron' | 'clock' | 'loop' | 'turn' | 'info' | 'stats'
     >,
   ) {

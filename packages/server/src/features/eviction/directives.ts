@@ -1,12 +1,14 @@
-import type { Directive, DirectiveGroup } from '../../config/directive.ts';
+import type { Directive, DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
 import { INT32_MAX, integer, memorySize, oneOf, yesNo } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
 
 function alwaysLazy(name: string, values: string): Directive<boolean> {
   const summary = `Has no effect: large values ${values} are always freed in steps.`;
   return { name, summary, type: yesNo, default: 'no', access: 'mutable' };
 }
 
-export const memory = {
+const memory = {
   maxmemory: {
     name: 'maxmemory',
     summary:
@@ -115,3 +117,9 @@ export const memory = {
     access: 'mutable',
   },
 } satisfies DirectiveGroup;
+
+export const directives = { Memory: memory };
+
+export type Settings = CoreSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

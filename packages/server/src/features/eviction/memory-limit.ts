@@ -1,13 +1,12 @@
 import { Evictor, type EvictionRule } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { Settings } from '../../config/config.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import type { Parts, Settings } from './directives.ts';
 import { Stopwatch } from './stopwatch.ts';
 import type { MemoryUsage } from './usage.ts';
 
-type LimitParts = CoreParts<
+type LimitParts = Parts<
   'keyspace' | 'config' | 'dispatcher' | 'clock' | 'loop' | 'turn' | 'info' | 'stats' | 'latency'
 >;
 
@@ -92,7 +91,7 @@ export class MemoryLimit {
       this.full = this.mayEvict && !this.makeRoom();
     }
     if (!this.full) return;
-    const queues = client.transaction !== undefined && !ENDS_TRANSACTION.has(command.name);
+    const queues = client.queued !== undefined && !ENDS_TRANSACTION.has(command.name);
     if (queues || command.flagsFor(client) & FLAG.denyoom) throw new CommandError(OUT_OF_MEMORY);
   };
 

@@ -1,7 +1,7 @@
 import { NO_REF, type Ref } from '@tiny-redis/keyspace/internal';
-import type { CoreParts } from '../../core/core.ts';
 import { humanBytes, type Fields } from '../../core/info.ts';
 import { residentBytes, totalmem } from '../../base/system.ts';
+import type { Parts } from './directives.ts';
 import type { MemoryUsage } from './usage.ts';
 
 /** Where the memory is at one moment, in bytes. */
@@ -33,10 +33,7 @@ export function datasetPercentage({ dataset, allocated }: MemoryReport): number 
   return allocated === 0 ? 0 : (100 * dataset) / allocated;
 }
 
-export function reportMemory(
-  { keyspace }: CoreParts<'keyspace'>,
-  usage: MemoryUsage,
-): MemoryReport {
+export function reportMemory({ keyspace }: Parts<'keyspace'>, usage: MemoryUsage): MemoryReport {
   const { heap, tables } = keyspace.storage;
   const bytesOf = (table: Ref): number => (table === NO_REF ? 0 : tables.measure(table).bytes);
   const filled = keyspace.databases.filter(({ size }) => size > 0);
@@ -70,7 +67,7 @@ function excess(name: string, outer: number, inner: number): Fields {
 }
 
 /** INFO's Memory section. */
-export function memoryFields(parts: CoreParts<'keyspace' | 'config'>, usage: MemoryUsage): Fields {
+export function memoryFields(parts: Parts<'keyspace' | 'config'>, usage: MemoryUsage): Fields {
   const report = reportMemory(parts, usage);
   const { used, peak, allocated, active, resident, rss, clients } = report;
   const { maxmemory, maxmemoryPolicy } = parts.config.values;

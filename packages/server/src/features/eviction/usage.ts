@@ -1,5 +1,5 @@
 import type { Connection } from '../../core/network/connection.ts';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 
 /** The objects of an idle connection on V8's heap. */
 const CONNECTION_BYTES = 2048;
@@ -35,7 +35,7 @@ export class MemoryUsage {
   private readonly heap: { readonly used: number };
 
   constructor(
-    private readonly parts: CoreParts<'keyspace' | 'network' | 'clients' | 'ledger' | 'effects'>,
+    private readonly parts: Parts<'keyspace' | 'network' | 'clients' | 'ledger' | 'effects'>,
   ) {
     this.heap = parts.keyspace.storage.heap;
     const { clients, ledger } = parts;
@@ -60,8 +60,8 @@ export class MemoryUsage {
   clientBytes(): { replicas: number; normal: number } {
     const bytes = { replicas: 0, normal: 0 };
     for (const connection of this.parts.clients.connected.values()) {
-      const { role, transaction } = connection.client;
-      const own = CONNECTION_BYTES + heldBy(connection) + (transaction?.bytes ?? 0);
+      const { role, queued } = connection.client;
+      const own = CONNECTION_BYTES + heldBy(connection) + (queued?.bytes ?? 0);
       bytes[role === 'replica' ? 'replicas' : 'normal'] += own;
     }
     return bytes;

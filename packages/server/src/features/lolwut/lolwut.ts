@@ -1,6 +1,6 @@
 import type { Random } from '@tiny-redis/keyspace/internal';
-import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { REDIS_VERSION, VERSION } from '../../base/version.ts';
+import type { Client } from '../../core/dispatch/client.ts';
 
 const MAX_COLUMNS = 200;
 const MAX_ROWS = 100;
@@ -27,28 +27,19 @@ function drawRipples(columns: number, rows: number, random: Random): string {
   return Array.from({ length: rows }, (_, row) => `${line(row)}\n`).join('');
 }
 
-export const lolwutCommand = (random: Random): CommandSpec =>
-  defineCommand({
-    name: 'lolwut',
-    summary: 'Draws a picture, and names the version.',
-    since: '5.0.0',
-    syntax: '[VERSION version] [columns [rows]]',
-    arity: -1,
-    flags: ['readonly', 'fast'],
-    run({ args, reply }) {
-      const hasVersion = args.count >= 3 && args.is(1, 'version');
-      // Every version has the same picture, but it must be a number.
-      if (hasVersion) args.integer(2);
-      const first = hasVersion ? 3 : 1;
-      const sizeAt = (index: number, usual: number, most: number): number =>
-        index < args.count ? Math.min(most, Math.max(1, args.integer(index))) : usual;
-      const picture = drawRipples(
-        sizeAt(first, 66, MAX_COLUMNS),
-        sizeAt(first + 1, 18, MAX_ROWS),
-        random,
-      );
-      reply.verbatim(
-        `${picture}\nRain on a pond. tiny-redis ${VERSION}, Redis ver. ${REDIS_VERSION}\n`,
-      );
-    },
-  });
+export function answerLolwut({ args, reply }: Client, random: Random): void {
+  const hasVersion = args.count >= 3 && args.is(1, 'version');
+  // Every version has the same picture, but it must be a number.
+  if (hasVersion) args.integer(2);
+  const first = hasVersion ? 3 : 1;
+  const sizeAt = (index: number, usual: number, most: number): number =>
+    index < args.count ? Math.min(most, Math.max(1, args.integer(index))) : usual;
+  const picture = drawRipples(
+    sizeAt(first, 66, MAX_COLUMNS),
+    sizeAt(first + 1, 18, MAX_ROWS),
+    random,
+  );
+  reply.verbatim(
+    `${picture}\nRain on a pond. tiny-redis ${VERSION}, Redis ver. ${REDIS_VERSION}\n`,
+  );
+}

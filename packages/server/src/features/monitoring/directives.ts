@@ -1,6 +1,8 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { DirectiveGroup } from '../../config/directive.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
 import { integer, yesNo, type ValueType } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
 
 const NAME_OF_PERCENTILES = 'latency-tracking-info-percentiles';
 const MAX_PERCENTILES = 100;
@@ -25,7 +27,7 @@ const percentiles: ValueType<number[]> = {
   format: (values) => values.join(' '),
 };
 
-export const observability = {
+const observability = {
   slowlogLogSlowerThan: {
     name: 'slowlog-log-slower-than',
     summary: 'Commands that take this long enter the slow log; 0 is all of them, and -1 is none.',
@@ -62,3 +64,9 @@ export const observability = {
     access: 'mutable',
   },
 } satisfies DirectiveGroup;
+
+export const directives = { Observability: observability };
+
+export type Settings = CoreSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

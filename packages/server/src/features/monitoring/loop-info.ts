@@ -1,6 +1,6 @@
 import { clockReading, readClock } from '@tiny-redis/ae-core/internal';
-import type { CoreParts } from '../../core/core.ts';
 import { Rate } from '../../core/stats.ts';
+import type { Parts } from './directives.ts';
 
 const SAMPLE_PERIOD_MS = 100;
 
@@ -27,7 +27,7 @@ class Cycles {
 
 /** INFO's account of the event loop. */
 export function reportLoop(
-  parts: CoreParts<'info' | 'loop' | 'turn' | 'cron' | 'clock' | 'stats'>,
+  parts: Parts<'info' | 'loop' | 'turn' | 'cron' | 'clock' | 'stats'>,
 ): void {
   const { info, loop, turn, cron, clock, stats } = parts;
   let cycles = new Cycles();

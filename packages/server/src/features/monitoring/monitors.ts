@@ -1,8 +1,7 @@
 import type { Client } from '../../core/dispatch/client.ts';
-import { ADMIN_FLAGS } from '../../commands/server/config.ts';
-import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import {
+  ADMIN_FLAGS,
   defineCommand,
   FLAG,
   type Command,
@@ -11,35 +10,34 @@ import {
 import type { CallWatcher } from '../../core/dispatch/dispatcher.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { Pushes, type PushParts } from '../../core/pushes.ts';
+import type { Parts } from './directives.ts';
 import { writeMonitorLine } from './monitor-line.ts';
 
 const TOUCHES_DATA = FLAG.readonly | FLAG.write | FLAG.may_replicate;
-
-function keepFromData(client: Client, command: Command): void {
-  if (client.monitoring && command.flagsFor(client) & TOUCHES_DATA) {
-    throw new CommandError("ERR Replica can't interact with the keyspace");
-  }
-}
 
 /** The clients that have sent MONITOR. While there are none, the dispatcher knows nothing of it. */
 export class Monitors implements CallWatcher {
   private readonly clients = new Set<Client>();
   private pushes: Pushes | undefined = undefined;
 
-  constructor(private readonly parts: PushParts & CoreParts<'clock'>) {
+  constructor(private readonly parts: PushParts & Parts<'clock'>) {
     parts.clients.onReset.add((client) => {
-      if (client.monitoring) this.set(client, false);
+      if (this.has(client)) this.set(client, false);
     });
+  }
+
+  has(client: Client): boolean {
+    return this.clients.has(client);
   }
 
   set(client: Client, monitoring: boolean): void {
     const { dispatcher } = this.parts;
-    client.monitoring = monitoring;
+    client.awaitsPushes = monitoring;
     if (monitoring) this.clients.add(client);
     else this.clients.delete(client);
     const any = this.clients.size > 0;
     dispatcher.watcher = any ? this : undefined;
-    dispatcher.checks.set('monitor', any ? keepFromData : undefined);
+    dispatcher.checks.set('monitor', any ? this.keepFromData : undefined);
     if (any) dispatcher.onRefusal.add(this.onRefusal);
     else dispatcher.onRefusal.remove(this.onRefusal);
   }
@@ -53,6 +51,12 @@ export class Monitors implements CallWatcher {
   afterCall(client: Client, command: Command, args: Args): void {
     if (!(command.flags & (FLAG.skip_monitor | FLAG.admin))) this.show(client, command, args);
   }
+
+  private readonly keepFromData = (client: Client, command: Command): void => {
+    if (this.has(client) && command.flagsFor(client) & TOUCHES_DATA) {
+      throw new CommandError("ERR Replica can't interact with the keyspace");
+    }
+  };
 
   /** A refused EXEC still ends the transaction whose MULTI was shown. */
   private readonly onRefusal = (client: Client): void => {
@@ -81,7 +85,7 @@ export function monitorCommand(monitors: Monitors): CommandSpec {
         throw new CommandError("ERR MONITOR isn't allowed for DENY BLOCKING client");
       }
       // Redis gives a monitor or a replica no reply, which would land in its stream.
-      if (client.monitoring || client.role === 'replica') return;
+      if (monitors.has(client) || client.role === 'replica') return;
       monitors.set(client, true);
       client.reply.ok();
     },

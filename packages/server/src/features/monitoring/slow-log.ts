@@ -1,9 +1,9 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import { textOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
+import type { Parts } from './directives.ts';
 import { shownArgument } from './redaction.ts';
 
 const MAX_ARGUMENTS = 32;
@@ -71,7 +71,7 @@ export class SlowLog {
   private readonly entries = new Map<number, Packed>();
   private nextId = 0;
 
-  constructor(private readonly parts: CoreParts<'config' | 'clock' | 'ledger' | 'heapGuard'>) {
+  constructor(private readonly parts: Parts<'config' | 'clock' | 'ledger' | 'heapGuard'>) {
     parts.config.onChange(['slowlogMaxLen'], () => this.trim());
   }
 

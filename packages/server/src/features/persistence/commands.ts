@@ -1,5 +1,5 @@
+import { reasonOf } from '../../base/reason.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import { reasonOf } from '../../config/config-error.ts';
 import type { DebugSubcommand } from '../debug/subcommands.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
@@ -19,8 +19,8 @@ function throwIfFailed(failure: string | undefined): void {
 }
 
 /** A snapshot that began now would hold half of a transaction or script. */
-function isNested({ transaction, caller }: Client): boolean {
-  return transaction !== undefined || caller !== undefined;
+function isNested({ queued, caller }: Client): boolean {
+  return queued !== undefined || caller !== undefined;
 }
 
 export function saveCommands(saver: Saver, snapshots: Snapshots): CommandSpec[] {

@@ -1,24 +1,16 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { DirectiveGroup } from '../../config/directive.ts';
-import {
-  existingDirectory,
-  INT32_MAX,
-  integer,
-  refined,
-  string,
-  wordList,
-  yesNo,
-  type ValueType,
-} from '../../config/value-types.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
+import { refined, string, wordList, yesNo, type ValueType } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
+import type { Settings as PubsubSettings } from '../pubsub/directives.ts';
+import { appendOnly } from './aof-directives.ts';
 
 /** Save once at least `changes` are unsaved and the last save is more than `seconds` old. */
 export interface SaveRule {
   readonly seconds: number;
   readonly changes: number;
 }
-
-export const SHUTDOWN_OPTIONS = ['save', 'nosave', 'now', 'force'] as const;
-export type ShutdownOption = (typeof SHUTDOWN_OPTIONS)[number];
 
 const words = wordList('<word>');
 
@@ -37,23 +29,6 @@ const saveRules: ValueType<readonly SaveRule[]> = {
   format: (rules) => rules.map(({ seconds, changes }) => `${seconds} ${changes}`).join(' '),
 };
 
-const shutdownOptions: ValueType<readonly ShutdownOption[]> = {
-  placeholder: 'default|[save|nosave] [now] [force]',
-  takesManyWords: true,
-  parse(text) {
-    const given = words.parse(text.toLowerCase());
-    const known: readonly string[] = ['default', ...SHUTDOWN_OPTIONS];
-    if (given.length === 0 || !given.every((word) => known.includes(word))) {
-      throw new ConfigError(`argument(s) must be one of the following: ${known.join(', ')}`);
-    }
-    if (given.includes('save') && given.includes('nosave')) {
-      throw new ConfigError("shutdown options SAVE and NOSAVE can't be used simultaneously");
-    }
-    return SHUTDOWN_OPTIONS.filter((option) => given.includes(option));
-  },
-  format: (options) => options.join(' ') || 'default',
-};
-
 const fileName = refined(string('<name>'), (name) => {
   if (name === '') throw new ConfigError("dbfilename can't be empty");
   if (/[/\\\0]|^\.\.?$/.test(name)) {
@@ -62,14 +37,7 @@ const fileName = refined(string('<name>'), (name) => {
   return name;
 });
 
-export const persistence = {
-  dir: {
-    name: 'dir',
-    summary: "The directory for the server's files; it must exist.",
-    type: existingDirectory,
-    default: '.',
-    access: 'protected',
-  },
+const persistence = {
   dbfilename: {
     name: 'dbfilename',
     summary: "The snapshot's file name, within dir.",
@@ -84,13 +52,6 @@ export const persistence = {
     default: '3600 1 300 100 60 10000',
     access: 'mutable',
     repeats: 'append',
-  },
-  rdbcompression: {
-    name: 'rdbcompression',
-    summary: 'Whether long strings in a snapshot are compressed.',
-    type: yesNo,
-    default: 'yes',
-    access: 'mutable',
   },
   rdbchecksum: {
     name: 'rdbchecksum',
@@ -107,25 +68,10 @@ export const persistence = {
     default: 'yes',
     access: 'mutable',
   },
-  shutdownOnSigterm: {
-    name: 'shutdown-on-sigterm',
-    summary: 'The options of SHUTDOWN that SIGTERM acts with.',
-    type: shutdownOptions,
-    default: 'default',
-    access: 'mutable',
-  },
-  shutdownOnSigint: {
-    name: 'shutdown-on-sigint',
-    summary: 'The options of SHUTDOWN that SIGINT acts with.',
-    type: shutdownOptions,
-    default: 'default',
-    access: 'mutable',
-  },
-  shutdownTimeout: {
-    name: 'shutdown-timeout',
-    summary: 'How long a shutdown may wait for replicas that are behind.',
-    type: integer(0, INT32_MAX, '<seconds>'),
-    default: '10',
-    access: 'mutable',
-  },
 } satisfies DirectiveGroup;
+
+export const directives = { Persistence: persistence, 'Append-only file': appendOnly };
+
+export type Settings = CoreSettings & PubsubSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

@@ -1,9 +1,9 @@
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { Hooks } from '../../base/hooks.ts';
 import type { Fields } from '../../core/info.ts';
+import type { Parts } from './directives.ts';
 
 export const LOADING = 'LOADING Redis is loading the dataset in memory';
 
@@ -30,7 +30,7 @@ export class Loading {
   private starting = false;
 
   constructor(
-    private readonly parts: CoreParts<
+    private readonly parts: Parts<
       'keyspace' | 'dispatcher' | 'clock' | 'cron' | 'loop' | 'turn' | 'info' | 'log' | 'lifecycle'
     >,
   ) {

@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { RdbError, RdbLoader } from '@tiny-redis/rdb/internal';
-import { reasonOf } from '../../config/config-error.ts';
-import type { CoreParts } from '../../core/core.ts';
+import { reasonOf } from '../../base/reason.ts';
 import type { StoredLibraries } from '../scripting/index.ts';
+import type { Parts } from './directives.ts';
 import type { Load, Loading } from './loading.ts';
 import { NO_DIRECTORY } from './no-directory.ts';
 import { readRdbFile } from './rdb-file.ts';
@@ -19,7 +19,7 @@ export class Restorer {
   private last = { keysLoaded: 0, keysExpired: 0 };
 
   constructor(
-    private readonly parts: CoreParts<'keyspace' | 'config' | 'clock' | 'info' | 'log'>,
+    private readonly parts: Parts<'keyspace' | 'config' | 'clock' | 'info' | 'log'>,
     private readonly loading: Loading,
     private readonly libraries: StoredLibraries,
   ) {

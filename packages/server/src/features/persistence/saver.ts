@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { reasonOf } from '../../config/config-error.ts';
-import type { CoreParts } from '../../core/core.ts';
+import { reasonOf } from '../../base/reason.ts';
+import type { Parts } from './directives.ts';
 import type { DiskHealth } from './disk-health.ts';
 import { draftId, moveIntoPlace, replaceFile } from '../../base/files/durable-files.ts';
 import { FileSink } from './file-sink.ts';
@@ -12,7 +12,7 @@ const RETRY_DELAY_MS = 5000;
 const MISCONF =
   "MISCONF Redis is configured to save RDB snapshots, but it's currently unable to persist to disk. Commands that may modify the data set are disabled, because this instance is configured to report errors during writes if RDB snapshotting fails (stop-writes-on-bgsave-error option). Please check the Redis logs for details about the RDB error.";
 
-export type SaverParts = CoreParts<
+export type SaverParts = Parts<
   'keyspace' | 'config' | 'clock' | 'cron' | 'loop' | 'info' | 'log' | 'stats' | 'lifecycle'
 >;
 

@@ -1,8 +1,8 @@
 import { lstatSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { CoreParts } from '../../core/core.ts';
 import { Claim, processExists, removeClaim } from './claims.ts';
+import type { Parts } from './directives.ts';
 
 /** Claims on snapshots lie outside `dir`, which is often the folder of someone's project. */
 function claimsFolder(): string {
@@ -20,7 +20,7 @@ function claimsFolder(): string {
 
 /** Tells a server whose snapshot file is also that of another, now and after each CONFIG SET. */
 export function warnOfSharedSnapshot(
-  parts: CoreParts<'config' | 'lifecycle' | 'listeners' | 'log'>,
+  parts: Parts<'config' | 'lifecycle' | 'listeners' | 'log'>,
 ): void {
   const { config, lifecycle, listeners, log } = parts;
   let claim: Claim | undefined;
@@ -34,7 +34,7 @@ export function warnOfSharedSnapshot(
     try {
       const { dev, ino } = statSync(dir, { bigint: true });
       const stem = `${dev}-${ino}-${file}.`;
-      claim = new Claim(claimsFolder(), stem, listeners.port || listeners.tlsPort);
+      claim = new Claim(claimsFolder(), stem, listeners.mainPort);
       return claim.rivals().find(({ life }) => life === 'certain' || life === 'likely')?.name;
     } catch {
       // A server runs as well without the warning.

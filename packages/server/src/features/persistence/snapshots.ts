@@ -1,8 +1,8 @@
 import { Snapshot, type EntryRef, type SnapshotReader } from '@tiny-redis/keyspace/internal';
 import { RdbEncoder } from '@tiny-redis/rdb/internal';
-import type { CoreParts } from '../../core/core.ts';
 import { Hooks } from '../../base/hooks.ts';
 import { REDIS_VERSION } from '../../base/version.ts';
+import type { Parts } from './directives.ts';
 
 /** A walk comes in slices this long, so that it delays no request by more. */
 const SLICE_MS = 0.5;
@@ -85,7 +85,7 @@ export class Snapshots {
     { request: SnapshotRequest; reader: EncodingReader; walk?: Snapshot } | undefined;
 
   constructor(
-    private readonly parts: CoreParts<
+    private readonly parts: Parts<
       'keyspace' | 'config' | 'clock' | 'cron' | 'loop' | 'turn' | 'info' | 'lifecycle' | 'latency'
     >,
     private readonly librarySources: () => readonly string[],

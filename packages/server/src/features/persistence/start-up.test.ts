@@ -4,8 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { connectClient } from '../../../test/client.ts';
 import { openSession } from '../../../test/session.ts';
 import { temporaryDirectory } from '../../../test/temporary-files.ts';
-import { Config } from '../../config/config.ts';
-import { startServer } from '../../server.ts';
+import { redis } from '../../redis.ts';
 
 function folderWithSnapshot(...commands) {
   const dir = temporaryDirectory();
@@ -15,9 +14,9 @@ function folderWithSnapshot(...commands) {
 
 async function start(settings, options = {}) {
   const logged = [];
-  const config = new Config({ bind: ['127.0.0.1'], ...settings });
+  const config = redis.configure({ bind: ['127.0.0.1'], ...settings });
   const log = (line) => logged.push(line);
-  const server = await startServer({ config, log, anyPort: true, ...options });
+  const server = await redis.start({ config, log, anyPort: true, ...options });
   onTestFinished(() => server.close());
   return { ...server, logged };
 }

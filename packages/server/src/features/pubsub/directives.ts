@@ -1,6 +1,8 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { DirectiveGroup } from '../../config/directive.ts';
-import { integer, refined, string } from '../../config/value-types.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
+import { refined, string } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
 
 /** The classes that `A` stands for. */
 const USUAL_CLASSES = 'g$lshzxetd';
@@ -21,7 +23,7 @@ function normaliseEventLetters(text: string): string {
   return letters.join('').replace(USUAL_CLASSES, 'A');
 }
 
-export const messaging = {
+const messaging = {
   notifyKeyspaceEvents: {
     name: 'notify-keyspace-events',
     summary: 'Which events of keys are published: K, E or both, and their classes, as in KEA.',
@@ -29,11 +31,10 @@ export const messaging = {
     default: '',
     access: 'mutable',
   },
-  trackingTableMaxKeys: {
-    name: 'tracking-table-max-keys',
-    summary: 'How many keys are remembered for clients that cache them; 0 is as many as fit.',
-    type: integer(0, Number.MAX_SAFE_INTEGER),
-    default: '1000000',
-    access: 'mutable',
-  },
 } satisfies DirectiveGroup;
+
+export const directives = { Messaging: messaging };
+
+export type Settings = CoreSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

@@ -8,8 +8,7 @@ import {
   type WriteObserver,
 } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
-import { expandEventLetters } from './directives.ts';
-import type { CoreParts } from '../../core/core.ts';
+import { expandEventLetters, type Parts } from './directives.ts';
 import type { PubSub } from './pubsub.ts';
 
 /** A channel name that fits is put together without allocating. */
@@ -25,7 +24,7 @@ export class Notifications implements WriteObserver {
 
   constructor(
     private readonly pubsub: PubSub,
-    private readonly parts: CoreParts<'config' | 'keyspace'>,
+    private readonly parts: Parts<'config' | 'keyspace'>,
   ) {
     parts.config.onChange(['notifyKeyspaceEvents'], () => this.adjust());
     pubsub.onUseChange.add(() => this.adjust());

@@ -6,12 +6,12 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import type { Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { Hooks } from '../../base/hooks.ts';
 import { matchesGlob } from '../../base/text/glob.ts';
 import { Pushes, type PushParts } from '../../core/pushes.ts';
+import type { Parts } from './directives.ts';
 
 /** Who listens to what, for one kind of name. */
 export type Topics = Relation<Client>;
@@ -43,7 +43,7 @@ export class PubSub {
   private total = 0;
   private readonly pattern = emptySlice();
 
-  constructor(private readonly parts: PushParts & CoreParts<'keyspace'>) {
+  constructor(private readonly parts: PushParts & Parts<'keyspace'>) {
     const { storage } = parts.keyspace;
     this.channels = new Relation(storage);
     this.patterns = new Relation(storage);

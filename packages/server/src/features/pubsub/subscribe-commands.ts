@@ -90,7 +90,7 @@ export function subscribeCommands(pubsub: PubSub): CommandSpec[] {
       summary: 'Listens to shard channels.',
       syntax: 'shardchannel [shardchannel ...]',
       run(client) {
-        if (client.transaction !== undefined) {
+        if (client.queued !== undefined) {
           throw new CommandError("ERR SSUBSCRIBE isn't allowed for a DENY BLOCKING client");
         }
         join(client, shardChannels, 'ssubscribe');

@@ -1,9 +1,10 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { Directive } from '../../config/directive.ts';
+import type { Directive, ValuesOf } from '../../config/directive.ts';
 import { lineOf, splitQuoted } from '../../config/file-text.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
 import type { ValueType } from '../../config/value-types.ts';
-
-export const MAX_NAME_BYTES = 1024;
+import type { Core } from '../../core/core.ts';
+import { MAX_NAME_BYTES } from '../../core/dispatch/command-table.ts';
 
 /** A command's name, and its new one or ''. */
 export type Renaming = readonly [from: string, to: string];
@@ -28,7 +29,7 @@ const renamings: ValueType<readonly Renaming[]> = {
   toLines: (value) => value.map((renaming) => [...renaming]),
 };
 
-export const renameCommand = {
+const renameCommand = {
   name: 'rename-command',
   summary: "Makes a command answer only to another name, or with '' to none.",
   type: renamings,
@@ -38,3 +39,9 @@ export const renameCommand = {
   fileOnly: true,
   secret: true,
 } satisfies Directive<readonly Renaming[]>;
+
+export const directives = { Security: { renameCommand } };
+
+export type Settings = CoreSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

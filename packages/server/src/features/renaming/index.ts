@@ -1,20 +1,20 @@
 import { textOf } from '@tiny-redis/resp/internal';
 import { ConfigError, quote } from '../../config/config-error.ts';
-import type { Renaming } from './directives.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { foldName, type CommandTable } from '../../core/dispatch/command-table.ts';
 import type { Command } from '../../core/dispatch/command.ts';
 import { TO_AOF } from '../../core/dispatch/effects.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
+import { defineFeature } from '../../core/feature.ts';
+import { directives, type Parts, type Renaming } from './directives.ts';
 
 /** Each line sees the names as those before it left them. A new name is a secret, so no error has it. */
 function namesAfter(renamings: readonly Renaming[], table: CommandTable): Map<string, Command> {
   const names = new Map(table.commands.map((command) => [command.name, command]));
-  for (const renaming of renamings) {
-    const [from, to] = renaming.map((name) => foldName(toByteString(name)));
+  for (const pair of renamings) {
+    const [from, to] = pair.map((name) => foldName(toByteString(name)));
     const command = names.get(from);
     if (command === undefined) {
-      throw new ConfigError(`No such command in rename-command: ${quote(renaming[0])}`);
+      throw new ConfigError(`No such command in rename-command: ${quote(pair[0])}`);
     }
     names.delete(from);
     if (names.has(to)) {
@@ -26,9 +26,7 @@ function namesAfter(renamings: readonly Renaming[], table: CommandTable): Map<st
 }
 
 /** Applies `rename-command` to the commands so far. */
-export function renameCommands(
-  parts: CoreParts<'commands' | 'config' | 'dispatcher' | 'effects'>,
-): void {
+function renameCommands(parts: Parts<'commands' | 'config' | 'dispatcher' | 'effects'>): void {
   const { commands, config, dispatcher, effects } = parts;
   if (config.values.renameCommand.length === 0) return;
   const names = namesAfter(config.values.renameCommand, commands);
@@ -46,3 +44,11 @@ export function renameCommands(
     return dispatcher.current?.replaying ? undefined : command.name;
   };
 }
+
+/** `rename-command`, which applies once every command is known. */
+export const renaming = defineFeature({
+  name: 'renaming',
+  directives,
+  attach() {},
+  prepare: (_, core) => renameCommands(core),
+});

@@ -5,15 +5,16 @@ import { connectClient } from '../../../test/client.ts';
 import { error, eventually } from '../../../test/scenario.ts';
 import { temporaryDirectory } from '../../../test/temporary-files.ts';
 import { createServer } from '../../index.ts';
-import { Config, readArguments, startServer } from '../../internal.ts';
+import { readArguments } from '../../internal.ts';
+import { redis } from '../../redis.ts';
 
 /** Starts from a file of these lines. */
 async function serve(lines, dir = temporaryDirectory()) {
   const path = join(dir, 'redis.conf');
   if (lines) writeFileSync(path, ['save ""', 'bind 127.0.0.1', ...lines].join('\n'));
-  const { settings, file } = readArguments([path, '--dir', dir]);
-  const config = new Config(settings, file);
-  const server = await startServer({ config, anyPort: true, log: () => {} });
+  const { settings, file } = readArguments(redis.schema, [path, '--dir', dir]);
+  const config = redis.configure(settings, file);
+  const server = await redis.start({ config, anyPort: true, log: () => {} });
   const client = await connectClient(server.port);
   const stop = () => (client.close(), server.close());
   onTestFinished(stop);

@@ -1,9 +1,9 @@
 import type { ChunkSource } from '@tiny-redis/resp/internal';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 
 /** Lends the pool's chunks, which stand in one column of the ledger until they come back. */
 export function countedChunks(
-  { chunks, ledger }: CoreParts<'chunks' | 'ledger'>,
+  { chunks, ledger }: Parts<'chunks' | 'ledger'>,
   column: 'limited' | 'exempt',
 ): ChunkSource {
   return {

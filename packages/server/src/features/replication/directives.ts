@@ -1,5 +1,6 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { DirectiveGroup } from '../../config/directive.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
 import {
   INT32_MAX,
   integer,
@@ -11,6 +12,10 @@ import {
   yesNo,
   type ValueType,
 } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
+import type { Settings as EvictionSettings } from '../eviction/directives.ts';
+import type { Settings as PersistenceSettings } from '../persistence/directives.ts';
+import type { Settings as TlsSettings } from '../tls/directives.ts';
 
 const count = integer(0, INT32_MAX);
 const seconds = (min: number): ValueType<number> => integer(min, INT32_MAX, '<seconds>');
@@ -25,7 +30,7 @@ const primaryAddress = refined(wordList('<host> <port>'), (words) => {
   return words;
 });
 
-export const replication = {
+const replication = {
   replicaof: {
     name: 'replicaof',
     aliases: ['slaveof'],
@@ -224,3 +229,13 @@ export const replication = {
     access: 'mutable',
   },
 } satisfies DirectiveGroup;
+
+export const directives = { Replication: replication };
+
+export type Settings = CoreSettings &
+  TlsSettings &
+  PersistenceSettings &
+  EvictionSettings &
+  ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

@@ -1,9 +1,9 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
-import type { Settings } from '../../config/config.ts';
+import { randomId } from '../../base/random-id.ts';
 import { Hooks } from '../../base/hooks.ts';
 import type { Ledger } from '../../core/ledger.ts';
-import { randomId } from '../../commands/server/process-info.ts';
 import { Backlog } from './backlog.ts';
+import type { Settings } from './directives.ts';
 
 const NO_ID = '0'.repeat(40);
 

@@ -1,30 +1,43 @@
-import type { Client } from '../../core/dispatch/client.ts';
-import type { Core } from '../../core/core.ts';
+import { blocking } from '../../commands/blocking/index.ts';
+import { defineFeature } from '../../core/feature.ts';
+import { clientControl } from '../client-control/index.ts';
+import { debug } from '../debug/index.ts';
+import { eviction } from '../eviction/index.ts';
+import { persistence } from '../persistence/index.ts';
+import { scripting } from '../scripting/index.ts';
+import { tls } from '../tls/index.ts';
+import { directives } from './directives.ts';
 import { History } from './history.ts';
 import { addPrimarySide } from './primary/index.ts';
-import type { PrimaryFeatures } from './primary/parts.ts';
 import { addReplicaSide } from './replica/index.ts';
 import { Role } from './role.ts';
 
-type Features = Omit<
-  PrimaryFeatures & Parameters<typeof addReplicaSide>[1],
-  'history' | 'role' | 'replica'
->;
+/** Both halves of replication. A replica may have replicas, so both can be at work at once. */
+export const replication = defineFeature({
+  name: 'replication',
+  needs: { blocking, clientControl, debug, eviction, persistence, scripting, tls },
+  directives,
+  attach(core, needs) {
+    const history = new History(core.config.values, core.ledger);
+    const role = new Role();
+    const features = {
+      history,
+      role,
+      waits: needs.blocking.waits,
+      pause: needs.clientControl.pause,
+      debug: needs.debug,
+      memoryLimit: needs.eviction,
+      persistence: needs.persistence,
+      libraries: needs.scripting,
+      tls: needs.tls,
+    };
+    const replica = addReplicaSide(core, features);
+    addPrimarySide(core, { ...features, replica });
 
-/** Adds both halves of replication. A replica may have replicas, so both can be at work at once. */
-export function addReplication(core: Core, features: Features): Role {
-  const { clients, config, info } = core;
-  const history = new History(config.values, core.ledger);
-  const role = new Role();
-
-  const tellRole = (client: Client): void => {
-    client.onReplica = role.primary !== undefined;
-  };
-  clients.onConnect.add(tellRole);
-  role.onChange.add(() => clients.connected.forEach(({ client }) => tellRole(client)));
-  info.add('Replication', () => ({ role: role.primary === undefined ? 'master' : 'slave' }));
-
-  const replica = addReplicaSide(core, { ...features, history, role });
-  addPrimarySide(core, { ...features, history, role, replica });
-  return role;
-}
+    const tellRole = (): void => void (core.standing.isReplica = role.primary !== undefined);
+    role.onChange.add(tellRole);
+    tellRole();
+    core.info.add('Replication', () => ({ role: role.primary === undefined ? 'master' : 'slave' }));
+    return role;
+  },
+});

@@ -1,9 +1,11 @@
-import type { DirectiveGroup } from '../../config/directive.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
 import { integer } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
 
 const milliseconds = integer(0, Number.MAX_SAFE_INTEGER, '<ms>');
 
-export const scripting = {
+const scripting = {
   busyReplyThreshold: {
     name: 'busy-reply-threshold',
     aliases: ['lua-time-limit'],
@@ -20,3 +22,9 @@ export const scripting = {
     access: 'mutable',
   },
 } satisfies DirectiveGroup;
+
+export const directives = { Scripting: scripting };
+
+export type Settings = CoreSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

@@ -4,6 +4,7 @@ import type { Args } from '../../core/dispatch/args.ts';
 import { defineContainer } from '../../core/dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import { KEEPS } from '../../core/dispatch/js-heap/appetites.ts';
 import { commandFlags, readScriptFlags, UNDECLARED } from './flags.ts';
 import { flagsOfRun, hasFlushMode, invocationSpec, readKeyCount } from './invocation.ts';
 import type { ScriptCache } from './script-cache.ts';
@@ -69,6 +70,7 @@ export function scriptCommands(cache: ScriptCache, watchdog: Watchdog): CommandS
   const load = defineCommand({
     name: 'script|load',
     summary: 'Compiles and caches a script, and returns its digest.',
+    appetite: KEEPS,
     since: '2.6.0',
     syntax: 'script',
     arity: 3,

@@ -1,7 +1,8 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
-import type { CoreParts } from '../../core/core.ts';
-import type { DebugSubcommands } from '../debug/subcommands.ts';
+import { defineFeature } from '../../core/feature.ts';
+import { debug } from '../debug/index.ts';
 import { humanBytes, type Fields } from '../../core/info.ts';
+import { directives } from './directives.ts';
 import { Engine } from './engine.ts';
 import { evalCommands, scriptCommands } from './eval.ts';
 import { fcallCommand, functionCommands } from './functions/commands.ts';
@@ -9,10 +10,10 @@ import { Libraries } from './functions/libraries.ts';
 import { functionReports } from './functions/reports.ts';
 import { vmMemoryLimit } from './memory-limit.ts';
 import { ScriptCache } from './script-cache.ts';
-import { ScriptClient, type ScriptClientParts } from './script-client.ts';
+import { ScriptClient } from './script-client.ts';
 import { Sha1 } from '../../base/sha1.ts';
 import type { VmParts } from './vm.ts';
-import { Watchdog, type WatchdogParts } from './watchdog.ts';
+import { Watchdog } from './watchdog.ts';
 
 /** The function libraries, as persistence sees them. Sources are byte strings. */
 export interface StoredLibraries {
@@ -42,50 +43,56 @@ function memoryFields(cache: ScriptCache, libraries: Libraries): Fields {
   };
 }
 
-export function addScripting(
-  parts: CoreParts<'info' | 'keyspace' | 'ledger' | 'stats'> & ScriptClientParts & WatchdogParts,
-  debug: DebugSubcommands,
-): StoredLibraries {
-  const watchdog = new Watchdog(parts);
-  const sha1 = new Sha1();
-  const options = { allowNoScript: false };
-  const { clock, dispatcher, ledger, log } = parts;
-  const connect = (): VmParts => {
-    const script = new ScriptClient(parts, options);
-    const memoryLimit = vmMemoryLimit(parts.ownsThread);
-    return { clock, dispatcher, log, watchdog, sha1, script, memoryLimit };
-  };
-  // Scripts and functions have a VM each, so that flushing one kind frees all that it held.
-  const cache = new ScriptCache(new Engine('SCRIPT', ledger, connect), sha1);
-  const libraries = new Libraries(new Engine('FUNCTION', ledger, connect));
+/** Lua scripts and functions. */
+export const scripting = defineFeature({
+  name: 'scripting',
+  needs: { debug },
+  directives,
+  attach(parts, { debug }): StoredLibraries {
+    const watchdog = new Watchdog(parts);
+    const sha1 = new Sha1();
+    const options = { allowNoScript: false };
+    const { clock, dispatcher, ledger, log } = parts;
+    const connect = (): VmParts => {
+      const script = new ScriptClient(parts, options);
+      const memoryLimit = vmMemoryLimit(parts.ownsThread);
+      return { clock, dispatcher, log, watchdog, sha1, script, memoryLimit };
+    };
+    // Scripts and functions have a VM each, so that flushing one kind frees all that it held.
+    const cache = new ScriptCache(new Engine('SCRIPT', ledger, connect), sha1);
+    const libraries = new Libraries(new Engine('FUNCTION', ledger, connect));
 
-  parts.commands.add('scripting', [
-    ...evalCommands(cache, false),
-    ...evalCommands(cache, true),
-    ...scriptCommands(cache, watchdog),
-    fcallCommand(libraries, false),
-    fcallCommand(libraries, true),
-    ...functionCommands(libraries, watchdog, parts),
-    ...functionReports(libraries, watchdog, parts),
-  ]);
-  parts.info.add('Memory', () => memoryFields(cache, libraries));
-  parts.info.add('Stats', () => ({ evicted_scripts: cache.evicted }));
-  parts.stats.onReset.add(() => (cache.evicted = 0));
-  debug.add({
-    name: 'set-disable-deny-scripts',
-    summary: 'With 1, lets scripts send the commands that are marked noscript.',
-    syntax: '<0 | 1>',
-    takes: [1, 1],
-    run({ args, reply }) {
-      options.allowNoScript = Boolean(Number.parseInt(args.excerpt(2), 10));
-      reply.ok();
-    },
-  });
+    parts.commands.add('scripting', [
+      ...evalCommands(cache, false),
+      ...evalCommands(cache, true),
+      ...scriptCommands(cache, watchdog),
+      fcallCommand(libraries, false),
+      fcallCommand(libraries, true),
+      ...functionCommands(libraries, watchdog, parts),
+      ...functionReports(libraries, watchdog, parts),
+    ]);
+    parts.info.add('Memory', () => memoryFields(cache, libraries));
+    parts.info.add('Stats', () => ({ evicted_scripts: cache.evicted }));
+    parts.stats.onReset.add(() => (cache.evicted = 0));
+    debug.add({
+      name: 'set-disable-deny-scripts',
+      summary: 'With 1, lets scripts send the commands that are marked noscript.',
+      syntax: '<0 | 1>',
+      takes: [1, 1],
+      run({ args, reply }) {
+        options.allowNoScript = Boolean(Number.parseInt(args.excerpt(2), 10));
+        reply.ok();
+      },
+    });
 
-  return {
-    sources: () => libraries.sources(),
-    load: (source, replace) =>
-      libraries.load([sliceOf(source)], { policy: replace ? 'replace' : 'append', trusted: true }),
-    flush: () => libraries.flush(),
-  };
-}
+    return {
+      sources: () => libraries.sources(),
+      load: (source, replace) =>
+        libraries.load([sliceOf(source)], {
+          policy: replace ? 'replace' : 'append',
+          trusted: true,
+        }),
+      flush: () => libraries.flush(),
+    };
+  },
+});

@@ -2,6 +2,7 @@ import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import type { CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { countedKeys } from '../../core/dispatch/key-specs.ts';
 import { ALLOW_OOM, NO_WRITES, UNDECLARED } from './flags.ts';
 
@@ -12,8 +13,10 @@ export function invocationSpec(
   name: string,
   subject: string,
   readOnly: boolean,
-): Pick<CommandSpec, 'name' | 'syntax' | 'arity' | 'flags' | 'keys'> {
+): Pick<CommandSpec, 'name' | 'syntax' | 'arity' | 'flags' | 'keys' | 'appetite'> {
   return {
+    // A digest has 40 bytes, but a script or a function's name may be quoted in an error.
+    appetite: subject === 'sha1' ? undefined : { ...PASSING, perByte: 4, textAt: 1 },
     name: readOnly ? `${name}_ro` : name,
     syntax: `${subject} numkeys [key [key ...]] [arg [arg ...]]`,
     arity: -3,

@@ -6,14 +6,13 @@ import {
   writeSlice,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import { denialOf, limitingUser } from '../acl/permissions.ts';
 import { FIRST_CHUNK_BYTES } from '../../core/network/chunk-pool.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import type { Stage } from '../../core/dispatch/checks.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { TO_ALL } from '../../core/dispatch/effects.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import type { Parts } from './directives.ts';
 import { ALLOW_OOM, NO_WRITES } from './flags.ts';
 import type { Run } from './run.ts';
 
@@ -21,7 +20,7 @@ import type { Run } from './run.ts';
 const MAX_REPLY_BYTES = 512 * 1024 * 1024;
 const WRITE_STAGES: readonly Stage[] = ['read only', 'disk', 'replicas'];
 
-export type ScriptClientParts = CoreParts<'chunks' | 'clients' | 'commands' | 'dispatcher'>;
+export type ScriptClientParts = Parts<'chunks' | 'clients' | 'commands' | 'dispatcher'>;
 
 /** The client with no socket through which scripts send commands, and the rules that it obeys. */
 export class ScriptClient {
@@ -85,9 +84,8 @@ export class ScriptClient {
     const command = this.parts.commands.find(this.client.args);
     if (command === undefined) return undefined;
     const { args } = this.client;
-    const user = limitingUser(this.client);
-    // Asking the check itself would count as a denial, and be logged.
-    return user === undefined || !command.accepts(args.count) || !denialOf(user, command, args);
+    const { authority } = this.parts.dispatcher;
+    return !command.accepts(args.count) || authority.permits(this.client, command, args);
   }
 
   private refusalOf(command: Command, run: Run): string | undefined {

@@ -6,7 +6,6 @@ import {
   LuaType,
   type CallSite,
 } from '@tiny-redis/lua/internal';
-import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { lineOnTop, protectedCall, readRaised, type ScriptError } from './bridge/errors.ts';
@@ -15,6 +14,7 @@ import { LuaToReply } from './bridge/lua-to-reply.ts';
 import { evalOnlyFunctions, pushRedisLibrary } from './bridge/redis-library.ts';
 import { ReplyToLua } from './bridge/reply-to-lua.ts';
 import { RequestReader } from './bridge/request-reader.ts';
+import type { Parts } from './directives.ts';
 import { LibraryScope } from './functions/library-scope.ts';
 import type { Register } from './functions/registration.ts';
 import type { Run } from './run.ts';
@@ -31,7 +31,7 @@ const FIRST_KEY = 3;
 const HANDLER = 1;
 const ENTRY = 2;
 
-export interface VmParts extends CoreParts<'clock' | 'dispatcher' | 'log'> {
+export interface VmParts extends Parts<'clock' | 'dispatcher' | 'log'> {
   readonly script: ScriptClient;
   readonly watchdog: Watchdog;
   readonly sha1: Sha1;

@@ -1,11 +1,11 @@
 import { backendOf } from '@tiny-redis/ae-core/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import type { Parts } from './directives.ts';
 import type { Run } from './run.ts';
 
-export type WatchdogParts = CoreParts<
+export type WatchdogParts = Parts<
   | 'config'
   | 'clock'
   | 'dispatcher'

@@ -1,11 +1,11 @@
 import { backendOf } from '@tiny-redis/ae-core/internal';
-import { reasonOf } from '../../config/config-error.ts';
-import type { CoreParts } from '../../core/core.ts';
+import { reasonOf } from '../../base/reason.ts';
+import type { Parts } from './directives.ts';
 
 /** Past this many that wait for a full receiver, new messages are dropped. */
 export const MAX_WAITING = 1000;
 
-export type DatagramParts = CoreParts<'loop' | 'cron' | 'log'>;
+export type DatagramParts = Parts<'loop' | 'cron' | 'log'>;
 /** Sends a message, now or when there is room for it. */
 export type Send = (message: string) => void;
 

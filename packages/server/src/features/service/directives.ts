@@ -1,6 +1,8 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { DirectiveGroup } from '../../config/directive.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
 import { oneOf, refined, string, wordList, yesNo } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
+import type { Settings as ReplicationSettings } from '../replication/directives.ts';
 
 const facility = oneOf('user', ...Array.from({ length: 8 }, (_, n) => `local${n}`));
 const scores = refined(wordList('<n>'), (words) => {
@@ -10,7 +12,7 @@ const scores = refined(wordList('<n>'), (words) => {
   throw new ConfigError('Invalid oom-score-adj-values, elements must be between -2000 and 2000.');
 });
 
-export const processControl = {
+const processControl = {
   daemonize: {
     name: 'daemonize',
     summary: 'Whether the server moves to the background. The command returns once it is ready.',
@@ -79,3 +81,9 @@ export const processControl = {
     access: 'mutable',
   },
 } satisfies DirectiveGroup;
+
+export const directives = { Process: processControl };
+
+export type Settings = ReplicationSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

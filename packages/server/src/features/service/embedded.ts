@@ -1,12 +1,12 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 
 function refusal(key: string): ConfigError {
   return new ConfigError(`'${key}' is for the binary: an embedded server has no process`);
 }
 
 /** A server in someone else's process refuses to act on it. `supervised auto` finds no supervisor. */
-export function leaveProcessAlone({ config, info }: CoreParts<'config' | 'info'>): void {
+export function leaveProcessAlone({ config, info }: Parts<'config' | 'info'>): void {
   const check = (): void => {
     const { syslogEnabled, supervised, oomScoreAdj } = config.values;
     if (syslogEnabled) throw refusal('syslogEnabled');

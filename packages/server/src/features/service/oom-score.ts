@@ -1,14 +1,15 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { ConfigError, reasonOf } from '../../config/config-error.ts';
-import type { CoreParts } from '../../core/core.ts';
+import { reasonOf } from '../../base/reason.ts';
+import { ConfigError } from '../../config/config-error.ts';
 import type { Role } from '../replication/role.ts';
+import type { Parts } from './directives.ts';
 
 export const OOM_SCORE_PATH = '/proc/self/oom_score_adj';
 const KERNEL_LIMIT = 1000;
 
 /** Keeps the score by which Linux picks a process to kill in step with the settings and the role. */
 export function addOomScore(
-  { config, log }: CoreParts<'config' | 'log'>,
+  { config, log }: Parts<'config' | 'log'>,
   role: Role,
   path: string,
 ): void {

@@ -6,8 +6,9 @@ import { connectClient } from '../../../test/client.ts';
 import { error, eventually } from '../../../test/scenario.ts';
 import { temporaryDirectory } from '../../../test/temporary-files.ts';
 import { createServer } from '../../index.ts';
-import { Config, createService, startServer } from '../../internal.ts';
+import { redis } from '../../redis.ts';
 import { MAX_WAITING } from './datagrams.ts';
+import { createService } from './service.ts';
 
 // Node cannot receive Unix datagrams. This prints each on a line, once its input has said to begin.
 const RECEIVER = String.raw`
@@ -39,9 +40,9 @@ async function serve(settings, surroundings = {}) {
     ...surroundings,
   });
   const logged = [];
-  const server = await startServer({
+  const server = await redis.start({
     ...service,
-    config: new Config({ dir, save: [], bind: ['127.0.0.1'], ...settings }),
+    config: redis.configure({ dir, save: [], bind: ['127.0.0.1'], ...settings }),
     anyPort: true,
     holdMs: 1,
     log: (line) => logged.push(line),

@@ -1,11 +1,10 @@
-import type { Settings } from '../../config/config.ts';
-import type { CoreParts } from '../../core/core.ts';
 import type { Hooks } from '../../base/hooks.ts';
 import type { Role } from '../replication/role.ts';
 import { openDatagrams, type DatagramParts, type Send } from './datagrams.ts';
+import type { Parts, Settings } from './directives.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
-type Parts = DatagramParts & CoreParts<'config' | 'info' | 'lifecycle'>;
+type SupervisorParts = DatagramParts & Parts<'config' | 'info' | 'lifecycle'>;
 
 const READY = 'Ready to accept connections';
 const SYNCED = { full: 'Finished with success', partial: 'Partial Resynchronization accepted' };
@@ -24,7 +23,11 @@ function addFirst<Listener>(hooks: Hooks<Listener>, listener: Listener): void {
   hooks.listeners = [listener, ...hooks.listeners];
 }
 
-function notifySystemd({ config, lifecycle, log }: Parts, role: Role, send: Send): () => void {
+function notifySystemd(
+  { config, lifecycle, log }: SupervisorParts,
+  role: Role,
+  send: Send,
+): () => void {
   const status = (text: string): void => send(`STATUS=${text}\n`);
   const serving = (): void =>
     status(
@@ -71,7 +74,7 @@ function notifySystemd({ config, lifecycle, log }: Parts, role: Role, send: Send
 
 /** Keeps a supervisor informed. Returns what to call once the server is ready. */
 export function addSupervisor(
-  parts: Parts,
+  parts: SupervisorParts,
   role: Role,
   env: Environment,
 ): (() => void) | undefined {

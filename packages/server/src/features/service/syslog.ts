@@ -1,6 +1,6 @@
-import type { CoreParts } from '../../core/core.ts';
 import { timestamp } from '../../base/log.ts';
 import { openDatagrams, type DatagramParts } from './datagrams.ts';
+import type { Parts } from './directives.ts';
 
 /** Of the log's levels: debug, info, notice and warning. */
 const SEVERITIES = [7, 6, 5, 4];
@@ -16,7 +16,7 @@ export const SYSLOG_PATH =
     : `/var/run/${process.platform === 'darwin' ? 'syslog' : 'log'}`;
 
 /** Copies the log to syslog, in the form that the C library uses (RFC 3164). */
-export function addSyslog(parts: DatagramParts & CoreParts<'config'>, path: string): void {
+export function addSyslog(parts: DatagramParts & Parts<'config'>, path: string): void {
   const { syslogEnabled, syslogIdent, syslogFacility } = parts.config.values;
   const send = syslogEnabled && openDatagrams(parts, path, 'syslog');
   if (!send) return;

@@ -1,8 +1,8 @@
 import type { SecureContext, SecureContextOptions, Server } from 'node:tls';
-import { ConfigError, reasonOf } from '../../config/config-error.ts';
-import type { Settings } from '../../config/config.ts';
-import { TLS_VERSIONS } from './directives.ts';
-import { builtin } from './builtins.ts';
+import { builtin } from '../../base/builtin.ts';
+import { reasonOf } from '../../base/reason.ts';
+import { ConfigError } from '../../config/config-error.ts';
+import { TLS_VERSIONS, type Settings } from './directives.ts';
 import { refuseIgnored, tlsLibrary } from './library.ts';
 import {
   readAuthorityFile,

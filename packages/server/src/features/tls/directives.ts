@@ -1,5 +1,6 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { DirectiveGroup } from '../../config/directive.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
 import {
   INT32_MAX,
   integer,
@@ -9,6 +10,7 @@ import {
   wordList,
   yesNo,
 } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
 
 /** Oldest first. */
 export const TLS_VERSIONS = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'] as const;
@@ -19,7 +21,7 @@ const versions = refined(wordList('<version>'), (words) => {
   throw new ConfigError(`argument(s) must be one of the following: ${TLS_VERSIONS.join(', ')}`);
 });
 
-export const tls = {
+const tls = {
   tlsPort: {
     name: 'tls-port',
     summary: 'The TCP port to serve with TLS; 0 serves none.',
@@ -163,3 +165,9 @@ export const tls = {
     access: 'mutable',
   },
 } satisfies DirectiveGroup;
+
+export const directives = { TLS: tls };
+
+export type Settings = CoreSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import type { Server, TLSSocket } from 'node:tls';
 import { NO_MORE } from '@tiny-redis/ae-core';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 
 /** Counted from the connection, so a peer gains nothing by sending slowly. */
 const HANDSHAKE_MS = 10_000;
@@ -23,7 +23,7 @@ export class Handshakes {
   private readonly pending = new Map<string, Handshake>();
 
   constructor(
-    private readonly parts: CoreParts<'loop' | 'network' | 'stats' | 'log'>,
+    private readonly parts: Parts<'loop' | 'network' | 'stats' | 'log'>,
     private readonly onSecure: (socket: TLSSocket) => void,
   ) {}
 

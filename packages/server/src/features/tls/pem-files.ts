@@ -1,8 +1,9 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { ConfigError, reasonOf } from '../../config/config-error.ts';
-import { builtin } from './builtins.ts';
+import { builtin } from '../../base/builtin.ts';
+import { reasonOf } from '../../base/reason.ts';
+import { ConfigError } from '../../config/config-error.ts';
 
 const MAX_FILE_BYTES = 16 * 1024 * 1024;
 const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]*-----END CERTIFICATE-----/g;

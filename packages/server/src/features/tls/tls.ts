@@ -3,21 +3,13 @@ import type { Server, Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { createEventLoop } from '@tiny-redis/ae-core';
 import { backendOf, type Backend } from '@tiny-redis/ae-core/internal';
-import type { Listener } from '../../core/network/listeners.ts';
+import { builtin } from '../../base/builtin.ts';
+import type { OpenSocket } from '../../core/dial.ts';
+import type { Listener, PortKind } from '../../core/network/listeners.ts';
 import type { Network } from '../../core/network/network.ts';
-import type { Settings } from '../../config/config.ts';
-import { tls as directives } from './directives.ts';
-import type { CoreParts } from '../../core/core.ts';
-import { Hooks } from '../../base/hooks.ts';
-import { builtin } from './builtins.ts';
 import { loadCredentials, type Credentials } from './credentials.ts';
+import { directives, type Parts, type Settings } from './directives.ts';
 import { Handshakes } from './handshakes.ts';
-
-/** A connected socket, which is read, written, watched and closed through `network.loop`. */
-export interface OpenSocket {
-  readonly network: Network;
-  readonly fd: number;
-}
 
 interface NodeBackend extends Backend {
   adopt(socket: Socket): number;
@@ -34,8 +26,12 @@ async function tryListening(host: string, port: number): Promise<void> {
  * run the one `Turn` before they sleep, so a request takes the same way whichever it came by.
  */
 export class Tls {
-  /** The first TLS socket is about to be served. From then on, Node's loop must not be held up. */
-  readonly onFirstUse = new Hooks<() => void>();
+  readonly portKind: PortKind = {
+    key: 'tlsPort',
+    label: 'tls',
+    number: 2,
+    listen: (host, port) => this.listen(host, port),
+  };
 
   private credentials: Credentials | undefined = undefined;
   private network: Network | undefined = undefined;
@@ -43,7 +39,7 @@ export class Tls {
   private readonly handshakes: Handshakes;
 
   constructor(
-    private readonly parts: CoreParts<'config' | 'loop' | 'network' | 'turn' | 'stats' | 'log'>,
+    private readonly parts: Parts<'config' | 'loop' | 'network' | 'turn' | 'stats' | 'log'>,
   ) {
     this.handshakes = new Handshakes(parts, (socket) => {
       const { network, fd } = this.adopt(socket);
@@ -56,10 +52,11 @@ export class Tls {
    * part has subscribed to changes, so that none can refuse one whose certificates are in use.
    */
   start(): void {
-    const { config } = this.parts;
+    const { config, turn } = this.parts;
     let refused = false;
+    if (config.values.tlsPort !== 0) turn.shareThread();
     this.reload();
-    config.onChange(Object.keys(directives) as (keyof Settings)[], () => {
+    config.onChange(Object.keys(directives.TLS) as (keyof Settings)[], () => {
       // A refusal is followed by a call with the old values, whose files may have changed or gone.
       refused = !refused;
       if (!refused) return;
@@ -68,7 +65,7 @@ export class Tls {
     });
   }
 
-  async listen(host: string, port: number): Promise<Listener> {
+  private async listen(host: string, port: number): Promise<Listener> {
     const { config, log } = this.parts;
     if ('deno' in process.versions) await tryListening(host, port);
     let serving = false;
@@ -119,16 +116,11 @@ export class Tls {
     }
   }
 
+  /** Takes no more connections. Those that it has made close with the others. */
   close(): void {
     for (const listener of this.listeners) listener.close();
     this.listeners.clear();
     this.handshakes.closeAll();
-    const { network } = this;
-    if (network === undefined) return;
-    network.closeAll();
-    network.loop.stop();
-    // The iteration that called this may still use the loop.
-    void Promise.resolve().then(() => network.loop.close());
   }
 
   private reload(): void {
@@ -150,7 +142,7 @@ export class Tls {
     turn.include(network);
     loop.setBeforeSleep(() => turn.run());
     loop.attach({ onError: (error) => log.fault('the TLS event loop', error) });
-    for (const listener of this.onFirstUse.listeners) listener();
+    turn.shareThread();
     return network;
   }
 }

@@ -1,6 +1,8 @@
 import { ConfigError } from '../../config/config-error.ts';
-import type { DirectiveGroup } from '../../config/directive.ts';
+import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
+import type { Settings as CoreSettings } from '../../config/settings.ts';
 import { integer, refined, string, yesNo } from '../../config/value-types.ts';
+import type { Core } from '../../core/core.ts';
 
 // The ending keeps a slip from putting a trace in the place of a snapshot or a config file.
 const jsonFileName = refined(string('<name>.json'), (name) => {
@@ -10,7 +12,7 @@ const jsonFileName = refined(string('<name>.json'), (name) => {
   return name;
 });
 
-export const trace = {
+const trace = {
   loopTrace: {
     name: 'loop-trace',
     summary: 'Records the event loop. The trace is written when this goes off, and at shutdown.',
@@ -33,3 +35,9 @@ export const trace = {
     access: 'mutable',
   },
 } satisfies DirectiveGroup;
+
+export const directives = { Trace: trace };
+
+export type Settings = CoreSettings & ValuesOf<typeof directives>;
+/** Parts of the core, whose `config` has these settings too. */
+export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

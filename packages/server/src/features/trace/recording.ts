@@ -1,10 +1,10 @@
 import { SpanRing } from '@tiny-redis/ae-core/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import type { Job } from '../../core/cron.ts';
 import type { Command } from '../../core/dispatch/command.ts';
+import type { Parts } from './directives.ts';
 
-export type RecordingParts = CoreParts<'loop' | 'dispatcher' | 'cron' | 'clock'>;
+export type RecordingParts = Parts<'loop' | 'dispatcher' | 'cron' | 'clock'>;
 
 /** The loop's steps, with the commands and cron jobs inside them, from now until `stop`. */
 export class Recording {

@@ -8,8 +8,8 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { ChangedKeys, startsWith } from './changed-keys.ts';
+import type { Parts } from './directives.ts';
 import type { Invalidations } from './invalidations.ts';
 import type { Tracker } from './tracker.ts';
 
@@ -22,7 +22,7 @@ export class Broadcasts {
 
   constructor(
     private readonly invalidations: Invalidations,
-    parts: CoreParts<'keyspace' | 'ledger'>,
+    parts: Parts<'keyspace' | 'ledger'>,
   ) {
     this.prefixes = new Relation(parts.keyspace.storage);
     this.changed = new ChangedKeys(parts);

@@ -7,7 +7,7 @@ import {
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
+import type { Parts } from './directives.ts';
 import type { KeyList } from './invalidations.ts';
 
 export function startsWith(bytes: Slice, prefix: Slice): boolean {
@@ -20,7 +20,7 @@ export class ChangedKeys {
   private readonly one = emptySlice();
   private readonly other = emptySlice();
 
-  constructor(private readonly parts: CoreParts<'keyspace' | 'ledger'>) {
+  constructor(private readonly parts: Parts<'keyspace' | 'ledger'>) {
     this.keys = new Relation(parts.keyspace.storage);
   }
 

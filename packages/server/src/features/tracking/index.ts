@@ -1,19 +1,24 @@
-import type { CoreParts } from '../../core/core.ts';
-import type { PubSub } from '../pubsub/pubsub.ts';
+import { connection } from '../../commands/connection/index.ts';
+import { defineFeature } from '../../core/feature.ts';
+import { pubsub } from '../pubsub/index.ts';
 import { trackingCommands } from './commands.ts';
-import { Tracking, type TrackingParts } from './tracking.ts';
+import { directives } from './directives.ts';
+import { Tracking } from './tracking.ts';
 
-export function addTracking(
-  parts: TrackingParts & CoreParts<'commands' | 'info'>,
-  { pushes }: PubSub,
-): Tracking {
-  const tracking = new Tracking(pushes, parts);
-  parts.commands.add('connection', trackingCommands(tracking, parts.clients));
-  parts.info.add('Clients', () => ({ tracking_clients: tracking.clientCount }));
-  parts.info.add('Stats', () => ({
-    tracking_total_keys: tracking.readKeys.size,
-    tracking_total_items: tracking.readKeys.pairCount,
-    tracking_total_prefixes: tracking.broadcasts.size,
-  }));
-  return tracking;
-}
+/** Tells clients that cache keys when those change. */
+export const tracking = defineFeature({
+  name: 'tracking',
+  needs: { connection, pubsub },
+  directives,
+  attach(parts, { pubsub: { pushes } }) {
+    const table = new Tracking(pushes, parts);
+    parts.commands.add('connection', trackingCommands(table, parts.clients));
+    parts.info.add('Clients', () => ({ tracking_clients: table.clientCount }));
+    parts.info.add('Stats', () => ({
+      tracking_total_keys: table.readKeys.size,
+      tracking_total_items: table.readKeys.pairCount,
+      tracking_total_prefixes: table.broadcasts.size,
+    }));
+    return table;
+  },
+});

@@ -49,8 +49,8 @@ export class Tracker {
 
   /** A request has ended. An exception outlasts CLIENT commands, and covers a whole transaction. */
   endRequest(): void {
-    const { transaction, command, suspended, args } = this.client;
-    if (transaction !== undefined || command?.parent?.name === 'client') return;
+    const { queued, command, suspended, args } = this.client;
+    if (queued !== undefined || command?.parent?.name === 'client') return;
     // A request that blocks again has been copied, and so cannot be told from a new one. Tracking
     // a key too many is the harmless mistake.
     const carriesOver = this.options.optIn && this.exceptedRequest !== undefined;

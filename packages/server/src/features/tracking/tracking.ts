@@ -9,17 +9,17 @@ import {
   type WriteObserver,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
-import type { CoreParts } from '../../core/core.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import type { Pushes } from '../../core/pushes.ts';
 import { Broadcasts } from './broadcasts.ts';
+import type { Parts } from './directives.ts';
 import { ALL_KEYS, Invalidations } from './invalidations.ts';
 import { Tracker, type TrackingOptions } from './tracker.ts';
 
 /** A limit that was lowered is reached in steps of this many keys. */
 const EVICTION_STEP = 1000;
 
-export type TrackingParts = CoreParts<
+export type TrackingParts = Parts<
   'dispatcher' | 'clients' | 'keyspace' | 'config' | 'cron' | 'ledger'
 >;
 

@@ -1,4 +1,5 @@
 import type { Args } from '../../core/dispatch/args.ts';
+import type { Client, Queued } from '../../core/dispatch/client.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { RequestQueue, type QueueParts } from './request-queue.ts';
 
@@ -6,7 +7,7 @@ import { RequestQueue, type QueueParts } from './request-queue.ts';
 const PERMISSIONS = FLAG.loading | FLAG.stale;
 
 /** The commands that a client has queued since MULTI. */
-export class Transaction {
+export class Transaction implements Queued {
   readonly queue: RequestQueue;
   /** The flags of its commands together, by which EXEC is checked. */
   flags: number = PERMISSIONS;
@@ -19,6 +20,10 @@ export class Transaction {
     this.queue = new RequestQueue(parts);
   }
 
+  get length(): number {
+    return this.queue.length;
+  }
+
   get bytes(): number {
     return this.queue.bytes;
   }
@@ -27,4 +32,9 @@ export class Transaction {
     this.queue.push(command, args);
     this.flags = ((this.flags | flags) & ~PERMISSIONS) | (this.flags & flags & PERMISSIONS);
   }
+}
+
+/** A client's open transaction, from MULTI until EXEC has finished. */
+export function transactionOf({ queued }: Client): Transaction | undefined {
+  return queued instanceof Transaction ? queued : undefined;
 }

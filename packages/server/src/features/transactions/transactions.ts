@@ -1,10 +1,9 @@
-import { PermissionError } from '../acl/permissions.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { CoreParts } from '../../core/core.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import type { QueueParts } from './request-queue.ts';
-import { Transaction } from './transaction.ts';
+import { Transaction, transactionOf } from './transaction.ts';
 import type { Watches } from './watches.ts';
 
 /** These steer the transaction or the connection, so they run at once. */
@@ -23,15 +22,16 @@ export class Transactions {
   }
 
   begin(client: Client): void {
-    client.transaction = new Transaction(this.parts);
+    client.queued = new Transaction(this.parts);
     this.count(1);
   }
 
   discard(client: Client): void {
     this.watches.release(client);
-    if (client.transaction === undefined || client.transaction.executing) return;
-    client.transaction.queue.clear();
-    client.transaction = undefined;
+    const transaction = transactionOf(client);
+    if (transaction === undefined || transaction.executing) return;
+    transaction.queue.clear();
+    client.queued = undefined;
     this.count(-1);
   }
 
@@ -59,14 +59,10 @@ export class Transactions {
 
   private run(client: Client, command: Command): void {
     const { dispatcher } = this.parts;
-    try {
-      // An earlier command may have changed the user's rights.
-      dispatcher.checks.get('permissions')?.(client, command);
-    } catch (error) {
-      if (!(error instanceof PermissionError)) throw error;
-      return dispatcher.replyError(client, error.sinceQueued);
-    }
-    dispatcher.call(client, command);
+    // An earlier command may have changed the user's rights.
+    const refusal = dispatcher.authority.recheck(client, command);
+    if (refusal === undefined) dispatcher.call(client, command);
+    else dispatcher.replyError(client, refusal);
   }
 
   private count(change: number): void {
@@ -77,7 +73,8 @@ export class Transactions {
   }
 
   private readonly enqueue = (client: Client, command: Command): boolean => {
-    const { transaction, link } = client;
+    const { link } = client;
+    const transaction = transactionOf(client);
     if (transaction === undefined || NEVER_QUEUED.has(command.name)) return false;
     if (!transaction.spoiled) transaction.add(command, client.args, command.flagsFor(client));
     client.reply.simple('QUEUED');
@@ -95,13 +92,14 @@ export class Transactions {
       this.discard(client);
       return `EXECABORT Transaction discarded because of: ${error.replace(/^ERR /, '')}`;
     }
-    if (client.transaction !== undefined) client.transaction.spoiled = true;
+    const transaction = transactionOf(client);
+    if (transaction !== undefined) transaction.spoiled = true;
     return undefined;
   }
 }
 
 function refuseUnqueueable(client: Client, command: Command): void {
-  if (client.transaction !== undefined && command.flags & FLAG.no_multi) {
+  if (client.queued !== undefined && command.flags & FLAG.no_multi) {
     throw new CommandError('ERR Command not allowed inside a transaction');
   }
 }

@@ -12,51 +12,20 @@ export interface Appetite {
 }
 
 /** What is garbage as soon as the request ends. */
-const PASSING = { fixed: 0, perArgument: 0, perByte: 0, free: 1024 * 1024 };
+export const PASSING: Appetite = { fixed: 0, perArgument: 0, perByte: 0, free: 1024 * 1024 };
 /** An object or two for each argument. */
-const LISTS: Appetite = { ...PASSING, perArgument: 128 };
+export const LISTS: Appetite = { ...PASSING, perArgument: 128 };
 /** Arguments as strings, which are built from pieces and may be quoted in an error. */
-const READS_TEXT: Appetite = { ...PASSING, perArgument: 128, perByte: 4 };
+export const READS_TEXT: Appetite = { ...PASSING, perArgument: 128, perByte: 4 };
 /** Text that stays with the connection, and is copied whenever that is described. */
-const LABELS: Appetite = { ...PASSING, perByte: 8, free: 8192 };
+export const LABELS: Appetite = { ...PASSING, perByte: 8, free: 8192 };
 /** Code, of which something outlasts the request. */
-const KEEPS: Appetite = { fixed: 1024, perArgument: 0, perByte: 4, free: 0 };
+export const KEEPS: Appetite = { fixed: 1024, perArgument: 0, perByte: 4, free: 0 };
 /** A few bytes of a rule can make a selector, with all its tables. */
-const RULES: Appetite = { fixed: 4096, perArgument: 1024, perByte: 96, free: 0 };
+export const RULES: Appetite = { fixed: 4096, perArgument: 1024, perByte: 96, free: 0 };
 
 /** For a command that an embedding program adds: it gets each argument as a string and a Buffer. */
 export const CUSTOM: Appetite = { ...PASSING, perArgument: 384, perByte: 2 };
-
-// prettier-ignore
-const COMMANDS: readonly (readonly [Appetite, readonly string[]])[] = [
-  [LISTS, [
-    'bitfield', 'bitfield_ro', 'bitop', 'command|docs', 'command|info', 'info', 'latency|histogram',
-    'restore', 'restore-asking', 'shutdown', 'xadd', 'xtrim',
-    'zdiff', 'zdiffstore', 'zinter', 'zintercard', 'zinterstore', 'zunion', 'zunionstore',
-  ]],
-  [{ ...PASSING, perArgument: 48 }, [
-    'sdiff', 'sdiffstore', 'sinter', 'sintercard', 'sinterstore', 'sunion', 'sunionstore',
-  ]],
-  [{ ...PASSING, perArgument: 256 }, ['sort', 'sort_ro', 'xread', 'xreadgroup']],
-  [{ ...PASSING, perArgument: 1024 }, ['migrate']],
-  [READS_TEXT, [
-    'acl|deluser', 'acl|getuser', 'auth', 'client|kill', 'config|get', 'debug',
-    'function|delete', 'replconf',
-  ]],
-  [{ ...READS_TEXT, perByte: 32 }, ['config|set']],
-  [{ ...PASSING, perByte: 2 }, ['acl|dryrun']],
-  [LABELS, ['client|setinfo', 'client|setname', 'hello']],
-  [KEEPS, ['function|load', 'function|restore', 'script|load']],
-  [{ ...PASSING, perByte: 4, textAt: 1 }, ['eval', 'eval_ro', 'fcall', 'fcall_ro']],
-  [RULES, ['acl|setuser']],
-];
-
-let byName: ReadonlyMap<string, Appetite> | undefined;
-
-export function appetiteOf(command: string): Appetite | undefined {
-  byName ??= new Map(COMMANDS.flatMap(([kind, names]) => names.map((name) => [name, kind])));
-  return byName.get(command);
-}
 
 /** What to ask of the heap before running a request, or 0 if it runs in any case. */
 export function demandOf(appetite: Appetite, args: Args): number {

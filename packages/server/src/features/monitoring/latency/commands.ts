@@ -1,12 +1,12 @@
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import { ADMIN_FLAGS } from '../../../commands/server/config.ts';
-import type { CoreParts } from '../../../core/core.ts';
 import type { Args } from '../../../core/dispatch/args.ts';
 import { defineContainer } from '../../../core/dispatch/command-table.ts';
-import { defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
+import { ADMIN_FLAGS, defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';
 import type { Histogram } from '../../../core/dispatch/histogram.ts';
+import { LISTS } from '../../../core/dispatch/js-heap/appetites.ts';
 import type { LatencyEvent } from '../../../core/latency.ts';
+import type { Parts } from '../directives.ts';
 import { diagnose, graph } from './reports.ts';
 
 const report = {
@@ -31,7 +31,7 @@ function writeHistogram(reply: ReplyWriter, histogram: Histogram): void {
 }
 
 export function latencyCommands(
-  parts: CoreParts<'latency' | 'commands' | 'config' | 'clock'>,
+  parts: Parts<'latency' | 'commands' | 'config' | 'clock'>,
 ): CommandSpec[] {
   const { commands, config, clock } = parts;
   const { events } = parts.latency;
@@ -107,6 +107,7 @@ export function latencyCommands(
     ...report,
     name: 'latency|histogram',
     summary: 'Counts the calls of the named commands, or of all, by how long they took.',
+    appetite: LISTS,
     since: '7.0.0',
     syntax: '[command [command ...]]',
     arity: -2,

@@ -7,8 +7,7 @@ import { eventually } from '../../../../test/eventually.ts';
 import { encodeCommand } from '../../../../test/request.ts';
 import { error } from '../../../../test/scenario.ts';
 import { temporaryDirectory } from '../../../../test/temporary-files.ts';
-import { Config } from '../../../config/config.ts';
-import { startServer } from '../../../server.ts';
+import { redis } from '../../../redis.ts';
 
 vi.mock('node:fs', async (original) => {
   const real = await original();
@@ -58,8 +57,8 @@ async function start(dir = makeDir(), settings = {}) {
   const logged = [];
   const usual = { bind: ['127.0.0.1'], appendonly: true, save: [], hz: 100 };
   const open = { enableDebugCommand: 'yes', enableProtectedConfigs: 'yes' };
-  const config = new Config({ ...usual, ...open, dir, ...settings });
-  const server = await startServer({ config, anyPort: true, log: (line) => logged.push(line) });
+  const config = redis.configure({ ...usual, ...open, dir, ...settings });
+  const server = await redis.start({ config, anyPort: true, log: (line) => logged.push(line) });
   onTestFinished(() => server.close());
   const client = await connectClient(server.port);
   const info = async (field) =>

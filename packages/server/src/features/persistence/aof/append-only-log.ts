@@ -1,8 +1,8 @@
-import { reasonOf } from '../../../config/config-error.ts';
-import type { CoreParts } from '../../../core/core.ts';
+import { reasonOf } from '../../../base/reason.ts';
 import type { Fields } from '../../../core/info.ts';
 import { toByteString } from '../../../base/text/byte-string.ts';
 import { PATIENCE } from '../../../base/files/held-files.ts';
+import type { Parts } from '../directives.ts';
 import type { Loading } from '../loading.ts';
 import { Appender, type AppenderParts } from './appender.ts';
 import { AofFolder } from './folder.ts';
@@ -17,7 +17,7 @@ const MAX_PAUSE_MS = { needed: 30_000, optional: 3_600_000 };
 export type LogParts = AppenderParts &
   RewriterParts &
   LoadParts &
-  CoreParts<'cron' | 'info' | 'lifecycle' | 'listeners'> & { readonly loading: Loading };
+  Parts<'cron' | 'info' | 'lifecycle' | 'listeners'> & { readonly loading: Loading };
 
 /** Decides when the log is loaded, switched on and off, and rewritten. */
 export class AppendOnlyLog {
@@ -150,7 +150,7 @@ export class AppendOnlyLog {
   /** A snapshot may show neither half a transaction nor half a load. */
   private get mayAct(): boolean {
     const { dispatcher, loading } = this.parts;
-    return !this.frozen && !loading.incomplete && dispatcher.current?.transaction === undefined;
+    return !this.frozen && !loading.incomplete && dispatcher.current?.queued === undefined;
   }
 
   private get size(): number {

@@ -1,11 +1,11 @@
 import { monotonicNow } from '@tiny-redis/ae-core/internal';
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
-import { reasonOf } from '../../../config/config-error.ts';
-import type { CoreParts } from '../../../core/core.ts';
+import { reasonOf } from '../../../base/reason.ts';
 import { TO_AOF } from '../../../core/dispatch/effects.ts';
 import { Hooks } from '../../../base/hooks.ts';
 import { toByteString } from '../../../base/text/byte-string.ts';
+import type { Parts } from '../directives.ts';
 import type { DiskHealth } from '../disk-health.ts';
 import type { Snapshots } from '../snapshots.ts';
 import { Authors } from './authors.ts';
@@ -15,7 +15,7 @@ const SYNC_PERIOD_MS = 1000;
 /** A flush that takes longer than this counts in INFO's `aof_delayed_fsync`. */
 const SLOW_SYNC_MS = 2000;
 
-export type AppenderParts = CoreParts<
+export type AppenderParts = Parts<
   | 'chunks'
   | 'ledger'
   | 'clients'

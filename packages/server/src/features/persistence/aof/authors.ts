@@ -1,6 +1,6 @@
 import type { Client } from '../../../core/dispatch/client.ts';
-import type { CoreParts } from '../../../core/core.ts';
 import { FLAG, type Command } from '../../../core/dispatch/command.ts';
+import type { Parts } from '../directives.ts';
 
 /** Knows how far into the log each connection's last write reaches. */
 export class Authors {
@@ -8,7 +8,7 @@ export class Authors {
   /** The client whose running unit has written. */
   private current: Client | undefined = undefined;
 
-  constructor(private readonly parts: CoreParts<'dispatcher' | 'clients'>) {
+  constructor(private readonly parts: Parts<'dispatcher' | 'clients'>) {
     parts.clients.onClose.add((client) => {
       this.offsets.delete(client);
       if (client === this.current) this.current = undefined;

@@ -10,9 +10,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import type { Settings } from '../../../config/config.ts';
 import { draftId, renaming, replacing, syncFolder } from '../../../base/files/durable-files.ts';
 import { PATIENCE, runBlocking, type Steps } from '../../../base/files/held-files.ts';
+import type { Settings } from '../directives.ts';
 import { NO_DIRECTORY } from '../no-directory.ts';
 import { Damage, unloadable } from './damage.ts';
 import {

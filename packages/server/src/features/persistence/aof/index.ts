@@ -1,5 +1,5 @@
+import { reasonOf } from '../../../base/reason.ts';
 import type { Waits } from '../../../commands/blocking/waits.ts';
-import { reasonOf } from '../../../config/config-error.ts';
 import type { DebugSubcommand, DebugSubcommands } from '../../debug/subcommands.ts';
 import { defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';

@@ -1,8 +1,8 @@
 import { closeSync, fsyncSync, ftruncateSync, openSync, readSync, statSync } from 'node:fs';
 import { RdbError, RdbLoader } from '@tiny-redis/rdb/internal';
-import { reasonOf } from '../../../config/config-error.ts';
-import type { CoreParts } from '../../../core/core.ts';
+import { reasonOf } from '../../../base/reason.ts';
 import type { StoredLibraries } from '../../scripting/index.ts';
+import type { Parts } from '../directives.ts';
 import type { Load } from '../loading.ts';
 import { readRdbFile } from '../rdb-file.ts';
 import { CommandReader, type ReadAt } from './command-reader.ts';
@@ -11,7 +11,7 @@ import { Replayer, type ReplayerParts } from './replayer.ts';
 
 const MAX_LISTED_FAILURES = 10;
 
-export type LoadParts = ReplayerParts & CoreParts<'log'> & { readonly libraries: StoredLibraries };
+export type LoadParts = ReplayerParts & Parts<'log'> & { readonly libraries: StoredLibraries };
 
 interface Source {
   readonly path: string;

@@ -1,10 +1,10 @@
 import { mkdirSync, rmdirSync } from 'node:fs';
 import { NO_MORE } from '@tiny-redis/ae-core';
 import { monotonicNow, systemNow } from '@tiny-redis/ae-core/internal';
-import type { CoreParts } from '../../../core/core.ts';
 import { Hooks } from '../../../base/hooks.ts';
 import { Claim, removeClaim, type Rival } from '../claims.ts';
 import { syncFolder } from '../../../base/files/durable-files.ts';
+import type { Parts } from '../directives.ts';
 import type { AofFolder } from './folder.ts';
 
 const RENEW_MS = 1000;
@@ -41,7 +41,7 @@ export class FolderLock {
 
   /** `logged` gives the size of the last incremental file, while this server writes to it. */
   constructor(
-    private readonly parts: CoreParts<'cron' | 'lifecycle' | 'listeners' | 'log' | 'loop'>,
+    private readonly parts: Parts<'cron' | 'lifecycle' | 'listeners' | 'log' | 'loop'>,
     private readonly logged: () => number | undefined,
   ) {
     parts.cron.add({ name: 'aof lock', run: () => this.renewIfDue() });
@@ -119,11 +119,11 @@ export class FolderLock {
   }
 
   private claim(folder: AofFolder): NonNullable<FolderLock['held']> {
-    const { port, tlsPort } = this.parts.listeners;
+    const { mainPort } = this.parts.listeners;
     const madeFolder = mkdirSync(folder.path, { recursive: true }) !== undefined;
     if (madeFolder) syncFolder(folder.dir);
     const now = monotonicNow();
-    const claim = new Claim(folder.path, `${folder.prefix}.lock-`, port || tlsPort);
+    const claim = new Claim(folder.path, `${folder.prefix}.lock-`, mainPort);
     try {
       for (const rival of claim.rivals()) {
         const isSilent = Math.abs(systemNow() - rival.renewedAt) > LEASE_MS;

@@ -8,7 +8,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { copyBytes, type Slice } from '@tiny-redis/keyspace/internal';
-import type { CoreParts } from '../../../core/core.ts';
+import type { Parts } from '../directives.ts';
 
 const FIRST_CHUNK_BYTES = 256 * 1024;
 /** Further chunks double up to this, unless one run of bytes needs more. */
@@ -32,7 +32,7 @@ export class LogFile {
   /** The file must exist. */
   constructor(
     path: string,
-    private readonly parts: CoreParts<'chunks' | 'ledger'>,
+    private readonly parts: Parts<'chunks' | 'ledger'>,
   ) {
     this.fd = openSync(path, 'r+');
     this.size = fstatSync(this.fd).size;

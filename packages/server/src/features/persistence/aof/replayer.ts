@@ -1,8 +1,8 @@
 import { textOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../../core/dispatch/client.ts';
-import type { CoreParts } from '../../../core/core.ts';
 import { Args } from '../../../core/dispatch/args.ts';
 import { FLAG, type Command } from '../../../core/dispatch/command.ts';
+import type { Parts } from '../directives.ts';
 import type { CommandReader } from './command-reader.ts';
 import { Damage } from './damage.ts';
 
@@ -10,7 +10,7 @@ const STEP_BYTES = 128 * 1024;
 /** The log is sound, and this server is too small for it. Going on would lose or misplace data. */
 const LACKS_ROOM = /^(OOM |ERR DB index is out of range)/;
 
-export type ReplayerParts = CoreParts<
+export type ReplayerParts = Parts<
   'clients' | 'commands' | 'config' | 'dispatcher' | 'effects' | 'keyspace' | 'stats'
 >;
 

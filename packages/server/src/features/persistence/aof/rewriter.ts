@@ -1,8 +1,8 @@
 import { closeSync, fsyncSync, openSync, writeFileSync } from 'node:fs';
-import { reasonOf } from '../../../config/config-error.ts';
-import type { CoreParts } from '../../../core/core.ts';
+import { reasonOf } from '../../../base/reason.ts';
 import { Hooks } from '../../../base/hooks.ts';
 import { discardFile, writeFully } from '../../../base/files/durable-files.ts';
+import type { Parts } from '../directives.ts';
 import { FileSink } from '../file-sink.ts';
 import {
   PATIENCE,
@@ -15,7 +15,7 @@ import type { Appender } from './appender.ts';
 import { CommandEncoder } from './command-encoder.ts';
 import type { AofFolder, Drafts } from './folder.ts';
 
-export type RewriterParts = CoreParts<'clock' | 'log' | 'loop' | 'config' | 'keyspace'> & {
+export type RewriterParts = Parts<'clock' | 'log' | 'loop' | 'config' | 'keyspace'> & {
   readonly snapshots: Snapshots;
 };
 

@@ -1,9 +1,9 @@
 import { readMillisecondsTimeout } from '../../../commands/blocking/deadline.ts';
 import type { Waits } from '../../../commands/blocking/waits.ts';
 import type { Client } from '../../../core/dispatch/client.ts';
-import type { Settings } from '../../../config/config.ts';
 import { defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';
+import type { Settings } from '../directives.ts';
 import type { AppendOnlyLog } from './append-only-log.ts';
 
 const LOG_IS_OFF = 'ERR WAITAOF cannot be used when numlocal is set but appendonly is disabled.';

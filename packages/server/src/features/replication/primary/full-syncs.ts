@@ -1,7 +1,7 @@
-import { reasonOf } from '../../../config/config-error.ts';
-import type { CoreParts } from '../../../core/core.ts';
+import { reasonOf } from '../../../base/reason.ts';
 import { TO_REPLICAS } from '../../../core/dispatch/effects.ts';
 import type { Persistence } from '../../persistence/index.ts';
+import type { Parts } from '../directives.ts';
 import type { History } from '../history.ts';
 import type { Role } from '../role.ts';
 import type { Replica } from './replica.ts';
@@ -9,7 +9,7 @@ import type { Replicas } from './replicas.ts';
 import { createSpool } from './spool.ts';
 import { MarkedTransfer, SizedTransfer, type Transfer } from './transfers.ts';
 
-type Parts = CoreParts<
+type SyncParts = Parts<
   'clock' | 'config' | 'dispatcher' | 'effects' | 'ledger' | 'lifecycle' | 'log' | 'loop' | 'turn'
 > & {
   readonly persistence: Pick<Persistence, 'snapshots' | 'loading'>;
@@ -25,7 +25,7 @@ export class FullSyncs {
   /** The transfer whose walk is running. */
   private walking: Transfer | undefined = undefined;
 
-  constructor(private readonly parts: Parts) {
+  constructor(private readonly parts: SyncParts) {
     parts.replicas.onLeave.add((replica) => this.release(replica));
     parts.lifecycle.onStop.add(() => {
       parts.turn.afterRun.remove(this.work);

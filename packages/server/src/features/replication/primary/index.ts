@@ -1,4 +1,4 @@
-import type { Core } from '../../../core/core.ts';
+import type { Parts } from '../directives.ts';
 import { Failover } from './failover.ts';
 import { FullSyncs } from './full-syncs.ts';
 import type { PrimaryFeatures } from './parts.ts';
@@ -12,7 +12,7 @@ import { ReplicaWaits } from './wait.ts';
 import { drainBeforeShutdown, requireReplicas } from './write-safety.ts';
 
 /** Serves replicas: with this server's own writes, or with the stream that it follows itself. */
-export function addPrimarySide(core: Core, features: PrimaryFeatures): void {
+export function addPrimarySide(core: Parts, features: PrimaryFeatures): void {
   const { history, role, debug } = features;
   const replicas = new Replicas(core, history);
   const recorder = new Recorder(core, history, role);

@@ -1,14 +1,19 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
 import { expect, test } from 'vitest';
 import { ChunkPool } from '../../../core/network/chunk-pool.ts';
-import { Config } from '../../../config/config.ts';
 import { Ledger } from '../../../core/ledger.ts';
+import { redis } from '../../../redis.ts';
 import { Replica } from './replica.ts';
 import { createSpool } from './spool.ts';
 
 test('what waits for a replica is counted, but is no reason to evict', () => {
   const ledger = new Ledger();
-  const parts = { ledger, chunks: new ChunkPool(), clock: { elapsed: 0 }, config: new Config({}) };
+  const parts = {
+    ledger,
+    chunks: new ChunkPool(),
+    clock: { elapsed: 0 },
+    config: redis.configure({}),
+  };
   const replica = new Replica({ address: '127.0.0.1:1', isLive: true }, {}, true, parts, {});
   replica.phase = 'sending';
   replica.feed(sliceOf('x'.repeat(100_000)));

@@ -1,8 +1,8 @@
 import type { Waits } from '../../../commands/blocking/waits.ts';
 import type { Pause } from '../../client-control/pause.ts';
-import type { Core } from '../../../core/core.ts';
 import type { DebugSubcommands } from '../../debug/subcommands.ts';
 import type { Persistence } from '../../persistence/index.ts';
+import type { Parts } from '../directives.ts';
 import type { History } from '../history.ts';
 import type { ReplicaSide } from '../replica/index.ts';
 import type { Role } from '../role.ts';
@@ -20,7 +20,7 @@ export interface PrimaryFeatures {
   readonly replica: ReplicaSide;
 }
 
-type All = Core & PrimaryFeatures & { readonly replicas: Replicas; readonly recorder: Recorder };
+type All = Parts & PrimaryFeatures & { readonly replicas: Replicas; readonly recorder: Recorder };
 
 /** Each piece of the primary's half names the parts that it needs. */
 export type PrimaryParts<Names extends keyof All> = Pick<All, Names>;

@@ -1,8 +1,8 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
-import type { Client } from '../../../core/dispatch/client.ts';
-import type { CoreParts } from '../../../core/core.ts';
+import type { Client, ClientSlot } from '../../../core/dispatch/client.ts';
 import { TO_REPLICAS } from '../../../core/dispatch/effects.ts';
+import type { Parts } from '../directives.ts';
 import type { History } from '../history.ts';
 import type { Role } from '../role.ts';
 
@@ -14,15 +14,19 @@ const GETACK = '*3\r\n$8\r\nREPLCONF\r\n$6\r\nGETACK\r\n$1\r\n*\r\n';
  * nothing is attached, and a write pays nothing for replication.
  */
 export class Recorder {
+  /** Where each client's last write ends in the stream. */
+  readonly lastWrites: ClientSlot<number>;
+
   private recording = false;
   /** Whose unit is ending. A unit's own command is the last of its calls to return. */
   private author: Client | undefined = undefined;
 
   constructor(
-    private readonly parts: CoreParts<'effects' | 'dispatcher'>,
+    private readonly parts: Parts<'effects' | 'dispatcher' | 'clients'>,
     private readonly history: History,
     private readonly role: Role,
   ) {
+    this.lastWrites = parts.clients.slot();
     role.onChange.add(() => this.update());
   }
 
@@ -64,7 +68,7 @@ export class Recorder {
 
   private readonly append = (bytes: Slice): void => {
     this.history.append(bytes);
-    if (this.author !== undefined) this.author.streamOffset = this.history.offset;
+    if (this.author !== undefined) this.lastWrites.set(this.author, this.history.offset);
   };
 
   private readonly afterCall = (client: Client): void => {

@@ -2,6 +2,7 @@ import type { Client } from '../../../core/dispatch/client.ts';
 import type { Args } from '../../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../../core/dispatch/errors.ts';
+import { READS_TEXT } from '../../../core/dispatch/js-heap/appetites.ts';
 import type { PrimaryParts } from './parts.ts';
 import type { Introduction } from './replica.ts';
 
@@ -56,6 +57,7 @@ export function replconfCommand(parts: PrimaryParts<'replicas' | 'replica'>): Co
   return defineCommand({
     name: 'replconf',
     summary: 'Carries what a replica and its primary tell each other about their link.',
+    appetite: READS_TEXT,
     since: '3.0.0',
     arity: -1,
     flags: ['admin', 'noscript', 'loading', 'stale', 'allow_busy'],

@@ -3,8 +3,8 @@ import { ReplyWriter, sliceOf } from '@tiny-redis/resp/internal';
 import { CHUNK_BYTES } from '../../../core/network/chunk-pool.ts';
 import type { Connection } from '../../../core/network/connection.ts';
 import { MAX_OUTPUT_BYTES } from '../../../config/output-limits.ts';
-import type { CoreParts } from '../../../core/core.ts';
 import { countedChunks } from '../counted-chunks.ts';
+import type { Parts } from '../directives.ts';
 import type { Address } from '../role.ts';
 
 /** The most of a snapshot that stands in a replica's output. */
@@ -32,7 +32,7 @@ export interface Introduction {
  */
 export type Phase = 'waiting' | 'spooling' | 'sending' | 'loading' | 'streaming';
 
-export type ReplicaParts = CoreParts<'chunks' | 'clients' | 'clock' | 'config' | 'ledger'>;
+export type ReplicaParts = Parts<'chunks' | 'clients' | 'clock' | 'config' | 'ledger'>;
 
 /** A replica, as its primary sees it. */
 export class Replica {

@@ -1,8 +1,8 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../../core/dispatch/client.ts';
-import type { CoreParts } from '../../../core/core.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';
 import { Hooks } from '../../../base/hooks.ts';
+import type { Parts } from '../directives.ts';
 import type { History } from '../history.ts';
 import { Replica, type Introduction, type ReplicaParts } from './replica.ts';
 
@@ -13,13 +13,13 @@ export class Replicas {
   readonly counts = { bytes: 0, full: 0, continued: 0, notContinued: 0 };
   readonly onAcknowledge = new Hooks<() => void>();
   readonly onLeave = new Hooks<(replica: Replica) => void>();
-  /** A replica has come to a server that had none. */
-  readonly onFirst = new Hooks<() => void>();
+  /** When a replica last came to a server that had none, on the monotonic clock. */
+  servingSince = 0;
 
   private readonly introductions = new WeakMap<Client, Introduction>();
 
   constructor(
-    private readonly parts: ReplicaParts & CoreParts<'log' | 'stats'>,
+    private readonly parts: ReplicaParts & Parts<'log' | 'stats'>,
     history: History,
   ) {
     history.onAppend.add(this.feed);
@@ -53,7 +53,7 @@ export class Replicas {
     client.role = 'replica';
     client.silence(Infinity);
     this.all = [...this.all, replica];
-    if (this.all.length === 1) for (const listener of this.onFirst.listeners) listener();
+    if (this.all.length === 1) this.servingSince = this.parts.clock.elapsed;
     return replica;
   }
 

@@ -37,7 +37,9 @@ export function reportReplicas(
     run: () => rate.sample(counts.bytes, clock.elapsed),
   });
 
-  info.add('Clients', () => ({ connected_clients: clients.connected.size - replicas.all.length }));
+  info.refine('Clients', () => ({
+    connected_clients: clients.connected.size - replicas.all.length,
+  }));
   info.add('Replication', () => ({
     connected_slaves: replicas.all.length,
     ...Object.fromEntries(replicas.all.map((replica, i) => [`slave${i}`, describe(replica)])),

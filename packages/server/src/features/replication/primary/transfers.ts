@@ -1,6 +1,6 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
-import { randomId } from '../../../commands/server/process-info.ts';
+import { randomId } from '../../../base/random-id.ts';
 import type { SnapshotSink } from '../../persistence/snapshots.ts';
 import type { Replica } from './replica.ts';
 import type { Spool } from './spool.ts';

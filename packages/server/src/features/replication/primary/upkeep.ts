@@ -35,7 +35,8 @@ export function addUpkeep(
 
   function ping(): void {
     // Half a run early, or a period of one second would often take two.
-    const isDue = clock.elapsed - pingedAt + 500 >= settings.replPingReplicaPeriod * 1000;
+    const since = Math.max(pingedAt, replicas.servingSince);
+    const isDue = clock.elapsed - since + 500 >= settings.replPingReplicaPeriod * 1000;
     // A failover's target must reach the offset in time. Any longer silence would cost the links.
     if (!isDue || failover.hasDeadline) return;
     pingedAt = clock.elapsed;
@@ -61,7 +62,6 @@ export function addUpkeep(
   const noteNeed = (): void => void (neededAt = clock.elapsed);
   replicas.onLeave.add(noteNeed);
   role.onChange.add(noteNeed);
-  replicas.onFirst.add(() => (pingedAt = clock.elapsed));
   config.onChange(['replBacklogSize'], () => history.backlog?.trim(settings.replBacklogSize));
   cron.add({ name: 'replicas', periodMs: 1000, run });
 }

@@ -69,7 +69,8 @@ export class ReplicaWaits {
 
   private count(client: Client, measure: 'applied' | 'flushed'): number {
     // Its last write may have been to a longer stream, which a full sync has since replaced.
-    const offset = Math.min((client.caller ?? client).streamOffset, this.parts.history.offset);
+    const written = this.parts.recorder.lastWrites.get(client.caller ?? client) ?? 0;
+    const offset = Math.min(written, this.parts.history.offset);
     return this.parts.replicas.count((replica) => replica[measure] >= offset);
   }
 

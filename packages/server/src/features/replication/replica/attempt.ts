@@ -1,6 +1,6 @@
 import { READABLE, WOULD_BLOCK, WRITABLE } from '@tiny-redis/ae-core';
-import { reasonOf } from '../../../config/config-error.ts';
-import type { OpenSocket } from '../../tls/tls.ts';
+import { reasonOf } from '../../../base/reason.ts';
+import { dial, type OpenSocket } from '../../../core/dial.ts';
 import type { Address } from '../role.ts';
 import { handshake, type Agreement, type Handshake, type Introduction } from './handshake.ts';
 import type { ReplicaParts } from './parts.ts';
@@ -44,10 +44,10 @@ export class Attempt {
     private readonly owner: AttemptOwner,
     private readonly parts: ReplicaParts,
   ) {
-    const { tlsReplication: tls, replTimeout } = parts.config.values;
+    const { tlsReplication, replTimeout } = parts.config.values;
+    const via = tlsReplication ? parts.tls : undefined;
     this.lastHeard = parts.clock.elapsed;
-    parts
-      .dial({ ...address, tls, timeoutMs: replTimeout * 1000, signal: this.ending.signal })
+    dial(parts, { ...address, via, timeoutMs: replTimeout * 1000, signal: this.ending.signal })
       .then((socket) => this.begin(socket))
       .catch((error: unknown) => this.fail(error));
   }

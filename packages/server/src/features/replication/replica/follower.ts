@@ -1,5 +1,5 @@
-import { reasonOf } from '../../../config/config-error.ts';
-import type { OpenSocket } from '../../tls/tls.ts';
+import { reasonOf } from '../../../base/reason.ts';
+import type { OpenSocket } from '../../../core/dial.ts';
 import type { Address } from '../role.ts';
 import { Attempt, type AttemptOwner } from './attempt.ts';
 import type { Agreement, Introduction } from './handshake.ts';
@@ -150,9 +150,11 @@ export class Follower implements AttemptOwner {
   }
 
   private get ownPort(): number {
-    const { config, listeners } = this.parts;
+    const { config, listeners, tls } = this.parts;
     const { replicaAnnouncePort, tlsReplication } = config.values;
-    return replicaAnnouncePort || (tlsReplication && listeners.tlsPort) || listeners.port;
+    return (
+      replicaAnnouncePort || (tlsReplication && listeners.portOf(tls.portKind)) || listeners.port
+    );
   }
 
   private tick(): void {

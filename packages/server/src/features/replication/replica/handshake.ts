@@ -1,5 +1,5 @@
-import type { Settings } from '../../../config/config.ts';
 import { toByteString } from '../../../base/text/byte-string.ts';
+import type { Settings } from '../directives.ts';
 
 /** A place in a stream of writes. */
 export interface Position {

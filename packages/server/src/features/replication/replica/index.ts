@@ -1,4 +1,4 @@
-import type { Core } from '../../../core/core.ts';
+import type { Parts } from '../directives.ts';
 import { replicaOfCommands } from './commands.ts';
 import { Follower } from './follower.ts';
 import type { ReplicaFeatures } from './parts.ts';
@@ -12,7 +12,7 @@ export type ReplicaSide = Pick<Follower, 'follow' | 'promote' | 'acknowledge' | 
  * Lets the server follow a primary. With the `replicaof` directive, `role.primary` is set when this
  * returns, and the link is made once the local data has loaded.
  */
-export function addReplicaSide(core: Core, features: ReplicaFeatures): ReplicaSide {
+export function addReplicaSide(core: Parts, features: ReplicaFeatures): ReplicaSide {
   const parts = { ...core, ...features, counters: { bytesIn: 0, failedCommands: 0 } };
   const rules = new ReplicaRules(parts);
   const follower = new Follower(parts, () => rules.update());

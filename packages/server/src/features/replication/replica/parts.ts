@@ -1,9 +1,10 @@
 import type { Waits } from '../../../commands/blocking/waits.ts';
 import type { Pause } from '../../client-control/pause.ts';
-import type { Core } from '../../../core/core.ts';
 import type { MemoryLimit } from '../../eviction/memory-limit.ts';
 import type { Persistence } from '../../persistence/index.ts';
 import type { StoredLibraries } from '../../scripting/index.ts';
+import type { Tls } from '../../tls/tls.ts';
+import type { Parts } from '../directives.ts';
 import type { History } from '../history.ts';
 import type { Role } from '../role.ts';
 
@@ -14,6 +15,7 @@ export interface ReplicaFeatures {
   readonly persistence: Persistence;
   readonly libraries: StoredLibraries;
   readonly pause: Pause;
+  readonly tls: Tls;
   readonly memoryLimit: MemoryLimit;
 }
 
@@ -23,7 +25,7 @@ export interface ReplicaCounters {
   failedCommands: number;
 }
 
-type AllParts = Core & ReplicaFeatures & { readonly counters: ReplicaCounters };
+type AllParts = Parts & ReplicaFeatures & { readonly counters: ReplicaCounters };
 
 /** What a piece of the replica's half needs: the parts that it names, or all of them. */
 export type ReplicaParts<Names extends keyof AllParts = keyof AllParts> = Pick<AllParts, Names>;

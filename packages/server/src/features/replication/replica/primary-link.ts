@@ -1,5 +1,6 @@
 import { emptySlice, OutOfMemoryError, point } from '@tiny-redis/keyspace/internal';
 import { NEED_MORE, ProtocolError, ReplyWriter } from '@tiny-redis/resp/internal';
+import type { OpenSocket } from '../../../core/dial.ts';
 import type { Client } from '../../../core/dispatch/client.ts';
 import type { Connection } from '../../../core/network/connection.ts';
 import { MAX_QUERY_BYTES } from '../../../core/network/query-buffer.ts';
@@ -7,7 +8,6 @@ import { SilencedWriter } from '../../../core/dispatch/silenced-writer.ts';
 import type { Command } from '../../../core/dispatch/command.ts';
 import { writeParts } from '../../../core/dispatch/effects.ts';
 import { belongsInLog } from '../../persistence/aof/replayer.ts';
-import type { OpenSocket } from '../../tls/tls.ts';
 import { countedChunks } from '../counted-chunks.ts';
 import { FlushedOffset } from './flushed-offset.ts';
 import type { ReplicaParts } from './parts.ts';
@@ -199,7 +199,7 @@ export class PrimaryLink {
   private count(view: DataView, start: number, length: number): void {
     const { client, uncounted, lent } = this;
     const { history } = this.parts;
-    if (client.transaction !== undefined) return uncounted.raw(point(lent, view, start, length));
+    if (client.queued !== undefined) return uncounted.raw(point(lent, view, start, length));
     while (uncounted.pending > 0) {
       const bytes = uncounted.segmentLength(0);
       history.append(point(lent, uncounted.segmentView(0), uncounted.segmentStart(0), bytes));

@@ -4,11 +4,11 @@ import type { Follower } from './follower.ts';
 import type { OwnExpiries } from './own-expiries.ts';
 import type { ReplicaParts } from './parts.ts';
 
-type Parts = ReplicaParts<
+type ReportParts = ReplicaParts<
   'role' | 'history' | 'config' | 'clock' | 'info' | 'stats' | 'cron' | 'counters'
 >;
 
-function linkFields(parts: Parts, { link, attempt, downSince, retryAt }: Follower): Fields {
+function linkFields(parts: ReportParts, { link, attempt, downSince, retryAt }: Follower): Fields {
   const { role, history, config, clock } = parts;
   if (role.primary === undefined) return {};
   const secondsSince = (time: number | undefined): number =>
@@ -45,7 +45,11 @@ function linkFields(parts: Parts, { link, attempt, downSince, retryAt }: Followe
 }
 
 /** Adds a replica's fields to INFO. */
-export function reportReplica(parts: Parts, follower: Follower, ownExpiries: OwnExpiries): void {
+export function reportReplica(
+  parts: ReportParts,
+  follower: Follower,
+  ownExpiries: OwnExpiries,
+): void {
   const { info, stats, cron, clock, counters } = parts;
   const rate = new Rate();
   const sample = (): void => rate.sample(counters.bytesIn, clock.elapsed);

@@ -1,10 +1,11 @@
 import { NO_REF } from '@tiny-redis/keyspace/internal';
 import { dumpFunctions } from '@tiny-redis/rdb/internal';
 import type { Client } from '../../../core/dispatch/client.ts';
-import type { CoreParts } from '../../../core/core.ts';
 import { defineContainer, subcommandError } from '../../../core/dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';
+import { KEEPS, READS_TEXT } from '../../../core/dispatch/js-heap/appetites.ts';
+import type { Parts } from '../directives.ts';
 import { commandFlags } from '../flags.ts';
 import { flagsOfRun, hasFlushMode, invocationSpec, readKeyCount } from '../invocation.ts';
 import type { Watchdog } from '../watchdog.ts';
@@ -48,7 +49,7 @@ export function fcallCommand(libraries: Libraries, readOnly: boolean): CommandSp
 export function functionCommands(
   libraries: Libraries,
   watchdog: Watchdog,
-  { keyspace }: CoreParts<'keyspace'>,
+  { keyspace }: Parts<'keyspace'>,
 ): CommandSpec[] {
   /** Libraries are data: a change to them is saved and propagated like one to a key. */
   const countChange = (): number => keyspace.writes.changes++;
@@ -56,6 +57,7 @@ export function functionCommands(
   const load = defineCommand({
     name: 'function|load',
     summary: 'Adds a library, and returns its name.',
+    appetite: KEEPS,
     since,
     syntax: '[REPLACE] function-code',
     arity: -3,
@@ -78,6 +80,7 @@ export function functionCommands(
   const remove = defineCommand({
     name: 'function|delete',
     summary: 'Removes a library with its functions.',
+    appetite: READS_TEXT,
     since,
     syntax: 'library-name',
     arity: 3,
@@ -123,6 +126,7 @@ export function functionCommands(
   const restore = defineCommand({
     name: 'function|restore',
     summary: 'Loads the libraries of a payload from FUNCTION DUMP: all of them, or none.',
+    appetite: KEEPS,
     since,
     syntax: 'serialized-value [FLUSH | APPEND | REPLACE]',
     arity: -3,

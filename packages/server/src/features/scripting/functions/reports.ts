@@ -1,10 +1,10 @@
 import type { Ref, Slice } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { CoreParts } from '../../../core/core.ts';
 import type { Args } from '../../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';
 import { matchesGlob } from '../../../base/text/glob.ts';
+import type { Parts } from '../directives.ts';
 import { namesOfFlags } from '../flags.ts';
 import type { Run } from '../run.ts';
 import { busyError, type Watchdog } from '../watchdog.ts';
@@ -87,7 +87,7 @@ function writeRun(reply: ReplyWriter, run: Run, now: number): void {
 export function functionReports(
   libraries: Libraries,
   watchdog: Watchdog,
-  { clock }: CoreParts<'clock'>,
+  { clock }: Parts<'clock'>,
 ): CommandSpec[] {
   const list = defineCommand({
     name: 'function|list',

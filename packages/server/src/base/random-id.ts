@@ -1,0 +1,4 @@
+/** 40 random hexadecimal digits, the form of run ids and replication ids. */
+export function randomId(): string {
+  return Buffer.from(crypto.getRandomValues(new Uint8Array(20))).toString('hex');
+}

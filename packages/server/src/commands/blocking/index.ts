@@ -1,0 +1,16 @@
+import { defineFeature } from '../../core/feature.ts';
+import { connection } from '../connection/index.ts';
+import { KeyWaits } from './key-waits.ts';
+import { unblockCommand } from './unblock.ts';
+import { Waits } from './waits.ts';
+
+/** Lets a command wait, for keys or for anything else. */
+export const blocking = defineFeature({
+  name: 'blocking',
+  needs: { connection },
+  attach(core) {
+    const waits = new Waits(core);
+    core.commands.add('connection', [unblockCommand(waits, core.clients)]);
+    return { waits, keyWaits: new KeyWaits(waits, core) };
+  },
+});

@@ -1,0 +1,11 @@
+import { defineFeature } from '../../core/feature.ts';
+import { clientCommands } from './client.ts';
+import { connectionCommands } from './connection.ts';
+
+/** PING, QUIT, RESET, and CLIENT for a connection itself. */
+export const connection = defineFeature({
+  name: 'connection',
+  attach({ commands, clients }) {
+    commands.add('connection', [...connectionCommands(clients), ...clientCommands]);
+  },
+});

@@ -1,0 +1,20 @@
+import { Hooks } from '../../base/hooks.ts';
+import { defineFeature } from '../../core/feature.ts';
+import { databaseCommands, selectCommand } from './database.ts';
+import { expiryCommands } from './expiry.ts';
+import { keyCommands } from './key.ts';
+import { objectCommands } from './object.ts';
+import { scanCommands } from './scan.ts';
+
+/** The commands for keys of any type, and for whole databases. */
+export const generic = defineFeature({
+  name: 'generic',
+  attach({ commands, keyspace }) {
+    const onFlushAll = new Hooks<() => void>();
+    commands.add('generic', keyCommands(keyspace.databases));
+    commands.add('generic', [...expiryCommands, ...scanCommands, ...objectCommands(keyspace)]);
+    commands.add('connection', [selectCommand(keyspace.databases)]);
+    commands.add('server', databaseCommands(keyspace, onFlushAll));
+    return { onFlushAll };
+  },
+});

@@ -1,0 +1,54 @@
+import type { DirectiveGroups } from '../config/directive.ts';
+import type { Core } from './core.ts';
+import type { Client } from './dispatch/client.ts';
+import type { CommandSpec, Group } from './dispatch/command.ts';
+import {
+  defineFeature,
+  type ApisOf,
+  type Feature,
+  type Needs,
+  type SettingsOf,
+} from './feature.ts';
+
+type Run = (client: Client) => void;
+
+/** What loading gives: the body of each command by its name, and whatever others may want. */
+export interface Loaded<Name extends string> {
+  readonly commands: Readonly<Record<Name, Run>>;
+}
+
+/**
+ * A feature whose commands are in the table from the start, for COMMAND and ACL rules, and whose
+ * code first runs when one of them is called. Those that need it get a function that loads it.
+ *
+ * Loading is synchronous, since the first call may come from a transaction, a script or a file, and
+ * it reads nothing from disk: the code is in the bundle, and V8 compiles it only when it runs.
+ */
+export function defineLazyFeature<
+  const Name extends string,
+  Api extends Loaded<Name>,
+  Needed extends Needs = Record<never, never>,
+  Groups extends DirectiveGroups = Record<never, never>,
+>(feature: {
+  readonly name: string;
+  readonly needs?: Needed;
+  readonly directives?: Groups;
+  readonly group: Group;
+  readonly commands: readonly (Omit<CommandSpec, 'run'> & { readonly name: Name })[];
+  readonly load: (core: Core<SettingsOf<Needed, Groups>>, needs: ApisOf<Needed>) => Api;
+}): Feature<() => Api, SettingsOf<Needed, Groups>> {
+  const { group, commands, load, ...rest } = feature;
+  return defineFeature<() => Api, Needed, Groups>({
+    ...rest,
+    attach(core, needs) {
+      let api: Api | undefined;
+      const loaded = (): Api => (api ??= load(core, needs));
+      const specs = commands.map((spec): CommandSpec => {
+        let run: Run | undefined;
+        return { ...spec, run: (client) => (run ??= loaded().commands[spec.name])(client) };
+      });
+      core.commands.add(group, specs);
+      return loaded;
+    },
+  });
+}

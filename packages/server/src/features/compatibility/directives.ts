@@ -1,0 +1,4 @@
+import { noEffect } from './no-effect.ts';
+import { unsupported } from './unsupported.ts';
+
+export const directives = { Unsupported: unsupported, 'Without effect': noEffect };
