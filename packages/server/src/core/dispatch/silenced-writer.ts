@@ -1,5 +1,5 @@
 import { ReplyWriter, type ChunkSource } from '@tiny-redis/resp/internal';
-import { allocateBuffer } from '../network/chunk-pool.ts';
+import { allocateBuffer } from '../chunk-pool.ts';
 import { MAX_OUTPUT_BYTES } from '../../config/output-limits.ts';
 
 const NO_CHUNKS: ChunkSource = { take: allocateBuffer, give: () => {} };

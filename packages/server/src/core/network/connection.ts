@@ -11,7 +11,7 @@ import type { Settings } from '../../config/settings.ts';
 import type { Dispatcher } from '../dispatch/dispatcher.ts';
 import type { Log } from '../../base/log.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
-import { CHUNK_BYTES, type ChunkPool } from './chunk-pool.ts';
+import { CHUNK_BYTES, type ChunkPool } from '../chunk-pool.ts';
 import type { Client, Link } from '../dispatch/client.ts';
 import type { Lookahead } from './lookahead.ts';
 import { MAX_OUTPUT_BYTES } from '../../config/output-limits.ts';

@@ -1,7 +1,7 @@
 import { bytesAt, sliceOver } from '@tiny-redis/keyspace/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ChunkPool } from './chunk-pool.ts';
+import { ChunkPool } from '../chunk-pool.ts';
 import { QueryBuffer } from './query-buffer.ts';
 
 function append(buffer, bytes) {

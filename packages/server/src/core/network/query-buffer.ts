@@ -1,5 +1,5 @@
 import { copyBytes, NO_BYTES } from '@tiny-redis/keyspace/internal';
-import type { ChunkPool } from './chunk-pool.ts';
+import type { ChunkPool } from '../chunk-pool.ts';
 
 const MIN_BYTES = 256;
 /** A buffer this large is not kept for the next request, since its client may never fall idle. */

@@ -3,7 +3,7 @@ import type { Backend } from '@tiny-redis/ae-core/internal';
 import type { ServerClock } from '../../base/clock.ts';
 import type { Log } from '../../base/log.ts';
 import type { Stats } from '../stats.ts';
-import { allocateBuffer } from './chunk-pool.ts';
+import { allocateBuffer } from '../chunk-pool.ts';
 import { ConnectionQueue } from './connection-queue.ts';
 import type { Connection } from './connection.ts';
 import type { Lookahead } from './lookahead.ts';

@@ -1,6 +1,6 @@
 import { NO_BYTES } from '@tiny-redis/keyspace/internal';
 import type { ChunkSource } from '@tiny-redis/resp/internal';
-import { allocateBuffer, CHUNK_BYTES, FIRST_CHUNK_BYTES, type ChunkPool } from './chunk-pool.ts';
+import { allocateBuffer, CHUNK_BYTES, FIRST_CHUNK_BYTES, type ChunkPool } from '../chunk-pool.ts';
 
 export interface ReplyOwner {
   /** There is output to send. */

@@ -1,6 +1,6 @@
 import type { Authority } from '../../core/dispatch/authority.ts';
 import type { Client, ClientSlot } from '../../core/dispatch/client.ts';
-import { CHUNK_BYTES } from '../../core/network/chunk-pool.ts';
+import { CHUNK_BYTES } from '../../core/chunk-pool.ts';
 import type { Connection } from '../../core/network/connection.ts';
 import type { Parts } from './directives.ts';
 import { footprint, type Registries } from './footprint.ts';

@@ -1,4 +1,4 @@
-import { TRIM_PERIOD_MS, type ChunkPool } from '../../core/network/chunk-pool.ts';
+import { TRIM_PERIOD_MS, type ChunkPool } from '../../core/chunk-pool.ts';
 import type { DebugSubcommand } from '../debug/subcommands.ts';
 import { subcommandError } from '../../core/dispatch/command-table.ts';
 

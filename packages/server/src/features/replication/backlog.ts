@@ -1,5 +1,5 @@
 import { copyBytes, type Slice } from '@tiny-redis/keyspace/internal';
-import { allocateBuffer } from '../../core/network/chunk-pool.ts';
+import { allocateBuffer } from '../../core/chunk-pool.ts';
 import type { Ledger } from '../../core/ledger.ts';
 
 const BLOCK_BYTES = 64 * 1024;

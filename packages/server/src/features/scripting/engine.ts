@@ -3,7 +3,7 @@ import { AddressSpaceError } from '@tiny-redis/lua/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { CommandError, OutputLimitError } from '../../core/dispatch/errors.ts';
 import type { Ledger } from '../../core/ledger.ts';
-import type { Register } from './functions/registration.ts';
+import type { Register } from './bridge/registration.ts';
 import { Field, type Records } from './records.ts';
 import { StoredRun, type Run } from './run.ts';
 import { Vm, type VmParts } from './vm.ts';

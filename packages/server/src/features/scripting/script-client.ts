@@ -6,7 +6,7 @@ import {
   writeSlice,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import { FIRST_CHUNK_BYTES } from '../../core/network/chunk-pool.ts';
+import { FIRST_CHUNK_BYTES } from '../../core/chunk-pool.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Stage } from '../../core/dispatch/checks.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';

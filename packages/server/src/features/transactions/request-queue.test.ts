@@ -2,7 +2,7 @@ import { textOf } from '@tiny-redis/resp/internal';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { openSession } from '../../../test/session.ts';
-import { ChunkPool } from '../../core/network/chunk-pool.ts';
+import { ChunkPool } from '../../core/chunk-pool.ts';
 import { Args } from '../../core/dispatch/args.ts';
 import { Ledger } from '../../core/ledger.ts';
 import { RequestQueue } from './request-queue.ts';

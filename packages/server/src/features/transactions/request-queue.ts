@@ -1,5 +1,5 @@
 import { copyBytes, NO_BYTES } from '@tiny-redis/keyspace/internal';
-import { allocateBuffer, CHUNK_BYTES, FIRST_CHUNK_BYTES } from '../../core/network/chunk-pool.ts';
+import { allocateBuffer, CHUNK_BYTES, FIRST_CHUNK_BYTES } from '../../core/chunk-pool.ts';
 import type { CoreParts } from '../../core/core.ts';
 import { Args } from '../../core/dispatch/args.ts';
 import type { Command } from '../../core/dispatch/command.ts';

@@ -15,7 +15,7 @@ import {
   type Datum,
 } from '@tiny-redis/rdb/internal';
 import { formatDouble, ReplyWriter } from '@tiny-redis/resp/internal';
-import { ChunkPool } from '../../../core/network/chunk-pool.ts';
+import { ChunkPool } from '../../../core/chunk-pool.ts';
 import { MAX_QUERY_BYTES } from '../../../core/network/query-buffer.ts';
 import { writeParts, type Part } from '../../../core/dispatch/effects.ts';
 import type { Encoder } from '../snapshots.ts';

@@ -1,6 +1,6 @@
 import { sliceOf } from '@tiny-redis/resp/internal';
 import { expect, test } from 'vitest';
-import { ChunkPool } from '../../../core/network/chunk-pool.ts';
+import { ChunkPool } from '../../../core/chunk-pool.ts';
 import { Ledger } from '../../../core/ledger.ts';
 import { redis } from '../../../redis.ts';
 import { Replica } from './replica.ts';

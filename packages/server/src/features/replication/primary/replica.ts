@@ -1,6 +1,6 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import { ReplyWriter, sliceOf } from '@tiny-redis/resp/internal';
-import { CHUNK_BYTES } from '../../../core/network/chunk-pool.ts';
+import { CHUNK_BYTES } from '../../../core/chunk-pool.ts';
 import type { Connection } from '../../../core/network/connection.ts';
 import { MAX_OUTPUT_BYTES } from '../../../config/output-limits.ts';
 import { countedChunks } from '../counted-chunks.ts';

@@ -1,6 +1,6 @@
 import { bytesAt, NO_REF, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
 import { Field, RecordIndex, RecordList, recordsFrom, type Records } from '../records.ts';
-import type { Declaration } from './registration.ts';
+import type { Declaration } from '../bridge/registration.ts';
 
 /** In a function's flags, since an empty description is not the same as none. */
 const DESCRIBED = 1 << 30;

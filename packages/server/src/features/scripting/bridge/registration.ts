@@ -1,6 +1,6 @@
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import { LuaType, type LuaState } from '@tiny-redis/lua/internal';
-import { raiseError } from '../bridge/errors.ts';
+import { raiseError } from './errors.ts';
 import { flagNamed } from '../flags.ts';
 
 export const BAD_NAME =

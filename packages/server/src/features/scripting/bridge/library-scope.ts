@@ -1,7 +1,7 @@
 import { GLOBALS, type LuaState } from '@tiny-redis/lua/internal';
 import type { Log } from '../../../base/log.ts';
-import { raiseError } from '../bridge/errors.ts';
-import { pushBaseLibrary } from '../bridge/redis-library.ts';
+import { raiseError } from './errors.ts';
+import { pushBaseLibrary } from './redis-library.ts';
 import { readDeclaration, type Register } from './registration.ts';
 
 /**
