@@ -12,7 +12,7 @@ import {
   replyWithPresence,
   replyWithScan,
   replyWithSize,
-} from './dictionary.ts';
+} from '../dictionary.ts';
 
 const reader = { since: '2.0.0', keys: [keyAt(1, 'RO', 'access')] } as const;
 const inspector = { since: '2.0.0', flags: ['readonly', 'fast'], keys: [keyAt(1, 'RO')] } as const;

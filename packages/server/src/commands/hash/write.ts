@@ -17,7 +17,7 @@ import { arityError, CommandError, NOT_A_FLOAT } from '../../core/dispatch/error
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { isFiniteLongDouble, parseLongDouble } from '../../base/text/long-double.ts';
 import { checkedFloatSum, checkedSum } from '../arithmetic.ts';
-import { commitUpTo, removeNames } from './dictionary.ts';
+import { commitUpTo, removeNames } from '../dictionary.ts';
 
 const FIELD_SET = keyEvent('hset', 'h');
 const FIELD_DELETED = keyEvent('hdel', 'h');

@@ -15,7 +15,7 @@ import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts'
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { countedKeys, keyAt, keysFrom } from '../../core/dispatch/key-specs.ts';
-import { readHandle } from '../hash/dictionary.ts';
+import { readHandle } from '../dictionary.ts';
 import { replyWithMembers } from './read.ts';
 
 const MANY_SETS = { ...PASSING, perArgument: 48 };

@@ -11,7 +11,7 @@ import {
   replyWithPresence,
   replyWithScan,
   replyWithSize,
-} from '../hash/dictionary.ts';
+} from '../dictionary.ts';
 
 const reader = { since: '1.0.0', flags: ['readonly'], keys: [keyAt(1, 'RO', 'access')] } as const;
 const inspector = { since: '1.0.0', flags: ['readonly', 'fast'], keys: [keyAt(1, 'RO')] } as const;

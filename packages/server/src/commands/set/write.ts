@@ -12,7 +12,7 @@ import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
-import { commitUpTo, removeNames } from '../hash/dictionary.ts';
+import { commitUpTo, removeNames } from '../dictionary.ts';
 import { replyWithMembers } from './read.ts';
 
 const ADDED = keyEvent('sadd', 's');

@@ -9,7 +9,7 @@ import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
-import { MAX_PICKS, OUT_OF_RANGE, readPickCount } from '../hash/dictionary.ts';
+import { MAX_PICKS, OUT_OF_RANGE, readPickCount } from '../dictionary.ts';
 import { readSortedSet } from './keys.ts';
 import { beginMembers, replyWithRanks, writeMember } from './replies.ts';
 

@@ -10,11 +10,11 @@ import {
   type SET,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../core/dispatch/client.ts';
-import type { Args } from '../../core/dispatch/args.ts';
-import { CommandError } from '../../core/dispatch/errors.ts';
-import { propagateInstead } from '../rewrite.ts';
-import { beginScanReply, readCursor, readScanOptions } from '../scan-options.ts';
+import type { Client } from '../core/dispatch/client.ts';
+import type { Args } from '../core/dispatch/args.ts';
+import { CommandError } from '../core/dispatch/errors.ts';
+import { propagateInstead } from './rewrite.ts';
+import { beginScanReply, readCursor, readScanOptions } from './scan-options.ts';
 
 // What the commands of hashes and of sets do alike.
 
