@@ -6,6 +6,8 @@ const pages = [
   join(root, 'README.md'),
   ...readdirSync(join(root, 'docs'))
     .filter((name) => name.endsWith('.md'))
+    // Its code is the inside of the server, and `server.test.ts` runs it.
+    .filter((name) => name !== 'architecture.md')
     .map((name) => join(root, 'docs', name)),
   ...published.map(({ folder }) => join(folder, 'README.md')),
 ];

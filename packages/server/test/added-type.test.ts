@@ -14,7 +14,7 @@ import { sliceOf } from '@tiny-redis/resp/internal';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { defineCommand } from '../src/core/dispatch/command.ts';
 import { keyAt } from '../src/core/dispatch/key-specs.ts';
-import { Config, startServer } from '../src/internal.ts';
+import { redis } from '../src/internal.ts';
 import { connectClient } from './client.ts';
 import { eventually } from './eventually.ts';
 import { temporaryDirectory } from './temporary-files.ts';
@@ -107,7 +107,7 @@ const tallyCommand = (type) =>
 
 async function start(declaration, settings = {}) {
   const dir = settings.dir ?? temporaryDirectory();
-  const config = new Config({
+  const config = redis.configure({
     dir,
     save: [],
     bind: ['127.0.0.1'],
@@ -115,12 +115,12 @@ async function start(declaration, settings = {}) {
     ...settings,
   });
   let keyspace, type;
-  const extend = (core) => {
+  const onBuilt = (core) => {
     keyspace = core.keyspace;
     type = addDataType(keyspace, declaration);
     core.commands.add('generic', [tallyCommand(type)]);
   };
-  const server = await startServer({ config, anyPort: true, log: () => {}, extend });
+  const server = await redis.start({ config, anyPort: true, log: () => {}, onBuilt });
   onTestFinished(() => server.close());
   const client = await connectClient(server.port);
   const until = (text) =>

@@ -1,6 +1,15 @@
-import { addInt64, toInt64, type Int64 } from '@tiny-redis/keyspace/internal';
+import {
+  addInt64,
+  DELETED,
+  NO_EXPIRY,
+  toInt64,
+  type EntryRef,
+  type Int64,
+  type Slice,
+} from '@tiny-redis/keyspace/internal';
 import type { Client } from '../core/dispatch/client.ts';
 import { CommandError } from '../core/dispatch/errors.ts';
+import { EXPIRY_CLEARED, EXPIRY_SET } from './events.ts';
 
 /** How an argument gives a time: in which unit, and from now or from 1970. */
 export interface TimeForm {
@@ -34,4 +43,25 @@ export function readTime(client: Client, index: number, { unitMs, relative }: Ti
 export function readPositiveTime(client: Client, index: number, form: TimeForm): Int64 {
   if (client.args.int64(index) <= 0) throw invalidTime(client);
   return readTime(client, index, form);
+}
+
+/** Gives a key an expiry, or deletes it if that time has come. */
+export function expireAt({ db, effects }: Client, entry: EntryRef, key: Slice, time: Int64): void {
+  if (db.hasPassed(time)) {
+    db.remove(entry);
+    db.commit(key, DELETED);
+    effects.rewrite(db, ['DEL', key]);
+  } else {
+    db.setExpiry(entry, time < 0 ? 0 : time);
+    db.commit(key, EXPIRY_SET);
+    if (effects.active) effects.rewrite(db, ['PEXPIREAT', key, time]);
+  }
+}
+
+/** Returns whether the key had an expiry. */
+export function clearExpiry({ db }: Client, entry: EntryRef, key: Slice): boolean {
+  if (!db.entries.hasExpiry(entry)) return false;
+  db.setExpiry(entry, NO_EXPIRY);
+  db.commit(key, EXPIRY_CLEARED);
+  return true;
 }

@@ -13,7 +13,7 @@ const pairs = (text) => text.split(', ').map((pair) => pair.split(' '));
 test('names are unique, and each key is its name in camelCase', () => {
   const names = redis.schema.directives.flatMap(({ name, aliases = [] }) => [name, ...aliases]);
   expect([...redis.schema.byName.keys()]).toEqual(names);
-  for (const { name, key } of directives) {
+  for (const { name, key } of redis.schema.directives) {
     expect(key).toBe(name.replace(/[-_](.)/g, (_, letter) => letter.toUpperCase()));
   }
 });

@@ -119,7 +119,7 @@ describe('reading', () => {
     const name = fc.constantFrom('', 'save ', 'bind ', 'hz ', 'masterauth ');
     fc.assert(
       fc.property(name, fc.string({ unit: 'binary-ascii' }), (start, rest) => {
-        const reader = new FileReader();
+        const reader = new FileReader(redis.schema);
         try {
           reader.readLines([start + rest], 'a.conf');
           settingsOf(reader.statements);

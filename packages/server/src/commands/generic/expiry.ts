@@ -1,40 +1,18 @@
-import {
-  DELETED,
-  NO_ENTRY,
-  NO_EXPIRY,
-  toInt64,
-  type EntryRef,
-  type Int64,
-  type Slice,
-} from '@tiny-redis/keyspace/internal';
-import type { Client } from '../../core/dispatch/client.ts';
+import { NO_ENTRY, NO_EXPIRY, toInt64, type Int64 } from '@tiny-redis/keyspace/internal';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
-import { EXPIRY_CLEARED, EXPIRY_SET } from '../events.ts';
-import { EX, EXAT, PX, PXAT, readTime, type TimeForm } from '../expiry-time.ts';
-
-/** Gives a key an expiry, or deletes it if that time has come. */
-export function expireAt({ db, effects }: Client, entry: EntryRef, key: Slice, time: Int64): void {
-  if (db.hasPassed(time)) {
-    db.remove(entry);
-    db.commit(key, DELETED);
-    effects.rewrite(db, ['DEL', key]);
-  } else {
-    db.setExpiry(entry, time < 0 ? 0 : time);
-    db.commit(key, EXPIRY_SET);
-    if (effects.active) effects.rewrite(db, ['PEXPIREAT', key, time]);
-  }
-}
-
-/** Returns whether the key had an expiry. */
-export function clearExpiry({ db }: Client, entry: EntryRef, key: Slice): boolean {
-  if (!db.entries.hasExpiry(entry)) return false;
-  db.setExpiry(entry, NO_EXPIRY);
-  db.commit(key, EXPIRY_CLEARED);
-  return true;
-}
+import {
+  clearExpiry,
+  EX,
+  EXAT,
+  expireAt,
+  PX,
+  PXAT,
+  readTime,
+  type TimeForm,
+} from '../expiry-time.ts';
 
 const NX = 1;
 const XX = 2;

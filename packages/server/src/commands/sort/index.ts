@@ -3,6 +3,7 @@ import { defineCommand } from '../../core/dispatch/command.ts';
 import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt, keysByOptions } from '../../core/dispatch/key-specs.ts';
 import { defineFeature } from '../../core/feature.ts';
+import { lists } from '../list/index.ts';
 import { findSortKeys, readSortOptions } from './options.ts';
 import { sort } from './sort.ts';
 
@@ -37,6 +38,7 @@ const sortAndStore = defineCommand({
 
 export const sorting = defineFeature({
   name: 'sort',
+  needs: { lists },
   attach({ commands, dispatcher }) {
     const runner =
       (mayStore: boolean) =>

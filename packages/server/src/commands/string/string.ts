@@ -14,8 +14,7 @@ import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts'
 import { arityError } from '../../core/dispatch/errors.ts';
 import { keyAt, keyRange, keysFrom } from '../../core/dispatch/key-specs.ts';
 import { EXPIRY_SET, STRING_SET } from '../events.ts';
-import { EX, PX, readPositiveTime, type TimeForm } from '../expiry-time.ts';
-import { clearExpiry, expireAt } from '../generic/expiry.ts';
+import { clearExpiry, EX, expireAt, PX, readPositiveTime, type TimeForm } from '../expiry-time.ts';
 import { readStringOptions } from './string-options.ts';
 
 function replyWithValue({ db, reply }: Client, entry: EntryRef): void {

@@ -15,7 +15,7 @@ function onWindows(settings) {
   pretendWindows();
   const network = { sockets: { listen: async () => 7 }, acceptFrom: vi.fn() };
   const { values } = redis.configure({ port: 0, ...settings });
-  return { network, listeners: new Listeners(network, undefined, values, undefined) };
+  return { network, listeners: new Listeners(network, values, undefined) };
 }
 
 test.each([PIPE, '//?/PIPE/redis'])('%s is served, and never taken for a file', async (name) => {

@@ -21,7 +21,8 @@ test('a percentile is at most a sixteenth above the true duration', () => {
 
 test('an event keeps the worst stall of each of its last 160 seconds', () => {
   const clock = { now: 0 };
-  const recorder = new LatencyRecorder({ latencyMonitorThreshold: 5 }, clock);
+  const recorder = new LatencyRecorder(clock);
+  recorder.thresholdMs = 5;
   recorder.record('command', 900);
   for (clock.now = 1000; clock.now <= 200_000; clock.now += 1000) {
     for (const ms of [6, 8, 7]) recorder.record('command', ms);
