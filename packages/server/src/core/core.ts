@@ -1,6 +1,7 @@
 import { createEventLoop, type EventLoop } from '@tiny-redis/ae-core';
 import { backendOf } from '@tiny-redis/ae-core/internal';
 import { Keyspace, Prefetcher } from '@tiny-redis/keyspace/internal';
+import { Release } from '../base/release.ts';
 import type { Settings } from '../config/settings.ts';
 import type { ChunkPool } from './chunk-pool.ts';
 import { Clients } from './network/clients.ts';
@@ -30,6 +31,7 @@ export interface Core<Values extends Settings = Settings> {
   readonly config: Config<Values>;
   /** Whether the server follows a primary, which HELLO tells. */
   readonly standing: { isReplica: boolean };
+  readonly release: Release;
   readonly log: Log;
   readonly clock: ServerClock;
   readonly loop: EventLoop;
@@ -67,6 +69,7 @@ export function createCore<Values extends Settings>(
   { ownsThread = false, seed, clock = new ServerClock() }: CoreOptions = {},
 ): Core<Values> {
   const settings = config.values;
+  const release = new Release(settings.redisVersion);
   const log = new Log(settings, writeLog);
   const loop = createEventLoop(settings.backend === 'auto' ? {} : { backend: settings.backend });
   const { system } = backendOf(loop);
@@ -84,7 +87,7 @@ export function createCore<Values extends Settings>(
   const effects = new Effects(writes, chunks);
   const heapGuard = new HeapGuard(log);
   const dispatcher = new Dispatcher({ heapGuard, commands, effects, writes, clock, stats, log });
-  const clients = new Clients(keyspace.databases[0], effects, chunks);
+  const clients = new Clients(keyspace.databases[0], effects, release, chunks);
   const lookahead = new Lookahead(new Prefetcher(keyspace.storage));
   const network = new Network(loop, {
     settings,
@@ -102,7 +105,7 @@ export function createCore<Values extends Settings>(
   const lifecycle = new Lifecycle(loop, log, cron);
   return {
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
-    ...{ clients, network, cron, ownsThread, turn, lifecycle, heapGuard },
+    ...{ clients, network, cron, ownsThread, turn, lifecycle, heapGuard, release },
     ledger: new Ledger(),
     info: new Info(),
     latency: new LatencyRecorder(clock),

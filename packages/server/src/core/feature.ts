@@ -1,6 +1,7 @@
 import type { DirectiveGroups, Intersection, ValuesOf } from '../config/directive.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Core } from './core.ts';
+import type { Manual } from './dispatch/manual.ts';
 
 export type Needs = Readonly<Record<string, Feature>>;
 
@@ -21,6 +22,7 @@ export interface Feature<Api = unknown, Values extends Settings = Settings, Need
   /** These are attached first, whether or not the server lists them. */
   readonly needs?: Needed;
   readonly directives?: DirectiveGroups;
+  readonly manual?: Manual;
   /** Hangs commands, checks, cron jobs and INFO fields on the core. */
   attach(core: Core<Values>, needs: ApisOf<Needed>): Api;
   /** Every command is known by now, and nothing listens yet. A throw ends the start. */
@@ -66,6 +68,7 @@ export class Attached {
     for (const feature of features) {
       const needs: Record<string, unknown> = {};
       for (const name in feature.needs) needs[name] = this.of(feature.needs[name]);
+      if (feature.manual) core.commands.manuals.push(feature.manual);
       this.apis.set(feature, feature.attach(core, needs));
     }
   }

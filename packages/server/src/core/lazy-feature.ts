@@ -2,6 +2,7 @@ import type { DirectiveGroups } from '../config/directive.ts';
 import type { Core } from './core.ts';
 import type { Client } from './dispatch/client.ts';
 import type { CommandSpec, Group } from './dispatch/command.ts';
+import type { Manual } from './dispatch/manual.ts';
 import {
   defineFeature,
   type ApisOf,
@@ -33,6 +34,7 @@ export function defineLazyFeature<
   readonly name: string;
   readonly needs?: Needed;
   readonly directives?: Groups;
+  readonly manual?: Manual;
   readonly group: Group;
   readonly commands: readonly (Omit<CommandSpec, 'run'> & { readonly name: Name })[];
   readonly load: (core: Core<SettingsOf<Needed, Groups>>, needs: ApisOf<Needed>) => Api;

@@ -1,3 +1,4 @@
+import { NEWEST, RELEASES, type ReleaseName } from '../../base/release.ts';
 import type { DirectiveGroup } from '../directive.ts';
 import { INT32_MAX, integer, oneOf, refined } from '../value-types.ts';
 
@@ -12,6 +13,13 @@ export const general = {
     summary: 'The multiplexer under the event loop; auto takes the first that loads.',
     type: oneOf('auto', 'epoll', 'kqueue', 'poll', 'select', 'node'),
     default: 'auto',
+    access: 'immutable',
+  },
+  redisVersion: {
+    name: 'redis-version',
+    summary: 'The release of Redis to act as: commands and options that came later are unknown.',
+    type: oneOf(...(Object.keys(RELEASES) as ReleaseName[])),
+    default: NEWEST,
     access: 'immutable',
   },
   databases: {

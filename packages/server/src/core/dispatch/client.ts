@@ -1,5 +1,6 @@
 import type { Database } from '@tiny-redis/keyspace/internal';
 import { ReplyWriter, type ChunkSource } from '@tiny-redis/resp/internal';
+import type { Release } from '../../base/release.ts';
 import { Args } from './args.ts';
 import { FLAG, type Declared } from './declaration.ts';
 import type { Effects } from './effects.ts';
@@ -81,6 +82,7 @@ export class Client {
     readonly id: number,
     public db: Database,
     readonly effects: Effects,
+    readonly release: Release,
     chunks: ChunkSource,
   ) {
     this.reply = this.output = new ReplyWriter(chunks);
@@ -88,6 +90,11 @@ export class Client {
 
   get type(): ClientType {
     return this.role === 'normal' && this.subscriptions > 0 ? 'pubsub' : this.role;
+  }
+
+  /** Whether it may use an option that came with a version. What is replayed may use any. */
+  knows(since: string): boolean {
+    return this.release.has(since) || (this.caller ?? this).replaying;
   }
 
   get isSilenced(): boolean {

@@ -2,6 +2,7 @@ import type { Args } from './args.ts';
 import type { Category, Command, CommandSpec, Group } from './command.ts';
 import { Declared } from './declaration.ts';
 import { arityError, CommandError } from './errors.ts';
+import type { Manual } from './manual.ts';
 import { NameTable } from './name-table.ts';
 import { formatUsage } from './syntax.ts';
 
@@ -79,6 +80,8 @@ function descend(command: Command | undefined, args: Args): Command | undefined 
  * and errors. `rename-command` changes only the name by which requests reach it.
  */
 export class CommandTable {
+  readonly manuals: Manual[] = [];
+
   private readonly declared = new NameTable<Command>();
   /** By the names that requests use. It is a table of its own only once something is renamed. */
   private names = this.declared;

@@ -1,5 +1,6 @@
 import type { Database } from '@tiny-redis/keyspace/internal';
 import type { ChunkSource } from '@tiny-redis/resp/internal';
+import type { Release } from '../../base/release.ts';
 import { Client, ClientSlot } from '../dispatch/client.ts';
 import type { Effects } from '../dispatch/effects.ts';
 import { Hooks } from '../../base/hooks.ts';
@@ -29,12 +30,13 @@ export class Clients implements Roster {
   constructor(
     private readonly firstDb: Database,
     private readonly effects: Effects,
+    private readonly release: Release,
     private readonly chunks: ChunkSource,
   ) {}
 
   /** A client with no socket, until a connection adopts it. */
   create(chunks: ChunkSource = this.chunks): Client {
-    return new Client(++this.lastId, this.firstDb, this.effects, chunks);
+    return new Client(++this.lastId, this.firstDb, this.effects, this.release, chunks);
   }
 
   slot<Value>(): ClientSlot<Value> {
