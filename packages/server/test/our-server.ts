@@ -1,11 +1,12 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { NEWEST } from '../src/base/release.ts';
 import { removeDirectory } from './temporary-files.ts';
 import type { Directives, TestServer } from './test-server.ts';
 
-/** The release of Redis that ours behaves as. */
-export const OUR_VERSION = '7.2';
+/** The release of Redis that ours behaves as, unless `redis-version` is given. */
+export const OUR_VERSION = NEWEST;
 
 /** Starts ours from source, in this process. Unless given a `dir`, it has a temporary one. */
 export async function startOurServer(directives: Directives = {}): Promise<TestServer> {

@@ -1,7 +1,14 @@
 import { afterAll, test } from 'vitest';
 import { type Client, connectClient } from './client.ts';
 import { OUR_VERSION, startOurServer } from './our-server.ts';
-import { findRealRedis, startRealRedis } from './real-redis.ts';
+import {
+  compareVersions,
+  findPeer,
+  findReference,
+  REDIS_RELEASES,
+  type PeerName,
+  startPeer,
+} from './real-redis.ts';
 import { infoFields, type Protocol } from './reply.ts';
 import { SharedServer } from './shared-server.ts';
 import type { Directives, TestServer } from './test-server.ts';
@@ -15,6 +22,8 @@ export { encodeCommand } from './request.ts';
 export interface ScenarioOptions {
   /** Skips a real Redis older than this. */
   since?: string;
+  /** Runs it on ours as each of these releases, and on each real one, in place of the newest. */
+  releases?: string[];
   /** For what ours does differently on purpose, or real Redis lacks. */
   oursOnly?: boolean;
   /** Applied by CONFIG SET, or at start-up if the server is fresh. */
@@ -44,23 +53,44 @@ export interface ScenarioContext extends Client {
 
 type Body = (context: ScenarioContext) => Promise<void>;
 
-const targets = [
-  { name: 'ours', version: OUR_VERSION, start: startOurServer },
-  { name: 'redis', version: findRealRedis(), start: startRealRedis },
-].map((target) => ({ ...target, shared: new SharedServer(target.start) }));
+const sharedServers = new Map<string, SharedServer>();
 
 // Vitest loads this module anew for each test file, so each file has its own servers and hook.
-afterAll(() => Promise.all(targets.map(({ shared }) => shared.stop())).then(() => {}));
+afterAll(() => Promise.all([...sharedServers.values()].map((each) => each.stop())).then(() => {}));
+
+/** Ours and real Redis, as the given release or as the newest. */
+function targetsOf(release?: string) {
+  const suffix = release === undefined ? '' : ` (${release})`;
+  const isPeer = REDIS_RELEASES.some((each) => each === release);
+  const peer = isPeer ? findPeer(`redis-${release}` as PeerName) : findReference();
+  const ours = {
+    isOurs: true,
+    version: release ?? OUR_VERSION,
+    start: (config?: Directives) =>
+      startOurServer({ ...(release && { 'redis-version': release }), ...config }),
+  };
+  const real = {
+    isOurs: false,
+    version: peer?.version,
+    start: (config?: Directives) => startPeer(peer!, config),
+  };
+  return (isPeer || release === undefined ? [ours, real] : [ours]).map((target) => {
+    const id = `${target.isOurs} ${release}`;
+    if (!sharedServers.has(id)) sharedServers.set(id, new SharedServer(target.start));
+    return { ...target, suffix, shared: sharedServers.get(id)! };
+  });
+}
 
 /** Declares a test on ours, named "ours: …", and one on real Redis, named "redis: …". */
 export function scenario(name: string, body: Body, options: ScenarioOptions = {}): void {
-  const { since = '7.0', config = {}, protocols = [2] } = options;
-  for (const { name: target, version, start, shared } of targets) {
-    const isOurs = target === 'ours';
+  const { since = '6.2', config = {}, protocols = [2], releases } = options;
+  const targets = releases?.flatMap((release) => targetsOf(release)) ?? targetsOf();
+  for (const { isOurs, version, start, shared, suffix } of targets) {
     if (options.oursOnly && !isOurs) continue;
+    const title = `${isOurs ? 'ours' : 'redis'}: ${name}${suffix}`;
     const skip = version === undefined || compareVersions(version, since) < 0;
     for (const protocol of protocols) {
-      test(`${target}: ${name}${protocol === 3 ? ' (RESP3)' : ''}`, { skip }, async () => {
+      test(`${title}${protocol === 3 ? ' (RESP3)' : ''}`, { skip }, async () => {
         const run = (server: TestServer) => play(body, { server, isOurs, protocol }, version!);
         if (!options.fresh) return await shared.use(config, run);
         const server = await start(config);
@@ -101,8 +131,4 @@ async function play(
   } finally {
     for (const client of clients) client.close();
   }
-}
-
-function compareVersions(a: string, b: string): number {
-  return a.localeCompare(b, 'en', { numeric: true });
 }

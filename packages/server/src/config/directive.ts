@@ -5,6 +5,8 @@ export interface Directive<T> {
   readonly name: string;
   readonly aliases?: readonly string[];
   readonly summary: string;
+  /** The Redis version that brought it, if that came after 6.2. Older releases lack it. */
+  readonly since?: string;
   readonly type: ValueType<T>;
   /** As a user would type it. */
   readonly default: string;

@@ -1,11 +1,22 @@
+import { NEWEST } from '../../src/base/release.ts';
+
 /** A seeded source of choices. */
 export class Dice {
   private state = 0x811c9dc5;
 
-  constructor(seed: string | number) {
+  /** `release` is that of the oldest Redis that will be sent what is generated. */
+  constructor(
+    seed: string | number,
+    readonly release: string = NEWEST,
+  ) {
     for (const character of String(seed)) {
       this.state = Math.imul(this.state ^ character.charCodeAt(0), 0x01000193);
     }
+  }
+
+  /** Whether the release has what came with a version, such as `8.4`. */
+  knows(since: string): boolean {
+    return this.release >= since;
   }
 
   /** From 0 up to, but not including, 1. */

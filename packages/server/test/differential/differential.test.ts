@@ -13,6 +13,7 @@ import { explain, shrink } from './shrink.ts';
 const SEED = process.env.SEED ?? '1';
 const EPISODES = Number(process.env.EPISODES ?? 16);
 const version = findRealRedis();
+const release = version?.slice(0, 3);
 
 describe.skipIf(version === undefined)('random requests get the replies of Redis', () => {
   const servers = [];
@@ -22,12 +23,14 @@ describe.skipIf(version === undefined)('random requests get the replies of Redis
     // Redis's SORT ALPHA follows the locale.
     vi.stubEnv('LC_ALL', 'C');
     const againstItself = process.env.SUBJECT === 'redis';
-    servers.push(await (againstItself ? startRealRedis() : startOurServer()));
+    servers.push(
+      await (againstItself ? startRealRedis() : startOurServer({ 'redis-version': release })),
+    );
     servers.push(await startRealRedis());
     pair = {
       subject: servers[0].port,
       reference: servers[1].port,
-      referenceIs70: version.startsWith('7.0.'),
+      release,
     };
   });
   afterAll(() => Promise.all(servers.map((server) => server.stop())));
@@ -47,7 +50,7 @@ describe.skipIf(version === undefined)('random requests get the replies of Redis
   ];
   test.for(themes)('%s', { timeout: 60_000 + EPISODES * 1000 }, async ([name, families, wrap]) => {
     for (let number = 0; number < EPISODES; number++) {
-      const episode = generateEpisode(`${SEED} ${name} ${number}`, families, wrap);
+      const episode = generateEpisode(`${SEED} ${name} ${number}`, families, wrap, release);
       const heading = `SEED=${SEED}, episode ${number + 1}, against Redis ${version}`;
       const difference = await findDifference(pair, episode).catch((cause) => {
         throw new Error(`${heading}: ${cause.message}`, { cause });
@@ -62,7 +65,7 @@ test('a difference is found and shrunk, whether in a reply or only in the data',
 }) => {
   const servers = [await startOurServer({ databases: 2 }), await startOurServer()];
   onTestFinished(() => Promise.all(servers.map((server) => server.stop())));
-  const pair = { subject: servers[0].port, reference: servers[1].port, referenceIs70: false };
+  const pair = { subject: servers[0].port, reference: servers[1].port, release: '8.8' };
   const noise = Array.from({ length: 20 }, (_, i) => ['SET', 'noise', String(i)]);
   const episode = {
     protocol: 2,

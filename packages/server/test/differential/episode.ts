@@ -23,7 +23,8 @@ export interface Episode {
 export interface Pair {
   readonly subject: number;
   readonly reference: number;
-  readonly referenceIs70: boolean;
+  /** That of the reference, such as `8.8`, which the subject acts as. */
+  readonly release: string;
 }
 
 export interface Difference {
@@ -66,8 +67,9 @@ export function generateEpisode(
   seed: string,
   families: readonly Family[],
   wrap: Wrapper = (_, next) => [next()],
+  release?: string,
 ): Episode {
-  const d = new Dice(seed);
+  const d = new Dice(seed, release);
   const next = () => generateRequest(d, d.chance(STRANGER_SHARE) ? FAMILIES : families);
   const requests: Request[] = [];
   while (requests.length < REQUESTS) requests.push(...wrap(d, next));
@@ -127,7 +129,7 @@ export async function findDifference(
   pair: Pair,
   episode: Episode,
 ): Promise<Difference | undefined> {
-  const { referenceIs70: old } = pair;
+  const old = pair.release < '7.2';
   const steps = episode.requests.map(old ? stepFor70 : stepFor);
   const requests = steps.flatMap(requestsOf);
   const limits = Object.entries(episode.limits);

@@ -11,6 +11,7 @@ import { stepFor } from './steps.ts';
 const SEED = process.env.SEED ?? '1';
 const EPISODES = Number(process.env.EPISODES ?? 4);
 const version = findRealRedis();
+const release = version?.slice(0, 3);
 const isOld = version?.startsWith('7.0.');
 
 /** The events that each request causes, as `db event key`. */
@@ -45,7 +46,7 @@ describe.skipIf(version === undefined)('random requests cause the notifications 
   const servers = [];
   beforeAll(async () => {
     vi.stubEnv('LC_ALL', 'C');
-    servers.push(await startOurServer(), await startRealRedis());
+    servers.push(await startOurServer({ 'redis-version': release }), await startRealRedis());
     // Keys must expire at the same request on both.
     for (const { port } of servers) {
       const client = await connectClient(port);
@@ -59,7 +60,12 @@ describe.skipIf(version === undefined)('random requests cause the notifications 
     const differences = new Map<string, string>();
     let heard = 0;
     for (let number = 0; number < EPISODES; number++) {
-      const requests = generateEpisode(`${SEED} events ${family.name} ${number}`, [family])
+      const requests = generateEpisode(
+        `${SEED} events ${family.name} ${number}`,
+        [family],
+        undefined,
+        release,
+      )
         .requests.map(isOld ? stepFor70 : stepFor)
         .flatMap(({ before, request, after }) => [...before, request, ...after]);
       const [ours, theirs] = await Promise.all(servers.map(({ port }) => eventsOf(port, requests)));

@@ -7,6 +7,7 @@ import {
 } from '../../../../apps/server/test/running-binary.ts';
 import { type Client, connectClient } from '../client.ts';
 import { eventually } from '../eventually.ts';
+import { findReference } from '../peers.ts';
 import { infoFields } from '../reply.ts';
 import type { Directives } from '../test-server.ts';
 
@@ -14,7 +15,7 @@ export { temporaryDirectory };
 
 export type Program = readonly string[];
 
-export const REDIS: Program = [process.env.REDIS_SERVER || 'redis-server'];
+export const REDIS: Program = [findReference()?.server ?? 'redis-server'];
 export const OURS: Program =
   process.env.SUBJECT === 'redis'
     ? REDIS

@@ -65,16 +65,24 @@ function generateCommand(d: Dice, family: Family, name: string): Request {
   }
 }
 
+/** Those of a family's commands that the dice's release has. */
+export function knownOf(
+  d: Dice,
+  { since, commands }: Family,
+  names: readonly string[] = Object.keys(commands),
+): string[] {
+  return names.filter((name) =>
+    d.knows((typeof since === 'object' ? since[name] : since) ?? '6.2'),
+  );
+}
+
 /** One request from any of the families. */
 export function generateRequest(d: Dice, families: readonly Family[] = FAMILIES): Request {
-  let family = d.pick(families);
   const builds = d.chance(BUILDER_SHARE);
-  while (builds && family.builders.length === 0) family = d.pick(FAMILIES);
-  return generateCommand(
-    d,
-    family,
-    d.pick(builds ? family.builders : Object.keys(family.commands)),
-  );
+  for (let family = d.pick(families); ; family = d.pick(FAMILIES)) {
+    const names = knownOf(d, family, builds ? family.builders : undefined);
+    if (names.length > 0) return generateCommand(d, family, d.pick(names));
+  }
 }
 
 /** Gives each item of the sort family a name of its own, so that `BY name:* ALPHA` has no ties. */

@@ -10,6 +10,8 @@ export interface Family {
   readonly name: string;
   /** The arguments of each command or `COMMAND SUBCOMMAND`. */
   readonly commands: Record<string, (dice: Dice) => Words>;
+  /** The version that brought the family, or each of its commands that came after 6.2. */
+  readonly since?: string | Record<string, string>;
   /** Those that build data up. They are picked more often, so that there is something to read. */
   readonly builders: readonly string[];
 }
