@@ -6,9 +6,17 @@
  *   payload:  | value type | value | version: 16 bits | CRC-64 of all before it |
  */
 export const MAGIC = 'REDIS';
-/** The newest version that Redis 7.0 loads. */
-export const WRITTEN_VERSION = 10;
-export const NEWEST_VERSION = 12;
+/** The newest version that Redis 7.0 loads. A later one is written only for data that needs it. */
+export const BASE_VERSION = 10;
+export const NEWEST_VERSION = 14;
+
+/** Valkey's files begin `VALKEY080`. Up to version 11 it wrote Redis's. */
+export const VALKEY_MAGIC = 'VALKEY';
+export const VALKEY_VERSION = 80;
+export type Dialect = 'redis' | 'valkey';
+/** From here up, a type's number means one thing to Redis and another to Valkey. */
+export const FIRST_DIVIDED_TYPE = 22;
+
 export const PAYLOAD_FOOTER_BYTES = 10;
 
 export const OP_SLOT_INFO = 244;

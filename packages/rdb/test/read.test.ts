@@ -36,7 +36,7 @@ test('every version is read, and a file may be split anywhere but not cut short'
     ['b', Infinity],
   ]);
   expect(whole.quicklist.value).toEqual(['a', '1', 'b']);
-  for (let v = 1; v <= 12; v++) expect(loaded([file(oldRecords, v)])).toEqual(whole);
+  for (let v = 1; v <= 14; v++) expect(loaded([file(oldRecords, v)])).toEqual(whole);
   expect(loaded(inChunks(oldFile, 1))).toEqual(whole);
   const keyspace = newKeyspace();
   for (let at = 0; at < oldFile.length; at++) {
@@ -74,13 +74,14 @@ test('expiry, idle time, frequency, hints and empty collections', () => {
 
 test.each([
   ['wrong signature', bytes('RADIS0009')],
-  ['version 13', file([], 13)],
+  ['version 15', file([], 15)],
+  ['RDB version 80', file([], 80)],
+  ["Valkey's RDB version 81", bytes('VALKEY081')],
   ['wrong checksum', bytes(file([]).subarray(0, -8), little(1, 8))],
   ['database 16', file([bytes(254, 16)])],
   ['comes twice', file([text('a'), text('a')])],
   ["module type 'BAAAAAAAA'", file([key('k', bytes(7, 0x81, big(2n ** 58n, 8)))])],
   ['auxiliary data of module', file([bytes(247, 0)])],
-  ['field expiry', file([bytes(24)], 12)],
   ['Pre-GA function', file([bytes(246)])],
 ])('a file is refused: %s', (cause, data) => {
   expect(() => loaded([data])).toThrow(cause);

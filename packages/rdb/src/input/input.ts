@@ -16,6 +16,7 @@ import {
   STRING_INT32,
   STRING_INT8,
   STRING_LZF,
+  type Dialect,
 } from '../format.ts';
 import { RdbError } from './rdb-error.ts';
 import type { Text } from './text.ts';
@@ -41,6 +42,9 @@ export class Input {
   view: DataView = NO_BYTES;
   at = 0;
   needed = 0;
+  /** Whose numbers the input uses, and its version, as its header or footer says. */
+  dialect: Dialect = 'redis';
+  version = 0;
 
   private bytes: Uint8Array = new Uint8Array(0);
   private end = 0;

@@ -9,7 +9,8 @@ import * as format from '../format.ts';
 import { collectionParser } from './collections.ts';
 import { lengthFrom, MORE, nameFrom, type Input, type Parse } from '../input/input.ts';
 import { RdbError } from '../input/rdb-error.ts';
-import { moduleError, prereleaseFunctionError } from './refusals.ts';
+import { moduleError, prereleaseFunctionError, versionError } from './refusals.ts';
+import { dialectOf } from './versions.ts';
 import { Text } from '../input/text.ts';
 import { readModuleId } from '../types/module-id.ts';
 import type { ValueBuilder } from '../types/value-builder.ts';
@@ -36,24 +37,23 @@ export interface FileVisitor {
 }
 
 export function* readFile(input: Input, builder: ValueBuilder, visitor: FileVisitor): Parse {
-  const version = yield* readHeader(input);
+  yield* readHeader(input);
   yield* readRecords(input, builder, visitor);
-  if (version >= FIRST_WITH_CHECKSUM) yield* readChecksum(input);
+  if (input.version >= FIRST_WITH_CHECKSUM) yield* readChecksum(input);
 }
 
-function* readHeader(input: Input): Parse<number> {
+function* readHeader(input: Input): Parse {
   let at: number;
   while ((at = input.take(HEADER_BYTES)) === MORE) yield;
   let header = '';
   for (let i = 0; i < HEADER_BYTES; i++) header += String.fromCharCode(input.view.getUint8(at + i));
-  if (!/^REDIS\d{4}$/.test(header)) throw new RdbError('not an RDB file: wrong signature');
-  const version = Number(header.slice(-4));
-  if (version < 1 || version > format.NEWEST_VERSION) {
-    throw new RdbError(
-      `RDB version ${version} is not supported, only 1 to ${format.NEWEST_VERSION}`,
-    );
-  }
-  return version;
+  const digits = /^(?:REDIS(\d{4})|VALKEY(\d{3}))$/.exec(header);
+  if (digits === null) throw new RdbError('not an RDB file: wrong signature');
+  const dialect = header.startsWith(format.MAGIC) ? 'redis' : 'valkey';
+  const version = Number(digits[1] ?? digits[2]);
+  if (dialectOf(version) !== dialect) throw versionError(dialect, version);
+  input.dialect = dialect;
+  input.version = version;
 }
 
 function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor): Parse {

@@ -19,16 +19,19 @@ import { resume } from '../input/feeder.ts';
 import { Input, MORE, type Parse, type Warn } from '../input/input.ts';
 import { RdbError } from '../input/rdb-error.ts';
 import { prereleaseFunctionError } from './refusals.ts';
+import { dialectOf } from './versions.ts';
 import { Text } from '../input/text.ts';
 import { ValueBuilder } from '../types/value-builder.ts';
 
 const CHECKSUM_BYTES = 8;
 
-/** Whether the version is one that can be read, and the checksum is right. */
-export function verifyPayload({ view, start, length }: Slice): boolean {
+/** Whether the version is one that can be read, and is at most `newest`, and the checksum is right. */
+export function verifyPayload(payload: Slice, newest = Infinity): boolean {
+  const { view, start, length } = payload;
   if (length < format.PAYLOAD_FOOTER_BYTES) return false;
   const end = start + length;
-  if (view.getUint16(end - format.PAYLOAD_FOOTER_BYTES, true) > format.NEWEST_VERSION) return false;
+  const version = versionOf(payload);
+  if (version > newest || (version > 0 && dialectOf(version) === undefined)) return false;
   const crc = new Crc64();
   crc.update(bytesAt(view, start, length - CHECKSUM_BYTES));
   return crc.low === view.getInt32(end - 8, true) && crc.high === view.getInt32(end - 4, true);
@@ -72,6 +75,11 @@ export function* readFunctions(payload: Slice): Generator<Slice, void> {
   while (parse(payload, input, readLibrary(input, text))) yield text.slice;
 }
 
+function versionOf(payload: Slice): number {
+  if (payload.length < format.PAYLOAD_FOOTER_BYTES) return 0;
+  return payload.view.getUint16(payload.start + bodyLength(payload), true);
+}
+
 function bodyLength({ length }: Slice): number {
   return Math.max(length - format.PAYLOAD_FOOTER_BYTES, 0);
 }
@@ -79,6 +87,8 @@ function bodyLength({ length }: Slice): number {
 function inputOf(payload: Slice, onWarning?: Warn): Input {
   const end = bodyLength(payload);
   const input = new Input(onWarning);
+  input.version = versionOf(payload);
+  input.dialect = dialectOf(input.version) ?? 'redis';
   input.open(bytesAt(payload.view, payload.start, end), 0, end);
   return input;
 }

@@ -1,4 +1,5 @@
 /** What a file may hold and a keyspace cannot. */
+import { NEWEST_VERSION, VALKEY_VERSION, type Dialect } from '../format.ts';
 import { RdbError } from '../input/rdb-error.ts';
 
 export function moduleError(what: string, name: string): RdbError {
@@ -7,8 +8,12 @@ export function moduleError(what: string, name: string): RdbError {
   );
 }
 
-export function fieldExpiryError(): RdbError {
-  return new RdbError('hashes with field expiry (HEXPIRE, Redis 7.4) are not supported');
+export function versionError(dialect: Dialect, version: number): RdbError {
+  return new RdbError(
+    dialect === 'redis'
+      ? `RDB version ${version} is not supported, only 1 to ${NEWEST_VERSION}`
+      : `Valkey's RDB version ${version} is not supported, only ${VALKEY_VERSION}`,
+  );
 }
 
 export function prereleaseFunctionError(): RdbError {

@@ -44,6 +44,8 @@ export interface CommandSink {
 export interface DataType<Store extends ValueStore = ValueStore> extends StoredType<Store> {
   /** The types of RDB record that it loads. A module's type has none of its own. */
   readonly records: readonly number[];
+  /** Those of Valkey's own types, from 22 up, that it loads. `builder.input.dialect` tells which. */
+  readonly valkeyRecords?: readonly number[];
   /** For a type that Redis has from a module: the nine characters that name it in a file. */
   readonly moduleName?: string;
   /**
@@ -55,6 +57,10 @@ export interface DataType<Store extends ValueStore = ValueStore> extends StoredT
 
   /** The type of record that this value is saved as. */
   recordOf(store: Store, handle: Ref): number;
+  /** The RDB version that brought a record which `recordOf` gives. Without this, it is 10. */
+  versionOf?(record: number): number;
+  /** The highest `versionOf` among the values now in the store. It must not walk them. */
+  versionInUse?(store: Store): number;
   /** Writes a small value at once. For any other it returns the steps that do so. */
   save(store: Store, handle: Ref, sink: RecordSink, record: number): Steps | undefined;
   /** The commands that make the value in an AOF. Without this, it is one RESTORE. */

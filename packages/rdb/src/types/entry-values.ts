@@ -7,7 +7,7 @@ import {
   type RegisteredType,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import { TYPE_STRING } from '../format.ts';
+import { BASE_VERSION, TYPE_STRING } from '../format.ts';
 import type { Steps } from '../output/output.ts';
 import type { CommandSink, DigestSink, RecordSink } from './data-type.ts';
 import { declarationOf } from './registry.ts';
@@ -23,6 +23,11 @@ export class EntryValues {
     const type = this.typeOf(entry);
     if (type.id === STRING) return TYPE_STRING;
     return declarationOf(type).recordOf(type.store, this.handleOf(entry));
+  }
+
+  versionOf(entry: EntryRef, record: number): number {
+    if (record === TYPE_STRING) return BASE_VERSION;
+    return Math.max(BASE_VERSION, declarationOf(this.typeOf(entry)).versionOf?.(record) ?? 0);
   }
 
   save(entry: EntryRef, sink: RecordSink, record: number): Steps | undefined {

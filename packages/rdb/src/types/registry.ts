@@ -10,6 +10,7 @@ import {
   type ValueStore,
   type ValueType,
 } from '@tiny-redis/keyspace/internal';
+import { BASE_VERSION } from '../format.ts';
 import type { DataType } from './data-type.ts';
 import { hashType } from './hash.ts';
 import { listType } from './list.ts';
@@ -56,4 +57,14 @@ export function findType(
   matches: (declaration: DataType) => boolean,
 ): RegisteredType | undefined {
   return values.types.all.find((type) => type.id !== STRING && matches(declarationOf(type)));
+}
+
+/** The lowest RDB version that carries all that a keyspace holds now. */
+export function versionInUse({ values }: Keyspace): number {
+  let version = BASE_VERSION;
+  for (const type of values.types.all) {
+    if (type.id === STRING) continue;
+    version = Math.max(version, declarationOf(type).versionInUse?.(type.store) ?? 0);
+  }
+  return version;
 }

@@ -8,9 +8,9 @@ import {
   OP_FUNCTION,
   OP_RESIZE_DB,
   OP_SELECT_DB,
-  WRITTEN_VERSION,
 } from '../format.ts';
 import { Output, type Emit, type Steps } from '../output/output.ts';
+import { versionInUse } from '../types/registry.ts';
 import { ValueWriter } from './values.ts';
 
 export interface EncoderOptions {
@@ -43,8 +43,9 @@ export class RdbEncoder {
     this.values = new ValueWriter(keyspace, this.output);
   }
 
-  header(aux: Record<string, string | number> = {}): void {
-    for (const letter of MAGIC + String(WRITTEN_VERSION).padStart(4, '0')) {
+  /** By default the version is the lowest that carries what the keyspace holds now. */
+  header(aux: Record<string, string | number> = {}, version = versionInUse(this.keyspace)): void {
+    for (const letter of MAGIC + String(version).padStart(4, '0')) {
       this.output.byte(letter.charCodeAt(0));
     }
     for (const [name, value] of Object.entries(aux)) this.aux(name, String(value));

@@ -1,6 +1,6 @@
 import { newSlice, type EntryRef, type Keyspace, type Slice } from '@tiny-redis/keyspace/internal';
 import { Crc64 } from '../crc64.ts';
-import { OP_FUNCTION, PAYLOAD_FOOTER_BYTES, WRITTEN_VERSION } from '../format.ts';
+import { BASE_VERSION, OP_FUNCTION, PAYLOAD_FOOTER_BYTES } from '../format.ts';
 import { Output } from '../output/output.ts';
 import { ValueWriter } from './values.ts';
 
@@ -9,7 +9,7 @@ interface PayloadOptions {
 }
 
 /** Joins a payload's parts, and adds the version and checksum. */
-function seal(parts: readonly Uint8Array[]): Slice {
+function seal(parts: readonly Uint8Array[], version: number): Slice {
   const payload = newSlice(parts.reduce((sum, { length }) => sum + length, PAYLOAD_FOOTER_BYTES));
   const { view } = payload;
   const bytes = new Uint8Array(view.buffer);
@@ -18,7 +18,7 @@ function seal(parts: readonly Uint8Array[]): Slice {
     bytes.set(part, at);
     at += part.length;
   }
-  view.setUint16(at, WRITTEN_VERSION, true);
+  view.setUint16(at, version, true);
   const crc = new Crc64();
   crc.update(bytes, 0, at + 2);
   view.setInt32(at + 2, crc.low, true);
@@ -37,9 +37,10 @@ export class PayloadWriter {
   }
 
   dump(entry: EntryRef, options: PayloadOptions = {}): Slice {
-    const parts = [Uint8Array.of(this.values.typeOf(entry))];
+    const type = this.values.typeOf(entry);
+    const parts = [Uint8Array.of(type)];
     this.write(entry, options, parts);
-    return seal(parts);
+    return seal(parts, this.values.versionOf(type, entry));
   }
 
   /** The bytes that a value takes in a file, without its type and key. */
@@ -81,5 +82,5 @@ export function dumpFunctions(sources: readonly string[]): Slice {
     output.text(source);
   }
   output.flush();
-  return seal(parts);
+  return seal(parts, BASE_VERSION);
 }

@@ -19,6 +19,11 @@ export class ValueWriter {
     return this.values.recordOf(entry);
   }
 
+  /** The lowest RDB version that carries this value. */
+  versionOf(type: number, entry: EntryRef): number {
+    return this.values.versionOf(entry, type);
+  }
+
   write(type: number, entry: EntryRef): void {
     const steps = this.begin(type, entry);
     if (steps !== undefined) finish(steps);

@@ -19,6 +19,7 @@ export interface Persistence {
   readonly snapshots: Snapshots;
   readonly loading: Loading;
   readonly saver: Saver;
+  readonly restorer: Restorer;
   readonly aof: Aof;
   /** Loads the AOF if it is on, and else the snapshot. It rejects with an error of one line. */
   start(): Promise<void>;
@@ -70,7 +71,7 @@ export const persistence = defineFeature({
     const loadRdb = (): Promise<void> => restorer.load(saver.path);
     const start = (): Promise<void> =>
       loading.startUp(() => (config.values.appendonly ? aof.start(loadRdb) : loadRdb()));
-    return { snapshots, loading, saver, aof, start };
+    return { snapshots, loading, saver, restorer, aof, start };
   },
   async start(api, core, { empty }) {
     warnOfSharedSnapshot(core);

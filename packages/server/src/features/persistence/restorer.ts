@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { RdbError, RdbLoader } from '@tiny-redis/rdb/internal';
+import { Hooks } from '../../base/hooks.ts';
 import { reasonOf } from '../../base/reason.ts';
 import type { StoredLibraries } from '../scripting/index.ts';
 import type { Parts } from './directives.ts';
@@ -14,8 +15,24 @@ export interface ReloadOptions {
   readonly merge: boolean;
 }
 
+/** What a snapshot file said about itself, and how many of its keys were dropped as expired. */
+export interface Restored {
+  readonly aux: ReadonlyMap<string, string>;
+  readonly keysExpired: number;
+}
+
+/** A file may have any number of fields, of any size. A real one has a dozen short ones. */
+const MOST_FIELDS = 64;
+const MOST_FIELD_BYTES = 1024;
+
 /** Reads a snapshot file back into the server. A failure is an error of one line. */
 export class Restorer {
+  /** The snapshot file has been loaded whole at start-up. */
+  readonly onRestored = new Hooks<(restored: Restored) => void>();
+  /** A replica keeps expired keys until its primary deletes them. */
+  keepsExpired: () => boolean = () => false;
+
+  private aux = new Map<string, string>();
   private last = { keysLoaded: 0, keysExpired: 0 };
 
   constructor(
@@ -43,6 +60,8 @@ export class Restorer {
     } finally {
       closeSync(fd);
     }
+    const restored = { aux: this.aux, keysExpired: this.last.keysExpired };
+    for (const listener of this.onRestored.listeners) listener(restored);
   }
 
   /** Loads before it returns. */
@@ -68,8 +87,13 @@ export class Restorer {
   private *read(fd: number, path: string, merge: boolean): Generator<number, void> {
     const { keyspace, clock, log } = this.parts;
     const since = clock.elapsed;
+    const aux = (this.aux = new Map<string, string>());
     const loader = new RdbLoader(keyspace, {
-      dropExpired: true,
+      dropExpired: !this.keepsExpired(),
+      onAux(name, value) {
+        const fits = aux.size < MOST_FIELDS && name.length + value.length <= MOST_FIELD_BYTES;
+        if (fits) aux.set(name, value);
+      },
       duplicates: merge ? 'replace' : 'refuse',
       onFunction: (source) => this.libraries.load(source, merge),
       onWarning: (message) => log.warning(`Loading ${path} ${message}`),

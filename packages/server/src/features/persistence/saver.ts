@@ -86,7 +86,8 @@ export class Saver {
     this.cancel();
     this.saves++;
     try {
-      replaceFile(this.path, this.asidePath(), (write) => this.snapshots.writeAll(write));
+      const aux = this.snapshots.savedFields();
+      replaceFile(this.path, this.asidePath(), (write) => this.snapshots.writeAll(write, { aux }));
     } catch (error) {
       const message = `Could not save ${this.path}: ${reasonOf(error)}`;
       log.warning(message);
@@ -110,6 +111,7 @@ export class Saver {
       this.job = job;
       this.snapshots.start({
         purpose: 'save',
+        aux: this.snapshots.savedFields(),
         sink,
         onEnd: (error) => (error === undefined ? void this.finish(job) : this.fail(path, error)),
       });

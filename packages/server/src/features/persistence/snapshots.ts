@@ -80,6 +80,8 @@ class EncodingReader implements SnapshotReader {
 export class Snapshots {
   /** A walk has ended, so another may start. */
   readonly onIdle = new Hooks<() => void>();
+  /** Gives more fields for the header of the snapshot file, at the instant that the file shows. */
+  readonly onSave = new Hooks<() => AuxFields | undefined>();
 
   private current:
     { request: SnapshotRequest; reader: EncodingReader; walk?: Snapshot } | undefined;
@@ -107,6 +109,13 @@ export class Snapshots {
   /** What the running walk is for. There is one at a time. */
   get purpose(): SnapshotRequest['purpose'] | undefined {
     return this.current?.request.purpose;
+  }
+
+  /** What the listeners of `onSave` add now. */
+  savedFields(): AuxFields {
+    const fields: AuxFields = {};
+    for (const listener of this.onSave.listeners) Object.assign(fields, listener());
+    return fields;
   }
 
   /** Writes everything now, whether or not a walk is running. */

@@ -21,9 +21,9 @@ interface Source {
 }
 
 function beginsWithRdb(read: ReadAt): boolean {
-  const magic = Buffer.alloc(5);
+  const magic = Buffer.alloc(6);
   read(magic, 0);
-  return magic.toString('latin1') === 'REDIS';
+  return /^(REDIS|VALKEY)/.test(magic.toString('latin1'));
 }
 
 /** Yields its progress, and returns where the last whole command ends. */
