@@ -1,6 +1,7 @@
 import { defineFeature } from '../../core/feature.ts';
 import { connection } from '../connection/index.ts';
 import { KeyWaits } from './key-waits.ts';
+import { manual } from './manual.ts';
 import { unblockCommand } from './unblock.ts';
 import { Waits } from './waits.ts';
 
@@ -8,6 +9,7 @@ import { Waits } from './waits.ts';
 export const blocking = defineFeature({
   name: 'blocking',
   needs: { connection },
+  manual,
   attach(core) {
     const waits = new Waits(core);
     core.commands.add('connection', [unblockCommand(waits, core.clients)]);

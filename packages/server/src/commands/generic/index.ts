@@ -3,12 +3,14 @@ import { defineFeature } from '../../core/feature.ts';
 import { databaseCommands, selectCommand } from './database.ts';
 import { expiryCommands } from './expiry.ts';
 import { keyCommands } from './key.ts';
+import { manual } from './manual.ts';
 import { objectCommands } from './object.ts';
 import { scanCommands } from './scan.ts';
 
 /** The commands for keys of any type, and for whole databases. */
 export const generic = defineFeature({
   name: 'generic',
+  manual,
   attach({ commands, keyspace }) {
     const onFlushAll = new Hooks<() => void>();
     commands.add('generic', keyCommands(keyspace.databases));

@@ -1,9 +1,11 @@
 import { defineFeature } from '../../core/feature.ts';
+import { manual } from './manual.ts';
 import { readCommands } from './read.ts';
 import { writeCommands } from './write.ts';
 
 export const hashes = defineFeature({
   name: 'hash',
+  manual,
   attach({ commands }) {
     commands.add('hash', [...readCommands, ...writeCommands]);
   },

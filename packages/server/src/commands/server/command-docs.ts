@@ -1,5 +1,7 @@
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import type { Client } from '../../core/dispatch/client.ts';
 import type { Command } from '../../core/dispatch/command.ts';
+import type { ManualEntry } from '../../core/dispatch/manual.ts';
 import { parseSyntax, type Argument } from '../../core/dispatch/syntax.ts';
 import { writeStatusSet } from './command-info.ts';
 
@@ -39,9 +41,43 @@ function writeArguments(
   }
 }
 
-export function writeCommandDocs(reply: ReplyWriter, commands: readonly Command[]): void {
+/** A container, or its HELP, needs no entry. */
+function usualEntry({ name, subcommands }: Command): ManualEntry {
+  if (subcommands !== undefined) return { complexity: 'That of the subcommand.' };
+  return name.endsWith('|help') ? { complexity: 'O(1)' } : {};
+}
+
+/** What the manual says, as far as the server's release has come. */
+function manualFields({ reply, release }: Client, entry: ManualEntry): Record<string, Field> {
+  const deprecated =
+    entry.deprecated && release.has(entry.deprecated.since) ? entry.deprecated : undefined;
+  const flags = [...(deprecated ? ['deprecated'] : []), ...(entry.internal ? ['syscmd'] : [])];
+  const history = Object.entries(entry.history ?? {}).filter(([since]) => release.has(since));
+  const writeHistory = (): void => {
+    reply.set(history.length);
+    for (const change of history) {
+      reply.array(2);
+      for (const text of change) reply.bulkText(text);
+    }
+  };
+  return {
+    complexity: entry.complexity,
+    doc_flags: flags.length > 0 && (() => writeStatusSet(reply, flags)),
+    deprecated_since: deprecated?.since,
+    replaced_by: deprecated?.replacedBy,
+    history: history.length > 0 && writeHistory,
+  };
+}
+
+export function writeCommandDocs(
+  client: Client,
+  commands: readonly Command[],
+  manual: ReadonlyMap<string, ManualEntry>,
+): void {
+  const { reply } = client;
   reply.map(commands.length);
-  for (const { name, group, spec, subcommands } of commands) {
+  for (const command of commands) {
+    const { name, group, spec, subcommands } = command;
     const list = parseSyntax(spec.syntax);
     let keys = 0;
     const nextKey = (): number => Math.max(0, Math.min(keys++, (spec.keys?.length ?? 0) - 1));
@@ -50,8 +86,9 @@ export function writeCommandDocs(reply: ReplyWriter, commands: readonly Command[
       summary: spec.summary,
       since: spec.since,
       group,
+      ...manualFields(client, manual.get(name) ?? usualEntry(command)),
       arguments: list.length > 0 && (() => writeArguments(reply, list, nextKey)),
-      subcommands: subcommands && (() => writeCommandDocs(reply, subcommands.values)),
+      subcommands: subcommands && (() => writeCommandDocs(client, subcommands.values, manual)),
     });
   }
 }

@@ -11,6 +11,7 @@ import {
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { matchesGlob } from '../../base/text/glob.ts';
 import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
+import { readManuals } from '../../core/dispatch/manual.ts';
 import { writeCommandDocs } from './command-docs.ts';
 import { writeCommandInfo, writeStatusSet } from './command-info.ts';
 
@@ -88,9 +89,14 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
     summary: 'Gives the summary and arguments of the named commands, or all.',
     appetite: LISTS,
     since: '7.0.0',
-    run({ args, reply }) {
+    run(client) {
+      const { args } = client;
       const named = args.from(2).flatMap((_, i) => table.named(args, 2 + i) ?? []);
-      writeCommandDocs(reply, args.count === 2 ? table.commands : named);
+      writeCommandDocs(
+        client,
+        args.count === 2 ? table.commands : named,
+        readManuals(table.manuals),
+      );
     },
   });
 

@@ -2,6 +2,7 @@ import { defineFeature } from '../../core/feature.ts';
 import { blocking } from '../blocking/index.ts';
 import { commandCommands } from './command.ts';
 import { configCommands } from './config.ts';
+import { manual } from './manual.ts';
 import { reportProcess } from './process-info.ts';
 import { serverCommands } from './server.ts';
 import { shutdownCommand } from './shutdown.ts';
@@ -11,6 +12,7 @@ import { reportTraffic } from './traffic-info.ts';
 export const serverControl = defineFeature({
   name: 'server',
   needs: { blocking },
+  manual,
   attach(core, { blocking }) {
     const { commands } = core;
     reportProcess(core);

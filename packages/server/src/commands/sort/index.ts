@@ -4,6 +4,7 @@ import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt, keysByOptions } from '../../core/dispatch/key-specs.ts';
 import { defineFeature } from '../../core/feature.ts';
 import { lists } from '../list/index.ts';
+import { manual } from './manual.ts';
 import { findSortKeys, readSortOptions } from './options.ts';
 import { sort } from './sort.ts';
 
@@ -39,6 +40,7 @@ const sortAndStore = defineCommand({
 export const sorting = defineFeature({
   name: 'sort',
   needs: { lists },
+  manual,
   attach({ commands, dispatcher }) {
     const runner =
       (mayStore: boolean) =>

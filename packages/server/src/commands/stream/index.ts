@@ -3,6 +3,7 @@ import { blocking } from '../blocking/index.ts';
 import { claimCommands } from './claim.ts';
 import { groupCommands } from './groups.ts';
 import { infoCommands } from './info.ts';
+import { manual } from './manual.ts';
 import { pendingCommands } from './pending.ts';
 import { rangeCommands } from './range.ts';
 import { readCommands } from './read.ts';
@@ -12,6 +13,7 @@ import { writeCommands } from './write.ts';
 export const streams = defineFeature({
   name: 'stream',
   needs: { blocking },
+  manual,
   attach({ commands, keyspace }, { blocking: { keyWaits } }) {
     const replies = new StreamReplies(keyspace.values.streams.cursor);
     commands.add('stream', [

@@ -11,6 +11,7 @@ import { DenialLog } from './denial-log.ts';
 import { enforceRights } from './enforcement.ts';
 import { fileCommands } from './file-commands.ts';
 import { Logins } from './logins.ts';
+import { manual } from './manual.ts';
 import { queryCommands } from './query-commands.ts';
 import { userCommands } from './user-commands.ts';
 import { Users } from './users.ts';
@@ -20,6 +21,7 @@ export const acl = defineFeature({
   name: 'acl',
   needs: { clientControl, pubsub, renaming },
   directives,
+  manual,
   attach(core, needs) {
     const { commands, config } = core;
     const users = new Users(core);

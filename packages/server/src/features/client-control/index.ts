@@ -11,6 +11,7 @@ import { transactions } from '../transactions/index.ts';
 import { reportClients } from './client-info.ts';
 import { describeClient, type Sources } from './describe.ts';
 import { directives } from './directives.ts';
+import { manual } from './manual.ts';
 import { MemoryLimit } from './memory-limit.ts';
 import { modeCommands } from './mode-commands.ts';
 import { NoTouch } from './no-touch.ts';
@@ -29,6 +30,7 @@ export const clientControl = defineFeature({
   name: 'client-control',
   needs: { blocking, connection, debug, eviction, monitoring, pubsub, tracking, transactions },
   directives,
+  manual,
   attach(core, needs): ClientControl {
     const { clients, commands, dispatcher } = core;
     const noTouch = new NoTouch(core);

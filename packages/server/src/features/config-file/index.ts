@@ -6,11 +6,13 @@ import { debug } from '../debug/index.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
 import { rewriteFile } from '../../config/rewrite.ts';
+import { manual } from './manual.ts';
 
 /** What concerns the file that the server started from: CONFIG REWRITE, and its INFO field. */
 export const configFile = defineFeature({
   name: 'config-file',
   needs: { debug, serverControl },
+  manual,
   attach({ commands, config, info, log }, { debug }) {
     const rewrite = (all: boolean): void => {
       if (config.file === undefined) {

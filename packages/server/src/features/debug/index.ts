@@ -6,6 +6,7 @@ import { CommandError } from '../../core/dispatch/errors.ts';
 import { controlSubcommands } from './controls.ts';
 import { dataSubcommands } from './data.ts';
 import { directives } from './directives.ts';
+import { manual } from './manual.ts';
 import { sampleSubcommands } from './samples.ts';
 import { DebugSubcommands } from './subcommands.ts';
 
@@ -17,6 +18,7 @@ export const debug = defineFeature({
   name: 'debug',
   needs: { upkeep },
   directives,
+  manual,
   attach(parts, { upkeep: jobs }) {
     const subcommands = new DebugSubcommands();
     subcommands.add(

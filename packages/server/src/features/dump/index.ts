@@ -4,12 +4,14 @@ import { defineCommand } from '../../core/dispatch/command.ts';
 import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { defineFeature } from '../../core/feature.ts';
+import { manual } from './manual.ts';
 import { migrateCommand } from './migrate.ts';
 import { restoreCommand } from './restore.ts';
 
 /** The commands that carry a value from one server to another. */
 export const dump = defineFeature({
   name: 'dump',
+  manual,
   attach(parts) {
     let writer: PayloadWriter | undefined;
     function payloadOf(entry: EntryRef): Slice {

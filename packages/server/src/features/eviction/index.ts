@@ -2,6 +2,7 @@ import { defineFeature } from '../../core/feature.ts';
 import { memoryCommands } from './commands.ts';
 import { Defragmentation } from './defragmentation.ts';
 import { directives } from './directives.ts';
+import { manual } from './manual.ts';
 import { MemoryLimit } from './memory-limit.ts';
 import { memoryFields } from './report.ts';
 import { MemoryUsage } from './usage.ts';
@@ -10,6 +11,7 @@ import { MemoryUsage } from './usage.ts';
 export const eviction = defineFeature({
   name: 'eviction',
   directives,
+  manual,
   attach(core) {
     const { keyspace, config, cron, stats, info, commands } = core;
     const usage = new MemoryUsage(core);

@@ -1,9 +1,11 @@
 import { defineLazyFeature } from '../../core/lazy-feature.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import { answerLolwut } from './lolwut.ts';
+import { manual } from './manual.ts';
 
 export const lolwut = defineLazyFeature({
   name: 'lolwut',
+  manual,
   group: 'server',
   commands: [
     {

@@ -5,6 +5,7 @@ import type { Fields } from '../../core/info.ts';
 import { directives, type Parts } from './directives.ts';
 import { latencyCommands } from './latency/commands.ts';
 import { reportLoop } from './loop-info.ts';
+import { manual } from './manual.ts';
 import { monitorCommand, Monitors } from './monitors.ts';
 import { slowLogCommands } from './slow-log-commands.ts';
 import { SlowLog } from './slow-log.ts';
@@ -26,6 +27,7 @@ function percentileFields({ commands, config }: Parts): Fields {
 export const monitoring = defineFeature({
   name: 'monitoring',
   directives,
+  manual,
   attach(core) {
     const { commands, config, dispatcher, info, latency } = core;
     const settings = config.values;

@@ -10,6 +10,7 @@ import { digestSubcommands } from './digest.ts';
 import { directives, type Parts } from './directives.ts';
 import { DiskHealth } from './disk-health.ts';
 import { Loading } from './loading.ts';
+import { manual } from './manual.ts';
 import { Restorer } from './restorer.ts';
 import { Saver } from './saver.ts';
 import { warnOfSharedSnapshot } from './shared-snapshot.ts';
@@ -43,6 +44,7 @@ export const persistence = defineFeature({
   name: 'persistence',
   needs: { blocking, debug, generic, pubsub, scripting },
   directives,
+  manual,
   attach(core, needs): Persistence {
     const { commands, config, dispatcher, keyspace, lifecycle, log } = core;
     const { scripting: libraries, debug } = needs;

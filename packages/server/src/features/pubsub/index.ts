@@ -1,6 +1,7 @@
 import { defineFeature } from '../../core/feature.ts';
 import { directives } from './directives.ts';
 import { inspectCommands } from './inspect-commands.ts';
+import { manual } from './manual.ts';
 import { Notifications } from './notifications.ts';
 import { publishCommands } from './publish-commands.ts';
 import { PubSub } from './pubsub.ts';
@@ -10,6 +11,7 @@ import { subscribeCommands } from './subscribe-commands.ts';
 export const pubsub = defineFeature({
   name: 'pubsub',
   directives,
+  manual,
   attach(parts) {
     const hub = new PubSub(parts);
     new Notifications(hub, parts);

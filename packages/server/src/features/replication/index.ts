@@ -8,6 +8,7 @@ import { scripting } from '../scripting/index.ts';
 import { tls } from '../tls/index.ts';
 import { directives } from './directives.ts';
 import { History } from './history.ts';
+import { manual } from './manual.ts';
 import { addPrimarySide } from './primary/index.ts';
 import { addReplicaSide } from './replica/index.ts';
 import { Role } from './role.ts';
@@ -17,6 +18,7 @@ export const replication = defineFeature({
   name: 'replication',
   needs: { blocking, clientControl, debug, eviction, persistence, scripting, tls },
   directives,
+  manual,
   attach(core, needs) {
     const history = new History(core.config.values, core.ledger);
     const role = new Role();

@@ -8,6 +8,7 @@ import { evalCommands, scriptCommands } from './eval.ts';
 import { fcallCommand, functionCommands } from './functions/commands.ts';
 import { Libraries } from './functions/libraries.ts';
 import { functionReports } from './functions/reports.ts';
+import { manual } from './manual.ts';
 import { vmMemoryLimit } from './memory-limit.ts';
 import { ScriptCache } from './script-cache.ts';
 import { ScriptClient } from './script-client.ts';
@@ -48,6 +49,7 @@ export const scripting = defineFeature({
   name: 'scripting',
   needs: { debug },
   directives,
+  manual,
   attach(parts, { debug }): StoredLibraries {
     const watchdog = new Watchdog(parts);
     const sha1 = new Sha1();

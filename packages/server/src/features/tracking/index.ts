@@ -3,6 +3,7 @@ import { defineFeature } from '../../core/feature.ts';
 import { pubsub } from '../pubsub/index.ts';
 import { trackingCommands } from './commands.ts';
 import { directives } from './directives.ts';
+import { manual } from './manual.ts';
 import { Tracking } from './tracking.ts';
 
 /** Tells clients that cache keys when those change. */
@@ -10,6 +11,7 @@ export const tracking = defineFeature({
   name: 'tracking',
   needs: { connection, pubsub },
   directives,
+  manual,
   attach(parts, { pubsub: { pushes } }) {
     const table = new Tracking(pushes, parts);
     parts.commands.add('connection', trackingCommands(table, parts.clients));

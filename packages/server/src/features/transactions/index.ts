@@ -2,6 +2,7 @@ import { defineCommand, FLAG } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { keysFrom } from '../../core/dispatch/key-specs.ts';
 import { defineFeature } from '../../core/feature.ts';
+import { manual } from './manual.ts';
 import { transactionOf } from './transaction.ts';
 import { Transactions } from './transactions.ts';
 import { Watches } from './watches.ts';
@@ -24,6 +25,7 @@ const INHERITED =
 /** MULTI, EXEC and WATCH. It gives the watched keys to other features. */
 export const transactions = defineFeature({
   name: 'transactions',
+  manual,
   attach(parts) {
     const watches = new Watches(parts.keyspace);
     const open = new Transactions(watches, parts);
