@@ -8,7 +8,7 @@ import { NO_REF, type Ref } from './memory/address.ts';
 import type { RefSink } from './ref-list.ts';
 import type { Storage } from './storage.ts';
 import type { Hasher } from './table/hasher.ts';
-import type { ValueType } from './value-type.ts';
+import { STRING, type ValueType } from './value-type.ts';
 import type { Values } from './values.ts';
 import { CREATED, DELETED, EXPIRED, MISSED, type KeyEvent, type WritePath } from './write-path.ts';
 
@@ -67,7 +67,7 @@ export class Database {
     readonly id: number,
     private readonly parts: DatabaseParts,
   ) {
-    this.index = new KeyIndex(parts.storage);
+    this.index = new KeyIndex(parts.storage, parts.values);
     this.entries = parts.storage.entries;
     this.values = parts.values;
     this.hasher = parts.storage.hasher;
@@ -120,9 +120,25 @@ export class Database {
   findForWrite(key: Slice, type?: ValueType): EntryRef {
     const entry = this.findOccupant(key, this.hasher.hash(key));
     if (entry === NO_ENTRY) return entry;
-    this.writes.beforeWrite(this.id, entry);
+    this.beforeEdit(entry);
     this.use(entry, type);
     return entry;
+  }
+
+  /** Must precede an edit of a value whose entry did not come from `findForWrite`. */
+  beforeEdit(entry: EntryRef): void {
+    this.writes.beforeWrite(this.id, entry);
+    this.index.sizes.open(entry);
+  }
+
+  /** Names a field that the key's next such event is about. The bytes are copied, if wanted. */
+  noteField(event: KeyEvent, field: Slice): void {
+    this.writes.fields?.note(event, field);
+  }
+
+  /** Tells that a key's value has been replaced as a whole. `setString` and `put` do so themselves. */
+  announceOverwrite(key: Slice, from: ValueType, to: ValueType): void {
+    this.writes.overwrites?.onOverwrite(this.id, key, from !== to);
   }
 
   /** Tells the write path what happened, once the key is in its new state. */
@@ -154,9 +170,10 @@ export class Database {
     if (expiry === KEEP_EXPIRY) next = old === NO_ENTRY ? NO_EXPIRY : entries.expiryOf(old);
     if (old !== NO_ENTRY && entries.hasExpiry(old) === (next !== NO_EXPIRY)) {
       this.writes.beforeWrite(this.id, old);
-      if (this.values.overwriteString(old, value)) {
+      if (this.overwriteString(old, value)) {
         if (next !== NO_EXPIRY) entries.setExpiry(old, next);
         this.access.touch(old);
+        this.announceOverwrite(key, STRING, STRING);
         return old;
       }
     }
@@ -165,9 +182,9 @@ export class Database {
 
   /** Replaces the string of an entry that was found for writing, and keeps its expiry. */
   replaceString(entry: EntryRef, key: Slice, value: Slice): EntryRef {
-    return this.values.overwriteString(entry, value)
-      ? entry
-      : this.setString(key, value, KEEP_EXPIRY);
+    if (this.overwriteString(entry, value)) return entry;
+    const made = this.values.createString(key, value, this.entries.expiryOf(entry));
+    return this.install(key, this.hasher.hash(key), entry, made);
   }
 
   /**
@@ -175,12 +192,15 @@ export class Database {
    * was found for writing, or is `NO_ENTRY` for a key that has to be made.
    */
   growString(entry: EntryRef, key: Slice, length: number): EntryRef {
+    const before = entry === NO_ENTRY ? 0 : this.values.lengthOf(entry);
     const grown =
       entry === NO_ENTRY
         ? this.values.createPadded(key, NOTHING, length, NO_EXPIRY)
         : this.values.padString(entry, key, length);
     this.entries.setForm(grown, AS_EDITED);
-    return grown === entry ? entry : this.install(key, this.hasher.hash(key), entry, grown);
+    if (grown !== entry) return this.install(key, this.hasher.hash(key), entry, grown);
+    if (length > before) this.index.sizes.resizeString(before, length);
+    return entry;
   }
 
   /** Stores a collection under a key, whatever that held. The key then owns the handle. */
@@ -294,10 +314,21 @@ export class Database {
     if (type !== undefined && this.entries.typeOf(entry) !== type) throw new WrongTypeError();
   }
 
+  private overwriteString(entry: EntryRef, value: Slice): boolean {
+    if (this.entries.typeOf(entry) !== STRING) return false;
+    const before = this.values.lengthOf(entry);
+    if (!this.values.overwriteString(entry, value)) return false;
+    if (before !== value.length) this.index.sizes.resizeString(before, value.length);
+    return true;
+  }
+
   /** `install`, which counts as a use of a key that was there. */
   private overwrite(key: Slice, hash: number, old: EntryRef, entry: EntryRef): EntryRef {
+    if (old === NO_ENTRY) return this.install(key, hash, old, entry);
+    const was = this.entries.typeOf(old);
     this.install(key, hash, old, entry);
-    if (old !== NO_ENTRY) this.access.touch(entry);
+    this.access.touch(entry);
+    this.announceOverwrite(key, was, this.entries.typeOf(entry));
     return entry;
   }
 

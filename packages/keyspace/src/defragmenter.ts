@@ -53,6 +53,7 @@ export class Defragmenter {
     if (index[table] === NO_REF) {
       this.cursor = 0;
     } else {
+      index.sizes.settle();
       if (this.cursor === 0) index[table] = tables.relocate(index[table]);
       const move = (entry: Ref, hash: number): Ref => this.moveKey(index, hash, entry as EntryRef);
       this.cursor = tables.defragment(

@@ -124,6 +124,10 @@ export class Entries {
     return point(into, view, start, view.getUint16(at + LENGTHS + 2, true));
   }
 
+  inlineLengthOf(entry: EntryRef): number {
+    return this.heap.view(entry).getUint16(offsetOf(entry) + LENGTHS + 2, true);
+  }
+
   /** Changes an inline value's length, if its block is a good size for that. */
   resizeInline(entry: EntryRef, length: number): boolean {
     const view = this.heap.view(entry);

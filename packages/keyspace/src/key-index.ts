@@ -1,10 +1,12 @@
 import type { Slice } from './bytes/slice.ts';
 import { NO_ENTRY, type Entries, type EntryRef } from './entry.ts';
+import { KeySizes } from './key-sizes.ts';
 import { NO_REF } from './memory/address.ts';
 import type { Storage } from './storage.ts';
 import type { TableRef } from './table/directory.ts';
 import { HASH_LIMIT } from './table/hasher.ts';
 import type { Tables } from './table/tables.ts';
+import type { Values } from './values.ts';
 
 /**
  * The contents of one database: a table of all its entries, and one of those that expire. It owns
@@ -20,12 +22,21 @@ export class KeyIndex {
   /** A snapshot has yet to read the hashes from here on. Entries made there are marked for it. */
   unreadFrom: number = HASH_LIMIT;
 
+  private counted: KeySizes | undefined = undefined;
   private readonly tables: Tables;
   private readonly entries: Entries;
 
-  constructor(storage: Storage) {
+  constructor(
+    storage: Storage,
+    private readonly values: Values,
+  ) {
     this.tables = storage.tables;
     this.entries = storage.entries;
+  }
+
+  /** Made on first use, since most databases never hold a key. */
+  get sizes(): KeySizes {
+    return (this.counted ??= new KeySizes(this.entries, this.values));
   }
 
   get size(): number {
@@ -50,13 +61,13 @@ export class KeyIndex {
     if (this.all === NO_REF) this.all = this.tables.create();
     if (hash >= this.unreadFrom) this.entries.setMarked(entry, true);
     this.tables.insert(this.all, hash, entry);
-    if (!this.entries.hasExpiry(entry)) return;
     try {
-      this.addExpiring(hash, entry);
+      if (this.entries.hasExpiry(entry)) this.addExpiring(hash, entry);
     } catch (error) {
       this.all = this.without(this.all, hash, entry);
       throw error;
     }
+    this.sizes.add(entry);
   }
 
   /** If this throws for lack of memory, the index holds what it held. */
@@ -70,9 +81,12 @@ export class KeyIndex {
     }
     if (hash >= this.unreadFrom) this.entries.setMarked(entry, true);
     this.tables.replace(this.all, hash, old, entry);
+    this.sizes.remove(old);
+    this.sizes.add(entry);
   }
 
   remove(hash: number, entry: EntryRef): void {
+    this.sizes.remove(entry);
     if (this.entries.hasExpiry(entry)) this.expiring = this.without(this.expiring, hash, entry);
     this.all = this.without(this.all, hash, entry);
   }

@@ -50,7 +50,7 @@ export class Keyspace implements DatabaseParts {
       this.writes.beforeFlush(db.id);
       const { index, size } = db;
       if (size === 0) continue;
-      db.index = new KeyIndex(this.storage);
+      db.index = new KeyIndex(this.storage, this.values);
       this.writes.changes += size;
       if (this.snapshot?.holds(index) !== true) this.free(index, lazily);
     }

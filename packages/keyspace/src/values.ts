@@ -70,8 +70,15 @@ export class Values {
     return entries.inlineValueOf(entry, into);
   }
 
+  /** `sizeOf` for a string. */
+  lengthOf(entry: EntryRef): number {
+    const { entries } = this;
+    if (entries.hasHandle(entry)) return this.blobs.sizeOf(entries.handleOf(entry));
+    return entries.inlineLengthOf(entry);
+  }
+
   sizeOf(entry: EntryRef): number {
-    if (!this.entries.hasHandle(entry)) return this.stringOf(entry, this.scratch).length;
+    if (!this.entries.hasHandle(entry)) return this.entries.inlineLengthOf(entry);
     return this.storeOf(entry).sizeOf(this.entries.handleOf(entry));
   }
 

@@ -2,7 +2,7 @@ import type { Slice } from './bytes/slice.ts';
 import type { EntryRef } from './entry.ts';
 
 /** The classes of keyspace notification, by their letters in `notify-keyspace-events`. */
-export type EventClass = 'g' | '$' | 'l' | 's' | 'h' | 'z' | 't' | 'x' | 'e' | 'm' | 'n';
+export type EventClass = 'g' | '$' | 'l' | 's' | 'h' | 'z' | 't' | 'a' | 'x' | 'e' | 'm' | 'n';
 
 /** Something that happened to a key. */
 export interface KeyEvent {
@@ -33,10 +33,22 @@ export interface WriteObserver {
   beforeSwap?(a: number, b: number): void;
 }
 
+/** Gathers the fields that an event is about, until that event is announced. */
+export interface FieldCollector {
+  note(event: KeyEvent, field: Slice): void;
+}
+
+export interface OverwriteObserver {
+  onOverwrite(db: number, key: Slice, typeChanged: boolean): void;
+}
+
 /** The one place that every change to a key passes. Without observers it costs a branch. */
 export class WritePath {
   /** Counts changes. A command that leaves it alone has nothing to propagate. */
   changes = 0;
+  // Only notifications want these details, and each is set only while somebody could hear of it.
+  fields: FieldCollector | undefined = undefined;
+  overwrites: OverwriteObserver | undefined = undefined;
 
   // The lists are replaced, never edited, so an observer may leave while it is being called.
   private observers: readonly WriteObserver[] = [];
