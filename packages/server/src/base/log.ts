@@ -37,7 +37,10 @@ export class Log {
   lastWarnings: readonly string[] = [];
 
   constructor(
-    private readonly settings: { readonly loglevel: string },
+    private readonly settings: {
+      readonly loglevel: string;
+      readonly hideUserDataFromLog?: boolean;
+    },
     private readonly write: (line: string) => void,
   ) {}
 
@@ -52,6 +55,11 @@ export class Log {
   warning(message: string): void {
     this.lastWarnings = [...this.lastWarnings.slice(-1), message];
     this.at(3, message);
+  }
+
+  /** For the part of a message that may quote what clients have stored or sent. */
+  userData(text: string): string {
+    return this.settings.hideUserDataFromLog ? '*redacted*' : text;
   }
 
   /** Reports that work in the background has failed, such as the writing of a file. */

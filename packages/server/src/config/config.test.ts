@@ -5,13 +5,14 @@ import { runInThisContext } from 'node:vm';
 import { expect, test, vi } from 'vitest';
 import { redis } from '../redis.ts';
 import { ConfigError } from './config.ts';
+import { namesOf } from './directive.ts';
 
 const failed = (name, reason) =>
   new ConfigError(`CONFIG SET failed (possibly related to argument '${name}') - ${reason}`);
 const pairs = (text) => text.split(', ').map((pair) => pair.split(' '));
 
 test('names are unique, and each key is its name in camelCase', () => {
-  const names = redis.schema.directives.flatMap(({ name, aliases = [] }) => [name, ...aliases]);
+  const names = redis.schema.directives.flatMap(namesOf);
   expect([...redis.schema.byName.keys()]).toEqual(names);
   for (const { name, key } of redis.schema.directives) {
     expect(key).toBe(name.replace(/[-_](.)/g, (_, letter) => letter.toUpperCase()));

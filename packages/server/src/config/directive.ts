@@ -4,6 +4,8 @@ import type { ValueType } from './value-types.ts';
 export interface Directive<T> {
   readonly name: string;
   readonly aliases?: readonly string[];
+  /** Like an alias, but no pattern of CONFIG GET matches it: Valkey's name, for example. */
+  readonly otherName?: string;
   readonly summary: string;
   /** The Redis version that brought it, if that came after 6.2. Older releases lack it. */
   readonly since?: string;
@@ -57,3 +59,7 @@ type ValuesOfGroup<Group> = Group extends DirectiveGroup
 
 /** The value of each directive of some groups, under its key. */
 export type ValuesOf<Groups> = Intersection<ValuesOfGroup<Groups[keyof Groups]>>;
+
+export function namesOf({ name, aliases = [], otherName }: Directive<unknown>): string[] {
+  return otherName === undefined ? [name, ...aliases] : [name, ...aliases, otherName];
+}

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { redis } from '../redis.ts';
+import { namesOf } from './directive.ts';
 import { OBSOLETE_NAMES, REFUSED_NAMES } from './other-names.ts';
 
 const PAGE = new URL('../../../../docs/configuration.md', import.meta.url);
@@ -12,9 +13,9 @@ const code = (text) => `\`${text}\``;
 const row = (cells) => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
 
 function describeDirective(directive) {
-  const { name, aliases = [], type, summary, repeats, access, fileOnly } = directive;
+  const { type, summary, repeats, access, fileOnly } = directive;
   return row([
-    [name, ...aliases].map(code).join(', '),
+    namesOf(directive).map(code).join(', '),
     code(type.placeholder),
     code(directive.default || "''"),
     fileOnly ? 'no' : CHANGES[access],

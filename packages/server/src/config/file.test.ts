@@ -85,7 +85,7 @@ describe('reading', () => {
     ['cluster-enabled yes', 'cluster mode is not supported'],
     ['replicaof 127.0.0.1 x', 'Invalid master port'],
     ['rename-command FLUSHALL', ':1: Invalid value for rename-command: wrong number of arguments'],
-    ['loadmodule a.so', ':1: loadmodule is not supported'],
+    ['loadmodule a.so', ":1: Invalid value 'a.so' for loadmodule: loadmodule is not supported"],
     ['include missing.conf', ':1: Cannot read'],
   ])('%j is refused', (contents, message) => {
     expect(() => read(contents)).toThrow(message);

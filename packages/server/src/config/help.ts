@@ -1,4 +1,4 @@
-import type { Directive } from './directive.ts';
+import { namesOf, type Directive } from './directive.ts';
 import type { Schema } from './schema.ts';
 
 const WIDTH = 100;
@@ -10,7 +10,7 @@ function wrap(text: string): string {
 }
 
 function describeFlag(directive: Directive<unknown>): string {
-  const names = [directive.name, ...(directive.aliases ?? [])].map((name) => `--${name}`);
+  const names = namesOf(directive).map((name) => `--${name}`);
   const usage = `${names.join(', ')} ${directive.type.placeholder}`;
   const initial = `(default: ${directive.default || "''"})`;
   const fits = usage.length + initial.length + INDENT.length <= WIDTH;

@@ -7,7 +7,6 @@ export const OBSOLETE_NAMES: readonly string[] = [
 
 /** Names that no value makes acceptable, each with the reason. */
 export const REFUSED_NAMES: ReadonlyMap<string, string> = new Map([
-  ['loadmodule', 'modules cannot be loaded'],
   ['sentinel', 'the server cannot act as a Sentinel'],
 ]);
 

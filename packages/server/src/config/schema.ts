@@ -1,4 +1,9 @@
-import type { DirectiveGroup, DirectiveGroups, KeyedDirective } from './directive.ts';
+import {
+  namesOf,
+  type DirectiveGroup,
+  type DirectiveGroups,
+  type KeyedDirective,
+} from './directive.ts';
 import { coreDirectives } from './settings.ts';
 
 function sharedDefaults(directives: readonly KeyedDirective[]): Record<string, unknown> {
@@ -38,7 +43,7 @@ export class Schema {
       .flatMap((group) => Object.entries(group))
       .map(([key, directive]) => ({ ...directive, key }));
     for (const directive of this.directives) {
-      for (const name of [directive.name, ...(directive.aliases ?? [])]) {
+      for (const name of namesOf(directive)) {
         if (this.byName.has(name)) throw new Error(`The directive ${name} is declared twice`);
         this.byName.set(name, directive);
       }

@@ -29,7 +29,7 @@ function replaceData({ keyspace, log }: Core, features: Attached, snapshot: Uint
     dropExpired: true,
     duplicates: 'refuse',
     onFunction: (source) => libraries.load(source),
-    onWarning: (message) => log.warning(`Loading a snapshot ${message}`),
+    onWarning: (message) => log.warning(`Loading a snapshot ${log.userData(message)}`),
   });
   loader.feed(snapshot);
   loader.end();

@@ -28,6 +28,11 @@ function followsSecretName({ byName }: Schema, args: Args, index: number): boole
   return index > 2 && byName.get(args.excerpt(index - 1).toLowerCase())?.secret === true;
 }
 
+function isListed({ byName }: Schema, name: string): boolean {
+  const directive = byName.get(name);
+  return !directive?.hidden && name !== directive?.otherName;
+}
+
 export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSpec[] {
   const { config, stats } = parts;
   const moves = new ListenerMoves(parts);
@@ -47,8 +52,7 @@ export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSp
         const isPattern = /[[*?]/.test(args.excerpt(i));
         for (const [name, value] of entries) {
           const matches = isPattern
-            ? !config.schema.byName.get(name)?.hidden &&
-              matchesGlob(args.at(i), sliceOf(name), true)
+            ? isListed(config.schema, name) && matchesGlob(args.at(i), sliceOf(name), true)
             : args.is(i, name);
           // A plain name comes back in the letter case that it was asked in.
           if (matches && !found.has(name))

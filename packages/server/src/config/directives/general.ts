@@ -1,6 +1,6 @@
 import { NEWEST, RELEASES, type ReleaseName } from '../../base/release.ts';
 import type { DirectiveGroup } from '../directive.ts';
-import { INT32_MAX, integer, oneOf, refined } from '../value-types.ts';
+import { INT32_MAX, integer, oneOf, refined, yesNo } from '../value-types.ts';
 
 const MIN_HZ = 1;
 const MAX_HZ = 500;
@@ -34,6 +34,14 @@ export const general = {
     summary: 'The least important kind of message that is logged.',
     type: oneOf('debug', 'verbose', 'notice', 'warning', 'nothing'),
     default: 'notice',
+    access: 'mutable',
+  },
+  hideUserDataFromLog: {
+    name: 'hide-user-data-from-log',
+    summary: 'Whether the log leaves out what may quote keys, values or arguments.',
+    since: '7.4',
+    type: yesNo,
+    default: 'no',
     access: 'mutable',
   },
   hz: {

@@ -1,4 +1,9 @@
+import { loadmodule } from './bundled-modules.ts';
+import { newerNoEffect } from './newer.ts';
 import { noEffect } from './no-effect.ts';
 import { unsupported } from './unsupported.ts';
 
-export const directives = { Unsupported: unsupported, 'Without effect': noEffect };
+export const directives = {
+  Unsupported: { loadmodule, ...unsupported },
+  'Without effect': { ...noEffect, ...newerNoEffect },
+};

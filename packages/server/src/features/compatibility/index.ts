@@ -1,5 +1,6 @@
 import { defineFeature } from '../../core/feature.ts';
 import { reportAbsences } from './absent-info.ts';
+import { warnOfModules } from './bundled-modules.ts';
 import { clusterCommands } from './cluster.ts';
 import { directives } from './directives.ts';
 import { manual } from './manual.ts';
@@ -16,4 +17,5 @@ export const compatibility = defineFeature({
     info.add('Cluster', () => ({ cluster_enabled: 0 }));
     reportAbsences(info);
   },
+  prepare: (_, { config, log }) => warnOfModules(config.values.loadmodule, log),
 });

@@ -1,58 +1,43 @@
-import type { Directive, DirectiveGroup } from '../../config/directive.ts';
+import type { DirectiveGroup } from '../../config/directive.ts';
+import { integer, memorySize, oneOf, yesNo } from '../../config/value-types.ts';
 import {
-  INT32_MAX,
-  integer,
-  memorySize,
-  oneOf,
-  string,
-  yesNo,
-  type ValueType,
-} from '../../config/value-types.ts';
-
-const THREADS = 'commands run on one thread, and Node places its own.';
-const ALLOCATOR = 'the server has its own allocator, and never forks.';
-const PACING = 'the server paces this work by itself.';
-const CHECKED = 'what RESTORE and files bring in is always checked.';
-const LOOKS = 'there is no logo, process title or start-up check to adjust.';
-const DEBUGGING = "it serves the debugging of Redis's own code.";
-const MODULES = 'modules cannot be loaded.';
-const CLUSTER = 'cluster-enabled is always no.';
-
-const FIXED = { access: 'immutable' } as const;
-const HIDDEN = { hidden: true } as const;
-
-const text = string('<text>');
-const count = integer(0, Number.MAX_SAFE_INTEGER);
-const delay = integer(-INT32_MAX - 1, INT32_MAX);
-const port = integer(0, 65535);
-
-function inert<T>(
-  name: string,
-  type: ValueType<T>,
-  initial: string,
-  reason: string,
-  traits: Partial<Directive<T>> = {},
-): Directive<T> {
-  return {
-    name,
-    summary: `Has no effect: ${reason}`,
-    type,
-    default: initial,
-    access: 'mutable',
-    ...traits,
-  };
-}
+  ALLOCATOR,
+  CHECKED,
+  CLUSTER,
+  count,
+  DEBUGGING,
+  delay,
+  FIXED,
+  HIDDEN,
+  inert,
+  LOOKS,
+  MODULES,
+  PACING,
+  port,
+  text,
+  THREADS,
+} from './inert.ts';
 
 /** Checked, stored and reported, so that files and tools made for Redis work. */
 export const noEffect = {
   ioThreads: inert('io-threads', integer(1, 128), '1', THREADS, FIXED),
   ioThreadsDoReads: inert('io-threads-do-reads', yesNo, 'no', THREADS, FIXED),
-  serverCpulist: inert('server_cpulist', text, '', THREADS, FIXED),
-  bioCpulist: inert('bio_cpulist', text, '', THREADS, FIXED),
-  aofRewriteCpulist: inert('aof_rewrite_cpulist', text, '', THREADS, FIXED),
-  bgsaveCpulist: inert('bgsave_cpulist', text, '', THREADS, FIXED),
+  serverCpulist: inert('server_cpulist', text, '', THREADS, {
+    ...FIXED,
+    otherName: 'server-cpulist',
+  }),
+  bioCpulist: inert('bio_cpulist', text, '', THREADS, { ...FIXED, otherName: 'bio-cpulist' }),
+  aofRewriteCpulist: inert('aof_rewrite_cpulist', text, '', THREADS, {
+    ...FIXED,
+    otherName: 'aof-rewrite-cpulist',
+  }),
+  bgsaveCpulist: inert('bgsave_cpulist', text, '', THREADS, {
+    ...FIXED,
+    otherName: 'bgsave-cpulist',
+  }),
   jemallocBgThread: inert('jemalloc-bg-thread', yesNo, 'yes', ALLOCATOR),
   disableThp: inert('disable-thp', yesNo, 'yes', ALLOCATOR, FIXED),
+  activeDefragMaxScanFields: inert('active-defrag-max-scan-fields', count, '1000', PACING),
   activerehashing: inert('activerehashing', yesNo, 'yes', PACING),
   dynamicHz: inert('dynamic-hz', yesNo, 'yes', PACING),
   aofRewriteIncrementalFsync: inert('aof-rewrite-incremental-fsync', yesNo, 'yes', PACING),

@@ -64,7 +64,9 @@ function decode<T>({ log }: RestoreParts, read: () => T): T {
     return read();
   } catch (error) {
     if (!(error instanceof RdbError)) throw error;
-    log.verbose(`RESTORE refused a payload at offset ${error.offset}: ${error.message}`);
+    log.verbose(
+      `RESTORE refused a payload at offset ${error.offset}: ${log.userData(error.message)}`,
+    );
     throw new CommandError('ERR Bad data format');
   }
 }
@@ -92,7 +94,8 @@ function restore(client: Client, parts: RestoreParts): void {
     return reply.ok();
   }
 
-  const warn = (message: string): void => parts.log.warning(`RESTORE read a payload ${message}`);
+  const warn = (message: string): void =>
+    parts.log.warning(`RESTORE read a payload ${parts.log.userData(message)}`);
   const entry = decode(parts, () => restoreValue(keyspace, db, key, payload, expiry, warn));
   keyspace.access.begin(entry);
   if (idleSeconds !== undefined) keyspace.access.setIdleSeconds(entry, idleSeconds);

@@ -30,6 +30,7 @@ const percentiles: ValueType<number[]> = {
 const observability = {
   slowlogLogSlowerThan: {
     name: 'slowlog-log-slower-than',
+    otherName: 'commandlog-execution-slower-than',
     summary: 'Commands that take this long enter the slow log; 0 is all of them, and -1 is none.',
     type: integer(-1, Number.MAX_SAFE_INTEGER, '<microseconds>'),
     default: '10000',
@@ -37,6 +38,7 @@ const observability = {
   },
   slowlogMaxLen: {
     name: 'slowlog-max-len',
+    otherName: 'commandlog-slow-execution-max-len',
     summary: 'How many commands the slow log keeps.',
     type: integer(0, Number.MAX_SAFE_INTEGER),
     default: '128',

@@ -96,7 +96,7 @@ export class Restorer {
       },
       duplicates: merge ? 'replace' : 'refuse',
       onFunction: (source) => this.libraries.load(source, merge),
-      onWarning: (message) => log.warning(`Loading ${path} ${message}`),
+      onWarning: (message) => log.warning(`Loading ${path} ${log.userData(message)}`),
     });
     let reached = 0;
     try {

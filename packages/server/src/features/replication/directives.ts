@@ -41,6 +41,7 @@ const replication = {
   },
   masterauth: {
     name: 'masterauth',
+    otherName: 'primaryauth',
     summary: 'The password that a replica gives its primary.',
     type: string('<password>'),
     default: '',
@@ -49,6 +50,7 @@ const replication = {
   },
   masteruser: {
     name: 'masteruser',
+    otherName: 'primaryuser',
     summary: 'The user that a replica logs in to its primary as.',
     type: string('<name>'),
     default: '',

@@ -11,6 +11,7 @@ import { CommandError } from '../../core/dispatch/errors.ts';
 import { lineOnTop, protectedCall, readRaised, type ScriptError } from './bridge/errors.ts';
 import { Fields, keepString } from './bridge/fields.ts';
 import { LuaToReply } from './bridge/lua-to-reply.ts';
+import { addNewerGlobals } from './bridge/newer-globals.ts';
 import { evalOnlyFunctions, pushRedisLibrary } from './bridge/redis-library.ts';
 import { ReplyToLua } from './bridge/reply-to-lua.ts';
 import { RequestReader } from './bridge/request-reader.ts';
@@ -69,6 +70,7 @@ export class Vm {
     pushRedisLibrary(lua, { ...parts, requests, replies: new ReplyToLua(lua, fields) });
     if (kind === 'SCRIPT') lua.setFunctions(evalOnlyFunctions());
     lua.setLibrary('redis');
+    addNewerGlobals(lua, parts.script.client.release);
     lua.pushFunction(() => protectedCall(lua, fields));
     lua.setGlobal('pcall');
     lua.pushFunction(() => this.noteCallSite());
@@ -86,7 +88,7 @@ export class Vm {
   loadLibrary(code: Slice, timeoutMs: number, register: Register): void {
     const { lua } = this;
     const { clock, log } = this.parts;
-    const scope = (this.scope ??= new LibraryScope(lua, log));
+    const scope = (this.scope ??= new LibraryScope(lua, log, this.parts.script.client.release));
     this.compile(code, '@user_function', 'Error compiling function');
     clock.measure();
     const deadline = clock.elapsed + timeoutMs;

@@ -37,7 +37,7 @@ function* loadFile({ path, size, before }: Source, parts: LoadParts): Generator<
       const loader = new RdbLoader(parts.keyspace, {
         // A later command may have been given while the key was still alive.
         dropExpired: false,
-        onWarning: (message) => parts.log.warning(`Loading ${path} ${message}`),
+        onWarning: (message) => parts.log.warning(`Loading ${path} ${parts.log.userData(message)}`),
         onFunction: (source) => parts.libraries.load(source),
       });
       for (offset of readRdbFile(fd, loader)) yield before + offset;
@@ -45,7 +45,7 @@ function* loadFile({ path, size, before }: Source, parts: LoadParts): Generator<
     const reader = new CommandReader(read, offset, size);
     const replayer = new Replayer(reader, parts, (cause, at) => {
       if (++failures <= MAX_LISTED_FAILURES)
-        parts.log.warning(`In ${path} at offset ${at}, ${cause}`);
+        parts.log.warning(`In ${path} at offset ${at}, ${parts.log.userData(cause)}`);
     });
     while (replayer.step()) yield before + (offset = Math.max(offset, replayer.validUpTo));
     if (failures > 0) {

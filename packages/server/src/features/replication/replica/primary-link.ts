@@ -221,7 +221,7 @@ export class PrimaryLink {
     const name = this.client.command?.name ?? this.client.args.excerpt(0, 64);
     counters.failedCommands++;
     log.warning(
-      `== CRITICAL == The command '${name}' from the primary failed here, so the data may differ: ${text}`,
+      `== CRITICAL == The command '${name}' from the primary failed here, so the data may differ: ${log.userData(text)}`,
     );
     this.diverge(name);
     if (propagationErrorBehavior !== 'ignore' && replicaReadOnly) {

@@ -41,7 +41,8 @@ export class Transfer {
       databases: this.databases,
       dropExpired: false,
       onFunction: (source) => this.sources.add(source),
-      onWarning: (message) => parts.log.warning(`Loading the primary's data ${message}`),
+      onWarning: (message) =>
+        parts.log.warning(`Loading the primary's data ${parts.log.userData(message)}`),
       onAux: (name, value) => name === 'repl-stream-db' && this.selectForStream(Number(value)),
     });
   }

@@ -1,6 +1,8 @@
 import { GLOBALS, type LuaState } from '@tiny-redis/lua/internal';
 import type { Log } from '../../../base/log.ts';
+import type { Release } from '../../../base/release.ts';
 import { raiseError } from './errors.ts';
+import { hasServerAlias } from './newer-globals.ts';
 import { pushBaseLibrary } from './redis-library.ts';
 import { readDeclaration, type Register } from './registration.ts';
 
@@ -18,12 +20,17 @@ export class LibraryScope {
   constructor(
     private readonly lua: LuaState,
     log: Log,
+    release: Release,
   ) {
     lua.newTable();
     this.refuseUnknownFields();
     pushBaseLibrary(lua, log);
     lua.setFunctions({ register_function: () => this.register() });
     this.refuseUnknownFields();
+    if (hasServerAlias(release)) {
+      lua.pushValue(-1);
+      lua.rawSetField(-3, 'server');
+    }
     lua.rawSetField(-2, 'redis');
     this.whileLoading = this.metatableLookingTo();
     lua.pushValue(GLOBALS);
