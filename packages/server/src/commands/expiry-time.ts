@@ -1,15 +1,16 @@
 import {
   addInt64,
-  DELETED,
   NO_EXPIRY,
   toInt64,
   type EntryRef,
   type Int64,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
+import type { Args } from '../core/dispatch/args.ts';
 import type { Client } from '../core/dispatch/client.ts';
 import { CommandError } from '../core/dispatch/errors.ts';
 import { EXPIRY_CLEARED, EXPIRY_SET } from './events.ts';
+import { deleteKey } from './rewrite.ts';
 
 /** How an argument gives a time: in which unit, and from now or from 1970. */
 export interface TimeForm {
@@ -21,6 +22,17 @@ export const EX: TimeForm = { unitMs: 1000, relative: true };
 export const PX: TimeForm = { unitMs: 1, relative: true };
 export const EXAT: TimeForm = { unitMs: 1000, relative: false };
 export const PXAT: TimeForm = { unitMs: 1, relative: false };
+
+export const TIME_SYNTAX =
+  'EX seconds | PX milliseconds | EXAT unix-time-seconds | PXAT unix-time-milliseconds';
+
+/** The form that an option such as EX names. */
+export function timeFormAt(args: Args, index: number): TimeForm | undefined {
+  if (args.is(index, 'ex')) return EX;
+  if (args.is(index, 'px')) return PX;
+  if (args.is(index, 'exat')) return EXAT;
+  return args.is(index, 'pxat') ? PXAT : undefined;
+}
 
 function invalidTime({ command }: Client): CommandError {
   return new CommandError(`ERR invalid expire time in '${command?.name}' command`);
@@ -46,11 +58,10 @@ export function readPositiveTime(client: Client, index: number, form: TimeForm):
 }
 
 /** Gives a key an expiry, or deletes it if that time has come. */
-export function expireAt({ db, effects }: Client, entry: EntryRef, key: Slice, time: Int64): void {
+export function expireAt(client: Client, entry: EntryRef, key: Slice, time: Int64): void {
+  const { db, effects } = client;
   if (db.hasPassed(time)) {
-    db.remove(entry);
-    db.commit(key, DELETED);
-    effects.rewrite(db, ['DEL', key]);
+    deleteKey(client, entry, key);
   } else {
     db.setExpiry(entry, time < 0 ? 0 : time);
     db.commit(key, EXPIRY_SET);

@@ -1,3 +1,11 @@
+import {
+  DELETED,
+  KEEP_EXPIRY,
+  NO_EXPIRY,
+  type EntryRef,
+  type Int64,
+  type Slice,
+} from '@tiny-redis/keyspace/internal';
 import type { Client } from '../core/dispatch/client.ts';
 import type { Args } from '../core/dispatch/args.ts';
 
@@ -8,4 +16,24 @@ export function propagateInstead(
 ): void {
   effects.propagation = 'never';
   effects.addAsSent(db.id, request);
+}
+
+/** Deletes a key, and propagates DEL in place of the running command. */
+export function deleteKey({ db, effects }: Client, entry: EntryRef, key: Slice): void {
+  db.remove(entry);
+  db.commit(key, DELETED);
+  effects.rewrite(db, ['DEL', key]);
+}
+
+/** Propagates a SET that every Redis knows in place of the running command. */
+export function propagateSet(
+  { db, effects }: Client,
+  key: Slice,
+  value: Slice,
+  expiry: Int64,
+): void {
+  if (!effects.active) return;
+  if (expiry === NO_EXPIRY) effects.rewrite(db, ['SET', key, value]);
+  else if (expiry === KEEP_EXPIRY) effects.rewrite(db, ['SET', key, value, 'KEEPTTL']);
+  else effects.rewrite(db, ['SET', key, value, 'PXAT', expiry]);
 }

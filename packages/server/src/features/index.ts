@@ -18,3 +18,4 @@ export { tls } from './tls/index.ts';
 export { trace } from './trace/index.ts';
 export { tracking } from './tracking/index.ts';
 export { transactions } from './transactions/index.ts';
+export { valkey } from './valkey/index.ts';

@@ -71,7 +71,7 @@ function roundMagnitude({ kind, digits, exponent }: Numeral, format: FloatFormat
   return roundToFormat((dividend / divisor) * 2n + inexact, -shift - 1, format);
 }
 
-function negate({ significand, exponent }: BinaryFloat): BinaryFloat {
+export function negate({ significand, exponent }: BinaryFloat): BinaryFloat {
   return { significand: -significand, exponent };
 }
 

@@ -15,6 +15,10 @@ import { readNumeral } from './numeral.ts';
 export type LongDouble = BinaryFloat;
 
 const X87: FloatFormat = { precision: 64, minExponent: -16445, maxExponent: 16384 };
+export const LARGEST_LONG_DOUBLE: LongDouble = {
+  significand: 2n ** BigInt(X87.precision) - 1n,
+  exponent: X87.maxExponent - X87.precision,
+};
 const NOT_A_NUMBER: LongDouble = { significand: 0n, exponent: Infinity };
 
 /** Redis refuses any longer text. */

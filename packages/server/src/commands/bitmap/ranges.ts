@@ -13,6 +13,16 @@ function unitAt(args: Args, index: number): number {
   throw syntaxError();
 }
 
+/** Newer releases refuse a bad range before they look at the key. */
+function checkRange(args: Args, first: number, needsEnd: boolean): void {
+  const given = args.count - first;
+  if (given > 3 || (given === 1 && needsEnd)) throw syntaxError();
+  if (given > 0) args.int64(first);
+  if (given > 1 && needsEnd) args.int64(first + 1);
+  unitAt(args, first + 2);
+  if (given > 1) args.int64(first + 1);
+}
+
 /** The first bit of the unit at an index. A negative index counts from the end. */
 function bitAt(index: Int64, unit: number, bits: number): number {
   return Math.max(0, Number(index) * unit + (index < 0 ? bits : 0));
@@ -30,7 +40,8 @@ const bitcount = defineCommand({
   arity: -2,
   flags: ['readonly'],
   keys: [keyAt(1, 'RO', 'access')],
-  run({ args, db, reply }) {
+  run({ args, db, reply, release }) {
+    if (release.has('7.4')) checkRange(args, 2, true);
     const entry = db.read(args.at(1), STRING);
     if (entry === NO_ENTRY) return reply.integer(0);
     if (args.count === 3 || args.count > 5) throw syntaxError();
@@ -52,9 +63,10 @@ const bitpos = defineCommand({
   arity: -3,
   flags: ['readonly'],
   keys: [keyAt(1, 'RO', 'access')],
-  run({ args, db, reply }) {
+  run({ args, db, reply, release }) {
     const bit = args.integer(2);
     if (bit !== 0 && bit !== 1) throw new CommandError('ERR The bit argument must be 1 or 0.');
+    if (release.has('7.4')) checkRange(args, 3, false);
     const entry = db.read(args.at(1), STRING);
     if (entry === NO_ENTRY) return reply.integer(bit === 1 ? -1 : 0);
     if (args.count > 6) throw syntaxError();

@@ -47,6 +47,13 @@ export function diagnosticCommands(sketches: Sketches): CommandSpec[] {
     keys: [keyAt(2, 'RW', 'access')],
     run: reportingCorruption((client) => {
       const { args, db, reply } = client;
+      if (args.is(1, 'simd') && client.knows('8.0')) {
+        if (!args.is(2, 'on') && !args.is(2, 'off')) {
+          throw new CommandError('ERR Argument must be ON or OFF');
+        }
+        // There is no SIMD code to turn on, as in a Redis that was built without it.
+        return reply.simple('disabled');
+      }
       const entry = db.findForWrite(args.at(2), STRING);
       if (entry === NO_ENTRY) throw new CommandError('ERR The specified key does not exist');
       const sketch = sketchOf(db, entry);

@@ -1,4 +1,4 @@
-import { keyEvent, LIST, NO_ENTRY } from '@tiny-redis/keyspace/internal';
+import { keyEvent, LIST, MAX_INT64, NO_ENTRY } from '@tiny-redis/keyspace/internal';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, noSuchKey, syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
@@ -59,8 +59,9 @@ const lrem = defineCommand({
   arity: 4,
   flags: ['write'],
   keys: [keyAt(1, 'RW', 'delete')],
-  run({ args, db, reply }) {
-    const count = args.integer(2);
+  run({ args, db, reply, release, replaying }) {
+    const count =
+      release.has('7.4') && !replaying ? args.integerIn(2, -MAX_INT64, MAX_INT64) : args.integer(2);
     const entry = db.findForWrite(args.at(1), LIST);
     if (entry === NO_ENTRY) return reply.integer(0);
     const list = db.entries.handleOf(entry);

@@ -51,7 +51,7 @@ function writeKeySpec(reply: ReplyWriter, { flags, begin, find }: KeySpec): void
     writeStep(
       reply,
       find.type,
-      find.type === 'keynum' ? { keynumidx: 0, firstkey: 1, keystep: 1 } : {},
+      find.type === 'keynum' ? { keynumidx: 0, firstkey: 1, keystep: find.step } : {},
     );
   }
 }

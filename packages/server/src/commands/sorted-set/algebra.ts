@@ -21,6 +21,7 @@ export const sum: Aggregate = (total, score) => orZero(total + score);
 
 export const AGGREGATES: ReadonlyMap<string, Aggregate> = new Map([
   ['sum', sum],
+  ['count', sum],
   ['min', (total, score) => (score < total ? score : total)],
   ['max', (total, score) => (score > total ? score : total)],
 ]);
@@ -33,7 +34,7 @@ function smallestFirst(inputs: readonly Input[]): Input[] {
 export const unite: Operation = (sets, result, inputs, aggregate) => {
   for (const input of smallestFirst(inputs)) {
     input.forEach((member, score) => {
-      const weighted = orZero(score * input.weight);
+      const weighted = orZero(input.weigh(score));
       const total = sets.scoreOf(result, member);
       const next = Number.isNaN(total) ? weighted : aggregate(total, weighted);
       // To `set`, a change from -0 to 0 is none.
@@ -50,11 +51,11 @@ export function forEachShared(
 ): void {
   const [smallest, ...others] = smallestFirst(inputs);
   smallest.forEach((member, score) => {
-    let total = orZero(score * smallest.weight);
+    let total = orZero(smallest.weigh(score));
     for (const other of others) {
       const found = other.handle === smallest.handle ? score : other.scoreOf(member);
       if (Number.isNaN(found)) return true;
-      total = aggregate(total, found * other.weight);
+      total = aggregate(total, other.weigh(found));
     }
     return visit(member, total);
   });

@@ -28,7 +28,8 @@ interface Request {
 }
 
 /** Reads from the number of keys at `index` on. A key of the wrong type wins over a bad option. */
-function readRequest({ args, db }: Client, index: number, allowed: readonly Option[]): Request {
+function readRequest(client: Client, index: number, allowed: readonly Option[]): Request {
+  const { args, db } = client;
   const count = args.integer(index);
   if (count < 1) {
     throw new CommandError(`ERR at least 1 input key is needed for '${args.keyword(0)}' command`);
@@ -37,6 +38,7 @@ function readRequest({ args, db }: Client, index: number, allowed: readonly Opti
   if (endOfKeys > args.count) throw syntaxError();
   const inputs = Array.from({ length: count }, (_, i) => new Input(db, args.at(index + 1 + i)));
   const request: Request = { inputs, aggregate: sum, withScores: false, limit: 0 };
+  let onlyCounts = false;
   for (let i = endOfKeys; i < args.count;) {
     const option = allowed.find((name) => args.is(i, name));
     const left = args.count - ++i;
@@ -44,8 +46,9 @@ function readRequest({ args, db }: Client, index: number, allowed: readonly Opti
       for (const input of inputs)
         input.weight = args.double(i++, 'ERR weight value is not a float');
     } else if (option === 'aggregate' && left > 0) {
+      onlyCounts = args.is(i, 'count');
       const aggregate = AGGREGATES.get(args.keyword(i++));
-      if (aggregate === undefined) throw syntaxError();
+      if (aggregate === undefined || (onlyCounts && !client.knows('8.8'))) throw syntaxError();
       request.aggregate = aggregate;
     } else if (option === 'limit' && left > 0) {
       request.limit = args.natural(i++, "ERR LIMIT can't be negative");
@@ -55,6 +58,7 @@ function readRequest({ args, db }: Client, index: number, allowed: readonly Opti
       throw syntaxError();
     }
   }
+  for (const input of inputs) input.onlyCounts = onlyCounts;
   return request;
 }
 
@@ -88,7 +92,7 @@ function commandsFor({
   storesSince,
 }: Combination): CommandSpec[] {
   const options: Option[] = weighted ? ['weights', 'aggregate'] : [];
-  const weighting = weighted ? ' [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX>]' : '';
+  const weighting = weighted ? ' [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX | COUNT>]' : '';
   const syntax = `numkeys key [key ...]${weighting}`;
   const event = keyEvent(`${name}store`, 'z');
   const listing = defineCommand({

@@ -16,6 +16,8 @@ export class Input {
   readonly handle: Ref = NO_REF;
   readonly size: number = 0;
   weight = 1;
+  /** Each member counts as 1, whatever its score. */
+  onlyCounts = false;
 
   private readonly isSet: boolean = false;
 
@@ -30,6 +32,10 @@ export class Input {
     this.handle = db.entries.handleOf(entry);
     this.size = db.values.sizeOf(entry);
     this.isSet = type === SET;
+  }
+
+  weigh(score: number): number {
+    return this.onlyCounts ? this.weight : score * this.weight;
   }
 
   /** NaN if the member is absent. */

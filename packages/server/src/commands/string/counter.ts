@@ -1,11 +1,6 @@
 import {
   AS_TEXT,
-  formatInt64,
-  KEEP_EXPIRY,
-  keyEvent,
-  MAX_INTEGER_LENGTH,
   MIN_INT64,
-  newSlice,
   NO_ENTRY,
   parseInt64,
   STRING,
@@ -18,12 +13,7 @@ import { CommandError, NOT_A_FLOAT, NOT_AN_INTEGER } from '../../core/dispatch/e
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { parseLongDouble } from '../../base/text/long-double.ts';
 import { checkedFloatSum, checkedSum } from '../arithmetic.ts';
-
-const INCREMENTED = keyEvent('incrby', '$');
-const FLOAT_INCREMENTED = keyEvent('incrbyfloat', '$');
-
-/** Holds a number's digits only while they are being stored. */
-const digits = newSlice(MAX_INTEGER_LENGTH);
+import { FLOATS, INTEGERS } from './number-kinds.ts';
 
 const counter = {
   since: '1.0.0',
@@ -37,9 +27,9 @@ function increment({ args, db, reply }: Client, by: Int64): void {
   const value = entry === NO_ENTRY ? 0 : parseInt64(db.stringOf(entry));
   if (value === undefined) throw new CommandError(NOT_AN_INTEGER);
   const sum = checkedSum(value, by);
-  if (entry === NO_ENTRY) db.setString(key, formatInt64(sum, digits));
-  else db.replaceString(entry, key, formatInt64(sum, digits));
-  db.commit(key, INCREMENTED);
+  if (entry === NO_ENTRY) db.setString(key, INTEGERS.format(sum));
+  else db.replaceString(entry, key, INTEGERS.format(sum));
+  db.commit(key, INTEGERS.event);
   reply.integer(sum);
 }
 
@@ -97,8 +87,9 @@ const incrbyfloat = defineCommand({
     const by = parseLongDouble(args.at(2));
     if (value === undefined || by === undefined) throw new CommandError(NOT_A_FLOAT);
     const sum = sliceOf(checkedFloatSum(value, by));
-    db.entries.setForm(db.setString(key, sum, KEEP_EXPIRY), AS_TEXT);
-    db.commit(key, FLOAT_INCREMENTED);
+    const stored = entry === NO_ENTRY ? db.setString(key, sum) : db.replaceString(entry, key, sum);
+    db.entries.setForm(stored, AS_TEXT);
+    db.commit(key, FLOATS.event);
     // Another machine's arithmetic could round differently.
     effects.rewrite(db, ['SET', key, sum, 'KEEPTTL']);
     reply.bulk(sum);

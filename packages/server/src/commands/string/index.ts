@@ -1,7 +1,10 @@
 import { defineFeature } from '../../core/feature.ts';
+import { conditionalCommands } from './conditional.ts';
 import { counterCommands } from './counter.ts';
+import { increx } from './increx.ts';
 import { lcsCommand } from './lcs.ts';
 import { manual } from './manual.ts';
+import { multipleCommands } from './multiple.ts';
 import { stringCommands } from './string.ts';
 import { substringCommands } from './substring.ts';
 
@@ -11,7 +14,8 @@ export const strings = defineFeature({
   manual,
   attach({ commands, config }) {
     const settings = config.values;
-    commands.add('string', [...stringCommands, ...counterCommands]);
+    commands.add('string', [...stringCommands, ...multipleCommands, ...conditionalCommands]);
+    commands.add('string', [...counterCommands, increx]);
     commands.add('string', [...substringCommands(settings), lcsCommand(settings)]);
   },
 });

@@ -1,7 +1,7 @@
 import type { Manual } from '../../core/dispatch/manual.ts';
 
 export const manual: Manual = () => ({
-  'get getdel getex incr decr incrby decrby incrbyfloat strlen': 'O(1)',
+  'get getdel getex incr decr incrby decrby incrbyfloat increx strlen': 'O(1)',
   set: {
     complexity: 'O(1)',
     history: {
@@ -16,7 +16,9 @@ export const manual: Manual = () => ({
   setex: { complexity: 'O(1)', deprecated: { since: '2.6.12', replacedBy: '`SET` with `EX`' } },
   psetex: { complexity: 'O(1)', deprecated: { since: '2.6.12', replacedBy: '`SET` with `PX`' } },
   getset: { complexity: 'O(1)', deprecated: { since: '6.2.0', replacedBy: '`SET` with `GET`' } },
-  'mget mset msetnx': 'O(N) for N keys.',
+  'mget mset msetnx msetex': 'O(N) for N keys.',
+  digest: 'O(N) for a string of N bytes.',
+  delex: 'O(1), or O(N) to compare a string of N bytes.',
   getrange: 'O(N) for N bytes returned.',
   substr: {
     complexity: 'O(N) for N bytes returned.',

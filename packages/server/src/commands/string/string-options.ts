@@ -1,21 +1,19 @@
-import type { Args } from '../../core/dispatch/args.ts';
+import { KEEP_EXPIRY, NO_EXPIRY, type Int64 } from '@tiny-redis/keyspace/internal';
+import type { Client } from '../../core/dispatch/client.ts';
 import { syntaxError } from '../../core/dispatch/errors.ts';
-import { EX, EXAT, PX, PXAT, type TimeForm } from '../expiry-time.ts';
+import { readPositiveTime, timeFormAt, type TimeForm } from '../expiry-time.ts';
+import { comparisonAt, type Comparison } from './comparison.ts';
 
 export interface StringOptions {
   condition: 'nx' | 'xx' | undefined;
+  comparison: Comparison | undefined;
+  /** The argument to compare with. */
+  operandIndex: number;
   get: boolean;
-  /** `flag` is SET's KEEPTTL or GETEX's PERSIST. */
+  /** `flag` is GETEX's PERSIST, and the others' KEEPTTL. */
   expiry: TimeForm | 'flag' | undefined;
   /** The argument that holds the time. */
   timeIndex: number;
-}
-
-function timeForm(args: Args, index: number): TimeForm | undefined {
-  if (args.is(index, 'ex')) return EX;
-  if (args.is(index, 'px')) return PX;
-  if (args.is(index, 'exat')) return EXAT;
-  return args.is(index, 'pxat') ? PXAT : undefined;
 }
 
 /** An option may be repeated, but not contradicted. */
@@ -24,28 +22,45 @@ function choose<T>(chosen: T | undefined, next: T): T {
   return next;
 }
 
-export function readStringOptions(args: Args, command: 'set' | 'getex'): StringOptions {
-  const isSet = command === 'set';
+export function readStringOptions(
+  client: Client,
+  command: 'set' | 'getex' | 'msetex',
+  first: number,
+): StringOptions {
+  const { args } = client;
+  const stores = command !== 'getex';
   const options: StringOptions = {
     condition: undefined,
+    comparison: undefined,
+    operandIndex: 0,
     get: false,
     expiry: undefined,
     timeIndex: 0,
   };
-  for (let i = isSet ? 3 : 2; i < args.count; i++) {
-    const form = timeForm(args, i);
+  for (let i = first; i < args.count; i++) {
+    const form = timeFormAt(args, i);
     if (form !== undefined && i + 1 < args.count) {
       options.expiry = choose(options.expiry, form);
       options.timeIndex = ++i;
-    } else if (args.is(i, isSet ? 'keepttl' : 'persist')) {
+    } else if (args.is(i, stores ? 'keepttl' : 'persist')) {
       options.expiry = choose(options.expiry, 'flag');
-    } else if (isSet && (args.is(i, 'nx') || args.is(i, 'xx'))) {
+    } else if (stores && (args.is(i, 'nx') || args.is(i, 'xx'))) {
       options.condition = choose(options.condition, args.is(i, 'nx') ? 'nx' : 'xx');
-    } else if (isSet && args.is(i, 'get')) {
+    } else if (command === 'set' && args.is(i, 'get')) {
       options.get = true;
     } else {
-      throw syntaxError();
+      const comparison = command === 'set' && client.knows('8.4') && comparisonAt(args, i);
+      // Redis takes NX or XX after a comparison, though not before one.
+      if (!comparison || ++i === args.count || options.condition) throw syntaxError();
+      options.comparison = choose(options.comparison, comparison);
+      options.operandIndex = i;
     }
   }
   return options;
+}
+
+/** The expiry that a stored string is to have. */
+export function expiryToStore(client: Client, { expiry, timeIndex }: StringOptions): Int64 {
+  if (typeof expiry === 'object') return readPositiveTime(client, timeIndex, expiry);
+  return expiry === 'flag' ? KEEP_EXPIRY : NO_EXPIRY;
 }

@@ -1,9 +1,8 @@
 import {
-  DELETED,
-  KEEP_EXPIRY,
   NO_ENTRY,
   NO_EXPIRY,
   STRING,
+  WrongTypeError,
   type EntryRef,
   type Int64,
   type Slice,
@@ -11,11 +10,12 @@ import {
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
-import { arityError } from '../../core/dispatch/errors.ts';
-import { keyAt, keyRange, keysFrom } from '../../core/dispatch/key-specs.ts';
+import { keyAt, type KeyFlag } from '../../core/dispatch/key-specs.ts';
 import { EXPIRY_SET, STRING_SET } from '../events.ts';
-import { clearExpiry, EX, expireAt, PX, readPositiveTime, type TimeForm } from '../expiry-time.ts';
-import { readStringOptions } from './string-options.ts';
+import { clearExpiry, EX, expireAt, PX, readPositiveTime, TIME_SYNTAX, type TimeForm } from '../expiry-time.ts';
+import { deleteKey, propagateSet } from '../rewrite.ts';
+import { COMPARISON_SYNTAX, comparisonAt, passes } from './comparison.ts';
+import { expiryToStore, readStringOptions, type StringOptions } from './string-options.ts';
 
 function replyWithValue({ db, reply }: Client, entry: EntryRef): void {
   if (entry === NO_ENTRY) reply.null();
@@ -31,20 +31,47 @@ function store({ args, db, effects }: Client, key: Slice, value: Slice, expiry: 
   effects.rewrite(db, ['SET', key, value, 'PXAT', expiry]);
 }
 
+/** Whether what SET's key holds lets it store. */
+function permits({ args, db }: Client, options: StringOptions): boolean {
+  const { condition, comparison, operandIndex } = options;
+  if (condition === undefined && comparison === undefined) return true;
+  const entry = db.findForWrite(args.at(1));
+  if (condition !== undefined && (entry === NO_ENTRY) !== (condition === 'nx')) return false;
+  if (comparison === undefined) return true;
+  if (entry === NO_ENTRY) return !comparison.wantsEqual;
+  if (db.entries.typeOf(entry) !== STRING) throw new WrongTypeError();
+  return passes(db.stringOf(entry), comparison, args, operandIndex);
+}
+
 function setWithOptions(client: Client): void {
   const { args, db, reply, effects } = client;
-  const { condition, get, expiry: form, timeIndex } = readStringOptions(args, 'set');
-  let expiry: Int64 = form === 'flag' ? KEEP_EXPIRY : NO_EXPIRY;
-  if (typeof form === 'object') expiry = readPositiveTime(client, timeIndex, form);
+  const options = readStringOptions(client, 'set', 3);
+  const { get, comparison } = options;
+  const expiry = expiryToStore(client, options);
   const key = args.at(1);
-  if (get) replyWithValue(client, db.read(key, STRING));
-  if (condition !== undefined && (db.findForWrite(key) === NO_ENTRY) !== (condition === 'nx')) {
-    if (!get) reply.null();
-    return;
+  // The reply waits for the comparison, which may fail.
+  const old = get ? db.read(key, STRING) : NO_ENTRY;
+  const stores = permits(client, options);
+  if (get || !stores) replyWithValue(client, old);
+  if (!stores) return;
+  if (expiry >= 0 && db.hasPassed(expiry) && client.release.has('8.8')) {
+    const entry = db.findForWrite(key);
+    if (entry !== NO_ENTRY) deleteKey(client, entry, key);
+  } else {
+    store(client, key, args.at(2), expiry);
+    if (expiry < 0 && comparison !== undefined) propagateSet(client, key, args.at(2), expiry);
+    else if (expiry < 0 && get && effects.active) effects.rewrite(db, withoutGet(args));
   }
-  store(client, key, args.at(2), expiry);
   if (!get) reply.ok();
-  else if (expiry < 0 && effects.active) effects.rewrite(db, withoutGet(args));
+}
+
+function accessOfSet(args: Args): KeyFlag[] {
+  let compares = false;
+  for (let i = 3; i < args.count; i++) {
+    if (args.is(i, 'get')) return ['RW', 'access', 'update'];
+    compares ||= comparisonAt(args, i) !== undefined;
+  }
+  return [compares ? 'RW' : 'OW', 'update'];
 }
 
 /** A SET whose options take no values, with each of them once, and GET not at all. */
@@ -72,16 +99,11 @@ const set = defineCommand({
   name: 'set',
   summary: 'Stores a string under a key, whatever that held.',
   since: '1.0.0',
-  syntax:
-    'key value [NX | XX] [GET] [EX seconds | PX milliseconds | EXAT unix-time-seconds | PXAT unix-time-milliseconds | KEEPTTL]',
+  syntax: `key value [NX | XX | ${COMPARISON_SYNTAX}] [GET] [${TIME_SYNTAX} | KEEPTTL]`,
   arity: -3,
   flags: ['write', 'denyoom'],
   keys: [keyAt(1, 'RW', 'access', 'update', 'variable_flags')],
-  findKeys(args) {
-    let reads = false;
-    for (let i = 3; i < args.count; i++) reads ||= args.is(i, 'get');
-    return [{ index: 1, flags: reads ? ['RW', 'access', 'update'] : ['OW', 'update'] }];
-  },
+  findKeys: (args) => [{ index: 1, flags: accessOfSet(args) }],
   run(client) {
     const { args } = client;
     if (args.count > 3) return setWithOptions(client);
@@ -147,14 +169,10 @@ const getdel = defineCommand({
   flags: ['write', 'fast'],
   keys: [keyAt(1, 'RW', 'access', 'delete')],
   run(client) {
-    const { args, db, effects } = client;
-    const key = args.at(1);
-    const entry = db.read(key, STRING);
+    const key = client.args.at(1);
+    const entry = client.db.read(key, STRING);
     replyWithValue(client, entry);
-    if (entry === NO_ENTRY) return;
-    db.remove(entry);
-    db.commit(key, DELETED);
-    effects.rewrite(db, ['DEL', key]);
+    if (entry !== NO_ENTRY) deleteKey(client, entry, key);
   },
 });
 
@@ -162,14 +180,13 @@ const getex = defineCommand({
   name: 'getex',
   summary: 'Returns a string and changes its expiry.',
   since: '6.2.0',
-  syntax:
-    'key [EX seconds | PX milliseconds | EXAT unix-time-seconds | PXAT unix-time-milliseconds | PERSIST]',
+  syntax: `key [${TIME_SYNTAX} | PERSIST]`,
   arity: -2,
   flags: ['write', 'fast'],
   keys: [keyAt(1, 'RW', 'access', 'update')],
   run(client) {
     const { args, db, reply, effects } = client;
-    const { expiry: form, timeIndex } = readStringOptions(args, 'getex');
+    const { expiry: form, timeIndex } = readStringOptions(client, 'getex', 2);
     const key = args.at(1);
     if (db.read(key, STRING) === NO_ENTRY) return reply.null();
     const time = typeof form === 'object' ? readPositiveTime(client, timeIndex, form) : undefined;
@@ -177,66 +194,6 @@ const getex = defineCommand({
     replyWithValue(client, entry);
     if (time !== undefined) expireAt(client, entry, key, time);
     else if (form && clearExpiry(client, entry, key)) effects.rewrite(db, ['PERSIST', key]);
-  },
-});
-
-const mget = defineCommand({
-  name: 'mget',
-  summary: 'Returns the strings under several keys.',
-  since: '1.0.0',
-  syntax: 'key [key ...]',
-  arity: -2,
-  flags: ['readonly', 'fast'],
-  tips: ['request_policy:multi_shard'],
-  keys: [keysFrom(1, 'RO', 'access')],
-  run(client) {
-    const { args, db, reply } = client;
-    reply.array(args.count - 1);
-    for (let i = 1; i < args.count; i++) {
-      const entry = db.read(args.at(i));
-      if (entry !== NO_ENTRY && db.entries.typeOf(entry) !== STRING) reply.null();
-      else replyWithValue(client, entry);
-    }
-  },
-});
-
-function storePairs(client: Client): void {
-  const { args } = client;
-  for (let i = 1; i < args.count; i += 2) store(client, args.at(i), args.at(i + 1), NO_EXPIRY);
-}
-
-const mset = defineCommand({
-  name: 'mset',
-  summary: 'Stores several strings at once.',
-  since: '1.0.1',
-  syntax: 'key value [key value ...]',
-  arity: -3,
-  flags: ['write', 'denyoom'],
-  tips: ['request_policy:multi_shard', 'response_policy:all_succeeded'],
-  keys: [keyRange(1, { last: -1, step: 2 }, 'OW', 'update')],
-  run(client) {
-    if (client.args.count % 2 === 0) throw arityError('mset');
-    storePairs(client);
-    client.reply.ok();
-  },
-});
-
-const msetnx = defineCommand({
-  name: 'msetnx',
-  summary: 'Stores several strings, unless any of the keys exists.',
-  since: '1.0.1',
-  syntax: 'key value [key value ...]',
-  arity: -3,
-  flags: ['write', 'denyoom'],
-  keys: [keyRange(1, { last: -1, step: 2 }, 'OW', 'insert')],
-  run(client) {
-    const { args, db, reply } = client;
-    if (args.count % 2 === 0) throw arityError('msetnx');
-    for (let i = 1; i < args.count; i += 2) {
-      if (db.findForWrite(args.at(i)) !== NO_ENTRY) return reply.integer(0);
-    }
-    storePairs(client);
-    reply.integer(1);
   },
 });
 
@@ -249,7 +206,4 @@ export const stringCommands: readonly CommandSpec[] = [
   getset,
   getdel,
   getex,
-  mget,
-  mset,
-  msetnx,
 ];

@@ -22,7 +22,7 @@ export interface KeySpec {
     | { readonly type: 'index'; readonly index: number }
     | { readonly type: 'keyword'; readonly keyword: string; readonly from: number }
     | { readonly type: 'unknown' };
-  readonly find: KeyRange | { readonly type: 'keynum' } | { readonly type: 'unknown' };
+  readonly find: KeyRange | { readonly type: 'keynum'; readonly step: number } | { readonly type: 'unknown' };
 }
 
 interface KeyRange {
@@ -90,7 +90,12 @@ export function keyRange(index: number, options: RangeOptions, ...flags: KeyFlag
 
 /** A count at `index`, then that many keys. */
 export function countedKeys(index: number, ...flags: KeyFlag[]): KeySpec {
-  return { flags, begin: { type: 'index', index }, find: { type: 'keynum' } };
+  return { flags, begin: { type: 'index', index }, find: { type: 'keynum', step: 1 } };
+}
+
+/** A count at `index`, then that many keys, each followed by a value. */
+export function countedPairs(index: number, ...flags: KeyFlag[]): KeySpec {
+  return { ...countedKeys(index, ...flags), find: { type: 'keynum', step: 2 } };
 }
 
 /** Keys behind a keyword, which is looked for from `from`: backward from the end if negative. */
@@ -130,14 +135,14 @@ export function locateKeys(specs: readonly KeySpec[], args: Args): KeyPositions 
     if (find.type === 'keynum') {
       const count = parseInt64(args.at(first++));
       if (count === undefined || count < 0) return undefined;
-      last = first + Number(count) - 1;
+      last = first + (Number(count) - 1) * find.step;
     } else if (find.last >= 0) {
       last = first + find.last;
     } else {
       last = first + Math.floor((args.count - first) / (find.limit || 1)) + find.last;
     }
     if (last >= args.count) return undefined;
-    const step = find.type === 'range' ? find.step : 1;
+    const { step } = find;
     const count = Math.floor((last - first) / step) + 1;
     if (count > 0 && !flags.includes('not_key')) runs.push({ first, count, step, flags });
   }
