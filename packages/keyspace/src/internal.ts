@@ -15,7 +15,7 @@ export {
   writeSlice,
   type Slice,
 } from './bytes/slice.ts';
-export { Database, KEEP_EXPIRY } from './database.ts';
+export { Database, KEEP_EXPIRY, type KeyspaceStats } from './database.ts';
 export { Defragmenter } from './defragmenter.ts';
 export { drawDistinct } from './distinct.ts';
 export { AS_TEXT, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';

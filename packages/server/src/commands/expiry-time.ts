@@ -1,9 +1,11 @@
 import {
   addInt64,
+  NO_ENTRY,
   NO_EXPIRY,
   toInt64,
   type EntryRef,
   type Int64,
+  type KeyspaceStats,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { Args } from '../core/dispatch/args.ts';
@@ -67,6 +69,13 @@ export function expireAt(client: Client, entry: EntryRef, key: Slice, time: Int6
     db.commit(key, EXPIRY_SET);
     if (effects.active) effects.rewrite(db, ['PEXPIREAT', key, time]);
   }
+}
+
+/** In place of storing a string whose time has come: it counts as expired, and the key goes. */
+export function expireUnstored(client: Client, key: Slice, stats: KeyspaceStats): void {
+  const entry = client.db.findForWrite(key);
+  if (entry !== NO_ENTRY) deleteKey(client, entry, key);
+  stats.expired++;
 }
 
 /** Returns whether the key had an expiry. */

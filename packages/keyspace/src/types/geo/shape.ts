@@ -13,6 +13,7 @@ import {
   MAX_LEVEL,
   type Position,
 } from './grid.ts';
+import type { Polygon } from './polygon.ts';
 
 /** A circle, whose two reaches are its radius, or a box. Lengths are in metres. */
 export interface GeoShape {
@@ -20,6 +21,8 @@ export interface GeoShape {
   readonly isBox: boolean;
   readonly halfWidth: number;
   readonly halfHeight: number;
+  /** Only this part of the circle counts. */
+  readonly polygon?: Polygon;
 }
 
 /** Half of the equator in the Mercator projection, in metres. */
@@ -34,8 +37,9 @@ class Span {
   private readonly home: number;
 
   constructor(
-    private readonly centre: number,
-    private readonly reach: number,
+    centre: number,
+    private readonly low: number,
+    private readonly high: number,
     private readonly limit: number,
     private readonly level: number,
   ) {
@@ -46,7 +50,7 @@ class Span {
   get overflows(): boolean {
     const low = edgeOf(this.cellAt(-1), this.limit, this.level);
     const high = edgeOf(this.cellAt(1) + 1, this.limit, this.level);
-    return low > this.centre - this.reach || high < this.centre + this.reach;
+    return low > this.low || high < this.high;
   }
 
   /** The neighbour of the last cell is the first. */
@@ -57,13 +61,14 @@ class Span {
   touches(step: number): boolean {
     if (step === 0 || this.level === 1) return true;
     const edge = edgeOf(step < 0 ? this.home : this.home + 1, this.limit, this.level);
-    return step < 0 ? edge >= this.centre - this.reach : edge <= this.centre + this.reach;
+    return step < 0 ? edge >= this.low : edge <= this.high;
   }
 }
 
 /** The distance from the centre, or undefined for a position outside the shape. */
 export function distanceWithin(shape: GeoShape, position: Position): number | undefined {
-  const { centre, halfWidth, halfHeight } = shape;
+  const { centre, halfWidth, halfHeight, polygon } = shape;
+  if (polygon) return polygon.contains(position) ? distanceBetween(centre, position) : undefined;
   if (!shape.isBox) {
     const distance = distanceBetween(centre, position);
     return distance <= halfWidth ? distance : undefined;
@@ -103,13 +108,23 @@ function levelFor({ centre, isBox, halfWidth, halfHeight }: GeoShape): number {
   return Math.max(level, 1);
 }
 
-function spansOf({ centre, halfWidth, halfHeight }: GeoShape, level: number): [Span, Span] {
-  const up = halfHeight / EARTH_RADIUS / DEGREE;
-  // A shape spans the most degrees along its side that is nearer to a pole.
-  const poleward = (Math.abs(centre.latitude) + up) * DEGREE;
-  const across = halfWidth / EARTH_RADIUS / Math.cos(poleward) / DEGREE;
+function spansOf(shape: GeoShape, level: number): [Span, Span] {
+  const { centre } = shape;
+  const { southWest, northEast } = shape.polygon ?? boundsOf(shape);
   return [
-    new Span(centre.longitude, across, LONGITUDE_LIMIT, level),
-    new Span(centre.latitude, up, LATITUDE_LIMIT, level),
+    new Span(centre.longitude, southWest.longitude, northEast.longitude, LONGITUDE_LIMIT, level),
+    new Span(centre.latitude, southWest.latitude, northEast.latitude, LATITUDE_LIMIT, level),
   ];
+}
+
+function boundsOf(shape: GeoShape): Pick<Polygon, 'southWest' | 'northEast'> {
+  const { longitude, latitude } = shape.centre;
+  const up = shape.halfHeight / EARTH_RADIUS / DEGREE;
+  // A shape spans the most degrees along its side that is nearer to a pole.
+  const poleward = (Math.abs(latitude) + up) * DEGREE;
+  const across = shape.halfWidth / EARTH_RADIUS / Math.cos(poleward) / DEGREE;
+  return {
+    southWest: { longitude: longitude - across, latitude: latitude - up },
+    northEast: { longitude: longitude + across, latitude: latitude + up },
+  };
 }

@@ -1,9 +1,11 @@
 import {
   NO_ENTRY,
+  Polygon,
   type EntryRef,
   type GeoShape,
   type Position,
 } from '@tiny-redis/keyspace/internal';
+import { NEWEST } from '../../base/release.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
@@ -36,7 +38,7 @@ export class Query {
   target: number | undefined = undefined;
   storesDistance = false;
 
-  private origin: 'member' | 'position' | undefined = undefined;
+  private origin: 'member' | 'position' | 'polygon' | undefined = undefined;
   private readonly args: Args;
 
   constructor(
@@ -103,6 +105,11 @@ export class Query {
       this.storesDistance = word === 'storedist';
       return 1;
     }
+    const isUnshaped = origin === undefined && extent === undefined;
+    if (word === 'bypolygon' && left >= 2 && (isUnshaped || origin === 'polygon')) {
+      if (this.client.knows(NEWEST)) return this.readPolygon(at);
+    }
+    if (origin === 'polygon') throw syntaxError();
     if (word === 'frommember' && left >= 1 && origin !== 'position') return this.readMember(at);
     if (word === 'fromlonlat' && left >= 2 && origin !== 'member') return this.readPosition(at);
     if (word === 'byradius' && left >= 2 && extent?.isBox !== true) return this.readRadius(at);
@@ -140,6 +147,31 @@ export class Query {
     const unit = (this.unit = unitAt(this.args, at + 2));
     this.extent = { isBox: true, halfWidth: (width / 2) * unit, halfHeight: (height / 2) * unit };
     return 3;
+  }
+
+  /** Valkey has this shape, and sends it to its replicas. */
+  private readPolygon(at: number): number {
+    const count = this.args.integerIn(
+      at,
+      -(2 ** 31),
+      2 ** 31 - 1,
+      'ERR invalid number of vertices',
+    );
+    if (count < 3 || at + count * 2 >= this.args.count) {
+      throw new CommandError('ERR GEOSEARCH BYPOLYGON must have at least 3 vertices');
+    }
+    const corners = new Float64Array(count * 2);
+    for (let i = 0; i < corners.length; i += 2) {
+      const { longitude, latitude } = positionAt(this.args, at + 1 + i);
+      corners[i] = longitude;
+      corners[i + 1] = latitude;
+    }
+    const polygon = new Polygon(corners);
+    const { centre, reach } = polygon;
+    this.origin = 'polygon';
+    this.centre = centre;
+    this.extent = { isBox: false, halfWidth: reach, halfHeight: reach, polygon };
+    return 1 + corners.length;
   }
 
   private check(): void {

@@ -15,7 +15,7 @@ import {
   type Slice,
   type Storage,
 } from '@tiny-redis/keyspace/internal';
-import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import { formatDouble, type ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { Column, Numbers } from '../column.ts';
 import { rowsOf, sortRows } from '../rows.ts';
@@ -52,8 +52,24 @@ export function searchIn(dialect: Dialect, storage: Storage): (client: Client) =
       db.put(key, SORTED_SET, collect(db, storage, matches, query));
       db.commit(key, event, length);
     }
+    if (query.extent?.polygon && client.effects.active)
+      propagateResult(client, key, matches, query);
     reply.integer(length);
   };
+}
+
+/** Redis knows no polygons, so a replica is given the members. */
+function propagateResult(
+  { db, effects }: Client,
+  key: Slice,
+  matches: Matches,
+  query: Query,
+): void {
+  effects.rewrite(db, ['DEL', key]);
+  for (const row of matches.rows) {
+    const score = formatDouble(storedScore(matches.scores.at(row), query));
+    effects.rewrite(db, ['ZADD', key, score, matches.members.at(row)]);
+  }
 }
 
 function findMatches(db: Database, source: EntryRef, query: Query): Matches {

@@ -92,7 +92,9 @@ function commandsFor({
   storesSince,
 }: Combination): CommandSpec[] {
   const options: Option[] = weighted ? ['weights', 'aggregate'] : [];
-  const weighting = weighted ? ' [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX | COUNT>]' : '';
+  const weighting = weighted
+    ? ' [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX | COUNT>]'
+    : '';
   const syntax = `numkeys key [key ...]${weighting}`;
   const event = keyEvent(`${name}store`, 'z');
   const listing = defineCommand({

@@ -244,3 +244,14 @@ scenario('a key of another type is refused', async ({ expectReply }) => {
     'ZADD k 1 a,ZCARD k,ZRANGE k 0 1,ZREM k a,ZPOPMIN k 0,BZPOPMIN k 0,ZUNION 1 k x,ZSCAN k 0';
   for (const command of commands.split(',')) await expectReply(command, wrongType);
 });
+
+scenario(
+  'AGGREGATE COUNT adds up weights, whatever the scores',
+  async ({ expectReply }) => {
+    await expectReply('ZADD x inf a 7 b', 2);
+    await expectReply('SADD y a', 1);
+    await expectReply('ZUNION 2 x y AGGREGATE COUNT WITHSCORES', ['b', '1', 'a', '2']);
+    await expectReply('ZINTER 2 x y AGGREGATE COUNT WEIGHTS 2 3 WITHSCORES', ['a', '5']);
+  },
+  { since: '8.8' },
+);

@@ -6,22 +6,24 @@ import {
   STRING,
   type EntryRef,
   type Int64,
+  type KeyspaceStats,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { Args } from '../../core/dispatch/args.ts';
 import type { Client } from '../../core/dispatch/client.ts';
-import { defineCommand } from '../../core/dispatch/command.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { EXPIRY_SET } from '../events.ts';
 import {
   clearExpiry,
+  expireUnstored,
   readPositiveTime,
   TIME_SYNTAX,
   timeFormAt,
   type TimeForm,
 } from '../expiry-time.ts';
-import { deleteKey, propagateSet } from '../rewrite.ts';
+import { propagateSet } from '../rewrite.ts';
 import { FLOATS, INTEGERS, type NumberKind } from './number-kinds.ts';
 
 /** A request. An index of 0 stands for an option that was not given. */
@@ -100,10 +102,6 @@ function readExpiry(client: Client, { expiry, timeIndex, keepsExpiry }: Options)
 function store<N>(client: Client, old: EntryRef, sum: N, kind: NumberKind<N>, expiry: Int64): void {
   const { args, db } = client;
   const key = args.at(1);
-  if (expiry >= 0 && db.hasPassed(expiry)) {
-    if (old !== NO_ENTRY) deleteKey(client, old, key);
-    return;
-  }
   const text = kind.format(sum);
   const entry = old === NO_ENTRY ? db.setString(key, text) : db.replaceString(old, key, text);
   if (kind.staysText) db.entries.setForm(entry, AS_TEXT);
@@ -117,7 +115,12 @@ function store<N>(client: Client, old: EntryRef, sum: N, kind: NumberKind<N>, ex
   }
 }
 
-function increment<N>(client: Client, options: Options, kind: NumberKind<N>): void {
+function increment<N>(
+  client: Client,
+  options: Options,
+  kind: NumberKind<N>,
+  stats: KeyspaceStats,
+): void {
   const { args, db, reply } = client;
   const { lowerIndex, upperIndex } = options;
   const by = readIncrement(args, options.incrementIndex, kind);
@@ -139,26 +142,29 @@ function increment<N>(client: Client, options: Options, kind: NumberKind<N>): vo
   if (applied === undefined) throw new CommandError(`ERR applied increment ${kind.overflows}`);
   if (accepted) {
     const keeps = options.keepsExpiry && entry !== NO_ENTRY && db.entries.hasExpiry(entry);
-    store(client, entry, sum, kind, keeps ? KEEP_EXPIRY : expiry);
+    if (!keeps && expiry >= 0 && db.hasPassed(expiry)) expireUnstored(client, args.at(1), stats);
+    else store(client, entry, sum, kind, keeps ? KEEP_EXPIRY : expiry);
   }
   reply.array(2);
   kind.reply(reply, sum);
   kind.reply(reply, applied);
 }
 
-export const increx = defineCommand({
-  name: 'increx',
-  summary: 'Adds to a number within bounds, sets its expiry, and returns it with what was added.',
-  since: '8.8.0',
-  syntax:
-    'key [BYFLOAT float | BYINT integer] [SATURATE] [LBOUND lowerbound] [UBOUND upperbound] ' +
-    `[${TIME_SYNTAX} | PERSIST] [ENX]`,
-  arity: -2,
-  flags: ['write', 'denyoom', 'fast'],
-  keys: [keyAt(1, 'RW', 'access', 'update')],
-  run(client) {
-    const options = new Options(client.args);
-    if (options.byFloat) increment(client, options, FLOATS);
-    else increment(client, options, INTEGERS);
-  },
-});
+export function increxCommand(stats: KeyspaceStats): CommandSpec {
+  return defineCommand({
+    name: 'increx',
+    summary: 'Adds to a number within bounds, sets its expiry, and returns it with what was added.',
+    since: '8.8.0',
+    syntax:
+      'key [BYFLOAT float | BYINT integer] [SATURATE] [LBOUND lowerbound] [UBOUND upperbound] ' +
+      `[${TIME_SYNTAX} | PERSIST] [ENX]`,
+    arity: -2,
+    flags: ['write', 'denyoom', 'fast'],
+    keys: [keyAt(1, 'RW', 'access', 'update')],
+    run(client) {
+      const options = new Options(client.args);
+      if (options.byFloat) increment(client, options, FLOATS, stats);
+      else increment(client, options, INTEGERS, stats);
+    },
+  });
+}

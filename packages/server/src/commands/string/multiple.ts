@@ -39,7 +39,12 @@ function storePairs(client: Client): void {
 }
 
 /** Whether all keys of the pairs from `first` up to `end` exist, or for `nx` none. */
-function allMeet({ args, db }: Client, condition: 'nx' | 'xx', first: number, end: number): boolean {
+function allMeet(
+  { args, db }: Client,
+  condition: 'nx' | 'xx',
+  first: number,
+  end: number,
+): boolean {
   for (let i = first; i < end; i += 2) {
     if ((db.findForWrite(args.at(i)) === NO_ENTRY) !== (condition === 'nx')) return false;
   }

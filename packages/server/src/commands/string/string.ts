@@ -5,6 +5,7 @@ import {
   WrongTypeError,
   type EntryRef,
   type Int64,
+  type KeyspaceStats,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
@@ -12,7 +13,16 @@ import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { keyAt, type KeyFlag } from '../../core/dispatch/key-specs.ts';
 import { EXPIRY_SET, STRING_SET } from '../events.ts';
-import { clearExpiry, EX, expireAt, PX, readPositiveTime, TIME_SYNTAX, type TimeForm } from '../expiry-time.ts';
+import {
+  clearExpiry,
+  EX,
+  expireAt,
+  expireUnstored,
+  PX,
+  readPositiveTime,
+  TIME_SYNTAX,
+  type TimeForm,
+} from '../expiry-time.ts';
 import { deleteKey, propagateSet } from '../rewrite.ts';
 import { COMPARISON_SYNTAX, comparisonAt, passes } from './comparison.ts';
 import { expiryToStore, readStringOptions, type StringOptions } from './string-options.ts';
@@ -43,7 +53,7 @@ function permits({ args, db }: Client, options: StringOptions): boolean {
   return passes(db.stringOf(entry), comparison, args, operandIndex);
 }
 
-function setWithOptions(client: Client): void {
+function setWithOptions(client: Client, stats: KeyspaceStats): void {
   const { args, db, reply, effects } = client;
   const options = readStringOptions(client, 'set', 3);
   const { get, comparison } = options;
@@ -55,8 +65,7 @@ function setWithOptions(client: Client): void {
   if (get || !stores) replyWithValue(client, old);
   if (!stores) return;
   if (expiry >= 0 && db.hasPassed(expiry) && client.release.has('8.8')) {
-    const entry = db.findForWrite(key);
-    if (entry !== NO_ENTRY) deleteKey(client, entry, key);
+    expireUnstored(client, key, stats);
   } else {
     store(client, key, args.at(2), expiry);
     if (expiry < 0 && comparison !== undefined) propagateSet(client, key, args.at(2), expiry);
@@ -95,22 +104,24 @@ const get = defineCommand({
   },
 });
 
-const set = defineCommand({
-  name: 'set',
-  summary: 'Stores a string under a key, whatever that held.',
-  since: '1.0.0',
-  syntax: `key value [NX | XX | ${COMPARISON_SYNTAX}] [GET] [${TIME_SYNTAX} | KEEPTTL]`,
-  arity: -3,
-  flags: ['write', 'denyoom'],
-  keys: [keyAt(1, 'RW', 'access', 'update', 'variable_flags')],
-  findKeys: (args) => [{ index: 1, flags: accessOfSet(args) }],
-  run(client) {
-    const { args } = client;
-    if (args.count > 3) return setWithOptions(client);
-    store(client, args.at(1), args.at(2), NO_EXPIRY);
-    client.reply.ok();
-  },
-});
+export function setCommand(stats: KeyspaceStats): CommandSpec {
+  return defineCommand({
+    name: 'set',
+    summary: 'Stores a string under a key, whatever that held.',
+    since: '1.0.0',
+    syntax: `key value [NX | XX | ${COMPARISON_SYNTAX}] [GET] [${TIME_SYNTAX} | KEEPTTL]`,
+    arity: -3,
+    flags: ['write', 'denyoom'],
+    keys: [keyAt(1, 'RW', 'access', 'update', 'variable_flags')],
+    findKeys: (args) => [{ index: 1, flags: accessOfSet(args) }],
+    run(client) {
+      const { args } = client;
+      if (args.count > 3) return setWithOptions(client, stats);
+      store(client, args.at(1), args.at(2), NO_EXPIRY);
+      client.reply.ok();
+    },
+  });
+}
 
 const setnx = defineCommand({
   name: 'setnx',
@@ -199,7 +210,6 @@ const getex = defineCommand({
 
 export const stringCommands: readonly CommandSpec[] = [
   get,
-  set,
   setnx,
   setWithExpiry('setex', '2.0.0', 'seconds', EX),
   setWithExpiry('psetex', '2.6.0', 'milliseconds', PX),

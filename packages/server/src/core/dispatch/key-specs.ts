@@ -22,7 +22,8 @@ export interface KeySpec {
     | { readonly type: 'index'; readonly index: number }
     | { readonly type: 'keyword'; readonly keyword: string; readonly from: number }
     | { readonly type: 'unknown' };
-  readonly find: KeyRange | { readonly type: 'keynum'; readonly step: number } | { readonly type: 'unknown' };
+  readonly find:
+    KeyRange | { readonly type: 'keynum'; readonly step: number } | { readonly type: 'unknown' };
 }
 
 interface KeyRange {

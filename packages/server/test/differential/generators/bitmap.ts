@@ -7,6 +7,11 @@ const place = (d: Dice) => (d.chance(0.5) ? index(d) : d.between(-100, 100));
 const unit = (d: Dice) => d.maybe(d.oneOf('BYTE', 'BIT', 'BIT'));
 const bit = (d: Dice) => (d.chance(0.03) ? 2 : d.between(0, 1));
 
+const combination = (d: Dice) =>
+  d.chance(d.knows('8.2') ? 0.5 : 0.05)
+    ? d.oneOf('DIFF', 'DIFF1', 'ANDOR', 'ONE')
+    : d.oneOf('AND', 'OR', 'XOR', 'NOT');
+
 function field(d: Dice) {
   const width = d.chance(0.5)
     ? d.between(1, 16)
@@ -30,7 +35,7 @@ export const bitmap: Family = {
     BITCOUNT: (d) => [key(d), d.chance(0.8) ? [place(d), place(d), unit(d)] : []],
     BITFIELD: (d) => [key(d), d.some(() => operation(d), 4)],
     BITFIELD_RO: (d) => [key(d), d.some(() => ['GET', field(d)]), d.rarely(operation(d))],
-    BITOP: (d) => [d.oneOf('AND', 'OR', 'XOR', 'NOT'), key(d), d.some(() => key(d))],
+    BITOP: (d) => [combination(d), key(d), d.some(() => key(d), 4)],
     BITPOS: (d) => [key(d), bit(d), [place(d), place(d), unit(d)].slice(0, d.between(0, 4))],
     GETBIT: (d) => [key(d), offset(d)],
     SETBIT: (d) => [key(d), offset(d), bit(d)],

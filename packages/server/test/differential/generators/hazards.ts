@@ -45,12 +45,15 @@ const HAZARDS: [RegExp, (request: Request) => boolean][] = [
 
   // Its outcome would depend on the moment.
   [/^(P?EXPIRE|P?SETEX)$/, (r) => racesTheTest(r[2])],
-  [/^(SET|GETEX)$/, (r) => after(r, /^[ep]x$/i).some(racesTheTest)],
+  [/^(SET|GETEX|MSETEX|INCREX)$/, (r) => after(r, /^[ep]x$/i).some(racesTheTest)],
   [/^X(AUTO)?CLAIM$/, (r) => isBriefIdle(r[4])],
   [/^XPENDING$/, (r) => after(r, /^idle$/i).some(isBriefIdle)],
 
   // Redis 7.2 drops the upper half of this index while the list is packed.
   [/^LSET$/, (r) => within(r[2], 2 ** 31, Infinity) || within(r[2], -Infinity, -(2 ** 31) - 1)],
+
+  // Redis 8.8 sends both the old value and the error for a bad digest.
+  [/^SET$/, (r) => has(r, 'GET') && after(r, /^ifd(eq|ne)$/i).some((word) => word.length !== 16)],
 
   // Its outcome is unspecified.
   [/^SORT/, sortsTies],

@@ -49,7 +49,11 @@ function combination(d: Dice) {
     'WEIGHTS',
     keys.map(() => score(d)),
   );
-  return [number, keys, d.shuffled(weights, d.maybe('AGGREGATE', d.oneOf('SUM', 'MIN', 'MAX')))];
+  return [
+    number,
+    keys,
+    d.shuffled(weights, d.maybe('AGGREGATE', d.oneOf('SUM', 'MIN', 'MAX', 'COUNT'))),
+  ];
 }
 
 function range(d: Dice) {

@@ -8,10 +8,13 @@ import {
   integer,
   keysOf,
   lifetime,
+  type Words,
 } from './vocabulary.ts';
 
+const DIGEST_OF_A = 'e6c632b61e964e1f';
+
 const key = keysOf('str');
-const value = (d: Dice) => d.oneOf(element, element, integer, float)(d);
+const value = (d: Dice) => (d.chance(0.1) ? 'a' : d.oneOf(element, element, integer, float)(d));
 const pairs = (d: Dice) => d.some(() => [key(d), value(d)]);
 const expiry = (d: Dice) =>
   d.oneOf(
@@ -24,13 +27,36 @@ const expiry = (d: Dice) =>
 const textKey = (d: Dice) => d.oneOf('text:1', 'text:2');
 const text = (d: Dice) => d.some(() => d.oneOf('a', 'b', 'c', 'abc'), 12).join('');
 
+/** Mostly against `a`, which is often stored. */
+const comparison = (d: Dice) =>
+  d.oneOf(
+    [d.oneOf('IFEQ', 'IFNE'), d.oneOf('a', value(d))],
+    [d.oneOf('IFDEQ', 'IFDNE'), d.oneOf(DIGEST_OF_A, DIGEST_OF_A.toUpperCase(), '0'.repeat(16))],
+  );
+const counted = (all: unknown[][]) => [all.length, all] as Words;
+
+function counting(d: Dice) {
+  const [option, number] = d.chance(0.5) ? ['BYINT', integer] : ['BYFLOAT', float];
+  return d.shuffled(
+    d.chance(0.8) ? [option, number(d)] : [],
+    d.maybe('LBOUND', number(d)),
+    d.maybe('UBOUND', number(d)),
+    d.maybe('SATURATE'),
+    d.maybe(expiry(d), d.maybe('ENX')),
+    d.rarely(d.oneOf('PERSIST', 'ENX')),
+  );
+}
+
 export const string: Family = {
   name: 'string',
+  since: { DELEX: '8.4', DIGEST: '8.4', MSETEX: '8.4', INCREX: '8.8' },
   builders: ['SET', 'MSET'],
   commands: {
     APPEND: (d) => [key(d), value(d)],
     DECR: key,
     DECRBY: (d) => [key(d), integer(d)],
+    DELEX: (d) => [key(d), d.chance(0.9) ? comparison(d) : []],
+    DIGEST: key,
     GET: key,
     GETDEL: key,
     GETEX: (d) => [key(d), d.maybe(expiry(d)), d.rarely('PERSIST')],
@@ -39,6 +65,7 @@ export const string: Family = {
     INCR: key,
     INCRBY: (d) => [key(d), integer(d)],
     INCRBYFLOAT: (d) => [key(d), float(d)],
+    INCREX: (d) => [key(d), counting(d)],
     LCS: (d) => [
       [textKey(d), d.chance(0.9) ? textKey(d) : 'sort:list'],
       d.shuffled(
@@ -50,6 +77,10 @@ export const string: Family = {
     ],
     MGET: (d) => d.some(() => key(d)),
     MSET: (d) => [pairs(d), d.maybe(textKey(d), text(d))],
+    MSETEX: (d) => [
+      counted(pairs(d)),
+      d.shuffled(d.rarely('NX'), d.rarely('XX'), d.maybe(expiry(d)), d.rarely('KEEPTTL')),
+    ],
     MSETNX: pairs,
     PSETEX: (d) => [key(d), lifetime(d), value(d)],
     SET: (d) => [
@@ -58,6 +89,7 @@ export const string: Family = {
         d.rarely('NX'),
         d.rarely('XX'),
         d.maybe('GET'),
+        d.chance(d.knows('8.4') ? 0.3 : 0.02) ? comparison(d) : [],
         d.maybe(expiry(d)),
         d.rarely('KEEPTTL'),
       ),
