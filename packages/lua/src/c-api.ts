@@ -5,7 +5,7 @@ type Name =
   | `lua_${'getmetatable' | 'getstack' | 'insert' | 'isnumber' | 'next' | 'pcall' | 'pushcclosure'}`
   | `lua_${'pushlstring' | 'pushvalue' | 'rawget' | 'rawgeti' | 'rawset' | 'rawseti' | 'replace'}`
   | `lua_${'setfenv' | 'sethook' | 'setmetatable' | 'settop' | 'tocfunction' | 'tolstring'}`
-  | `lua_${'getfenv' | 'tonumber' | 'topointer' | 'type'}`
+  | `lua_${'getfenv' | 'objlen' | 'tonumber' | 'topointer' | 'type'}`
   | `luaL_${'argerror' | 'checklstring' | 'checknumber' | 'loadbuffer' | 'newstate' | 'ref'}`
   | `luaL_${'unref' | 'where'}`
   | `luaopen_${'base' | 'math' | 'string' | 'table'}`

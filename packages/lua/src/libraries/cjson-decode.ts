@@ -1,6 +1,6 @@
 import type { LuaState } from '../state.ts';
 import { JsonScanner, type Token } from './cjson-scanner.ts';
-import { readSetting, Settings } from './cjson-settings.ts';
+import { ARRAY_MARK, readSetting, Settings } from './cjson-settings.ts';
 
 /** In place of an array's length, marks an open table as an object. */
 const OBJECT = -1;
@@ -31,6 +31,7 @@ export function decode(state: LuaState): void {
 /** Open tables wait on Lua's stack, not JavaScript's, so any depth setting is safe. */
 function parse(state: LuaState, scanner: JsonScanner): void {
   const maxDepth = readSetting(state, Settings.decodeDepth);
+  const marksArrays = readSetting(state, Settings.markArrays) === 1;
   const open: number[] = [];
   let token = scanner.next();
   for (;;) {
@@ -50,6 +51,7 @@ function parse(state: LuaState, scanner: JsonScanner): void {
         );
       }
       state.newTable();
+      if (marksArrays && !isObject) markAsArray(state);
       token = scanner.next();
       if (token !== (isObject ? 'T_OBJ_END' : 'T_ARR_END')) {
         open.push(isObject ? OBJECT : 0);
@@ -77,6 +79,15 @@ function parse(state: LuaState, scanner: JsonScanner): void {
     }
     token = scanner.next();
   }
+}
+
+function markAsArray(state: LuaState): void {
+  if (!state.checkStack(3)) state.error('Found too many nested data structures');
+  state.newTable(0, 1);
+  state.pushBoolean(true);
+  state.rawSetField(-2, ARRAY_MARK);
+  state.setReadonly(-1, true);
+  state.setMetatable(-2);
 }
 
 function pushPlain(state: LuaState, scanner: JsonScanner, token: Token): void {

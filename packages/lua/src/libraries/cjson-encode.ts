@@ -1,7 +1,7 @@
 import { LuaType } from '../constants.ts';
 import type { LuaState } from '../state.ts';
 import { formatNumber } from './cjson-number.ts';
-import { readSetting, Settings } from './cjson-settings.ts';
+import { ARRAY_MARK, readSetting, Settings } from './cjson-settings.ts';
 import type { ByteWriter } from './byte-writer.ts';
 
 /** By byte: its escape, or nothing. Bytes past 127 pass through, whether UTF-8 or not. */
@@ -37,12 +37,17 @@ export class JsonEncoder {
     let length = 0;
     let begun = 0;
     do {
-      if (state.type(-1) === LuaType.Table) {
+      const isTable = state.type(-1) === LuaType.Table;
+      const marked = isTable ? this.markedLength() : undefined;
+      if (marked === 0) {
+        out.ascii('[]');
+        state.pop();
+      } else if (isTable) {
         const depth = outer.push(length, begun) / 2;
         if (depth > maxDepth || !state.checkStack(3)) {
           state.error(`Cannot serialise, excessive nesting (${depth})`);
         }
-        length = this.arrayLength();
+        length = marked ?? this.arrayLength();
         begun = 0;
         out.ascii(length > 0 ? '[' : '{');
         if (length === 0) state.pushNil();
@@ -63,6 +68,16 @@ export class JsonEncoder {
         else this.writeKey();
       }
     } while (outer.length > 0);
+  }
+
+  /** The length of the table on top, if its metatable says that it is an array. */
+  private markedLength(): number | undefined {
+    const { state } = this;
+    if (!state.checkStack(2) || !state.getMetatable(-1)) return undefined;
+    state.rawGetField(-1, ARRAY_MARK);
+    const marked = state.toBoolean(-1);
+    state.pop(2);
+    return marked ? state.c.lua_objlen(state.thread, -1) : undefined;
   }
 
   /** The highest key of the table on top, or 0 if it is to be an object. */

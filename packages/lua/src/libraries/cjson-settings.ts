@@ -16,6 +16,9 @@ interface Setting {
   readonly range?: readonly [number, number];
 }
 
+/** The field of a metatable that makes its tables arrays, even when they are empty. */
+export const ARRAY_MARK = '__is_cjson_array';
+
 const SWITCH = ['off', 'on'];
 export const Settings = {
   sparseToObject: { position: 1, initial: 0, words: SWITCH },
@@ -28,6 +31,7 @@ export const Settings = {
   keepBuffer: { position: 7, initial: 1, words: SWITCH },
   encodeInvalid: { position: 8, initial: 0, words: [...SWITCH, 'null'] },
   decodeInvalid: { position: 9, initial: 1, words: SWITCH },
+  markArrays: { position: 10, initial: 0, words: SWITCH },
 } as const satisfies Record<string, Setting>;
 
 export function pushDefaultSettings(state: LuaState): void {

@@ -33,6 +33,7 @@ export function pushCjson(state: LuaState, writer: ByteWriter): void {
     encode_keep_buffer: configure(Settings.keepBuffer),
     encode_invalid_numbers: configure(Settings.encodeInvalid),
     decode_invalid_numbers: configure(Settings.decodeInvalid),
+    decode_array_with_array_mt: configure(Settings.markArrays),
     new: pushInstance,
   };
 

@@ -27,3 +27,30 @@ scenario(
   },
   { oursOnly: true },
 );
+
+scenario(
+  'cjson can keep an empty array an array',
+  async ({ expectReply }) => {
+    const run = (code, reply) =>
+      expectReply(['EVAL', `local json = cjson.new() ${code}`, '0'], reply);
+    const marking = 'json.decode_array_with_array_mt(true)';
+    await run(`return json.encode(json.decode('[[],{}]'))`, '[{},{}]');
+    await run(`${marking} return json.encode(json.decode('[[],{},[[]]]'))`, '[[],{},[[]]]');
+    await run(
+      `${marking} local t = json.decode('[1]') t[1] = nil t.x = 1 return json.encode(t)`,
+      '[]',
+    );
+    await run(`${marking} getmetatable(json.decode('[]')).x = 1`, error(/readonly table/));
+    await run('return json.encode(setmetatable({ a = 1 }, {}))', '{"a":1}');
+  },
+  { since: '8.4' },
+);
+
+scenario(
+  'acl_check_cmd minds the number of arguments',
+  async ({ expectReply, byVersion }) => {
+    const reply = byVersion({ '7.0': 1, 8.8: error('ERR Wrong number of args') });
+    await expectReply(['EVAL', "return redis.acl_check_cmd('get')", '0'], reply);
+  },
+  { releases: ['7.4', '8.8'] },
+);

@@ -79,13 +79,16 @@ export class ScriptClient {
     return this.reply();
   }
 
-  /** Whether the caller's user may send the request in `client.args`; undefined for no command. */
-  isPermitted(): boolean | undefined {
+  /** Whether the caller's user may send the request in `client.args`, or the error for asking. */
+  isPermitted(): boolean | string {
     const command = this.parts.commands.find(this.client.args);
-    if (command === undefined) return undefined;
-    const { args } = this.client;
+    if (command === undefined) return 'ERR Invalid command passed to redis.acl_check_cmd()';
+    const { args, release } = this.client;
+    if (!command.accepts(args.count)) {
+      return !release.has('8.8') || 'ERR Wrong number of args for redis.acl_check_cmd()';
+    }
     const { authority } = this.parts.dispatcher;
-    return !command.accepts(args.count) || authority.permits(this.client, command, args);
+    return authority.permits(this.client, command, args);
   }
 
   private refusalOf(command: Command, run: Run): string | undefined {

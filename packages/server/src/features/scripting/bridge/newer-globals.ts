@@ -13,12 +13,20 @@ function pushCpuSeconds(lua: LuaState): number {
   return 1;
 }
 
-/** Adds the globals that came after Redis 7.2. The `redis` table must be there. */
+/** Gives the globals what came after Redis 7.2, as far as the release has it. The `redis` table must be there. */
 export function addNewerGlobals(lua: LuaState, release: Release): void {
   if (release.has('7.4')) {
     lua.newTable();
     lua.setFunctions({ clock: pushCpuSeconds });
     lua.setLibrary('os');
+  }
+  if (!release.has('8.4')) {
+    lua.getGlobal('cjson');
+    lua.setReadonly(-1, false);
+    lua.pushNil();
+    lua.rawSetField(-2, 'decode_array_with_array_mt');
+    lua.setReadonly(-1, true);
+    lua.pop();
   }
   if (hasServerAlias(release)) {
     lua.getGlobal('redis');

@@ -148,9 +148,7 @@ export function pushRedisLibrary(lua: LuaState, parts: RedisLibraryParts): void 
       const fault = requests.read(client.args);
       if (fault !== undefined) raiseError(lua, fault);
       const permitted = script.isPermitted();
-      if (permitted === undefined) {
-        raiseError(lua, 'ERR Invalid command passed to redis.acl_check_cmd()');
-      }
+      if (typeof permitted === 'string') raiseError(lua, permitted);
       lua.pushBoolean(permitted);
       return 1;
     },
