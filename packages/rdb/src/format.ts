@@ -19,6 +19,10 @@ export const FIRST_DIVIDED_TYPE = 22;
 
 export const PAYLOAD_FOOTER_BYTES = 10;
 
+/** Redis's. It may begin a payload too. */
+export const OP_KEY_METADATA = 243;
+/** Valkey's. */
+export const OP_SLOT_IMPORT = 243;
 export const OP_SLOT_INFO = 244;
 export const OP_FUNCTION = 245;
 export const OP_FUNCTION_PRERELEASE = 246;

@@ -1,4 +1,4 @@
-export { TYPE_MODULE } from './format.ts';
+export { BASE_VERSION, TYPE_MODULE } from './format.ts';
 export { lengthFrom } from './input/input.ts';
 export * from './read/index.ts';
 export { RdbEncoder } from './write/encoder.ts';

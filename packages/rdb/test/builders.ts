@@ -23,7 +23,7 @@ function summed(body) {
   return bytes(body, little(crc.low, 4), little(crc.high, 4));
 }
 
-export const payload = (body) => summed(bytes(body, 9, 0));
+export const payload = (body, version = 9) => summed(bytes(body, version, 0));
 
 export function file(records, version = 9) {
   const body = bytes(`REDIS${String(version).padStart(4, '0')}`, ...records, 255);

@@ -81,7 +81,7 @@ test.each([
   ['database 16', file([bytes(254, 16)])],
   ['comes twice', file([text('a'), text('a')])],
   ["module type 'BAAAAAAAA'", file([key('k', bytes(7, 0x81, big(2n ** 58n, 8)))])],
-  ['auxiliary data of module', file([bytes(247, 0)])],
+  ['auxiliary data of module', file([bytes(247, 0, 2, 1, 2, 7, 0)])],
   ['Pre-GA function', file([bytes(246)])],
 ])('a file is refused: %s', (cause, data) => {
   expect(() => loaded([data])).toThrow(cause);

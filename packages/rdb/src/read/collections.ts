@@ -5,9 +5,12 @@ import { RdbError } from '../input/rdb-error.ts';
 import { readModuleId } from '../types/module-id.ts';
 import { declarationOf, findType } from '../types/registry.ts';
 import type { ValueBuilder } from '../types/value-builder.ts';
-import { moduleError } from './refusals.ts';
+import { moduleError, Unsupported } from './refusals.ts';
 
-/** The parser of any kind of record but a string. It throws at once if no type loads that kind. */
+/** A type up to here may be a later release's. A higher one is damage, and no key follows it. */
+const LAST_LIKELY_TYPE = 63;
+
+/** The parser of any kind of record but a string. It throws `Unsupported` if no type loads that. */
 export function collectionParser(builder: ValueBuilder, record: number): Parse {
   const valkeys = record >= FIRST_DIVIDED_TYPE && builder.input.dialect === 'valkey';
   const type = findType(builder.keyspace, ({ records, valkeyRecords }) =>
@@ -16,7 +19,13 @@ export function collectionParser(builder: ValueBuilder, record: number): Parse {
   if (type !== undefined) return load(builder, type, record);
   if (record === TYPE_MODULE || record === TYPE_MODULE_PRERELEASE)
     return loadModule(builder, record);
-  throw new RdbError(`unknown value type ${record}`);
+  if (record > LAST_LIKELY_TYPE) throw new RdbError(`unknown value type ${record}`);
+  return refuse(new Unsupported(`unknown value type ${record}`));
+}
+
+// eslint-disable-next-line require-yield
+function* refuse(refusal: Unsupported): Parse {
+  throw refusal;
 }
 
 function load(builder: ValueBuilder, type: RegisteredType, form: number): Parse {

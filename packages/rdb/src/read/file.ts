@@ -2,17 +2,18 @@
  *   | "REDIS" | version: 4 digits | record | ... | 0xff | CRC-64, from version 5 on |
  *
  * A record starts with an opcode, or with a value's type, and then its key and the value follow.
- * An expiry, idle time or frequency is a record of its own, about the next key.
+ * An expiry, idle time, frequency or module's metadata is a record of its own, about the next key.
+ * Valkey's header is "VALKEY" and 3 digits.
  */
 import { NO_EXPIRY, NO_REF, type Int64, type Slice } from '@tiny-redis/keyspace/internal';
 import * as format from '../format.ts';
 import { collectionParser } from './collections.ts';
 import { lengthFrom, MORE, nameFrom, type Input, type Parse } from '../input/input.ts';
 import { RdbError } from '../input/rdb-error.ts';
-import { moduleError, prereleaseFunctionError, versionError } from './refusals.ts';
+import { skipKeyMetadata, skipModuleAux } from './module-data.ts';
+import { prereleaseFunctionError, Unsupported, versionError } from './refusals.ts';
 import { dialectOf } from './versions.ts';
 import { Text } from '../input/text.ts';
-import { readModuleId } from '../types/module-id.ts';
 import type { ValueBuilder } from '../types/value-builder.ts';
 
 /** For an idle time or a frequency that the file does not give. */
@@ -69,11 +70,15 @@ function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor)
       while (!input.string(key)) yield;
       while (!input.string(value)) yield key.keep();
       visitor.key(key.slice, value.slice, expiry, idle, frequency);
-    } else if (type < format.OP_SLOT_INFO) {
+    } else if (type < format.OP_KEY_METADATA) {
       const parser = collectionParser(builder, type);
       while (!input.string(key)) yield;
       key.keep();
-      yield* parser;
+      try {
+        yield* parser;
+      } catch (error) {
+        throw error instanceof Unsupported ? error.inKey(key.slice) : error;
+      }
       if (builder.handle !== NO_REF) visitor.key(key.slice, undefined, expiry, idle, frequency);
       builder.discard();
     } else {
@@ -101,7 +106,17 @@ function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor)
 }
 
 function* readOther(opcode: number, input: Input, text: Text, visitor: FileVisitor): Parse {
+  if (opcode === format.OP_SLOT_IMPORT && input.dialect === 'valkey') {
+    return yield* skipSlotImport(input, text);
+  }
   switch (opcode) {
+    case format.OP_KEY_METADATA: {
+      const refusal = yield* skipKeyMetadata(input, text);
+      if (refusal === undefined) return;
+      while (input.byte() === MORE) yield;
+      while (!input.string(text)) yield;
+      throw refusal.inKey(text.slice);
+    }
     case format.OP_SELECT_DB:
       return visitor.select(yield* lengthFrom(input));
     case format.OP_AUX:
@@ -111,13 +126,20 @@ function* readOther(opcode: number, input: Input, text: Text, visitor: FileVisit
     case format.OP_FUNCTION_PRERELEASE:
       throw prereleaseFunctionError();
     case format.OP_MODULE_AUX:
-      throw moduleError('auxiliary data', (yield* readModuleId(input)).name);
+      return yield* skipModuleAux(input, text);
     default:
       // The sizes of a database or a cluster slot are hints, and tables here grow without them.
       for (let left = opcode === format.OP_RESIZE_DB ? 2 : 3; left > 0; left--) {
         yield* lengthFrom(input);
       }
   }
+}
+
+/** | job's name | count | first slot | last slot | ... | */
+function* skipSlotImport(input: Input, text: Text): Parse {
+  while (!input.string(text)) yield;
+  for (let left = 2 * (yield* lengthFrom(input)); left > 0; left--) yield* lengthFrom(input);
+  input.warn('slots were being imported, so only some of their keys may be here');
 }
 
 function* readChecksum(input: Input): Parse {

@@ -1,3 +1,10 @@
 export { RdbLoader } from './loader.ts';
-export { checkValue, readFunctions, restoreValue, verifyPayload } from './payload.ts';
+export {
+  checkValue,
+  payloadVersion,
+  readFunctions,
+  restoreValue,
+  verifyPayload,
+} from './payload.ts';
 export { RdbError } from '../input/rdb-error.ts';
+export { Unsupported } from './refusals.ts';

@@ -18,6 +18,7 @@ import { collectionParser } from './collections.ts';
 import { resume } from '../input/feeder.ts';
 import { Input, MORE, type Parse, type Warn } from '../input/input.ts';
 import { RdbError } from '../input/rdb-error.ts';
+import { skipKeyMetadata } from './module-data.ts';
 import { prereleaseFunctionError } from './refusals.ts';
 import { dialectOf } from './versions.ts';
 import { Text } from '../input/text.ts';
@@ -30,7 +31,7 @@ export function verifyPayload(payload: Slice, newest = Infinity): boolean {
   const { view, start, length } = payload;
   if (length < format.PAYLOAD_FOOTER_BYTES) return false;
   const end = start + length;
-  const version = versionOf(payload);
+  const version = payloadVersion(payload);
   if (version > newest || (version > 0 && dialectOf(version) === undefined)) return false;
   const crc = new Crc64();
   crc.update(bytesAt(view, start, length - CHECKSUM_BYTES));
@@ -75,7 +76,7 @@ export function* readFunctions(payload: Slice): Generator<Slice, void> {
   while (parse(payload, input, readLibrary(input, text))) yield text.slice;
 }
 
-function versionOf(payload: Slice): number {
+export function payloadVersion(payload: Slice): number {
   if (payload.length < format.PAYLOAD_FOOTER_BYTES) return 0;
   return payload.view.getUint16(payload.start + bodyLength(payload), true);
 }
@@ -87,7 +88,7 @@ function bodyLength({ length }: Slice): number {
 function inputOf(payload: Slice, onWarning?: Warn): Input {
   const end = bodyLength(payload);
   const input = new Input(onWarning);
-  input.version = versionOf(payload);
+  input.version = payloadVersion(payload);
   input.dialect = dialectOf(input.version) ?? 'redis';
   input.open(bytesAt(payload.view, payload.start, end), 0, end);
   return input;
@@ -105,6 +106,11 @@ function parse<Result>(payload: Slice, input: Input, parser: Parse<Result>): Res
 function* readValue(input: Input, builder: ValueBuilder): Parse<Slice | undefined> {
   let type: number;
   while ((type = input.byte()) === MORE) yield;
+  if (type === format.OP_KEY_METADATA && input.dialect === 'redis') {
+    const refusal = yield* skipKeyMetadata(input, builder.first);
+    if (refusal !== undefined) throw refusal;
+    while ((type = input.byte()) === MORE) yield;
+  }
   if (type === format.TYPE_STRING) {
     const text = new Text();
     while (!input.string(text)) yield;

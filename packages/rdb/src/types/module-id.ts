@@ -4,13 +4,17 @@ import { wideLengthFrom, type Input, type Parse } from '../input/input.ts';
 
 const NAME_CHARACTERS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 
+export function nameOf(bits: bigint, characters: number): string {
+  let name = '';
+  for (let shift = BigInt(characters - 1) * 6n; shift >= 0n; shift -= 6n) {
+    name += NAME_CHARACTERS[Number((bits >> shift) & 63n)];
+  }
+  return name;
+}
+
 export function* readModuleId(input: Input): Parse<{ name: string; version: number }> {
   const id = BigInt(yield* wideLengthFrom(input));
-  let name = '';
-  for (let shift = 58n; shift >= 10n; shift -= 6n) {
-    name += NAME_CHARACTERS[Number((id >> shift) & 63n)];
-  }
-  return { name, version: Number(id & 1023n) };
+  return { name: nameOf(id >> 10n, 9), version: Number(id & 1023n) };
 }
 
 /** What the `save` of a module's type writes first, with `Output.counter`. */

@@ -5,7 +5,9 @@ import {
   OP_AUX,
   OP_EOF,
   OP_EXPIRY_MS,
+  OP_FREQUENCY,
   OP_FUNCTION,
+  OP_IDLE,
   OP_RESIZE_DB,
   OP_SELECT_DB,
 } from '../format.ts';
@@ -20,6 +22,11 @@ export interface EncoderOptions {
   checksum?: boolean;
 }
 
+export interface KeyspaceEncoderOptions extends EncoderOptions {
+  /** Whether each key has its idle time, or its frequency while uses are counted. */
+  access?: boolean;
+}
+
 const NO_DB = -1;
 
 /** Turns a keyspace's entries into an RDB file. Strings are byte strings. */
@@ -28,14 +35,16 @@ export class RdbEncoder {
   private readonly values: ValueWriter;
   private readonly crc = new Crc64();
   private readonly key = emptySlice();
+  private readonly keepsAccess: boolean;
   private selected = NO_DB;
 
   /** `emit` gets up to 64 KB at a time. */
   constructor(
     private readonly keyspace: Keyspace,
     private readonly emit: Emit,
-    { compress = true, checksum = true }: EncoderOptions = {},
+    { compress = true, checksum = true, access = false }: KeyspaceEncoderOptions = {},
   ) {
+    this.keepsAccess = access;
     this.output = new Output((bytes) => {
       if (checksum) this.crc.update(bytes);
       emit(bytes);
@@ -68,6 +77,11 @@ export class RdbEncoder {
     this.output.byte(OP_RESIZE_DB);
     this.output.length(keys);
     this.output.length(expiring);
+  }
+
+  /** The lowest version that carries an entry's value. */
+  versionOf(entry: EntryRef): number {
+    return this.values.versionOf(this.values.typeOf(entry), entry);
   }
 
   entry(db: number, entry: EntryRef): void {
@@ -110,10 +124,23 @@ export class RdbEncoder {
       output.byte(OP_EXPIRY_MS);
       output.int64(entries.expiryOf(entry));
     }
+    if (this.keepsAccess) this.access(entry);
     const type = this.values.typeOf(entry);
     output.byte(type);
     output.string(entries.keyOf(entry, this.key));
     return type;
+  }
+
+  private access(entry: EntryRef): void {
+    const { output } = this;
+    const { access } = this.keyspace;
+    if (access.counting === undefined) {
+      output.byte(OP_IDLE);
+      output.length(access.idleSeconds(entry));
+    } else {
+      output.byte(OP_FREQUENCY);
+      output.byte(access.frequency(entry));
+    }
   }
 
   private select(db: number): void {

@@ -34,7 +34,7 @@ export const dump = defineFeature({
         else reply.bulk(payloadOf(entry));
       },
     });
-    const restore = restoreCommand(parts);
+    const restore = restoreCommand(parts, payloadOf);
     const restoreAsking = defineCommand({
       ...restore,
       name: 'restore-asking',

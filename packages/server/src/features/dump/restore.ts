@@ -4,9 +4,19 @@ import {
   keyEvent,
   NO_ENTRY,
   NO_EXPIRY,
+  type EntryRef,
   type Int64,
+  type Slice,
 } from '@tiny-redis/keyspace/internal';
-import { checkValue, RdbError, restoreValue, verifyPayload } from '@tiny-redis/rdb/internal';
+import {
+  BASE_VERSION,
+  checkValue,
+  payloadVersion,
+  RdbError,
+  restoreValue,
+  Unsupported,
+  verifyPayload,
+} from '@tiny-redis/rdb/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
@@ -15,8 +25,10 @@ import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { PX, PXAT, readTime } from '../../commands/expiry-time.ts';
+import { newestPayloadFor } from './payload-versions.ts';
 
 type RestoreParts = CoreParts<'keyspace' | 'log'>;
+type Dump = (entry: EntryRef) => Slice;
 
 const RESTORED = keyEvent('restore', 'g');
 
@@ -59,7 +71,7 @@ function readExpiry(client: Client, absolute: boolean): Int64 {
   return ttl === 0 ? NO_EXPIRY : readTime(client, 2, absolute ? PXAT : PX);
 }
 
-function decode<T>({ log }: RestoreParts, read: () => T): T {
+function decode<T>(client: Client, { log }: RestoreParts, read: () => T): T {
   try {
     return read();
   } catch (error) {
@@ -67,11 +79,20 @@ function decode<T>({ log }: RestoreParts, read: () => T): T {
     log.verbose(
       `RESTORE refused a payload at offset ${error.offset}: ${log.userData(error.message)}`,
     );
-    throw new CommandError('ERR Bad data format');
+    const named = error instanceof Unsupported && client.knows('7.4');
+    const cause = named ? `: ${error.inKey(client.args.at(1)).message}` : '';
+    throw new CommandError(`ERR Bad data format${cause}`);
   }
 }
 
-function restore(client: Client, parts: RestoreParts): void {
+/** The same value under a lower version, if there is one: older replicas can then take it. */
+function olderPayload(given: Slice, entry: EntryRef, dump: Dump): Slice | undefined {
+  if (payloadVersion(given) <= BASE_VERSION) return undefined;
+  const own = dump(entry);
+  return payloadVersion(own) < payloadVersion(given) ? own : undefined;
+}
+
+function restore(client: Client, parts: RestoreParts, dump: Dump): void {
   const { args, db, effects, reply } = client;
   const { keyspace } = parts;
   const { replace, absolute, idleSeconds, frequency } = readOptions(args);
@@ -81,11 +102,11 @@ function restore(client: Client, parts: RestoreParts): void {
   if (old !== NO_ENTRY && !replace)
     throw new CommandError('BUSYKEY Target key name already exists.');
   const expiry = readExpiry(client, absolute);
-  if (!verifyPayload(payload))
+  if (!verifyPayload(payload, newestPayloadFor(client)))
     throw new CommandError('ERR DUMP payload version or checksum are wrong');
 
   if (expiry !== NO_EXPIRY && db.hasPassed(expiry)) {
-    decode(parts, () => checkValue(keyspace, payload));
+    decode(client, parts, () => checkValue(keyspace, payload));
     if (old !== NO_ENTRY) {
       db.remove(old);
       db.commit(key, DELETED);
@@ -96,20 +117,26 @@ function restore(client: Client, parts: RestoreParts): void {
 
   const warn = (message: string): void =>
     parts.log.warning(`RESTORE read a payload ${parts.log.userData(message)}`);
-  const entry = decode(parts, () => restoreValue(keyspace, db, key, payload, expiry, warn));
+  const oldType = old === NO_ENTRY ? undefined : db.entries.typeOf(old);
+  const entry = decode(client, parts, () => restoreValue(keyspace, db, key, payload, expiry, warn));
+  const older = effects.active ? olderPayload(payload, entry, dump) : undefined;
   keyspace.access.begin(entry);
   if (idleSeconds !== undefined) keyspace.access.setIdleSeconds(entry, idleSeconds);
   if (frequency !== undefined) keyspace.access.setFrequency(entry, frequency);
   // A restored key counts as new even if it replaces one.
   if (old !== NO_ENTRY) keyspace.writes.announce(db.id, key, CREATED);
+  const type = db.entries.typeOf(entry);
   db.commit(key, RESTORED);
+  if (oldType !== undefined) db.announceOverwrite(key, oldType, type);
   if (expiry !== NO_EXPIRY && !absolute) {
-    effects.rewrite(db, [args.at(0), key, expiry, ...args.from(3), 'ABSTTL']);
+    effects.rewrite(db, [args.at(0), key, expiry, older ?? payload, ...args.from(4), 'ABSTTL']);
+  } else if (older !== undefined) {
+    effects.rewrite(db, [args.at(0), key, args.at(2), older, ...args.from(4)]);
   }
   reply.ok();
 }
 
-export function restoreCommand(parts: RestoreParts): CommandSpec {
+export function restoreCommand(parts: RestoreParts, dump: Dump): CommandSpec {
   return defineCommand({
     name: 'restore',
     summary: 'Makes a key from a payload that DUMP gave. A ttl of 0 means that it never expires.',
@@ -120,6 +147,6 @@ export function restoreCommand(parts: RestoreParts): CommandSpec {
     flags: ['write', 'denyoom'],
     categories: ['keyspace', 'dangerous'],
     keys: [keyAt(1, 'OW', 'update')],
-    run: (client) => restore(client, parts),
+    run: (client) => restore(client, parts, dump),
   });
 }

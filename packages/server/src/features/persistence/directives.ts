@@ -3,6 +3,7 @@ import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
 import type { Settings as CoreSettings } from '../../config/settings.ts';
 import { refined, string, wordList, yesNo, type ValueType } from '../../config/value-types.ts';
 import type { Core } from '../../core/core.ts';
+import type { Settings as EvictionSettings } from '../eviction/directives.ts';
 import type { Settings as PubsubSettings } from '../pubsub/directives.ts';
 import { appendOnly } from './aof-directives.ts';
 
@@ -72,6 +73,9 @@ const persistence = {
 
 export const directives = { Persistence: persistence, 'Append-only file': appendOnly };
 
-export type Settings = CoreSettings & PubsubSettings & ValuesOf<typeof directives>;
+export type Settings = CoreSettings &
+  EvictionSettings &
+  PubsubSettings &
+  ValuesOf<typeof directives>;
 /** Parts of the core, whose `config` has these settings too. */
 export type Parts<Names extends keyof Core = keyof Core> = Pick<Core<Settings>, Names>;

@@ -2,6 +2,7 @@ import { blocking } from '../../commands/blocking/index.ts';
 import { generic } from '../../commands/generic/index.ts';
 import { defineFeature } from '../../core/feature.ts';
 import { debug } from '../debug/index.ts';
+import { eviction } from '../eviction/index.ts';
 import { pubsub } from '../pubsub/index.ts';
 import { scripting } from '../scripting/index.ts';
 import { addAof, type Aof } from './aof/index.ts';
@@ -42,7 +43,7 @@ function saveAfterFlushAll({ dispatcher, lifecycle }: Parts, saver: Saver): () =
 /** Snapshots and the append-only file. */
 export const persistence = defineFeature({
   name: 'persistence',
-  needs: { blocking, debug, generic, pubsub, scripting },
+  needs: { blocking, debug, eviction, generic, pubsub, scripting },
   directives,
   manual,
   attach(core, needs): Persistence {

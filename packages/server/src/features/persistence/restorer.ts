@@ -21,6 +21,8 @@ export interface Restored {
   readonly keysExpired: number;
 }
 
+type Occasion = 'start' | 'reload' | 'merge';
+
 /** A file may have any number of fields, of any size. A real one has a dozen short ones. */
 const MOST_FIELDS = 64;
 const MOST_FIELD_BYTES = 1024;
@@ -29,10 +31,9 @@ const MOST_FIELD_BYTES = 1024;
 export class Restorer {
   /** The snapshot file has been loaded whole at start-up. */
   readonly onRestored = new Hooks<(restored: Restored) => void>();
-  /** A replica keeps expired keys until its primary deletes them. */
-  keepsExpired: () => boolean = () => false;
+  /** Whether expired keys are loaded, for replication to delete them. It sees the file's fields. */
+  keepsExpired: (aux: ReadonlyMap<string, string>) => boolean = () => false;
 
-  private aux = new Map<string, string>();
   private last = { keysLoaded: 0, keysExpired: 0 };
 
   constructor(
@@ -56,12 +57,10 @@ export class Restorer {
       throw new Error(`Cannot load ${path}: ${reasonOf(error)}`, { cause: error });
     }
     try {
-      await this.loading.run(this.loadOf(fd, path, false));
+      await this.loading.run(this.loadOf(fd, path, 'start'));
     } finally {
       closeSync(fd);
     }
-    const restored = { aux: this.aux, keysExpired: this.last.keysExpired };
-    for (const listener of this.onRestored.listeners) listener(restored);
   }
 
   /** Loads before it returns. */
@@ -74,22 +73,26 @@ export class Restorer {
         keyspace.flush(keyspace.databases, false);
         this.libraries.flush();
       }
-      this.loading.runNow(this.loadOf(fd, path, merge));
+      this.loading.runNow(this.loadOf(fd, path, merge ? 'merge' : 'reload'));
     } finally {
       closeSync(fd);
     }
   }
 
-  private loadOf(fd: number, path: string, merge: boolean): Load {
-    return { totalBytes: fstatSync(fd).size, steps: this.read(fd, path, merge) };
+  private loadOf(fd: number, path: string, occasion: Occasion): Load {
+    return { totalBytes: fstatSync(fd).size, steps: this.read(fd, path, occasion) };
   }
 
-  private *read(fd: number, path: string, merge: boolean): Generator<number, void> {
+  private *read(fd: number, path: string, occasion: Occasion): Generator<number, void> {
+    const [atStart, merge] = [occasion === 'start', occasion === 'merge'];
     const { keyspace, clock, log } = this.parts;
     const since = clock.elapsed;
-    const aux = (this.aux = new Map<string, string>());
+    const aux = new Map<string, string>();
+    const { keepsExpired } = this;
     const loader = new RdbLoader(keyspace, {
-      dropExpired: !this.keepsExpired(),
+      get dropExpired() {
+        return !keepsExpired(aux);
+      },
       onAux(name, value) {
         const fits = aux.size < MOST_FIELDS && name.length + value.length <= MOST_FIELD_BYTES;
         if (fits) aux.set(name, value);
@@ -109,6 +112,8 @@ export class Restorer {
     }
     const { keysLoaded, keysExpired } = loader;
     this.last = { keysLoaded, keysExpired };
+    // In the same turn as the last key, before anything can expire or be evicted.
+    if (atStart) for (const listener of this.onRestored.listeners) listener({ aux, keysExpired });
     clock.measure();
     const seconds = ((clock.elapsed - since) / 1000).toFixed(3);
     log.notice(

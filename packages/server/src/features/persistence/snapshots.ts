@@ -1,7 +1,6 @@
 import { Snapshot, type EntryRef, type SnapshotReader } from '@tiny-redis/keyspace/internal';
 import { RdbEncoder } from '@tiny-redis/rdb/internal';
 import { Hooks } from '../../base/hooks.ts';
-import { REDIS_VERSION } from '../../base/version.ts';
 import type { Parts } from './directives.ts';
 
 /** A walk comes in slices this long, so that it delays no request by more. */
@@ -88,7 +87,16 @@ export class Snapshots {
 
   constructor(
     private readonly parts: Parts<
-      'keyspace' | 'config' | 'clock' | 'cron' | 'loop' | 'turn' | 'info' | 'lifecycle' | 'latency'
+      | 'keyspace'
+      | 'config'
+      | 'clock'
+      | 'cron'
+      | 'loop'
+      | 'turn'
+      | 'info'
+      | 'lifecycle'
+      | 'latency'
+      | 'release'
     >,
     private readonly librarySources: () => readonly string[],
   ) {
@@ -138,7 +146,11 @@ export class Snapshots {
     if (this.current !== undefined) throw new Error('A snapshot is already being written');
     const { keyspace, turn, loop, config } = this.parts;
     const encoder = this.begin((bytes) => request.sink.write(bytes), request);
-    const options = { compress: config.values.rdbcompression, checksum: false };
+    const options = {
+      compress: config.values.rdbcompression,
+      checksum: false,
+      access: this.keepsAccess,
+    };
     const { createEncoder = (emit: Emit) => new RdbEncoder(keyspace, emit, options) } = request;
     const reader = new EncodingReader(encoder, createEncoder);
     const walk = request.functionsOnly ? undefined : new Snapshot(keyspace, reader);
@@ -153,6 +165,11 @@ export class Snapshots {
     this.current = undefined;
   }
 
+  /** Only a policy that evicts by them makes idle times and frequencies worth their bytes. */
+  private get keepsAccess(): boolean {
+    return /-l(ru|rm|fu)$/.test(this.parts.config.values.maxmemoryPolicy);
+  }
+
   private begin(emit: Emit, { aux = {}, createEncoder }: SnapshotFormat): Encoder {
     const encoder = createEncoder?.(emit) ?? this.beginRdb(emit, aux);
     for (const source of this.librarySources()) encoder.functionLibrary(source);
@@ -162,9 +179,13 @@ export class Snapshots {
   private beginRdb(emit: Emit, aux: AuxFields): RdbEncoder {
     const { keyspace, config, clock } = this.parts;
     const { rdbcompression: compress, rdbchecksum: checksum } = config.values;
-    const encoder = new RdbEncoder(keyspace, emit, { compress, checksum });
+    const encoder = new RdbEncoder(keyspace, emit, {
+      compress,
+      checksum,
+      access: this.keepsAccess,
+    });
     encoder.header({
-      'redis-ver': REDIS_VERSION,
+      'redis-ver': this.parts.release.version,
       'redis-bits': 64,
       ctime: Math.floor(clock.now / 1000),
       'used-mem': keyspace.storage.heap.used,

@@ -10,6 +10,9 @@ const STEP_BYTES = 128 * 1024;
 /** The log is sound, and this server is too small for it. Going on would lose or misplace data. */
 const LACKS_ROOM = /^(OOM |ERR DB index is out of range)/;
 
+/** The value is of a kind that this server lacks, and the next rewrite would lose it. */
+const LACKS_TYPE = /^ERR (Bad data format: |DUMP payload version)/;
+
 export type ReplayerParts = Parts<
   'clients' | 'commands' | 'config' | 'dispatcher' | 'effects' | 'keyspace' | 'stats'
 >;
@@ -21,6 +24,14 @@ export type OnFailure = (cause: string, offset: number) => void;
 export function belongsInLog({ flags, group }: Command): boolean {
   if (flags & FLAG.admin) return (flags & FLAG.write) !== 0;
   return group === 'scripting' || (flags & FLAG.write) !== 0 || (flags & FLAG.noscript) === 0;
+}
+
+function describeUnknown(args: Args): string {
+  const name = args.excerpt(0, 64);
+  // Modules name their commands like JSON.SET, apart from those of vector sets, and put the key first.
+  const ofModule = args.count > 1 && /\.|^v(add|rem|setattr)$/i.test(name);
+  const key = ofModule ? ` of a module, for key ${JSON.stringify(args.excerpt(1, 128))}` : '';
+  return `unknown command '${name}'${key}`;
 }
 
 /** Runs the commands of one file again. */
@@ -67,7 +78,7 @@ export class Replayer {
   private take(args: Args, offset: number): void {
     const { transaction } = this;
     const command = this.parts.commands.findLogged(args);
-    if (command === undefined) throw new Damage(`unknown command '${args.excerpt(0, 64)}'`, offset);
+    if (command === undefined) throw new Damage(describeUnknown(args), offset);
     const { name } = command;
     if (!command.accepts(args.count)) {
       throw new Damage(`wrong number of arguments for '${name}'`, offset);
@@ -94,7 +105,8 @@ export class Replayer {
     const cause = `'${command.name}' failed: ${error}`;
     // A script chooses its own error, and Redis before 7 logged even those that failed.
     const lacksRoom = LACKS_ROOM.test(error) && !command.name.startsWith('eval');
-    if (lacksRoom || command.name === 'select') throw new Damage(cause, offset);
+    const lacksType = LACKS_TYPE.test(error) && command.name.startsWith('restore');
+    if (lacksRoom || lacksType || command.name === 'select') throw new Damage(cause, offset);
     this.onFailure(cause, offset);
   }
 
