@@ -40,6 +40,7 @@ export * from './types/set/index.ts';
 export * from './types/sorted-set/index.ts';
 export type { Dictionaries } from './types/packed/dictionaries.ts';
 export * from './types/stream/index.ts';
+export * from './types/array/index.ts';
 export * from './types/bitmap/index.ts';
 export * from './types/hyperloglog/index.ts';
 export * from './types/geo/index.ts';

@@ -3,6 +3,7 @@ export { lengthFrom } from './input/input.ts';
 export * from './read/index.ts';
 export { RdbEncoder } from './write/encoder.ts';
 export { dumpFunctions, dumpValue, PayloadWriter } from './write/payload.ts';
+export { arrayType } from './types/array.ts';
 export { ITEMS_PER_COMMAND } from './types/data-type.ts';
 export type { CommandBatch, CommandSink, DataType, Datum, DigestSink } from './types/data-type.ts';
 export { EntryValues } from './types/entry-values.ts';

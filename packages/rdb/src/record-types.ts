@@ -23,11 +23,19 @@ export type KeyRecord<Bytes = Uint8Array> = {
 
 export type RdbValue<Bytes = Uint8Array> =
   | { type: 'string'; value: Bytes }
+  | { type: 'array'; value: ArrayValue<Bytes> }
   | { type: 'list'; value: Bytes[] }
   | { type: 'set'; value: Bytes[] }
   | { type: 'zset'; value: [member: Bytes, score: number][] }
   | { type: 'hash'; value: [field: Bytes, value: Bytes][] }
   | { type: 'stream'; value: StreamValue<Bytes> };
+
+/** An index is a bigint only beyond 2^53. */
+export interface ArrayValue<Bytes = Uint8Array> {
+  elements: [index: number | bigint, element: Bytes][];
+  /** Where ARINSERT puts its next element. */
+  insertIndex: number | bigint;
+}
 
 /** Ids are written as in commands: `1700000000000-0`. */
 export interface StreamValue<Bytes = Uint8Array> {

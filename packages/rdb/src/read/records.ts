@@ -2,6 +2,8 @@ import { Keyspace, NO_EXPIRY } from '@tiny-redis/keyspace/internal';
 import { Feeder } from '../input/feeder.ts';
 import { readFile, type FileVisitor } from './file.ts';
 import { Input } from '../input/input.ts';
+import { arrayType } from '../types/array.ts';
+import { addDataType } from '../types/registry.ts';
 import { plainBytes } from '../types/plain.ts';
 import { plainCollection } from './plain-values.ts';
 import type { RdbRecord, RdbValue } from '../record-types.ts';
@@ -44,6 +46,7 @@ export async function* readRdb(
 ): AsyncGenerator<RdbRecord, void, void> {
   // Each value is built as the loader would build it, which puts it through the same checks.
   const keyspace = new Keyspace({ clock: { now: 0 }, databases: 0 });
+  addDataType(keyspace, arrayType);
   const input = new Input();
   const builder = new ValueBuilder(keyspace, input);
   const records: RdbRecord[] = [];

@@ -1,4 +1,5 @@
 // The families of commands. Each is a feature, which a server may leave out.
+export { arrays } from './array/index.ts';
 export { bitmaps } from './bitmap/index.ts';
 export { blocking } from './blocking/index.ts';
 export { connection } from './connection/index.ts';

@@ -41,6 +41,7 @@ function scoresOf(reply) {
 
 const READERS: Record<string, [(key: string) => Command, (reply) => unknown]> = {
   string: [(key) => ['GET', key], (value) => value],
+  array: [(key) => ['ARSCAN', key, 0, '18446744073709551614'], (pairs) => pairs],
   list: [(key) => ['LRANGE', key, 0, -1], (items) => items],
   set: [(key) => ['SMEMBERS', key], (members) => members.sort()],
   hash: [(key) => ['HGETALL', key], fieldsOf],

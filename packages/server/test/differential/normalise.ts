@@ -99,6 +99,11 @@ export function normalise(request: Request, reply: Reply, context: Context): Jud
   const isPacked = prepared !== undefined && !['hashtable', 'skiplist'].includes(prepared.value);
   const isOrderedSet = setsAreOrdered || prepared?.value === 'intset';
   switch (name) {
+    case 'ARINFO':
+      // How the slices are found, and the room that each keeps, are each server's own.
+      return mapItems(reply, (item, i, all) =>
+        /dir|dense|sparse/.test(i % 2 === 1 ? all[i - 1].value : '') ? UNSPECIFIED : item,
+      );
     case 'KEYS':
       return sorted(reply);
     case 'HGETALL':

@@ -34,7 +34,7 @@ export type Flag = keyof typeof FLAG;
 /** ACL categories, in the order that Redis lists them. */
 // prettier-ignore
 export const CATEGORIES = [
-  'keyspace', 'read', 'write', 'set', 'sortedset', 'list', 'hash', 'string', 'bitmap',
+  'keyspace', 'read', 'write', 'set', 'sortedset', 'list', 'hash', 'string', 'array', 'bitmap',
   'hyperloglog', 'geo', 'stream', 'pubsub', 'admin', 'fast', 'slow', 'blocking', 'dangerous',
   'connection', 'transaction', 'scripting',
 ] as const;
@@ -43,6 +43,7 @@ export type Category = (typeof CATEGORIES)[number];
 
 /** The groups of the manual, each with the category that its commands are in. */
 const GROUPS = {
+  array: 'array',
   bitmap: 'bitmap',
   cluster: undefined,
   connection: 'connection',

@@ -1,4 +1,5 @@
 import type { Dice } from '../dice.ts';
+import { array } from './array.ts';
 import { bitmap } from './bitmap.ts';
 import { generic } from './generic.ts';
 import { geo } from './geo.ts';
@@ -27,6 +28,7 @@ export const FAMILIES = [
   hyperloglog,
   geo,
   sort,
+  array,
 ];
 
 const BUILDER_SHARE = 0.3;

@@ -1,0 +1,3 @@
+export { Arrays, STORED_ARRAY } from './arrays.ts';
+export type { ArrayCursor } from './cursor.ts';
+export * from './indexes.ts';
