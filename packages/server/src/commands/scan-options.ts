@@ -1,5 +1,6 @@
-import { HASH_LIMIT, type Slice } from '@tiny-redis/keyspace/internal';
+import { HASH_LIMIT, parseInt64, type Slice } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import type { Release } from '../base/release.ts';
 import type { Args } from '../core/dispatch/args.ts';
 import { CommandError, syntaxError } from '../core/dispatch/errors.ts';
 import { isLoneStar, matchesGlob } from '../base/text/glob.ts';
@@ -12,13 +13,17 @@ export interface ScanOptions {
   matches: (name: Slice) => boolean;
   /** SCAN's TYPE, in lower case. */
   type: string | undefined;
+  /** HSCAN's NOVALUES. */
+  noValues: boolean;
 }
 
 /** Any unsigned 64-bit number is a cursor. One that no reply gave simply lies past the end. */
-export function readCursor(args: Args, index: number): number {
+export function readCursor(args: Args, index: number, release?: Release): number {
   const text = args.excerpt(index, 64);
-  const digits = /^(?:[+-]?(\d+))?$/.exec(text);
-  if (digits === null || BigInt(digits[1] ?? 0) >= 2n ** 64n) {
+  const isStrict = release?.has('7.4');
+  const digits = (isStrict ? /^[ \t-\r]*[+-]?(\d+)$/ : /^(?:[+-]?(\d+))?$/).exec(text);
+  const isRefused = isStrict && (parseInt64(args.at(index)) ?? 0) < 0;
+  if (digits === null || isRefused || BigInt(digits[1] ?? 0) >= 2n ** 64n) {
     throw new CommandError('ERR invalid cursor');
   }
   const cursor = Number(text);
@@ -30,13 +35,23 @@ export function globFilter(pattern: Slice): (name: Slice) => boolean {
 }
 
 /** Only SCAN itself, whose options start at 2, takes TYPE. */
-export function readScanOptions(args: Args, first: number): ScanOptions {
-  const options: ScanOptions = { count: 10, matches: () => true, type: undefined };
-  for (let i = first; i < args.count; i += 2) {
+export function readScanOptions(
+  args: Args,
+  first: number,
+  release?: Release,
+  isHash = false,
+): ScanOptions {
+  const options: ScanOptions = { count: 10, matches: () => true, type: undefined, noValues: false };
+  for (let i = first; i < args.count; i++) {
+    if (args.is(i, 'novalues') && release?.has('7.4')) {
+      if (!isHash) throw new CommandError('ERR NOVALUES option can only be used in HSCAN');
+      options.noValues = true;
+      continue;
+    }
     if (i + 1 === args.count) throw syntaxError();
-    if (args.is(i, 'count')) options.count = args.integer(i + 1);
-    else if (args.is(i, 'match')) options.matches = globFilter(args.at(i + 1));
-    else if (args.is(i, 'type') && first === 2) options.type = args.keyword(i + 1);
+    if (args.is(i, 'count')) options.count = args.integer(++i);
+    else if (args.is(i, 'match')) options.matches = globFilter(args.at(++i));
+    else if (args.is(i, 'type') && first === 2) options.type = args.keyword(++i);
     else throw syntaxError();
     if (options.count < 1) throw syntaxError();
   }

@@ -55,6 +55,13 @@ function rounded(reply: Reply): Reply {
   return /^\d/.test(reply.value) ? { ...reply, value: Number(reply.value).toPrecision(7) } : reply;
 }
 
+/** Redis 8 prints a coordinate with as few digits as will do, and ours with 17 decimals. */
+function coordinates(reply: Reply): Reply {
+  if (Array.isArray(reply.value)) return mapItems(reply, coordinates);
+  const isCoordinate = /^-?\d+(\.\d{5,}|(\.\d+)?e-\d+)$/.test(reply.value);
+  return isCoordinate ? { ...reply, value: Number(reply.value).toFixed(17) } : reply;
+}
+
 function blank(reply: Reply): Reply {
   return Array.isArray(reply.value) ? mapItems(reply, blank) : { ...reply, value: '(picked)' };
 }
@@ -152,7 +159,7 @@ export function normalise(request: Request, reply: Reply, context: Context): Jud
         ? reply
         : mapItems(reply, (row) => mapItems(row, (cell, i) => (i === 2 ? roughly(cell) : cell)));
     default:
-      return reply;
+      return name === 'GEOPOS' || has(request, 'WITHCOORD') ? coordinates(reply) : reply;
   }
 }
 

@@ -1,6 +1,7 @@
 import { Hooks } from '../../base/hooks.ts';
 import { defineFeature } from '../../core/feature.ts';
 import { databaseCommands, selectCommand } from './database.ts';
+import { expiryDirectives } from './directives.ts';
 import { expiryCommands } from './expiry.ts';
 import { keyCommands } from './key.ts';
 import { manual } from './manual.ts';
@@ -11,10 +12,12 @@ import { scanCommands } from './scan.ts';
 export const generic = defineFeature({
   name: 'generic',
   manual,
-  attach({ commands, keyspace }) {
+  directives: { Expiry: expiryDirectives },
+  attach({ commands, config, keyspace }) {
     const onFlushAll = new Hooks<() => void>();
     commands.add('generic', keyCommands(keyspace.databases));
-    commands.add('generic', [...expiryCommands, ...scanCommands, ...objectCommands(keyspace)]);
+    commands.add('generic', [...expiryCommands, ...scanCommands(keyspace, config.values)]);
+    commands.add('generic', objectCommands(keyspace));
     commands.add('connection', [selectCommand(keyspace.databases)]);
     commands.add('server', databaseCommands(keyspace, onFlushAll));
     return { onFlushAll };

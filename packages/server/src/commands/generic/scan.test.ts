@@ -9,6 +9,7 @@ import {
   unordered,
   wrongArity,
 } from '../../../test/scenario.ts';
+import { openSession } from '../../../test/session.ts';
 
 const invalidCursor = exactError('ERR invalid cursor');
 const names = (prefix, count) => Array.from({ length: count }, (_, i) => `${prefix}${i}`);
@@ -102,4 +103,28 @@ scenario('SCAN checks the cursor, then its options in order', async ({ expectRep
   for (const options of ['COUNT 0', 'COUNT -1', 'COUNT', 'MATCH', 'TYPE', 'NOPE 1 COUNT x'])
     await expectReply(`SCAN 0 ${options}`, syntaxError);
   await expectReply('SCAN 0 COUNT x NOPE', notAnInteger);
+});
+
+scenario(
+  'newer releases refuse a negative or empty cursor',
+  async ({ expectReply, byVersion }) => {
+    const expected = byVersion({ '7.2': ['0', []], '7.4': error('ERR invalid cursor') });
+    await expectReply('SCAN -1', expected);
+    await expectReply(['ZSCAN', 'none', ''], expected);
+    await expectReply(
+      'SCAN 0 NOVALUES',
+      error(byVersion({ '7.2': 'ERR syntax error', '7.4': 'ERR NOVALUES option' })),
+    );
+  },
+  { releases: ['7.2', '8.8'] },
+);
+
+test('a walk inside a transaction can be kept from deleting expired keys', () => {
+  const { run, effects } = openSession();
+  run('MSETEX 1 gone 1 PXAT 1', 'CONFIG SET lazyexpire-nested-arbitrary-keys no');
+  effects();
+  expect(run('MULTI', 'SCAN 0', 'RANDOMKEY', 'EXEC')).toContain('$1\r\n0\r\n*0\r\n');
+  expect(effects()).toEqual([]);
+  run('SCAN 0');
+  expect(effects()).toEqual(['DEL gone']);
 });

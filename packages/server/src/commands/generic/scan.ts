@@ -1,4 +1,4 @@
-import { RefList, type EntryRef } from '@tiny-redis/keyspace/internal';
+import { RefList, type EntryRef, type Keyspace } from '@tiny-redis/keyspace/internal';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { beginScanReply, globFilter, readCursor, readScanOptions } from '../scan-options.ts';
 
@@ -12,9 +12,9 @@ const scan = defineCommand({
   arity: -2,
   flags: ['readonly'],
   tips: ['nondeterministic_output', 'request_policy:special', 'response_policy:special'],
-  run({ args, db, reply, effects }) {
-    const cursor = readCursor(args, 1);
-    const { count, matches, type } = readScanOptions(args, 2);
+  run({ args, db, reply, effects, release }) {
+    const cursor = readCursor(args, 1, release);
+    const { count, matches, type } = readScanOptions(args, 2, release);
     const met = new RefList<EntryRef>();
     const next = db.scan(cursor, count, met);
     effects.loosen();
@@ -71,4 +71,23 @@ const randomkey = defineCommand({
   },
 });
 
-export const scanCommands: readonly CommandSpec[] = [scan, keys, randomkey];
+export function scanCommands(
+  { expiry }: Keyspace,
+  settings: { readonly lazyexpireNestedArbitraryKeys: boolean },
+): CommandSpec[] {
+  /** For a command that meets keys which it does not name, and deletes those that are due. */
+  const sparing = (command: CommandSpec): CommandSpec => ({
+    ...command,
+    run(client) {
+      const isNested = client.caller !== undefined || client.queued !== undefined;
+      const { deferred } = expiry;
+      expiry.deferred ||= isNested && !settings.lazyexpireNestedArbitraryKeys;
+      try {
+        command.run?.(client);
+      } finally {
+        expiry.deferred = deferred;
+      }
+    },
+  });
+  return [sparing(scan), keys, sparing(randomkey)];
+}

@@ -11,19 +11,25 @@ import { openSession } from '../../../test/session.ts';
 
 const CITIES =
   'GEOADD cities 4.9041 52.3676 amsterdam 4.3517 50.8503 brussels 2.3522 48.8566 paris -0.1276 51.5072 london';
-const PARIS = [double('2.35219806432723999'), double('48.8565995303492997')];
+
+/** Redis 8 prints the same numbers with fewer digits. */
+function paris({ isOurs, byVersion }) {
+  const long = ['2.35219806432723999', '48.8565995303492997'];
+  const short = ['2.35219806432724', '48.8565995303493'];
+  return (isOurs ? long : byVersion({ '6.2': long, '8.0': short })).map(double);
+}
 
 scenario(
   'members have positions, hashes and distances',
-  async ({ expectReply }) => {
+  async ({ expectReply, ...context }) => {
     await expectReply(CITIES, 4);
-    await expectReply('GEOPOS cities paris rome', [PARIS, nullArray]);
+    await expectReply('GEOPOS cities paris rome', [paris(context), nullArray]);
     await expectReply('GEOHASH cities paris rome london', ['u09tvw0f640', null, 'gcpvj0e54w0']);
     await expectReply('GEODIST cities paris london', '343626.8434');
     await expectReply('GEODIST cities paris london MI', '213.5204');
     await expectReply('GEODIST cities paris rome', null);
     await expectReply('GEORADIUSBYMEMBER cities paris 0 m WITHCOORD WITHHASH WITHDIST', [
-      ['paris', '0.0000', 3663832779122514, PARIS],
+      ['paris', '0.0000', 3663832779122514, paris(context)],
     ]);
   },
   { protocols: [2, 3] },
@@ -61,10 +67,10 @@ scenario('a search lists matches by cell, or by distance', async ({ expectReply 
   await expectReply('GEOSEARCH missing FROMMEMBER brussels BYRADIUS 1 m', []);
 });
 
-scenario('a search stores positions or distances', async ({ expectReply }) => {
+scenario('a search stores positions or distances', async ({ expectReply, ...context }) => {
   await expectReply(CITIES, 4);
   await expectReply('GEORADIUSBYMEMBER cities paris 1 km STORE near', 1);
-  await expectReply('GEOPOS near paris', [PARIS]);
+  await expectReply('GEOPOS near paris', [paris(context)]);
   await expectReply('GEOSEARCHSTORE near cities FROMLONLAT 2 51 BYRADIUS 200 km STOREDIST', 2);
   await expectReply('ZSCORE near london', double('158.48286889918538'));
   await expectReply('GEORADIUS cities 80 0 1 km STOREDIST near', 0);

@@ -28,15 +28,15 @@ export const zscan: CommandSpec = defineCommand({
   tips: ['nondeterministic_output'],
   keys: [keyAt(1, 'RO', 'access')],
   run(client) {
-    const { args, db, reply } = client;
+    const { args, db, reply, release } = client;
     const { sortedSets } = db.values;
-    const cursor = readCursor(args, 2);
+    const cursor = readCursor(args, 2, release);
     const handle = readSortedSet(client);
     if (handle === NO_REF) {
       beginScanReply(reply, 0);
       return reply.array(0);
     }
-    const { count, matches } = readScanOptions(args, 3);
+    const { count, matches } = readScanOptions(args, 3, release);
     const format = sortedSets.isPacked(handle) ? formatDouble : formatSeventeenDigits;
     const [members, scores] = [new Column(), new Numbers()];
     const next = sortedSets.scan(handle, cursor, count, (member, score) => {
