@@ -12,4 +12,4 @@ export const expiryDirectives = {
     access: 'mutable',
     hidden: true,
   },
-} as const satisfies DirectiveGroup;
+} satisfies DirectiveGroup;
