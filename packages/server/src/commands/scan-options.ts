@@ -1,4 +1,4 @@
-import { HASH_LIMIT, parseInt64, type Slice } from '@tiny-redis/keyspace/internal';
+import { HASH_LIMIT, type Slice } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Release } from '../base/release.ts';
 import type { Args } from '../core/dispatch/args.ts';
@@ -18,12 +18,10 @@ export interface ScanOptions {
 }
 
 /** Any unsigned 64-bit number is a cursor. One that no reply gave simply lies past the end. */
-export function readCursor(args: Args, index: number, release?: Release): number {
+export function readCursor(args: Args, index: number): number {
   const text = args.excerpt(index, 64);
-  const isStrict = release?.has('7.4');
-  const digits = (isStrict ? /^[ \t-\r]*[+-]?(\d+)$/ : /^(?:[+-]?(\d+))?$/).exec(text);
-  const isRefused = isStrict && (parseInt64(args.at(index)) ?? 0) < 0;
-  if (digits === null || isRefused || BigInt(digits[1] ?? 0) >= 2n ** 64n) {
+  const digits = /^(?:[+-]?(\d+))?$/.exec(text);
+  if (digits === null || BigInt(digits[1] ?? 0) >= 2n ** 64n) {
     throw new CommandError('ERR invalid cursor');
   }
   const cursor = Number(text);

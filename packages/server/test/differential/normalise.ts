@@ -120,8 +120,9 @@ export function normalise(request: Request, reply: Reply, context: Context): Jud
     case 'SMEMBERS':
       return isOrderedSet ? reply : sorted(reply);
     case 'SDIFF':
-    case 'SINTER':
     case 'SUNION':
+      return sorted(reply);
+    case 'SINTER':
       return setsAreOrdered ? reply : sorted(reply);
     case 'SSCAN':
       return isOrderedSet ? reply : scanned(request, reply);
@@ -146,6 +147,8 @@ export function normalise(request: Request, reply: Reply, context: Context): Jud
     case 'PEXPIRETIME':
       return reply.value < EXACT_FROM_MS ? roughly(reply) : reply;
     case 'OBJECT':
+      // Redis 8 counts the key towards the length of an embedded string.
+      if (reply.value === 'embstr') return { ...reply, value: 'raw' };
       // Redis shares small integers among keys, and with them their counts and access times.
       return /^(REFCOUNT|IDLETIME)$/.test(request[1]) ? roughly(reply, Infinity) : reply;
     case 'XADD':

@@ -1,4 +1,4 @@
-import { after as following, has } from './generators/hazards.ts';
+import { after as following, DISPUTED_NUMBERS, has } from './generators/hazards.ts';
 import { NAME_ITEMS, type Request } from './generators/index.ts';
 import { carriedBy } from './generators/scripts.ts';
 
@@ -31,6 +31,9 @@ function before(request: Request): Request[] {
   if (!name.startsWith('SORT')) return [];
   return [
     NAME_ITEMS,
+    ...DISPUTED_NUMBERS.map((number) => ['LREM', key, '0', number]),
+    ['SREM', key, ...DISPUTED_NUMBERS],
+    ['ZREM', key, ...DISPUTED_NUMBERS],
     // Redis's SORT turns a packed sorted set into a skip list for good, so a copy takes its place.
     ['COPY', key, SPARE_KEY],
     ['SORT_RO', key, 'BY', 'nosort', 'LIMIT', '0', '0'],
@@ -70,6 +73,7 @@ function after(request: Request): Request[] {
   }
   // A key stored with a past expiry counts towards DBSIZE until something meets it.
   if (name === 'SET' && (has(request, 'EXAT') || has(request, 'PXAT'))) return [['EXISTS', key]];
+  if (name === 'MSETEX') return [['EXISTS', ...request.slice(1), key]];
   return [];
 }
 

@@ -13,7 +13,9 @@ import {
 
 scenario(
   'OBJECT ENCODING tells integers, short strings and long strings apart',
-  async ({ expectReply }) => {
+  async ({ expectReply, isOurs, byVersion }) => {
+    // Redis 8 counts the key towards the limit.
+    const longest = isOurs ? 44 : byVersion({ '6.2': 44, '8.2': 40 });
     for (const [value, encoding] of [
       ['0', 'int'],
       ['-9223372036854775808', 'int'],
@@ -22,8 +24,8 @@ scenario(
       ['01', 'embstr'],
       ['1.5', 'embstr'],
       ['', 'embstr'],
-      ['x'.repeat(44), 'embstr'],
-      ['x'.repeat(45), 'raw'],
+      ['x'.repeat(longest), 'embstr'],
+      ['x'.repeat(longest + 1), 'raw'],
     ]) {
       await expectReply(['SET', 'k', value], 'OK');
       await expectReply('OBJECT ENCODING k', bulk(encoding));

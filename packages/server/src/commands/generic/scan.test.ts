@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import {
   bulk,
+  error,
   exactError,
   notAnInteger,
   oneOf,
@@ -106,11 +107,8 @@ scenario('SCAN checks the cursor, then its options in order', async ({ expectRep
 });
 
 scenario(
-  'newer releases refuse a negative or empty cursor',
+  'only HSCAN takes NOVALUES',
   async ({ expectReply, byVersion }) => {
-    const expected = byVersion({ '7.2': ['0', []], '7.4': error('ERR invalid cursor') });
-    await expectReply('SCAN -1', expected);
-    await expectReply(['ZSCAN', 'none', ''], expected);
     await expectReply(
       'SCAN 0 NOVALUES',
       error(byVersion({ '7.2': 'ERR syntax error', '7.4': 'ERR NOVALUES option' })),

@@ -13,7 +13,7 @@ const scan = defineCommand({
   flags: ['readonly'],
   tips: ['nondeterministic_output', 'request_policy:special', 'response_policy:special'],
   run({ args, db, reply, effects, release }) {
-    const cursor = readCursor(args, 1, release);
+    const cursor = readCursor(args, 1);
     const { count, matches, type } = readScanOptions(args, 2, release);
     const met = new RefList<EntryRef>();
     const next = db.scan(cursor, count, met);

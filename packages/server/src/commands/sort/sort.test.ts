@@ -3,17 +3,28 @@ import { error, exactError, notAnInteger, scenario, syntaxError } from '../../..
 const notAScore = exactError("ERR One or more scores can't be converted into double");
 
 scenario('SORT orders by number or by bytes, within LIMIT', async ({ expectReply }) => {
-  await expectReply('RPUSH l 10 9 -inf 1e0 1 " 2" ""', 7);
-  await expectReply('SORT l', ['-inf', '', '1', '1e0', ' 2', '9', '10']);
-  await expectReply('SORT_RO l DESC LIMIT 1 2', ['9', ' 2']);
-  await expectReply('SORT l ALPHA LIMIT 3 -1', ['1', '10', '1e0', '9']);
+  await expectReply('RPUSH l 10 9 -inf 1e0 1 2 0', 7);
+  await expectReply('SORT l', ['-inf', '0', '1', '1e0', '2', '9', '10']);
+  await expectReply('SORT_RO l DESC LIMIT 1 2', ['9', '2']);
+  await expectReply('SORT l ALPHA LIMIT 2 -1', ['1', '10', '1e0', '2', '9']);
   await expectReply('SORT l LIMIT -5 1', ['-inf']);
   await expectReply('SORT l LIMIT 7 1', []);
   await expectReply('SORT missing', []);
 });
 
+scenario(
+  'SORT reads numbers as strtod does, which Redis 8 no longer uses',
+  async ({ expectReply }) => {
+    await expectReply('RPUSH l 1 " 2" ""', 3);
+    await expectReply('SORT l', ['', '1', ' 2']);
+    await expectReply('RPUSH l 1e-310', 4);
+    await expectReply('SORT l', notAScore);
+  },
+  { releases: ['7.2'] },
+);
+
 scenario('SORT refuses bad options, scores and types', async ({ expectReply, send }) => {
-  for (const score of ['x', '1 ', ' ', 'nan', '1e999', '1e-310']) {
+  for (const score of ['x', '1 ', ' ', 'nan', '1e999']) {
     await send('DEL l');
     await send(['RPUSH', 'l', '1', score]);
     await expectReply('SORT l STORE l', notAScore);

@@ -30,7 +30,7 @@ export const zscan: CommandSpec = defineCommand({
   run(client) {
     const { args, db, reply, release } = client;
     const { sortedSets } = db.values;
-    const cursor = readCursor(args, 2, release);
+    const cursor = readCursor(args, 2);
     const handle = readSortedSet(client);
     if (handle === NO_REF) {
       beginScanReply(reply, 0);

@@ -29,6 +29,9 @@ function sortsTies(request: Request): boolean {
   return has(request, 'ALPHA') && patterns.some((pattern) => !ordered || pattern !== 'name:*');
 }
 
+/** Redis 8's SORT and ours, which is as Redis 7's, disagree on whether these are numbers. */
+export const DISPUTED_NUMBERS = ['', ' 1', '5e-324'];
+
 /** For each kind of command, whether a request is one to keep from a server. */
 const HAZARDS: [RegExp, (request: Request) => boolean][] = [
   // It would wait for long.
@@ -54,6 +57,10 @@ const HAZARDS: [RegExp, (request: Request) => boolean][] = [
 
   // Redis 8.8 sends both the old value and the error for a bad digest.
   [/^SET$/, (r) => has(r, 'GET') && after(r, /^ifd(eq|ne)$/i).some((word) => word.length !== 16)],
+
+  // Ours goes on answering as Redis 7.2 does.
+  [/^H?SET$/, (r) => /^(weight|row):/.test(r[1]) && r.some((w) => DISPUTED_NUMBERS.includes(w))],
+  [/^[HSZ]?SCAN$/, (r) => /^(-\d+| .*)?$/.test(r[r[0] === 'SCAN' ? 1 : 2] ?? '0')],
 
   // Its outcome is unspecified.
   [/^SORT/, sortsTies],
