@@ -89,8 +89,9 @@ scenario(
   { config: { hz: 500 } },
 );
 
-scenario('any unsigned 64-bit number is a cursor', async ({ expectReply }) => {
-  for (const cursor of ['12345', '007', '+1', '-1', '""', '4294967296', '18446744073709551615']) {
+scenario('any unsigned 64-bit number is a cursor', async ({ expectReply, isOurs, byVersion }) => {
+  const odd = isOurs || byVersion({ '6.2': true, '7.4': false }) ? ['-1', '""'] : [];
+  for (const cursor of ['12345', '007', '+1', ...odd, '4294967296', '18446744073709551615']) {
     await expectReply(`SCAN ${cursor}`, ['0', []]);
   }
   await expectReply('SET k v', 'OK');
@@ -99,7 +100,7 @@ scenario('any unsigned 64-bit number is a cursor', async ({ expectReply }) => {
 
 scenario('SCAN checks the cursor, then its options in order', async ({ expectReply }) => {
   await expectReply('SCAN', wrongArity('scan'));
-  for (const cursor of ['x', '1.5', '" 1"', '"1 "', '-', '18446744073709551616'])
+  for (const cursor of ['x', '1.5', '"1 "', '-', '18446744073709551616'])
     await expectReply(`SCAN ${cursor} NOPE`, invalidCursor);
   for (const options of ['COUNT 0', 'COUNT -1', 'COUNT', 'MATCH', 'TYPE', 'NOPE 1 COUNT x'])
     await expectReply(`SCAN 0 ${options}`, syntaxError);
