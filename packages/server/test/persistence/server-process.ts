@@ -37,7 +37,7 @@ export async function spawnServer(program: Program, dir: string, directives: Dir
     hz: 500,
     'enable-debug-command': 'yes',
     ...directives,
-  }).flatMap(([name, value]) => [`--${name}`, String(value)]);
+  }).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, String(value)]));
   const { child, output, ended } = launch([...program, ...flags]);
   return {
     port,
