@@ -63,6 +63,9 @@ scenario(
     await expectReply('AROP n 0 9 MIN', '-7.9');
     await expectReply('AROP n 3 9 XOR', -8);
     await expectReply('AROP n 2 2 SUM', null);
+    await expectReply('ARSET kept 0 763.212 763.2120', 2);
+    await expectReply('AROP kept 0 0 SUM', '763.21199999999999');
+    await expectReply('AROP kept 1 1 SUM', '763.212');
     await expectReply('AROP n 0 9 MATCH word', 1);
     await expectReply(`AROP n 1 ${LAST} USED`, 6);
   },

@@ -9,6 +9,7 @@ import {
   type Int64,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
+import { formatDouble, textOf } from '@tiny-redis/resp/internal';
 import { parseDouble } from '../../base/text/float.ts';
 import {
   addLongDoubles,
@@ -17,16 +18,29 @@ import {
   parseLongDouble,
   type LongDouble,
 } from '../../base/text/long-double.ts';
+import { DecimalSum, toLongDouble } from './decimal-sum.ts';
 
 const PRINTED_DIGITS = 17;
 /** Two numerals of no more characters than this are equal if their doubles are. */
 const SHORT_NUMERAL = 15;
 
-function toLongDouble(value: number): LongDouble {
-  let exponent = 0;
-  let scaled = value;
-  for (; !Number.isInteger(scaled); exponent--) scaled *= 2;
-  return { significand: BigInt(scaled), exponent };
+/**
+ * Redis keeps a fraction as a double, and so computes with that, if the double's last two bits are
+ * zero and it prints as the same text. This gives that double, and NaN for any other element.
+ */
+function keptDouble(element: Slice): number {
+  const value = parseDouble(element);
+  if (!Number.isFinite(value) || Number.isInteger(value)) return NaN;
+  // Veltkamp's split rounds those two bits away.
+  const spread = value * 5;
+  if (spread - (spread - value) !== value) return NaN;
+  const text = formatDouble(value);
+  return !text.includes('e') && text === textOf(element) ? value : NaN;
+}
+
+function valueOf(element: Slice): LongDouble | undefined {
+  const kept = keptDouble(element);
+  return Number.isNaN(kept) ? parseLongDouble(element) : toLongDouble(kept);
 }
 
 /** As C's `%.17Lg`. */
@@ -52,41 +66,30 @@ function format(value: LongDouble): string {
   return `${pointed(1)}e${power < 0 ? '-' : '+'}${String(Math.abs(power)).padStart(2, '0')}`;
 }
 
-/** A numeral's value if a double surely holds it: a whole number, or a small one in 256ths. */
-function exactValueOf(element: Slice): number {
-  if (element.length > SHORT_NUMERAL) return NaN;
-  const value = parseDouble(element);
-  const exact = Number.isSafeInteger(value) || (Math.abs(value) < 1e7 && (value * 256) % 1 === 0);
-  return exact ? value : NaN;
-}
-
 /** Undefined if no element is a number. */
 export function sumOf(cursor: ArrayCursor): string | undefined {
-  let any = false;
-  let near = -0;
+  const sum = new DecimalSum();
+  /** The sum, while it is out of the range of `sum`. */
   let wide: LongDouble | undefined;
+  let allNegativeZeros = true;
   while (cursor.next()) {
     const { element } = cursor;
-    if (wide === undefined) {
-      const value = exactValueOf(element);
-      const sum = near + value;
-      if (sum - near === value && sum - value === near) {
-        near = sum;
-        any = true;
-        continue;
-      }
+    const kept = keptDouble(element);
+    if (wide !== undefined || !(Number.isNaN(kept) ? sum.add(element) : sum.addPair(kept, 0))) {
+      const term = valueOf(element);
+      if (term === undefined) continue;
+      wide = addLongDoubles(wide ?? sum.value, term);
+      if (sum.resume(wide)) wide = undefined;
     }
-    const term = parseLongDouble(element);
-    if (term !== undefined) wide = addLongDoubles(wide ?? toLongDouble(near), term);
+    allNegativeZeros &&= Object.is(parseDouble(element), -0);
   }
-  if (wide !== undefined) return format(wide);
-  if (!any) return undefined;
-  return Object.is(near, -0) ? '-0' : format(toLongDouble(near));
+  if (wide === undefined && sum.terms === 0) return undefined;
+  return allNegativeZeros ? '-0' : format(wide ?? sum.value);
 }
 
 function exceeds(a: Slice, b: Slice, sign: 1 | -1): boolean {
-  const first = parseLongDouble(a);
-  const second = parseLongDouble(b);
+  const first = valueOf(a);
+  const second = valueOf(b);
   if (first === undefined || second === undefined) return first !== undefined;
   const { significand } = addLongDoubles(first, { ...second, significand: -second.significand });
   return sign > 0 ? significand > 0n : significand < 0n;
@@ -110,7 +113,7 @@ export function extremeOf(cursor: ArrayCursor, sign: 1 | -1): string | undefined
     best = keep(element, best);
     near = value;
   }
-  const exact = best && parseLongDouble(best);
+  const exact = best && valueOf(best);
   if (exact === undefined) return undefined;
   return Object.is(near * sign, -0) ? '-0' : format(exact);
 }

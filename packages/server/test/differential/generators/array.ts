@@ -9,8 +9,9 @@ const items = (d: Dice) => d.some(() => item(d), 6);
 const range = (d: Dice) => [place(d), place(d)];
 const bound = (d: Dice, end: string) => (d.chance(0.6) ? end : place(d));
 
-const PIECES = String.raw`a b 1 . \d \w \S [a-c] [^0-9] [[:alpha:]] (a|1) ( ) | * + ? {2} {1,} ^ -`;
-const regex = (d: Dice) => d.some(() => d.pick(PIECES.split(' ')), 4).join('');
+const PIECES = String.raw`a b 1 . \d \w \S [a-c] [^0-9] [[:alpha:]] (a|1) ( ) | * + ? {2} {1,} -`;
+const regex = (d: Dice) =>
+  [...d.maybe('^a'), ...d.some(() => d.pick(PIECES.split(' ')), 4), ...d.maybe('$')].join('');
 const predicate = (d: Dice) =>
   d.oneOf(['EXACT', element(d)], ['MATCH', element(d)], ['GLOB', pattern(d)], ['RE', regex(d)]);
 
