@@ -10,6 +10,7 @@ import {
   type Ref,
   type SetOperation,
 } from '@tiny-redis/keyspace/internal';
+import type { Release } from '../../base/release.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
@@ -123,12 +124,14 @@ const sintercard = defineCommand({
   },
 });
 
-export const algebraCommands: readonly CommandSpec[] = [
-  replying('sinter', COMMON, replyWithIntersection),
-  replying('sunion', ANY, (client) => replyWithResult(client, unionOf)),
-  replying('sdiff', ONLY_FIRST, (client) => replyWithResult(client, differenceOf)),
-  storing('sinterstore', COMMON, intersectionOf, 'RW'),
-  storing('sunionstore', ANY, unionOf, 'OW'),
-  storing('sdiffstore', ONLY_FIRST, differenceOf, 'OW'),
-  sintercard,
-];
+export function algebraCommands(release: Release): CommandSpec[] {
+  return [
+    replying('sinter', COMMON, replyWithIntersection),
+    replying('sunion', ANY, (client) => replyWithResult(client, unionOf)),
+    replying('sdiff', ONLY_FIRST, (client) => replyWithResult(client, differenceOf)),
+    storing('sinterstore', COMMON, intersectionOf, release.has('7.4') ? 'OW' : 'RW'),
+    storing('sunionstore', ANY, unionOf, 'OW'),
+    storing('sdiffstore', ONLY_FIRST, differenceOf, 'OW'),
+    sintercard,
+  ];
+}

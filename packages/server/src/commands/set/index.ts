@@ -7,7 +7,7 @@ import { writeCommands } from './write.ts';
 export const sets = defineFeature({
   name: 'set',
   manual,
-  attach({ commands }) {
-    commands.add('set', [...readCommands, ...writeCommands, ...algebraCommands]);
+  attach({ commands, release }) {
+    commands.add('set', [...readCommands, ...writeCommands, ...algebraCommands(release)]);
   },
 });
