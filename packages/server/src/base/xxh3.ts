@@ -4,19 +4,19 @@
  */
 import type { Slice } from '@tiny-redis/resp/internal';
 
-const PRIME32_1 = 0x9e3779b1n;
-const PRIME32_2 = 0x85ebca77n;
-const PRIME32_3 = 0xc2b2ae3dn;
-const PRIME64_1 = 0x9e3779b185ebca87n;
-const PRIME64_2 = 0xc2b2ae3d27d4eb4fn;
-const PRIME64_3 = 0x165667b19e3779f9n;
-const PRIME64_4 = 0x85ebca77c2b2ae63n;
-const PRIME64_5 = 0x27d4eb2f165667c5n;
-const PRIME_MX1 = 0x165667919e3779f9n;
-const PRIME_MX2 = 0x9fb21c651e98df25n;
+export const PRIME32_1 = 0x9e3779b1n;
+export const PRIME32_2 = 0x85ebca77n;
+export const PRIME32_3 = 0xc2b2ae3dn;
+export const PRIME64_1 = 0x9e3779b185ebca87n;
+export const PRIME64_2 = 0xc2b2ae3d27d4eb4fn;
+export const PRIME64_3 = 0x165667b19e3779f9n;
+export const PRIME64_4 = 0x85ebca77c2b2ae63n;
+export const PRIME64_5 = 0x27d4eb2f165667c5n;
+export const PRIME_MX1 = 0x165667919e3779f9n;
+export const PRIME_MX2 = 0x9fb21c651e98df25n;
 
 const SECRET_BYTES = 192;
-const SECRET = new DataView(new ArrayBuffer(SECRET_BYTES));
+export const SECRET = new DataView(new ArrayBuffer(SECRET_BYTES));
 Buffer.from(SECRET.buffer).write(
   'b8fe6c3923a44bbe7c01812cf721ad1cded46de9839097db7240a4a4b7b3671f' +
     'cb79e64eccc0e578825ad07dccff7221b8084674f743248ee03590e6813a264c' +
@@ -30,9 +30,9 @@ Buffer.from(SECRET.buffer).write(
 const STRIPE = 64;
 const STRIPES_PER_BLOCK = 16;
 
-const wrap = (value: bigint): bigint => BigInt.asUintN(64, value);
-const secretAt = (at: number): bigint => SECRET.getBigUint64(at, true);
-const shiftIn = (value: bigint, bits: bigint): bigint => value ^ (value >> bits);
+export const wrap = (value: bigint): bigint => BigInt.asUintN(64, value);
+export const secretAt = (at: number): bigint => SECRET.getBigUint64(at, true);
+export const shiftIn = (value: bigint, bits: bigint): bigint => value ^ (value >> bits);
 const rotate = (value: bigint, bits: bigint): bigint =>
   wrap(value << bits) | (value >> (64n - bits));
 
@@ -41,11 +41,11 @@ function fold(a: bigint, b: bigint): bigint {
   return wrap(shiftIn(a * b, 64n));
 }
 
-function avalanche(value: bigint): bigint {
+export function avalanche(value: bigint): bigint {
   return shiftIn(wrap(shiftIn(wrap(value), 37n) * PRIME_MX1), 32n);
 }
 
-function avalancheOfXxh64(value: bigint): bigint {
+export function avalancheOfXxh64(value: bigint): bigint {
   return shiftIn(wrap(shiftIn(wrap(shiftIn(value, 33n) * PRIME64_2), 29n) * PRIME64_3), 32n);
 }
 
@@ -72,7 +72,7 @@ function hashUpTo16({ view, start, length }: Slice): bigint {
 }
 
 /** Mixes 16 bytes of data with 16 of the secret. */
-function mix(view: DataView, at: number, secret: number): bigint {
+export function mix(view: DataView, at: number, secret: number): bigint {
   return fold(
     view.getBigUint64(at, true) ^ secretAt(secret),
     view.getBigUint64(at + 8, true) ^ secretAt(secret + 8),
@@ -130,7 +130,8 @@ function scramble(lanes: DataView): void {
   }
 }
 
-function hashLong({ view, start, length }: Slice): bigint {
+/** The eight accumulators, after more than 240 bytes. */
+export function lanesOf({ view, start, length }: Slice): DataView {
   const lanes = new DataView(new ArrayBuffer(STRIPE));
   [PRIME32_3, PRIME64_1, PRIME64_2, PRIME64_3, PRIME64_4, PRIME32_2, PRIME64_5, PRIME32_1].forEach(
     (prime, i) => lanes.setBigUint64(i * 8, prime, true),
@@ -142,7 +143,12 @@ function hashLong({ view, start, length }: Slice): bigint {
     if (inBlock === STRIPES_PER_BLOCK - 1) scramble(lanes);
   }
   accumulate(lanes, view, start + length - STRIPE, SECRET_BYTES - STRIPE - 7);
-  let sum = BigInt(length) * PRIME64_1;
+  return lanes;
+}
+
+function hashLong(input: Slice): bigint {
+  const lanes = lanesOf(input);
+  let sum = BigInt(input.length) * PRIME64_1;
   for (let at = 0; at < STRIPE; at += 16) sum += mix(lanes, at, 11 + at);
   return avalanche(sum);
 }
