@@ -14,6 +14,9 @@ export interface EncodingLimits {
   readonly listMaxListpackSize: number;
   readonly streamNodeMaxBytes: number;
   readonly streamNodeMaxEntries: number;
+  /** What a stream takes as its own when it first gets an idempotent id. */
+  readonly streamIdmpDuration: number;
+  readonly streamIdmpMaxsize: number;
 }
 
 export const DEFAULT_LIMITS: EncodingLimits = {
@@ -27,4 +30,6 @@ export const DEFAULT_LIMITS: EncodingLimits = {
   listMaxListpackSize: -2,
   streamNodeMaxBytes: 4096,
   streamNodeMaxEntries: 100,
+  streamIdmpDuration: 100,
+  streamIdmpMaxsize: 100,
 };

@@ -44,6 +44,14 @@ export interface StreamValue<Bytes = Uint8Array> {
   maxDeletedId: string;
   entriesAdded: number | bigint;
   groups: StreamGroupValue<Bytes>[];
+  /** The state of idempotent XADD, if the stream has any. A producer's ids are oldest first. */
+  idempotence?: {
+    duration: number;
+    maxSize: number;
+    added: number | bigint;
+    duplicates: number | bigint;
+    producers: { name: Bytes; ids: [idempotentId: Bytes, entryId: string][] }[];
+  };
 }
 
 export interface StreamGroupValue<Bytes = Uint8Array> {
@@ -52,6 +60,8 @@ export interface StreamGroupValue<Bytes = Uint8Array> {
   /** -1 if it is not known. */
   entriesRead: number | bigint;
   consumers: StreamConsumerValue<Bytes>[];
+  /** What XNACK has given back, in its order, if anything. */
+  released?: { id: string; deliveryCount: number | bigint }[];
 }
 
 export interface StreamConsumerValue<Bytes = Uint8Array> {

@@ -25,9 +25,17 @@ function addedUpTo(stream: Stream, id: StreamId): Int64 {
   return difference(entriesAdded, toFirst === 0 ? length - 1 : length);
 }
 
-/** Moves a group on to the next entry. */
-export function advanceGroup(stream: Stream, group: StreamGroup, id: StreamId): void {
-  if (group.entriesRead !== UNKNOWN_COUNT && !hasGapFrom(stream, id)) {
+/** Moves a group on to the next entry. Redis 7.0 `overlooks` what was trimmed or deleted unread. */
+export function advanceGroup(
+  stream: Stream,
+  group: StreamGroup,
+  id: StreamId,
+  overlooks = false,
+): void {
+  const skips = overlooks
+    ? hasGapFrom(stream, id)
+    : group.lastId.compare(stream.firstId) < 0 || hasGapFrom(stream, group.lastId);
+  if (group.entriesRead !== UNKNOWN_COUNT && !skips) {
     group.entriesRead = countUp(group.entriesRead);
   } else if (stream.entriesAdded !== 0) {
     group.entriesRead = addedUpTo(stream, id);
@@ -36,8 +44,15 @@ export function advanceGroup(stream: Stream, group: StreamGroup, id: StreamId): 
 }
 
 /** The entries that a group has yet to read, if that can be known. */
-export function lagOf(stream: Stream, { entriesRead, lastId }: StreamGroup): Int64 | undefined {
+export function lagOf(
+  stream: Stream,
+  { entriesRead, lastId }: StreamGroup,
+  overlooks = false,
+): Int64 | undefined {
   if (stream.entriesAdded === 0) return 0;
+  const { length, firstId, maxDeletedId } = stream;
+  const isBeforeAll = lastId.compare(firstId) < 0 && maxDeletedId.compare(firstId) < 0;
+  if (!overlooks && (length === 0 || isBeforeAll)) return length;
   const counted = entriesRead !== UNKNOWN_COUNT && !hasGapFrom(stream, lastId);
   const read = counted ? entriesRead : addedUpTo(stream, lastId);
   return read === UNKNOWN_COUNT ? undefined : difference(stream.entriesAdded, read);

@@ -2,7 +2,7 @@
  * A log of entries, in blocks of which none is empty, and the groups that read it.
  *
  *   | length | entries added | bytes in blocks | last id | first id | greatest deleted id |
- *   | tree of blocks | tree of groups | defragmentation's group, consumer and id |
+ *   | tree of blocks | tree of groups | idempotence, or none | defragmentation's group, consumer and id |
  *
  * The first three have 64 bits each.
  */
@@ -16,8 +16,10 @@ import type { StreamCursor } from './cursor.ts';
 import { StreamGroup, UNKNOWN_COUNT } from './group.ts';
 import { ID_TREE_BYTES } from './id-tree.ts';
 import { ID_BYTES, StreamId } from './id.ts';
+import { Idempotence } from './idempotence.ts';
 import { NAME_TREE_BYTES, NameTree } from './name-tree.ts';
 import { inSteps, StoredRecord, type Work } from './record.ts';
+import type { Tally } from './tally.ts';
 
 const LENGTH = 0;
 const ENTRIES_ADDED = LENGTH + 8;
@@ -27,7 +29,8 @@ const FIRST_ID = LAST_ID + ID_BYTES;
 const MAX_DELETED_ID = FIRST_ID + ID_BYTES;
 const BLOCKS = MAX_DELETED_ID + ID_BYTES;
 const GROUPS = BLOCKS + ID_TREE_BYTES;
-const MOVING_GROUP = GROUPS + NAME_TREE_BYTES;
+const IDEMPOTENCE = GROUPS + NAME_TREE_BYTES;
+const MOVING_GROUP = IDEMPOTENCE + 4;
 const MOVING_CONSUMER = MOVING_GROUP + 4;
 const MOVING_ID = MOVING_CONSUMER + 4;
 const STREAM_BYTES = MOVING_ID + ID_BYTES;
@@ -52,6 +55,7 @@ export class Stream extends StoredRecord {
   readonly blocks: BlockIndex = new BlockIndex(this, BLOCKS);
 
   private groupTree: NameTree<StreamGroup> | undefined = undefined;
+  private lentIdempotence: Idempotence | undefined = undefined;
   private readonly block: Block;
   private readonly lentLastId = new StreamId();
   private readonly lentFirstId = new StreamId();
@@ -61,6 +65,7 @@ export class Stream extends StoredRecord {
   constructor(
     private readonly storage: Storage,
     private readonly cursor: StreamCursor,
+    private readonly tally: Tally,
   ) {
     super(storage.heap);
     this.block = cursor.block;
@@ -102,14 +107,28 @@ export class Stream extends StoredRecord {
   }
 
   get groups(): NameTree<StreamGroup> {
-    return (this.groupTree ??= new NameTree(this, GROUPS, new StreamGroup(this.heap)));
+    return (this.groupTree ??= new NameTree(this, GROUPS, new StreamGroup(this.heap, this.tally)));
+  }
+
+  get idempotence(): Idempotence | undefined {
+    const ref = this.word(IDEMPOTENCE);
+    if (ref === NO_REF) return undefined;
+    return (this.lentIdempotence ??= new Idempotence(this.heap, this.tally)).open(ref);
+  }
+
+  /** Whether any group has an entry that was given back to it. */
+  get hasReleased(): boolean {
+    for (let rank = 0; this.tally.released > 0 && rank < this.groups.size; rank++) {
+      if (this.groups.at(rank).released > 0) return true;
+    }
+    return false;
   }
 
   get bytes(): number {
     const { groups } = this;
     let bytes = this.heap.sizeOf(this.ref) + this.number(BLOCK_BYTES) + this.blocks.bytes;
     for (let rank = 0; rank < groups.size; rank++) bytes += groups.at(rank).bytes;
-    return bytes;
+    return bytes + (this.idempotence?.bytes ?? 0);
   }
 
   /** Opens a new, empty stream. */
@@ -125,8 +144,22 @@ export class Stream extends StoredRecord {
   }
 
   removeGroup(group: StreamGroup): void {
-    const removed = new StreamGroup(this.heap).open(this.groups.unlink(group));
+    const removed = new StreamGroup(this.heap, this.tally).open(this.groups.unlink(group));
     this.storage.reclaimer.begin(inSteps(removed.dispose()));
+  }
+
+  /** Forgets every idempotent id, but not the counts. The caller enlists the new record. */
+  resetIdempotence(seconds: number, mostIds: number): Idempotence {
+    const old = this.word(IDEMPOTENCE);
+    const record = new Idempotence(this.heap, this.tally).create(seconds, mostIds);
+    this.setWord(IDEMPOTENCE, record.ref);
+    if (old !== NO_REF) {
+      const replaced = new Idempotence(this.heap, this.tally).open(old);
+      record.added = replaced.added;
+      record.duplicates = replaced.duplicates;
+      this.storage.reclaimer.begin(inSteps(replaced.dispose()));
+    }
+    return record;
   }
 
   /** Adds an entry with an id after `lastId`, and at least one pair of fields. */
@@ -188,6 +221,33 @@ export class Stream extends StoredRecord {
     return before - this.length;
   }
 
+  /** Like `trim`, but it asks before each entry whether to remove it, pass it or stop. */
+  trimEach(
+    keep: number | StreamId,
+    limit: number,
+    judge: (id: StreamId) => 'remove' | 'pass' | 'stop',
+  ): number {
+    const { block, blocks } = this;
+    const before = this.length;
+    const base = new StreamId();
+    for (let found = blocks.first(); found; found = blocks.after(base)) {
+      blocks.readId(base);
+      if (before - this.length + block.open(blocks.block).live > limit) break;
+      let more = block.loadLive(block.first);
+      for (; more && this.isSurplus(keep, 1); more = block.loadLive(block.next)) {
+        const verdict = judge(block.id);
+        if (verdict === 'stop') break;
+        if (verdict === 'pass') continue;
+        block.markDeleted();
+        this.count(LENGTH, -1);
+      }
+      if (block.live === 0) this.dropBlock();
+      if (more) break;
+    }
+    if (this.length < before) this.noteFirstId();
+    return before - this.length;
+  }
+
   /** Fills a new stream with the state of another. After a failure it can still be disposed of. */
   copyFrom(source: Stream): void {
     const id = new StreamId();
@@ -204,6 +264,11 @@ export class Stream extends StoredRecord {
       const group = source.groups.at(rank);
       this.addGroup(group.name).copyFrom(group);
     }
+    const { idempotence } = source;
+    if (idempotence === undefined) return;
+    const twin = this.resetIdempotence(idempotence.seconds, idempotence.mostIds);
+    twin.copyFrom(idempotence);
+    twin.enlist();
   }
 
   /**
@@ -230,6 +295,7 @@ export class Stream extends StoredRecord {
 
   /** Frees all of the stream. The window must stay on it until the end. */
   *dispose(): Work {
+    if (this.idempotence !== undefined) yield* this.idempotence.dispose();
     yield* this.blocks.dispose((view, at) => this.heap.free(view.getInt32(at, true)));
     while (this.word(GROUPS) !== NO_REF) {
       yield* (this.groups.dismantle() as StreamGroup).dispose();
@@ -245,7 +311,7 @@ export class Stream extends StoredRecord {
         view.setInt32(at, this.heap.relocate(view.getInt32(at, true)), true),
       );
     }
-    if (consumerRank === OWN_TREE) return this.groups.relocate(groupRank).pending.relocateLeaf(id);
+    if (consumerRank === OWN_TREE) return this.groups.relocate(groupRank).relocateLeaf(id);
     const group = this.groups.at(groupRank);
     if (consumerRank >= group.consumers.size) return false;
     group.relocateConsumer(consumerRank);

@@ -4,24 +4,28 @@ import type { Storage } from '../../storage.ts';
 import type { StoredType } from '../../type-registry.ts';
 import type { ValueStore } from '../../value-type.ts';
 import { StreamCursor } from './cursor.ts';
+import { Idempotence } from './idempotence.ts';
 import { inSteps } from './record.ts';
 import { Stream } from './stream.ts';
+import { Tally } from './tally.ts';
 
 /** The streams of one heap. A handle is the block that `stream.ts` draws. */
 export class Streams implements ValueStore {
   /** For a walk that ends within one command. One that lasts longer needs `newCursor`. */
   readonly cursor: StreamCursor;
+  readonly tally = new Tally();
 
+  private sweeper: Idempotence | undefined = undefined;
   private readonly scratch: StreamCursor;
   private readonly lent: Stream;
   /** For this class's own short looks, which may come while a command holds `lent`. */
   private readonly own: Stream;
 
-  constructor(private readonly storage: Storage) {
+  constructor(readonly storage: Storage) {
     this.cursor = this.newCursor();
     this.scratch = this.newCursor();
-    this.lent = new Stream(storage, this.scratch);
-    this.own = new Stream(storage, this.scratch);
+    this.lent = new Stream(storage, this.scratch, this.tally);
+    this.own = new Stream(storage, this.scratch, this.tally);
   }
 
   newCursor(): StreamCursor {
@@ -46,7 +50,7 @@ export class Streams implements ValueStore {
 
   /** A window of the caller's own. It holds until the stream is freed or defragmented. */
   get(handle: Ref): Stream {
-    return new Stream(this.storage, this.scratch).open(handle);
+    return new Stream(this.storage, this.scratch, this.tally).open(handle);
   }
 
   /** `get` for commands, which makes no object: each call moves the same window. */
@@ -54,13 +58,18 @@ export class Streams implements ValueStore {
     return this.lent.open(handle);
   }
 
+  /** One step of `Idempotence.sweep`. No snapshot may be reading. */
+  sweep(now: number): boolean {
+    return (this.sweeper ??= new Idempotence(this.storage.heap, this.tally)).sweep(now);
+  }
+
   sizeOf(handle: Ref): number {
     return this.own.open(handle).length;
   }
 
   hasMorePartsThan(handle: Ref, limit: number): boolean {
-    const { length, groups } = this.own.open(handle);
-    let parts = length + groups.size;
+    const { length, groups, idempotence } = this.own.open(handle);
+    let parts = length + groups.size + (idempotence?.tracked ?? 0);
     for (let rank = 0; rank < groups.size && parts <= limit; rank++) {
       const { pending, consumers } = groups.at(rank);
       parts += pending.size + consumers.size;

@@ -1,12 +1,19 @@
 /**
- * A stream. Form 2 (Redis 7.0) adds what is marked ², and form 3 (Redis 7.2) what is marked ³.
+ * A stream. Form 2 (Redis 7.0) adds what is marked ², form 3 (7.2) what is marked ³, form 4 (8.6)
+ * what is marked ⁴, and form 5 (8.8) what is marked ⁵.
  *
  *   | nodes | length | last id | first id² | greatest deleted id² | entries added² | groups |
- *   group:     | name | last id | entries read² | pending: id, time, count | consumers |
+ *   | idempotence⁴: seconds, most ids, producers, added, duplicates |
+ *   group:     | name | last id | entries read² | pending: id, time, count | consumers | released ids⁵ |
  *   consumer:  | name | seen time | active time³ | pending ids |
+ *   producer:  | name | idempotent id, entry id ... |
  */
 import {
   lagOf,
+  MAX_IDEMPOTENCE_IDS,
+  MAX_IDEMPOTENCE_SECONDS,
+  copyOf,
+  type EncodingLimits,
   StreamId,
   type Int64,
   type Stream,
@@ -25,7 +32,7 @@ import { RdbError } from '../../input/rdb-error.ts';
 import { StreamNodes } from './node.ts';
 import { Text } from '../../input/text.ts';
 
-export type Form = 1 | 2 | 3;
+export type Form = 1 | 2 | 3 | 4 | 5;
 
 const ID_BYTES = 16;
 
@@ -33,7 +40,12 @@ function damaged(fault: string): RdbError {
   return new RdbError(`damaged stream: ${fault}`);
 }
 
-export function* readStream(input: Input, stream: Stream, form: Form): Parse {
+export function* readStream(
+  input: Input,
+  stream: Stream,
+  form: Form,
+  limits: EncodingLimits,
+): Parse {
   const text = new Text();
   const id = new StreamId();
   yield* readEntries(input, stream, text);
@@ -61,6 +73,47 @@ export function* readStream(input: Input, stream: Stream, form: Form): Parse {
     else estimateEntriesRead(stream, group);
     yield* readGroup(input, group, text, form);
   }
+  if (form >= 4) yield* readIdempotence(input, stream, text, limits);
+}
+
+function* readIdempotence(input: Input, stream: Stream, text: Text, limits: EncodingLimits): Parse {
+  const seconds = yield* lengthFrom(input);
+  const mostIds = yield* lengthFrom(input);
+  if (
+    seconds < 1 ||
+    seconds > MAX_IDEMPOTENCE_SECONDS ||
+    mostIds < 1 ||
+    mostIds > MAX_IDEMPOTENCE_IDS
+  ) {
+    throw damaged('a setting for idempotent ids is out of range');
+  }
+  const producers = yield* lengthFrom(input);
+  let record = producers > 0 ? stream.resetIdempotence(seconds, mostIds) : undefined;
+  const id = new StreamId();
+  for (let left = producers; record !== undefined && left > 0; left--) {
+    while (!input.string(text)) yield;
+    if (record.producers.find(text.slice) !== undefined)
+      throw damaged('two producers have one name');
+    const producer = copyOf(text.slice);
+    for (let ids = yield* lengthFrom(input); ids > 0; ids--) {
+      while (!input.string(text)) yield;
+      // The text may lie in the input, which moves on.
+      const name = copyOf(text.slice);
+      if (record.producers.find(producer)?.receipts.find(name) !== undefined) {
+        throw damaged('a producer has an idempotent id twice');
+      }
+      record.remember(producer, name, yield* readId(input, id));
+    }
+  }
+  const added = yield* wideLengthFrom(input);
+  const duplicates = yield* wideLengthFrom(input);
+  // Redis writes all this for every stream. One that has never used it stays plain.
+  const isUsual = seconds === limits.streamIdmpDuration && mostIds === limits.streamIdmpMaxsize;
+  if (record === undefined && isUsual && added === 0 && duplicates === 0) return;
+  record ??= stream.resetIdempotence(seconds, mostIds);
+  record.added = added;
+  record.duplicates = duplicates;
+  record.enlist();
 }
 
 function* readEntries(input: Input, stream: Stream, text: Text): Parse {
@@ -84,7 +137,7 @@ function* readId(input: Input, into: StreamId): Parse<StreamId> {
 }
 
 function estimateEntriesRead(stream: Stream, group: StreamGroup): void {
-  const lag = lagOf(stream, group);
+  const lag = lagOf(stream, group, true);
   if (lag !== undefined) group.entriesRead = stream.length - Number(lag);
 }
 
@@ -108,7 +161,15 @@ function* readGroup(input: Input, group: StreamGroup, text: Text, form: Form): P
     yield* readClaims(input, group, consumer);
     owned += consumer.pending.size;
   }
-  if (owned < group.pending.size) throw damaged('a pending entry has no consumer');
+  for (let left = form >= 5 ? yield* lengthFrom(input) : 0; left > 0; left--) {
+    let at: number;
+    while ((at = input.take(ID_BYTES)) === MORE) yield;
+    if (!group.pending.find(id.read(input.view, at)) || group.isOwned || group.isReleased) {
+      throw damaged('a released entry is not pending, or is not free');
+    }
+    group.release(id, group.deliveryCount);
+  }
+  if (owned + group.released < group.pending.size) throw damaged('a pending entry has no consumer');
 }
 
 function* readClaims(input: Input, group: StreamGroup, consumer: StreamConsumer): Parse {

@@ -1,5 +1,8 @@
 import {
+  MAX_IDEMPOTENCE_IDS,
+  MAX_IDEMPOTENCE_SECONDS,
   StreamId,
+  type Idempotence,
   type Ref,
   type Stream,
   type StreamGroup,
@@ -27,7 +30,21 @@ export function plainStream(streams: Streams, handle: Ref): StreamValue {
     maxDeletedId: stream.maxDeletedId.toString(),
     entriesAdded: stream.entriesAdded,
     groups: Array.from({ length: stream.groups.size }, (_, i) => plainGroup(stream.groups.at(i))),
+    ...(stream.idempotence && { idempotence: plainIdempotence(stream.idempotence) }),
   };
+}
+
+function plainIdempotence(record: Idempotence): StreamValue['idempotence'] {
+  const producers = Array.from({ length: record.producers.size }, (_, rank) => {
+    const producer = record.producers.at(rank);
+    const ids = Array.from(producer.inOrder(), ({ name, entryId }): [Uint8Array, string] => [
+      plainBytes(name),
+      entryId.toString(),
+    ]);
+    return { name: plainBytes(producer.name), ids };
+  });
+  const { seconds, mostIds, added, duplicates } = record;
+  return { duration: seconds, maxSize: mostIds, added, duplicates, producers };
 }
 
 function plainGroup(group: StreamGroup): StreamGroupValue {
@@ -43,7 +60,12 @@ function plainGroup(group: StreamGroup): StreamGroupValue {
     return { name: plainBytes(name), seenTime, activeTime, pending: entries };
   });
   const { name, lastId, entriesRead } = group;
-  return { name: plainBytes(name), lastId: lastId.toString(), entriesRead, consumers };
+  const released = Array.from(group.releasedIds(), (id) => ({
+    id: id.toString(),
+    deliveryCount: group.deliveryCount,
+  }));
+  const plain = { name: plainBytes(name), lastId: lastId.toString(), entriesRead, consumers };
+  return released.length > 0 ? { ...plain, released } : plain;
 }
 
 function idOf(text: string): StreamId {
@@ -70,6 +92,31 @@ function addGroup(stream: Stream, source: StreamGroupValue<Text>): void {
       group.assign(idOf(id), consumer, time, integerOf(deliveryCount, 'deliveryCount'));
     }
   }
+  for (const { id, deliveryCount } of source.released ?? []) {
+    group.release(idOf(id), integerOf(deliveryCount, 'deliveryCount'));
+  }
+}
+
+function settingOf(value: number, name: string, most: number): number {
+  if (Number.isInteger(value) && value >= 1 && value <= most) return value;
+  throw new TypeError(`${name} must be an integer from 1 to ${most}`);
+}
+
+function addIdempotence(
+  stream: Stream,
+  source: NonNullable<StreamValue<Text>['idempotence']>,
+): void {
+  const record = stream.resetIdempotence(
+    settingOf(source.duration, 'duration', MAX_IDEMPOTENCE_SECONDS),
+    settingOf(source.maxSize, 'maxSize', MAX_IDEMPOTENCE_IDS),
+  );
+  for (const producer of source.producers) {
+    for (const [name, id] of producer.ids)
+      record.remember(sliceOf(producer.name), sliceOf(name), idOf(id));
+  }
+  record.added = integerOf(source.added, 'added');
+  record.duplicates = integerOf(source.duplicates, 'duplicates');
+  record.enlist();
 }
 
 export function fillStream(stream: Stream, source: StreamValue<Text>): void {
@@ -85,4 +132,5 @@ export function fillStream(stream: Stream, source: StreamValue<Text>): void {
   stream.maxDeletedId = idOf(source.maxDeletedId);
   stream.entriesAdded = integerOf(source.entriesAdded, 'entriesAdded');
   for (const group of source.groups) addGroup(stream, group);
+  if (source.idempotence !== undefined) addIdempotence(stream, source.idempotence);
 }

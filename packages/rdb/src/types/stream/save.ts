@@ -11,13 +11,18 @@ import {
   StreamId,
   type IdTree,
   type Int64,
+  type EncodingLimits,
+  type Ref,
   type Stream,
+  type Streams,
   type StreamCursor,
   type StreamGroup,
 } from '@tiny-redis/keyspace/internal';
 import { ENTRY_SAME_FIELDS } from '../../format.ts';
 import type { ListpackWriter } from '../../output/listpack.ts';
 import { PIECE_BYTES, type Output, type Steps } from '../../output/output.ts';
+import type { RecordSink } from '../data-type.ts';
+import type { Form } from './load.ts';
 
 const ID_BYTES = 16;
 const STEP_BYTES = PIECE_BYTES / 4;
@@ -77,7 +82,11 @@ class StreamWriter {
   private readonly id = new StreamId();
   private paused: number;
 
-  constructor(private readonly output: Output) {
+  constructor(
+    private readonly output: Output,
+    private readonly form: Form,
+    private readonly limits: EncodingLimits,
+  ) {
     this.paused = output.position;
   }
 
@@ -104,15 +113,43 @@ class StreamWriter {
       while (this.continueIds(group.pending, group)) yield;
       output.length(group.consumers.size);
       for (let place = 0; place < group.consumers.size; place++) {
-        const { name, seenTime, pending } = group.consumers.at(place);
+        const { name, seenTime, activeTime, pending } = group.consumers.at(place);
         output.string(name);
         output.int64(seenTime);
+        if (this.form >= 3) output.int64(activeTime);
         this.beginIds(pending);
         while (this.continueIds(pending)) yield;
         if (this.shouldPause()) yield;
       }
+      if (this.form >= 5) {
+        output.length(group.released);
+        for (const id of group.releasedIds()) {
+          output.rawId(id);
+          if (this.shouldPause()) yield;
+        }
+      }
       if (this.shouldPause()) yield;
     }
+    if (this.form >= 4) yield* this.idempotence(stream);
+  }
+
+  private *idempotence({ idempotence }: Stream): Steps {
+    const { output, limits } = this;
+    output.length(idempotence?.seconds ?? limits.streamIdmpDuration);
+    output.length(idempotence?.mostIds ?? limits.streamIdmpMaxsize);
+    output.length(idempotence?.producers.size ?? 0);
+    for (let rank = 0; idempotence !== undefined && rank < idempotence.producers.size; rank++) {
+      const producer = idempotence.producers.at(rank);
+      output.string(producer.name);
+      output.length(producer.receipts.size);
+      for (const { name, entryId } of producer.inOrder()) {
+        output.string(name);
+        output.id(entryId);
+        if (this.shouldPause()) yield;
+      }
+    }
+    output.counter(idempotence?.added ?? 0);
+    output.counter(idempotence?.duplicates ?? 0);
   }
 
   private beginIds(ids: IdTree): void {
@@ -141,10 +178,11 @@ class StreamWriter {
 }
 
 export function writeStream(
-  output: Output,
-  pack: ListpackWriter,
-  stream: Stream,
-  cursor: StreamCursor,
+  { output, pack }: RecordSink,
+  streams: Streams,
+  handle: Ref,
+  form: Form,
 ): Steps {
-  return new StreamWriter(output).stream(stream, pack, cursor);
+  const writer = new StreamWriter(output, form, streams.storage.limits);
+  return writer.stream(streams.get(handle), pack, streams.newCursor());
 }

@@ -67,7 +67,9 @@ export class Consuming {
 
   /** Drops the pending id that was just found, whose entry is gone. A claim of it does the same. */
   forget(id: StreamId): void {
-    this.propagateClaim(id);
+    const { client, key, group } = this;
+    if (group.isOwned) this.propagateClaim(id);
+    else client.effects.rewrite(client.db, ['XACK', key, group.name, id.toString()]);
     this.group.acknowledge(id);
     this.commit();
   }

@@ -63,7 +63,7 @@ function replyGroupsInFull(
       group.pending.find(ids.readId(id));
       reply.array(withOwner ? 4 : 3);
       replies.id(reply, id);
-      if (withOwner) reply.bulk(group.owner.name);
+      if (withOwner) replies.owner(reply, group);
       reply.integer(group.deliveryTime);
       reply.integer(group.deliveryCount);
     }

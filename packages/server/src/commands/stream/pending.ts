@@ -89,11 +89,11 @@ function replyDetails(
   for (let found = ids.ceiling(id); found; found = ids.after(id)) {
     if (sent >= count || ids.readId(id).compare(end) > 0) break;
     if (ids !== group.pending) group.pending.find(id);
-    const idle = Math.max(0, db.now - group.deliveryTime);
-    if (idle < minIdle) continue;
+    const idle = group.isReleased ? -1 : Math.max(0, db.now - group.deliveryTime);
+    if (!group.isReleased && idle < minIdle) continue;
     reply.array(4);
     replies.id(reply, id);
-    reply.bulk(group.owner.name);
+    replies.owner(reply, group);
     reply.integer(idle);
     reply.integer(group.deliveryCount);
     sent++;

@@ -3,6 +3,7 @@ import {
   type Slice,
   type Stream,
   type StreamCursor,
+  type StreamGroup,
   type StreamId,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
@@ -40,10 +41,16 @@ export class StreamReplies {
     reply.bulk(text);
   }
 
-  /** The entry that the cursor is on. */
-  entry(reply: ReplyWriter): void {
+  /** The consumer of the pending entry that was found. A released one has none. */
+  owner(reply: ReplyWriter, group: StreamGroup): void {
+    if (group.isOwned) reply.bulk(group.owner.name);
+    else reply.bulkText('');
+  }
+
+  /** The entry that the cursor is on. The caller writes any `further` items of it. */
+  entry(reply: ReplyWriter, further = 0): void {
     const { cursor } = this;
-    reply.array(2);
+    reply.array(2 + further);
     this.id(reply, cursor.id);
     const pairs = cursor.beginFields();
     reply.array(pairs * 2);

@@ -87,6 +87,22 @@ export const encodings = {
     default: '100',
     access: 'mutable',
   },
+  streamIdmpDuration: {
+    name: 'stream-idmp-duration',
+    summary: 'The seconds for which a stream remembers an idempotent id, unless XCFGSET says.',
+    since: '8.6',
+    type: integer(1, 86_400),
+    default: '100',
+    access: 'mutable',
+  },
+  streamIdmpMaxsize: {
+    name: 'stream-idmp-maxsize',
+    summary: 'The most idempotent ids that a stream remembers of a producer, unless XCFGSET says.',
+    since: '8.6',
+    type: integer(1, 10_000),
+    default: '100',
+    access: 'mutable',
+  },
   hllSparseMaxBytes: {
     name: 'hll-sparse-max-bytes',
     summary: 'The size past which a HyperLogLog becomes dense.',
