@@ -1,5 +1,5 @@
 import { backendOf, fallbackReason } from '@tiny-redis/ae-core/internal';
-import { REDIS_VERSION, VERSION } from './base/version.ts';
+import { VERSION } from './base/version.ts';
 import { Config } from './config/config.ts';
 import { Schema } from './config/schema.ts';
 import type { Settings } from './config/settings.ts';
@@ -37,9 +37,9 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-function announceStart({ log, loop }: Core): void {
+function announceStart({ log, loop, release }: Core): void {
   const reason = fallbackReason(loop);
-  log.notice(`tiny-redis ${VERSION}, compatible with Redis ${REDIS_VERSION}, on ${loop.backend}`);
+  log.notice(`tiny-redis ${VERSION}, compatible with Redis ${release.version}, on ${loop.backend}`);
   // No native backend exists for Windows, so nothing is amiss there.
   if (reason === undefined || process.platform === 'win32') return;
   log.warning(`Serving on the node backend, which is slower: ${reason}`);

@@ -26,6 +26,8 @@ export class Release {
 
   /** Whether it has what came with a version, such as `8.4` or `8.4.0`. Patches do not count. */
   has(since: string): boolean {
+    // Valkey's commands have Valkey's numbers, which run ahead of Redis's.
+    if (this.name === NEWEST) return true;
     // Each part of a release's name has one digit.
     const major = this.name.charCodeAt(0) - since.charCodeAt(0);
     return major > 0 || (major === 0 && this.name.charCodeAt(2) >= since.charCodeAt(2));

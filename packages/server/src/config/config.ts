@@ -1,4 +1,5 @@
 import { reasonOf } from '../base/reason.ts';
+import { Release } from '../base/release.ts';
 import { ConfigError } from './config-error.ts';
 import type { KeyedDirective } from './directive.ts';
 import type { Schema } from './schema.ts';
@@ -66,7 +67,7 @@ export class Config<Values extends Settings = Settings> {
   /** Every name and alias that CONFIG GET knows, with its value. */
   entries(): [name: string, text: string][] {
     return [...this.schema.byName]
-      .filter(([, { fileOnly }]) => !fileOnly)
+      .filter(([name, directive]) => this.shows(name, directive))
       .map(([name, { key, type }]) => [name, type.format(this.valueAt(key))]);
   }
 
@@ -108,6 +109,16 @@ export class Config<Values extends Settings = Settings> {
     this.lineSuppliers.set(key, supply);
   }
 
+  private knows(since: string | undefined): boolean {
+    return since === undefined || new Release(this.values.redisVersion).has(since);
+  }
+
+  /** Whether CONFIG knows a directive by this name. A file or a flag may give any. */
+  private shows(name: string, directive: KeyedDirective): boolean {
+    if (directive.fileOnly || !this.knows(directive.since)) return false;
+    return name !== directive.name || this.knows(directive.renamedIn);
+  }
+
   private valueAt(key: string): unknown {
     return (this.values as Record<string, unknown>)[key];
   }
@@ -137,7 +148,8 @@ export class Config<Values extends Settings = Settings> {
     return pairs.map(([name]) => {
       const lowered = name.toLowerCase();
       const directive = this.schema.byName.get(lowered);
-      if (!directive || directive.fileOnly) {
+      if (!directive || !this.shows(lowered, directive)) {
+        if (!this.knows('7.0')) throw new ConfigError(`Unsupported CONFIG parameter: ${name}`);
         throw new ConfigError(`Unknown option or number of arguments for CONFIG SET - '${name}'`);
       }
       if (directive.access === 'immutable' || (directive.access === 'protected' && !mayUnprotect)) {

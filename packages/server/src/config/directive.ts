@@ -9,6 +9,8 @@ export interface Directive<T> {
   readonly summary: string;
   /** The Redis version that brought it, if that came after 6.2. Older releases lack it. */
   readonly since?: string;
+  /** The version that gave it its name. Older releases know only its aliases. */
+  readonly renamedIn?: string;
   readonly type: ValueType<T>;
   /** As a user would type it. */
   readonly default: string;

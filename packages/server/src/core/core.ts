@@ -83,7 +83,7 @@ export function createCore<Values extends Settings>(
   const { writes } = keyspace;
   const stats = new Stats();
   const chunks = new DiscardingPool(system);
-  const commands = new CommandTable();
+  const commands = new CommandTable(release);
   const effects = new Effects(writes, chunks);
   const heapGuard = new HeapGuard(log);
   const dispatcher = new Dispatcher({ heapGuard, commands, effects, writes, clock, stats, log });

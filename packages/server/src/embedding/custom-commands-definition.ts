@@ -1,7 +1,7 @@
 import type { CommandSpec } from '../core/dispatch/command.ts';
 import { keyRange, type KeyFlag, type KeySpec } from '../core/dispatch/key-specs.ts';
 import { toByteString } from '../base/text/byte-string.ts';
-import { REDIS_VERSION } from '../base/version.ts';
+import { RELEASES } from '../base/release.ts';
 
 type Word = string | number | bigint | Uint8Array;
 type Reply<Text> = Text | number | bigint | null | Reply<Text>[];
@@ -30,7 +30,8 @@ export interface CommandContext {
 
 /** A command written in TypeScript. */
 export interface CommandDefinition {
-  /** Up to 128 letters, digits and `_.:-`. Clients may send it in any case. */
+  /** Up to 128 letters, digits and `_.:-`. Clients may send it in any case. It hides a built-in
+   * that came after Redis 7.2, and may not be the name of an older one. */
   readonly name: string;
   /** For COMMAND DOCS. */
   readonly summary?: string;
@@ -86,7 +87,8 @@ export function declarationOf(definition: CommandDefinition): CommandSpec {
   return {
     name: name.toLowerCase(),
     summary: toByteString(summary),
-    since: REDIS_VERSION,
+    // Not a recent one, whose name another definition could take.
+    since: RELEASES['7.2'],
     arity,
     flags: definition.readOnly ? ['readonly'] : ['write', 'denyoom'],
     keys: keySpecsOf(definition, arity),

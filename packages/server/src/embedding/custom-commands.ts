@@ -105,17 +105,12 @@ class CustomCommand {
   }
 }
 
-/** Adds a command to a server that has its own commands already. Throws if the name is taken. */
+/** Adds a command to a server that has its own commands already. Throws if it cannot have the name. */
 export function defineCustomCommand(
   parts: CustomCommandParts,
   definition: CommandDefinition,
 ): void {
   const declaration = declarationOf(definition);
-  if (parts.commands.get(declaration.name) !== undefined) {
-    throw new Error(`There is already a command named '${declaration.name}'`);
-  }
   const command = new CustomCommand(definition, parts);
-  parts.commands.add('server', [
-    { ...declaration, appetite: CUSTOM, run: (client) => command.answer(client) },
-  ]);
+  parts.commands.define({ ...declaration, appetite: CUSTOM, run: (client) => command.answer(client) });
 }

@@ -1,4 +1,5 @@
 import { reasonOf } from '../base/reason.ts';
+import type { ReleaseName } from '../base/release.ts';
 import { ConfigError, type Config } from '../config/config.ts';
 import type { KeyedDirective } from '../config/directive.ts';
 import { parseWords } from '../config/statement.ts';
@@ -26,7 +27,9 @@ type DirectiveOptions = {
 };
 
 /** Every directive under its name in camelCase, and what only an embedded server takes. */
-export interface ServerOptions extends DirectiveOptions {
+export interface ServerOptions extends Omit<DirectiveOptions, 'redisVersion'> {
+  /** The release of Redis to act as, such as `'7.2'`. A patch number is ignored. Default: the newest. */
+  redisVersion?: ReleaseName | `${ReleaseName}.${number}` | number;
   /** Without one, or with 0, the system picks a free port. */
   port?: number;
   /** Where files are loaded from and saved to. Without it there are none. */
@@ -88,7 +91,9 @@ export function configOf({ seed, log, commands, ...given }: ServerOptions): Conf
         lacking: PROCESS_SETTINGS,
       });
     }
-    settings[key] = valueOf(directive, value);
+    // As a number, 7.0 is 7.
+    const isWhole = key === 'redisVersion' && Number.isInteger(value);
+    settings[key] = valueOf(directive, isWhole ? `${Number(value)}.0` : value);
   }
   const config = redis.configure(settings, undefined, { usesDisk: keepsFiles });
   if (!keepsFiles) forbidFiles(config);

@@ -56,10 +56,11 @@ function writeKeySpec(reply: ReplyWriter, { flags, begin, find }: KeySpec): void
   }
 }
 
-export function writeCommandInfo(reply: ReplyWriter, command: Command): void {
+/** Before Redis 7.0 it is not whole, and ends with the categories. */
+export function writeCommandInfo(reply: ReplyWriter, command: Command, isWhole = true): void {
   const { keys = [], tips = [] } = command.spec;
   const flags = Object.entries(FLAG).filter(([, bit]) => command.flags & bit & ~FLAG.may_replicate);
-  reply.array(10);
+  reply.array(isWhole ? 10 : 7);
   reply.bulkText(command.name);
   reply.integer(command.arity);
   writeStatusSet(
@@ -71,6 +72,7 @@ export function writeCommandInfo(reply: ReplyWriter, command: Command): void {
     reply,
     command.categories.map((name) => `@${name}`),
   );
+  if (!isWhole) return;
   reply.set(tips.length);
   for (const tip of tips) reply.bulkText(tip);
   reply.set(keys.length);

@@ -38,7 +38,7 @@ export function commandCommands(table: CommandTable): CommandSpec[] {
     reply.array(commands.length);
     for (const command of commands) {
       if (command === undefined) reply.null();
-      else writeCommandInfo(reply, command);
+      else writeCommandInfo(reply, command, table.release.has('7.0'));
     }
   }
 

@@ -1,19 +1,19 @@
 import { randomId } from '../../base/random-id.ts';
 import type { CoreParts } from '../../core/core.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
-import { REDIS_VERSION, VERSION } from '../../base/version.ts';
+import { VERSION } from '../../base/version.ts';
 import { cpuUsage, machine, release, type } from '../../base/system.ts';
 
 /** INFO's account of the process: what it is, and the CPU that it takes. */
 export function reportProcess(
-  parts: CoreParts<'info' | 'config' | 'clock' | 'loop' | 'keyspace' | 'listeners'>,
+  parts: CoreParts<'info' | 'config' | 'clock' | 'loop' | 'keyspace' | 'listeners' | 'release'>,
 ): void {
   const { info, config, clock, loop, keyspace, listeners } = parts;
   const started = clock.elapsed;
   const runId = randomId();
 
   info.add('Server', () => ({
-    redis_version: REDIS_VERSION,
+    redis_version: parts.release.version,
     tiny_redis_version: VERSION,
     node_version: process.versions.node,
     redis_mode: 'standalone',

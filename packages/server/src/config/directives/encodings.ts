@@ -7,6 +7,7 @@ const size = memorySize(0);
 export const encodings = {
   hashMaxListpackEntries: {
     name: 'hash-max-listpack-entries',
+    renamedIn: '7.0',
     aliases: ['hash-max-ziplist-entries'],
     summary: 'The most fields that a packed hash holds.',
     type: count,
@@ -15,6 +16,7 @@ export const encodings = {
   },
   hashMaxListpackValue: {
     name: 'hash-max-listpack-value',
+    renamedIn: '7.0',
     aliases: ['hash-max-ziplist-value'],
     summary: 'The longest field or value that a packed hash holds.',
     type: size,
@@ -30,6 +32,7 @@ export const encodings = {
   },
   setMaxListpackEntries: {
     name: 'set-max-listpack-entries',
+    since: '7.2',
     summary: 'The most members that any other packed set holds.',
     type: count,
     default: '128',
@@ -37,6 +40,7 @@ export const encodings = {
   },
   setMaxListpackValue: {
     name: 'set-max-listpack-value',
+    since: '7.2',
     summary: 'The longest member that a packed set holds.',
     type: count,
     default: '64',
@@ -44,6 +48,7 @@ export const encodings = {
   },
   zsetMaxListpackEntries: {
     name: 'zset-max-listpack-entries',
+    renamedIn: '7.0',
     aliases: ['zset-max-ziplist-entries'],
     summary: 'The most members that a packed sorted set holds.',
     type: count,
@@ -52,6 +57,7 @@ export const encodings = {
   },
   zsetMaxListpackValue: {
     name: 'zset-max-listpack-value',
+    renamedIn: '7.0',
     aliases: ['zset-max-ziplist-value'],
     summary: 'The longest member that a packed sorted set holds.',
     type: size,
@@ -60,6 +66,7 @@ export const encodings = {
   },
   listMaxListpackSize: {
     name: 'list-max-listpack-size',
+    renamedIn: '7.0',
     aliases: ['list-max-ziplist-size'],
     summary: 'Elements per block of a list; -1 to -5 mean blocks of 4 KB to 64 KB.',
     type: integer(-INT32_MAX - 1, INT32_MAX),

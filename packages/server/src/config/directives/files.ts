@@ -18,6 +18,7 @@ export const files = {
   },
   enableProtectedConfigs: {
     name: 'enable-protected-configs',
+    since: '7.0',
     summary: 'Whether CONFIG SET may change where files are written.',
     type: oneOf('no', 'yes', 'local'),
     default: 'no',

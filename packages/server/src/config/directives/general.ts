@@ -7,6 +7,8 @@ const MAX_HZ = 500;
 /** Each is built at start, so a mistyped count must not exhaust memory. */
 const MAX_DATABASES = 65_536;
 
+const release = oneOf(...(Object.keys(RELEASES) as ReleaseName[]));
+
 export const general = {
   backend: {
     name: 'backend',
@@ -18,7 +20,7 @@ export const general = {
   redisVersion: {
     name: 'redis-version',
     summary: 'The release of Redis to act as: commands and options that came later are unknown.',
-    type: oneOf(...(Object.keys(RELEASES) as ReleaseName[])),
+    type: { ...release, parse: (text: string) => release.parse(text.replace(/^(\d\.\d)\.\d+$/, '$1')) },
     default: NEWEST,
     access: 'immutable',
   },

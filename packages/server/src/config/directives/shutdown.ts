@@ -27,6 +27,7 @@ const shutdownOptions: ValueType<readonly ShutdownOption[]> = {
 export const shutdown = {
   shutdownOnSigterm: {
     name: 'shutdown-on-sigterm',
+    since: '7.0',
     summary: 'The options of SHUTDOWN that SIGTERM acts with.',
     type: shutdownOptions,
     default: 'default',
@@ -34,6 +35,7 @@ export const shutdown = {
   },
   shutdownOnSigint: {
     name: 'shutdown-on-sigint',
+    since: '7.0',
     summary: 'The options of SHUTDOWN that SIGINT acts with.',
     type: shutdownOptions,
     default: 'default',
@@ -41,6 +43,7 @@ export const shutdown = {
   },
   shutdownTimeout: {
     name: 'shutdown-timeout',
+    since: '7.0',
     summary: 'How long a shutdown may wait for replicas that are behind.',
     type: integer(0, INT32_MAX, '<seconds>'),
     default: '10',

@@ -1,14 +1,18 @@
+import { NEWEST, type Release } from '../../base/release.ts';
 import type { Args } from './args.ts';
 import type { Category, Command, CommandSpec, Group } from './command.ts';
-import { Declared } from './declaration.ts';
+import { CATEGORIES, Declared } from './declaration.ts';
 import { arityError, CommandError } from './errors.ts';
 import type { Manual } from './manual.ts';
 import { NameTable } from './name-table.ts';
+import { olderForms } from './older-forms.ts';
 import { formatUsage } from './syntax.ts';
 
 /** The longest name that requests can reach a command by. */
 export const MAX_NAME_BYTES = 1024;
 const QUOTED_BYTES = 128;
+/** The version that brought each category that Redis 6.2 lacks. */
+const CATEGORY_SINCE: Partial<Record<string, string>> = { array: '8.8' };
 
 /** Names are compared without the case of their ASCII letters. */
 export function foldName(name: string): string {
@@ -49,13 +53,14 @@ function helpFor(container: Command, categories?: readonly Category[]): CommandS
   };
 }
 
-function unknownCommand(args: Args): CommandError {
+function unknownCommand(args: Args, release: Release): CommandError {
+  const [mark, separator] = release.has('7.0') ? ["'", ' '] : ['`', ', '];
   let quoted = '';
   for (let index = 1; index < args.count && quoted.length < QUOTED_BYTES; index++) {
-    quoted += `'${args.excerpt(index, QUOTED_BYTES - quoted.length)}' `;
+    quoted += mark + args.excerpt(index, QUOTED_BYTES - quoted.length) + mark + separator;
   }
   return new CommandError(
-    `ERR unknown command '${args.excerpt(0, QUOTED_BYTES)}', with args beginning with: ${quoted}`,
+    `ERR unknown command ${mark}${args.excerpt(0, QUOTED_BYTES)}${mark}, with args beginning with: ${quoted}`,
   );
 }
 
@@ -85,6 +90,18 @@ export class CommandTable {
   private readonly declared = new NameTable<Command>();
   /** By the names that requests use. It is a table of its own only once something is renamed. */
   private names = this.declared;
+  /** Built-ins that only a file or a primary can use: the release lacks them, or their names are taken. */
+  private readonly logOnly = new NameTable<Command>();
+  private readonly formOf: ((spec: CommandSpec) => CommandSpec) | undefined;
+
+  constructor(readonly release: Release) {
+    this.formOf = release.name === NEWEST ? undefined : olderForms(release);
+  }
+
+  /** The ACL categories that the release has. */
+  get categories(): Category[] {
+    return CATEGORIES.filter((name) => this.release.has(CATEGORY_SINCE[name] ?? '6.2'));
+  }
 
   /** Those that requests can reach, without subcommands. */
   get commands(): readonly Command[] {
@@ -105,9 +122,27 @@ export class CommandTable {
   add(group: Group, specs: readonly CommandSpec[]): void {
     for (const spec of specs) {
       const bar = spec.name.indexOf('|');
-      if (bar < 0) this.addCommand(new Declared(spec, group, undefined));
+      if (bar < 0) this.addCommand(group, spec);
       else this.addSubcommand(spec.name.slice(0, bar), group, spec);
     }
+  }
+
+  /** Adds a program's own command. It may take the name of a recent built-in, and of no other. */
+  define(spec: CommandSpec): void {
+    const { name } = spec;
+    const [builtIn, holder] = [this.declared.get(name), this.names.get(name)];
+    if (builtIn?.isRecent === false || (holder !== undefined && holder !== builtIn)) {
+      throw new Error(`There is already a command named '${name}'`);
+    }
+    if (builtIn !== undefined && !this.logOnly.get(name)) this.logOnly.add(name, builtIn);
+    const command = new Declared(spec, 'server', undefined);
+    this.declared.set(name, command);
+    this.names.set(name, command);
+  }
+
+  /** Whether `findLogged` takes this name for a command's declared one. */
+  isLogged(name: string): boolean {
+    return (this.logOnly.get(name) ?? this.declared.get(name)) !== undefined;
   }
 
   /** From now on requests reach these commands alone, by these names in lower case. */
@@ -140,17 +175,27 @@ export class CommandTable {
 
   /** `find` for an append-only file or a primary's stream, where declared names always hold. */
   findLogged(args: Args): Command | undefined {
-    return descend(this.declared.find(args, 0) ?? this.names.find(args, 0), args);
+    const { logOnly, declared } = this;
+    const hidden = logOnly.values.length === 0 ? undefined : logOnly.find(args, 0);
+    return descend(hidden ?? declared.find(args, 0) ?? this.names.find(args, 0), args);
   }
 
   /** Why a request cannot run, given what `find` returned for it. */
   faultOf(args: Args, command: Command | undefined): CommandError {
-    if (command !== undefined) return arityError(command.name);
-    return this.names.find(args, 0) === undefined ? unknownCommand(args) : subcommandError(args);
+    const { release } = this;
+    if (command === undefined && !this.names.find(args, 0)) return unknownCommand(args, release);
+    if (command !== undefined && (!command.parent || release.has('7.0'))) return arityError(command.name);
+    if (release.has('7.0')) return subcommandError(args);
+    return subcommandError(args, 'Unknown subcommand or wrong number of arguments for');
   }
 
-  private addCommand(command: Command): void {
-    const { name } = command;
+  private addCommand(group: Group, spec: CommandSpec): void {
+    const { name } = spec;
+    const isKnown = this.release.has(spec.since);
+    const form = this.formOf?.(spec) ?? spec;
+    if (!isKnown || form.arity !== spec.arity) this.logOnly.add(name, new Declared(spec, group, undefined));
+    if (!isKnown) return;
+    const command = new Declared(form, group, undefined);
     if (this.names !== this.declared) {
       if (this.names.get(name)) throw new Error(`There is already a command named '${name}'`);
       this.names.add(name, command);
@@ -159,7 +204,9 @@ export class CommandTable {
   }
 
   private addSubcommand(containerName: string, group: Group, spec: CommandSpec): void {
-    const container = this.declared.get(containerName);
+    const offered = this.declared.get(containerName);
+    if (offered !== undefined && !this.release.has(spec.since)) return;
+    const container = offered ?? this.logOnly.get(containerName);
     if (container === undefined) throw new Error(`${spec.name} comes before its container`);
     if (container.subcommands === undefined) {
       container.subcommands = new NameTable();
@@ -168,7 +215,7 @@ export class CommandTable {
         container.subcommands.add('help', new Declared(help, container.group, container));
       }
     }
-    const command = new Declared(spec, group, container);
+    const command = new Declared(this.formOf?.(spec) ?? spec, group, container);
     container.subcommands.add(shortName(command), command);
   }
 }

@@ -133,6 +133,11 @@ export class Declared<Client> {
     this.flags = (spec.flags ?? []).reduce((bits, flag) => bits | FLAG[flag], movable);
   }
 
+  /** It came after Redis 7.2, so programs and files from before may use its name for their own. */
+  get isRecent(): boolean {
+    return this.spec.since >= '7.4';
+  }
+
   get categories(): Category[] {
     const has = (flag: Flag): boolean => (this.flags & FLAG[flag]) !== 0;
     const named = new Set<Category | undefined>(this.spec.categories ?? [GROUPS[this.group]]);
@@ -142,6 +147,8 @@ export class Declared<Client> {
     for (const flag of ['write', 'admin', 'pubsub', 'blocking'] as const) {
       if (has(flag)) named.add(flag);
     }
+    // Redis 7.4 put WAIT and WAITAOF in @blocking, which would change what existing rules allow.
+    if (named.has('connection')) named.delete('blocking');
     return CATEGORIES.filter((category) => named.has(category));
   }
 

@@ -58,6 +58,13 @@ export class NameTable<T> {
     this.slots = undefined;
   }
 
+  /** Like `add`, but the value takes the place of any that has the name. */
+  set(name: string, value: T): void {
+    const index = this.names.lastIndexOf(name);
+    if (index < 0) this.add(name, value);
+    else this.values[index] = value;
+  }
+
   /** From the end, since a container is mostly asked for just after it was added. */
   get(name: string): T | undefined {
     return this.values[this.names.lastIndexOf(name)];

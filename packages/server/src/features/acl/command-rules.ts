@@ -1,6 +1,7 @@
 import type { Args } from '../../core/dispatch/args.ts';
 import type { CommandTable } from '../../core/dispatch/command-table.ts';
-import { CATEGORIES, type Command } from '../../core/dispatch/command.ts';
+import type { Command } from '../../core/dispatch/command.ts';
+import { OLDER_WAYS } from './new-commands.ts';
 import { foldCase, hasSeparator, RuleError, ruleSyntaxError } from './rule-syntax.ts';
 
 export const UNKNOWN_NAME = 'Unknown command or category name in ACL';
@@ -9,8 +10,10 @@ export const UNKNOWN_NAME = 'Unknown command or category name in ACL';
 type Verdict = true | readonly string[];
 
 function validate(target: string, allows: boolean, commands: CommandTable): void {
-  if (CATEGORIES.some((category) => target === `@${category}`)) return;
-  if (commands.get(target) !== undefined) return;
+  if (commands.categories.some((category) => target === `@${category}`)) return;
+  // Before 7.0, a subcommand could only be allowed.
+  const named = commands.get(target);
+  if (named !== undefined && (allows || !named.parent || commands.release.has('7.0'))) return;
   const bar = target.lastIndexOf('|');
   const command = allows && bar >= 0 ? commands.get(target.slice(0, bar)) : undefined;
   if (command === undefined) throw new RuleError(UNKNOWN_NAME);
@@ -35,19 +38,21 @@ export class CommandRules {
   private rules = new Map<string, boolean>();
   private readonly verdicts = new Map<Command, Verdict>();
 
+  constructor(private readonly commands: CommandTable) {}
+
   get allowsAll(): boolean {
     return this.startsWithAll && ![...this.rules.values()].includes(false);
   }
 
   clone(): CommandRules {
-    const copy = new CommandRules();
+    const copy = new CommandRules(this.commands);
     copy.startsWithAll = this.startsWithAll;
     copy.rules = new Map(this.rules);
     return copy;
   }
 
   /** Takes a rule that begins with `+` or `-`. */
-  apply(rule: string, commands: CommandTable): void {
+  apply(rule: string): void {
     const allows = rule[0] === '+';
     const target = foldCase(rule.slice(1));
     this.verdicts.clear();
@@ -55,7 +60,7 @@ export class CommandRules {
       this.startsWithAll = allows;
       return this.rules.clear();
     }
-    validate(target, allows, commands);
+    validate(target, allows, this.commands);
     this.rules.delete(target);
     if (!target.includes('|')) {
       for (const earlier of this.rules.keys()) {
@@ -84,7 +89,20 @@ export class CommandRules {
         verdict.push(target.slice(prefix.length));
       }
     }
+    if (command.isRecent && this.wouldEvade(command)) verdict = [];
     this.verdicts.set(command, verdict);
     return verdict;
+  }
+
+  /** Whether a command that no rule names does what rules have forbidden, by name, in every older way. */
+  private wouldEvade({ name }: Command): boolean {
+    const isAllowed = (older: string): boolean => {
+      const command = this.commands.get(older);
+      return command !== undefined && this.judge(command) === true;
+    };
+    const isForbidden = (ways: readonly string[]): boolean =>
+      ways.some((older) => this.rules.get(older) === false) && !ways.some(isAllowed);
+    const isNamed = [...this.rules.keys()].some((target) => target.split('|')[0] === name);
+    return !isNamed && (OLDER_WAYS.get(name)?.some(isForbidden) ?? false);
   }
 }

@@ -5,12 +5,11 @@ import type { Logins } from './logins.ts';
 import type { Users } from './users.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
-import { REDIS_VERSION } from '../../base/version.ts';
 import { readClientName } from '../../commands/connection/client.ts';
 
-function greet({ reply, id }: Client, { standing }: Parts<'standing'>): void {
+function greet({ reply, id, release }: Client, { standing }: Parts<'standing'>): void {
   const role = standing.isReplica ? 'replica' : 'master';
-  const facts = { server: 'redis', version: REDIS_VERSION, proto: reply.protocol, id };
+  const facts = { server: 'redis', version: release.version, proto: reply.protocol, id };
   reply.map(7);
   for (const [name, value] of Object.entries({ ...facts, mode: 'standalone', role })) {
     reply.bulkText(name);

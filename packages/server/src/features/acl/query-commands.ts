@@ -1,7 +1,7 @@
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Args } from '../../core/dispatch/args.ts';
 import { subcommandError } from '../../core/dispatch/command-table.ts';
-import { CATEGORIES, defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { arityError, CommandError } from '../../core/dispatch/errors.ts';
 import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import type { DenialLog, LogEntry } from './denial-log.ts';
@@ -21,19 +21,20 @@ function hasArgument(args: Args): boolean {
   throw subcommandError(args, 'unknown subcommand or wrong number of arguments for');
 }
 
-function replyEntry(reply: ReplyWriter, entry: LogEntry, now: number): void {
+function replyEntry(reply: ReplyWriter, entry: LogEntry, now: number, isWhole: boolean): void {
   const field = (name: string, value: string | number): void => {
     reply.bulkText(name);
     if (typeof value === 'string') reply.bulkText(value);
     else reply.integer(value);
   };
-  reply.map(10);
+  reply.map(isWhole ? 10 : 7);
   for (const name of ['count', 'reason', 'context', 'object', 'username'] as const) {
     field(name, entry[name]);
   }
   reply.bulkText('age-seconds');
   reply.double((now - entry.updated) / 1000);
   field('client-info', entry.clientInfo);
+  if (!isWhole) return;
   field('entry-id', entry.id);
   field('timestamp-created', entry.created);
   field('timestamp-last-updated', entry.updated);
@@ -52,12 +53,13 @@ export function queryCommands(
     syntax: '[category]',
     arity: -2,
     run({ args, reply }) {
-      if (!hasArgument(args)) return replyTexts(reply, CATEGORIES);
-      const category = CATEGORIES.find((name) => args.is(2, name));
+      if (!hasArgument(args)) return replyTexts(reply, commands.categories);
+      const category = commands.categories.find((name) => args.is(2, name));
       if (category === undefined) {
         throw new CommandError(`ERR Unknown category '${args.excerpt(2, 128)}'`);
       }
-      const members = commands.all.filter(({ categories }) => categories.includes(category));
+      const listed = commands.all.filter(({ parent }) => !parent || commands.release.has('7.0'));
+      const members = listed.filter(({ categories }) => categories.includes(category));
       const names = members.map(({ name }) => name);
       replyTexts(reply, names);
     },
@@ -105,7 +107,7 @@ export function queryCommands(
       }
       const entries = denials.newest(hasArgument(args) ? args.integer(2) : USUAL_LOG_ENTRIES);
       reply.array(entries.length);
-      for (const entry of entries) replyEntry(reply, entry, clock.now);
+      for (const entry of entries) replyEntry(reply, entry, clock.now, commands.release.has('7.2'));
     },
   });
 

@@ -112,6 +112,8 @@ export class Rights {
     const rest = rule.slice(1);
     const { context } = this;
     if (word === '') return;
+    const isOfSelectors = word === 'clearselectors' || rule[0] === '(';
+    if (isOfSelectors && !context.commands.release.has('7.0')) throw ruleSyntaxError();
     if (word === 'on' || word === 'off') {
       this.enabled = word === 'on';
     } else if (word === 'sanitize-payload' || word === 'skip-sanitize-payload') {

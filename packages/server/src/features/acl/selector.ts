@@ -26,10 +26,10 @@ export class Selector {
     private readonly sharesCommands = false,
   ) {}
 
-  static blank({ settings }: RuleContext): Selector {
+  static blank({ settings, commands }: RuleContext): Selector {
     const channels = new Patterns('channels');
     channels.resetTo(settings.aclPubsubDefault === 'allchannels');
-    return new Selector(new CommandRules(), new Patterns('keys'), channels);
+    return new Selector(new CommandRules(commands), new Patterns('keys'), channels);
   }
 
   get allowsAll(): boolean {
@@ -71,15 +71,15 @@ export class Selector {
       case 'resetchannels':
         return this.channels.resetTo(false);
       case 'allcommands':
-        return this.commands.apply('+@all', commands);
+        return this.commands.apply('+@all');
       case 'nocommands':
-        return this.commands.apply('-@all', commands);
+        return this.commands.apply('-@all');
     }
-    if (rule[0] === '+' || rule[0] === '-') return this.commands.apply(rule, commands);
+    if (rule[0] === '+' || rule[0] === '-') return this.commands.apply(rule);
     if (rule[0] === '&') return this.channels.add(rule.slice(1));
     if (rule[0] === '~') return this.keys.add(rule.slice(1));
     const prefix = /^%[rw]+~/i.exec(rule)?.[0];
-    if (prefix === undefined) throw ruleSyntaxError();
+    if (prefix === undefined || !commands.release.has('7.0')) throw ruleSyntaxError();
     const rights = (/r/i.test(prefix) ? READ : 0) | (/w/i.test(prefix) ? WRITE : 0);
     this.keys.add(rule.slice(prefix.length), rights);
   }

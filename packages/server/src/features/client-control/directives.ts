@@ -25,6 +25,7 @@ const sizeOrPercentage: ValueType<number> = {
 const limits = {
   maxmemoryClients: {
     name: 'maxmemory-clients',
+    since: '7.0',
     summary:
       'How much memory, or what share of maxmemory, all clients may hold before the largest are closed; 0 is no limit.',
     type: sizeOrPercentage,

@@ -13,7 +13,7 @@ const summary = 'Unsupported: this server has no cluster mode.';
 
 const QUERY: readonly Flag[] = ['stale'];
 const EARLY_QUERY: readonly Flag[] = ['loading', 'stale'];
-const ADMIN_QUERY: readonly Flag[] = ['admin', 'stale'];
+const ADMIN_QUERY: readonly Flag[] = ['admin', 'loading', 'stale'];
 const CHANGE: readonly Flag[] = ['admin', 'stale', 'no_async_loading'];
 const VARIES = ['nondeterministic_output'];
 
@@ -32,13 +32,13 @@ const SUBCOMMANDS: readonly Row[] = [
   ['flushslots', '3.0.0', 2, CHANGE],
   ['forget node-id', '3.0.0', 3, CHANGE],
   ['getkeysinslot slot count', '3.0.0', 4, QUERY, VARIES],
-  ['info', '3.0.0', 2, QUERY, VARIES],
-  ['keyslot name', '3.0.0', 3, QUERY],
-  ['links', '7.0.0', 2, QUERY, VARIES],
+  ['info', '3.0.0', 2, EARLY_QUERY, VARIES],
+  ['keyslot name', '3.0.0', 3, EARLY_QUERY],
+  ['links', '7.0.0', 2, EARLY_QUERY, VARIES],
   ['meet ip port [bus-port]', '3.0.0', -4, CHANGE],
-  ['myid', '3.0.0', 2, QUERY],
-  ['myshardid', '7.2.0', 2, QUERY, VARIES],
-  ['nodes', '3.0.0', 2, QUERY, VARIES],
+  ['myid', '3.0.0', 2, EARLY_QUERY],
+  ['myshardid', '7.2.0', 2, EARLY_QUERY, VARIES],
+  ['nodes', '3.0.0', 2, EARLY_QUERY, VARIES],
   ['replicas node-id', '5.0.0', 3, ADMIN_QUERY, VARIES],
   ['replicate node-id', '3.0.0', 3, CHANGE],
   ['reset [HARD | SOFT]', '3.0.0', -2, ['admin', 'noscript', 'stale']],

@@ -6,6 +6,7 @@ import type { Core } from '../../core/core.ts';
 const debugging = {
   enableDebugCommand: {
     name: 'enable-debug-command',
+    since: '7.0',
     summary: 'Whether clients may run DEBUG; local allows those on this machine.',
     type: oneOf('no', 'yes', 'local'),
     default: 'no',

@@ -1,5 +1,5 @@
 import type { Random } from '@tiny-redis/keyspace/internal';
-import { REDIS_VERSION, VERSION } from '../../base/version.ts';
+import { VERSION } from '../../base/version.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 
 const MAX_COLUMNS = 200;
@@ -27,7 +27,7 @@ function drawRipples(columns: number, rows: number, random: Random): string {
   return Array.from({ length: rows }, (_, row) => `${line(row)}\n`).join('');
 }
 
-export function answerLolwut({ args, reply }: Client, random: Random): void {
+export function answerLolwut({ args, reply, release }: Client, random: Random): void {
   const hasVersion = args.count >= 3 && args.is(1, 'version');
   // Every version has the same picture, but it must be a number.
   if (hasVersion) args.integer(2);
@@ -40,6 +40,6 @@ export function answerLolwut({ args, reply }: Client, random: Random): void {
     random,
   );
   reply.verbatim(
-    `${picture}\nRain on a pond. tiny-redis ${VERSION}, Redis ver. ${REDIS_VERSION}\n`,
+    `${picture}\nRain on a pond. tiny-redis ${VERSION}, Redis ver. ${release.version}\n`,
   );
 }

@@ -53,6 +53,7 @@ const observability = {
   },
   latencyTracking: {
     name: 'latency-tracking',
+    since: '7.0',
     summary: 'Whether each command keeps a histogram of its durations.',
     type: yesNo,
     default: 'yes',

@@ -43,6 +43,7 @@ export const appendOnly = {
   },
   appenddirname: {
     name: 'appenddirname',
+    since: '7.0',
     summary: "The folder, inside dir, that holds the log's files.",
     type: plainName('appenddirname', 'dirname'),
     default: 'appendonlydir',
@@ -78,6 +79,7 @@ export const appendOnly = {
   },
   aofTimestampEnabled: {
     name: 'aof-timestamp-enabled',
+    since: '7.0',
     summary:
       'Whether the log notes the time once a second, so that it can be cut back to a moment.',
     type: yesNo,

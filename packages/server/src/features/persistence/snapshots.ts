@@ -87,7 +87,7 @@ export class Snapshots {
 
   constructor(
     private readonly parts: Parts<
-      | 'keyspace'
+      'release' |      | 'keyspace'
       | 'config'
       | 'clock'
       | 'cron'

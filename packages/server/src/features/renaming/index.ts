@@ -17,7 +17,9 @@ function namesAfter(renamings: readonly Renaming[], table: CommandTable): Map<st
       throw new ConfigError(`No such command in rename-command: ${quote(pair[0])}`);
     }
     names.delete(from);
-    if (names.has(to)) {
+    // A recent built-in gives way, since the line may be older than it is.
+    const holder = names.get(to);
+    if (holder !== undefined && !(holder.isRecent && holder.name === to)) {
       throw new ConfigError(`Target command name already exists: rename-command ${command.name}`);
     }
     if (to !== '') names.set(to, command);
@@ -32,7 +34,6 @@ function renameCommands(parts: Parts<'commands' | 'config' | 'dispatcher' | 'eff
   const names = namesAfter(config.values.renameCommand, commands);
   commands.offer(names);
 
-  const declared = new Set(commands.all.map(({ name }) => name));
   const renamed = new Map([...names].filter(([name, command]) => name !== command.name));
   // The log gets declared names, so that it loads under any renaming. Replicas get a request's own,
   // as Redis's expect, unless they would take it for another command's declared name.
@@ -40,7 +41,7 @@ function renameCommands(parts: Parts<'commands' | 'config' | 'dispatcher' | 'eff
     const name = foldName(textOf(word));
     const command = renamed.get(name);
     if (command === undefined) return undefined;
-    if (!declared.has(name)) return target === TO_AOF ? command.name : undefined;
+    if (!commands.isLogged(name)) return target === TO_AOF ? command.name : undefined;
     return dispatcher.current?.replaying ? undefined : command.name;
   };
 }

@@ -138,6 +138,7 @@ const replication = {
   },
   replicaIgnoreDiskWriteErrors: {
     name: 'replica-ignore-disk-write-errors',
+    since: '7.0',
     summary:
       'Whether a replica that cannot write to its disk goes on, or drops its link until it can.',
     type: yesNo,
@@ -146,6 +147,7 @@ const replication = {
   },
   propagationErrorBehavior: {
     name: 'propagation-error-behavior',
+    since: '7.0',
     summary: 'Whether a read-only replica logs a failed command from its primary, or also stops.',
     type: oneOf('ignore', 'panic', 'panic-on-replicas'),
     default: 'ignore',
@@ -203,6 +205,7 @@ const replication = {
   },
   replDisklessSyncMaxReplicas: {
     name: 'repl-diskless-sync-max-replicas',
+    since: '7.0',
     summary: 'How many waiting replicas end that wait early; 0 is no number.',
     type: count,
     default: '0',
@@ -225,6 +228,7 @@ const replication = {
   },
   bindSourceAddr: {
     name: 'bind-source-addr',
+    since: '7.0',
     summary: 'No effect: the system picks the address that a replica connects from.',
     type: string('<address>'),
     default: '',

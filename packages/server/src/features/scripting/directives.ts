@@ -8,6 +8,7 @@ const milliseconds = integer(0, Number.MAX_SAFE_INTEGER, '<ms>');
 const scripting = {
   busyReplyThreshold: {
     name: 'busy-reply-threshold',
+    renamedIn: '7.0',
     aliases: ['lua-time-limit'],
     summary: 'How long a script runs before other clients get BUSY and may kill it; 0 is for ever.',
     type: milliseconds,

@@ -41,7 +41,7 @@ export class AofWaits {
     since: '7.2.0',
     syntax: 'numlocal numreplicas timeout',
     arity: 4,
-    flags: ['noscript'],
+    flags: ['blocking'],
     categories: ['connection'],
     tips: ['request_policy:all_shards', 'response_policy:agg_min'],
     run: (client) => this.begin(client),

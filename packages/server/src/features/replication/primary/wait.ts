@@ -43,6 +43,7 @@ export class ReplicaWaits {
     since: '3.0.0',
     syntax: 'numreplicas timeout',
     arity: 3,
+    flags: ['blocking'],
     categories: ['connection'],
     tips: ['request_policy:all_shards', 'response_policy:agg_min'],
     run: (client) => this.begin(client),
