@@ -112,5 +112,9 @@ export function defineCustomCommand(
 ): void {
   const declaration = declarationOf(definition);
   const command = new CustomCommand(definition, parts);
-  parts.commands.define({ ...declaration, appetite: CUSTOM, run: (client) => command.answer(client) });
+  parts.commands.define({
+    ...declaration,
+    appetite: CUSTOM,
+    run: (client) => command.answer(client),
+  });
 }

@@ -20,7 +20,10 @@ export const general = {
   redisVersion: {
     name: 'redis-version',
     summary: 'The release of Redis to act as: commands and options that came later are unknown.',
-    type: { ...release, parse: (text: string) => release.parse(text.replace(/^(\d\.\d)\.\d+$/, '$1')) },
+    type: {
+      ...release,
+      parse: (text: string) => release.parse(text.replace(/^(\d\.\d)\.\d+$/, '$1')),
+    },
     default: NEWEST,
     access: 'immutable',
   },

@@ -184,7 +184,8 @@ export class CommandTable {
   faultOf(args: Args, command: Command | undefined): CommandError {
     const { release } = this;
     if (command === undefined && !this.names.find(args, 0)) return unknownCommand(args, release);
-    if (command !== undefined && (!command.parent || release.has('7.0'))) return arityError(command.name);
+    if (command !== undefined && (!command.parent || release.has('7.0')))
+      return arityError(command.name);
     if (release.has('7.0')) return subcommandError(args);
     return subcommandError(args, 'Unknown subcommand or wrong number of arguments for');
   }
@@ -193,7 +194,8 @@ export class CommandTable {
     const { name } = spec;
     const isKnown = this.release.has(spec.since);
     const form = this.formOf?.(spec) ?? spec;
-    if (!isKnown || form.arity !== spec.arity) this.logOnly.add(name, new Declared(spec, group, undefined));
+    if (!isKnown || form.arity !== spec.arity)
+      this.logOnly.add(name, new Declared(spec, group, undefined));
     if (!isKnown) return;
     const command = new Declared(form, group, undefined);
     if (this.names !== this.declared) {

@@ -87,7 +87,7 @@ export class Snapshots {
 
   constructor(
     private readonly parts: Parts<
-      'release' |      | 'keyspace'
+      | 'keyspace'
       | 'config'
       | 'clock'
       | 'cron'

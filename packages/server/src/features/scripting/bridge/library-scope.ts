@@ -24,7 +24,7 @@ export class LibraryScope {
   ) {
     lua.newTable();
     this.refuseUnknownFields();
-    pushBaseLibrary(lua, log);
+    pushBaseLibrary(lua, log, release);
     lua.setFunctions({ register_function: () => this.register() });
     this.refuseUnknownFields();
     if (hasServerAlias(release)) {

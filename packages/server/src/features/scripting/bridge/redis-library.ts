@@ -2,7 +2,7 @@ import { LuaType, type HostFunction, type LuaState } from '@tiny-redis/lua/inter
 import { TO_ALL, TO_AOF, TO_REPLICAS } from '../../../core/dispatch/effects.ts';
 import type { Log } from '../../../base/log.ts';
 import { fromByteString } from '../../../base/text/byte-string.ts';
-import { REDIS_VERSION } from '../../../base/version.ts';
+import type { Release } from '../../../base/release.ts';
 import type { ScriptClient } from '../script-client.ts';
 import type { Sha1 } from '../../../base/sha1.ts';
 import type { Watchdog } from '../watchdog.ts';
@@ -53,12 +53,12 @@ function writeLog(lua: LuaState, log: Log): number {
 }
 
 /** Pushes a `redis` table with what library code may use while it loads. */
-export function pushBaseLibrary(lua: LuaState, log: Log): void {
+export function pushBaseLibrary(lua: LuaState, log: Log, release: Release): void {
   lua.newTable();
   lua.setFunctions({ log: () => writeLog(lua, log) });
-  const version = REDIS_VERSION.split('.').reduce((sum, part) => sum * 256 + Number(part), 0);
+  const version = release.version.split('.').reduce((sum, part) => sum * 256 + Number(part), 0);
   setNumbers(lua, { ...LOG_LEVELS, REDIS_VERSION_NUM: version });
-  lua.pushString(REDIS_VERSION);
+  lua.pushString(release.version);
   lua.rawSetField(-2, 'REDIS_VERSION');
 }
 
@@ -112,7 +112,7 @@ export function pushRedisLibrary(lua: LuaState, parts: RedisLibraryParts): void 
     return true;
   }
 
-  pushBaseLibrary(lua, parts.log);
+  pushBaseLibrary(lua, parts.log, parts.script.client.release);
   setNumbers(lua, TARGETS);
   lua.setFunctions({
     call: () => (send() ? lua.raise() : 1),
