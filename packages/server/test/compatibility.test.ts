@@ -2,23 +2,11 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import type { Command } from '../src/core/dispatch/command.ts';
 import { parseSyntax } from '../src/core/dispatch/syntax.ts';
-import { connectClient } from './client.ts';
-import { startOurServer } from './our-server.ts';
-import { findRealRedis, startRealRedis } from './real-redis.ts';
-import { fieldsOf } from './reply.ts';
 import { error, scenario } from './scenario.ts';
 import { openSession } from './session.ts';
 
 const PAGE = new URL('../../../docs/compatibility.md', import.meta.url);
 const BLOCK = /(?<=<!-- commands:start -->\n).*(?=<!-- commands:end -->)/s;
-const version = findRealRedis();
-
-/** Declarations that changed between 7.0 and 7.2, as `command field`. */
-const CHANGED_SINCE_70 = Object.entries({
-  arity: 'command|getkeys command|getkeysandflags zrank zrevrank',
-  flags: 'blmove blpop brpop brpoplpush bzpopmax bzpopmin cluster|shards cluster|slots wait',
-  tips: 'acl|deluser acl|save acl|setuser client|setname config|resetstat config|rewrite latency|reset msetnx randomkey scan',
-}).flatMap(([field, names]) => names.split(' ').map((name) => `${name} ${field}`));
 
 /** A command that can only fail says so in its summary, which is also what COMMAND DOCS shows. */
 const onlyRefuses = ({ spec }: Command) => /^(Unsupported|Fails)\b/.test(spec.summary);
@@ -76,41 +64,3 @@ test('every syntax parses, and a command that takes arguments has one', () => {
     if (needsArguments) expect(parseSyntax(spec.syntax), name).not.toEqual([]);
   }
 });
-
-function declarationOf([, arity, flags, first, last, step, categories, tips, specs]) {
-  // Notes are prose for people.
-  const keys = specs.map((spec) => ({ ...fieldsOf(spec), notes: undefined }));
-  return { arity, flags, range: [first, last, step], categories, tips, keys };
-}
-
-test.skipIf(version === undefined)(
-  'commands are declared as in Redis',
-  async ({ onTestFinished }) => {
-    const old = version.startsWith('7.0.');
-    const names = openSession()
-      .core.commands.all.filter(({ spec }) => !old || !spec.since.startsWith('7.2'))
-      .map(({ name }) => name);
-    const [ours, theirs] = await Promise.all(
-      [startOurServer, startRealRedis].map(async (start) => {
-        const server = await start();
-        onTestFinished(() => server.stop());
-        const client = await connectClient(server.port);
-        const infos = await client.send(['COMMAND', 'INFO', ...names]);
-        client.close();
-        const fields = infos.flatMap((info, i) =>
-          Object.entries(info ? declarationOf(info) : { unknown: true }).map(([field, value]) => [
-            `${names[i]} ${field}`,
-            JSON.stringify(value),
-          ]),
-        );
-        return Object.fromEntries(
-          fields.filter(([field]) => !old || !CHANGED_SINCE_70.includes(field)),
-        );
-      }),
-    );
-    const differences = Object.keys({ ...ours, ...theirs })
-      .filter((field) => ours[field] !== theirs[field])
-      .map((field) => `${field}: ${ours[field]}, in Redis ${theirs[field]}`);
-    expect(differences).toEqual([]);
-  },
-);

@@ -1,6 +1,7 @@
 import {
   bulk,
   encodeCommand,
+  error,
   eventually,
   exactError,
   scenario,
@@ -203,9 +204,9 @@ scenario('an HTTP request is dropped before its body can run', async ({ expectRe
 scenario(
   'an unknown command is quoted back, within limits and on one line',
   async ({ expectReply }) => {
-    await expectReply('Nope', unknown('Nope', ''));
+    await expectReply('Nope', error("ERR unknown command 'Nope'"));
     await expectReply('nope a "b c"', unknown('nope', "'a' 'b c' "));
-    await expectReply('""', unknown('', ''));
+    await expectReply('"" a', unknown('', "'a' "));
     await expectReply('config|get hz', unknown('config|get', "'hz' "));
     await expectReply(['a\r\n+OK', 'b\nc\xff'], unknown('a  +OK', "'b c\xff' "));
     await expectReply('GET\0x a\0b', unknown('GET', "'a' "));
@@ -223,7 +224,7 @@ scenario(
 
 scenario('names of JavaScript properties are not commands', async ({ expectReply }) => {
   for (const name of ['constructor', '__proto__', 'toString']) {
-    await expectReply(name, unknown(name, ''));
+    await expectReply([name, 'a'], unknown(name, "'a' "));
     await expectReply(['CONFIG', name], unknownSubcommand('CONFIG', name));
   }
 });

@@ -64,6 +64,7 @@ async function pipeline(client: Client, commands: Command[]) {
  */
 export async function dumpAll(client: Client): Promise<Dump> {
   const dump: Dump = {};
+  const [knowsTimes] = await client.send('COMMAND INFO pexpiretime');
   for (const [, db] of (await client.send('INFO keyspace')).matchAll(/^db(\d+):/gm)) {
     const [, keys] = await pipeline(client, [['SELECT', db], 'KEYS *']);
     const types = await pipeline(
@@ -72,7 +73,10 @@ export async function dumpAll(client: Client): Promise<Dump> {
     );
     const replies = await pipeline(
       client,
-      keys.flatMap((key, i) => [['PEXPIRETIME', key], READERS[types[i]][0](key)]),
+      keys.flatMap((key, i) => [
+        [knowsTimes ? 'PEXPIRETIME' : 'PTTL', key],
+        READERS[types[i]][0](key),
+      ]),
     );
     for (const [i, type] of types.entries()) {
       const value = READERS[type][1](replies[2 * i + 1]);

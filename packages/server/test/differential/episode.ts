@@ -9,6 +9,7 @@ import { carriedBy } from './generators/scripts.ts';
 import { KEYS, type Wrapper } from './generators/vocabulary.ts';
 import { agree, EXACT_FROM_MS, normalise, SLACK_MS } from './normalise.ts';
 import { placeQueuedReplies } from './queued-replies.ts';
+import { levelWith62, stepFor62 } from './redis-6.2.ts';
 import { lacksDirective, levelWith70, stepFor70 } from './redis-7.0.ts';
 import { type Step, stepFor } from './steps.ts';
 
@@ -95,7 +96,7 @@ async function play(port: number, protocol: Protocol, limits, requests: Request[
       await client.send('FUNCTION FLUSH');
     }
     // Redis notices a timeout only as often as its cron runs.
-    await client.send(['CONFIG', 'SET', 'hz', 500, ...limits.flat()]);
+    for (const limit of [['hz', 500], ...limits]) await client.send(['CONFIG', 'SET', ...limit]);
     client.write(...requests);
     while (replies.length < requests.length) replies.push(await client.read());
     // An episode may end inside a transaction.
@@ -130,17 +131,15 @@ export async function findDifference(
   episode: Episode,
 ): Promise<Difference | undefined> {
   const old = pair.release < '7.2';
-  const steps = episode.requests.map(old ? stepFor70 : stepFor);
+  const isOldest = pair.release === '6.2';
+  const steps = episode.requests.map(isOldest ? stepFor62 : old ? stepFor70 : stepFor);
   const requests = steps.flatMap(requestsOf);
-  const limits = Object.entries(episode.limits);
+  const limits = Object.entries(episode.limits)
+    .filter(([name]) => !old || !lacksDirective(name))
+    .map(([name, value]) => [isOldest ? name.replace('listpack', 'ziplist') : name, value]);
   const [subject, reference] = await Promise.all([
     play(pair.subject, episode.protocol, limits, requests),
-    play(
-      pair.reference,
-      episode.protocol,
-      limits.filter(([name]) => !old || !lacksDirective(name)),
-      requests,
-    ),
+    play(pair.reference, episode.protocol, limits, requests),
   ]);
 
   const setsAreOrdered = !old && episode.limits['set-max-listpack-entries'] === ROOMY;
@@ -162,6 +161,7 @@ export async function findDifference(
           prepared,
           setsAreOrdered,
         });
+        if (isOldest) return levelWith62(carriedBy(request), reply);
         return old ? levelWith70(carriedBy(request), reply) : reply;
       });
       at++;

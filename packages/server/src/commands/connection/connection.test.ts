@@ -1,4 +1,5 @@
 import {
+  anything,
   arrayOf,
   between,
   bulk,
@@ -7,6 +8,7 @@ import {
   mapWith,
   noSuchDatabase,
   notAnInteger,
+  oneOf,
   orderedMap,
   scenario,
   status,
@@ -26,7 +28,8 @@ function greeting(proto, id) {
     id,
     mode: 'standalone',
     role: 'master',
-    modules: [],
+    // Redis 8 lists its vector sets.
+    modules: oneOf([], [anything]),
   });
 }
 

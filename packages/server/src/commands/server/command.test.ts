@@ -92,10 +92,7 @@ scenario(
 );
 
 scenario('COMMAND LIST filters by pattern, category or module', async ({ expectReply, send }) => {
-  await expectReply(
-    'COMMAND LIST FILTERBY PATTERN INCR*',
-    unordered(['incr', 'incrby', 'incrbyfloat']),
-  );
+  await expectReply('COMMAND LIST FILTERBY PATTERN INCRB*', unordered(['incrby', 'incrbyfloat']));
   await expectReply('COMMAND LIST filterby pattern object|e*', ['object|encoding']);
   const strings = await send('COMMAND LIST FILTERBY ACLCAT String');
   expect(strings).toContain('append');

@@ -116,6 +116,8 @@ scenario(
     await ann.send('MULTI');
     await ann.send('SET a 1');
     await context.send('ACL SETUSER ann resetkeys');
+    // Redis 8.8 lets it run.
+    if (!context.isOurs && context.byVersion({ '6.2': false, '8.0': true })) return;
     await ann.expectReply('EXEC', [error(/^NOPERM ACLs rules changed .* the specified keys$/)]);
   },
   fresh,

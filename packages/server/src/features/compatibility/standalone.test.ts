@@ -1,6 +1,6 @@
 import { error, scenario, verbatim } from '../../../test/scenario.ts';
 
-scenario('there is no cluster and no module', async ({ expectReply }) => {
+scenario('there is no cluster and no module', async ({ expectReply, isOurs }) => {
   for (const request of [
     'CLUSTER INFO',
     'CLUSTER HELP',
@@ -11,7 +11,8 @@ scenario('there is no cluster and no module', async ({ expectReply }) => {
     await expectReply(request, error('ERR This instance has cluster support disabled'));
   }
   await expectReply('CLUSTER NOTHING', error('ERR unknown subcommand'));
-  await expectReply('MODULE LIST', []);
+  // Redis 8 lists its vector sets.
+  if (isOurs) await expectReply('MODULE LIST', []);
 });
 
 scenario(
