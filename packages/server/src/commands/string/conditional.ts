@@ -35,7 +35,7 @@ const delex = defineCommand({
   run(client) {
     const { args, db, reply } = client;
     if (args.count !== 2 && args.count !== 4) throw arityError('delex');
-    const entry = db.read(args.at(1));
+    const entry = args.count === 4 ? db.read(args.at(1)) : db.findForWrite(args.at(1));
     if (entry === NO_ENTRY) return reply.integer(0);
     if (args.count === 4) {
       if (db.entries.typeOf(entry) !== STRING) {

@@ -49,13 +49,14 @@ function counting(d: Dice) {
 
 export const string: Family = {
   name: 'string',
-  since: { DELEX: '8.4', DIGEST: '8.4', MSETEX: '8.4', INCREX: '8.8' },
+  since: { DELEX: '8.4', DIGEST: '8.4', MSETEX: '8.4', INCREX: '8.8', DELIFEQ: '9.0' },
   builders: ['SET', 'MSET'],
   commands: {
     APPEND: (d) => [key(d), value(d)],
     DECR: key,
     DECRBY: (d) => [key(d), integer(d)],
     DELEX: (d) => [key(d), d.chance(0.9) ? comparison(d) : []],
+    DELIFEQ: (d) => [key(d), value(d)],
     DIGEST: key,
     GET: key,
     GETDEL: key,
