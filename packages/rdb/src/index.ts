@@ -1,5 +1,6 @@
 export { RdbError } from './input/rdb-error.ts';
 export type {
+  ArrayValue,
   AuxRecord,
   FunctionRecord,
   KeyRecord,

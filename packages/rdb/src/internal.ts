@@ -8,4 +8,4 @@ export { ITEMS_PER_COMMAND } from './types/data-type.ts';
 export type { CommandBatch, CommandSink, DataType, Datum, DigestSink } from './types/data-type.ts';
 export { EntryValues } from './types/entry-values.ts';
 export { moduleId } from './types/module-id.ts';
-export { addDataType } from './types/registry.ts';
+export { addDataType, versionInUse } from './types/registry.ts';

@@ -13,7 +13,7 @@ import {
   type Int64,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
-import { hasTwoBacklinks } from '../format.ts';
+import { BASE_VERSION, hasTwoBacklinks } from '../format.ts';
 import type { Output } from './output.ts';
 
 const HEADER_BYTES = 6;
@@ -30,6 +30,8 @@ const INT_64 = 0xf4;
 const END = 0xff;
 /** The most that an element needs besides a string's bytes, with the end mark after it. */
 const MOST_FRAMING = 11;
+/** Redis 8.8's. No release that pads a backlink reads it. */
+const FIRST_UNPADDED_VERSION = 14;
 const FIRST_BYTES = 1024;
 const MOST_KEPT_BYTES = 128 * 1024;
 
@@ -40,6 +42,9 @@ export function packsPortably({ length }: Slice): boolean {
 
 /** Builds one listpack at a time: `begin`, the elements, then `writeTo`. */
 export class ListpackWriter {
+  /** The RDB version that is being written, which says who can be reading. */
+  version = BASE_VERSION;
+
   private pack = newSlice(FIRST_BYTES);
   private count = 0;
 
@@ -117,9 +122,11 @@ export class ListpackWriter {
     const { pack } = this;
     const size = end - pack.length;
     let extra = 0;
-    // From two bytes on, Redis 7 takes the next width one short of the limit.
-    if (size > 127)
-      extra = size < 2 ** 14 - 1 ? 1 : size < 2 ** 21 - 1 ? 2 : size < 2 ** 28 - 1 ? 3 : 4;
+    if (size > 127) {
+      // From two bytes on, older releases take the next width one short of the limit.
+      const padded = this.version < FIRST_UNPADDED_VERSION ? size + 1 : size;
+      extra = padded < 2 ** 14 ? 1 : padded < 2 ** 21 ? 2 : padded < 2 ** 28 ? 3 : 4;
+    }
     pack.view.setUint8(end, size >>> (7 * extra));
     for (let i = 1; i <= extra; i++)
       pack.view.setUint8(end + i, (size >>> (7 * (extra - i))) | 0x80);

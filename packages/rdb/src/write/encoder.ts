@@ -25,6 +25,8 @@ export interface EncoderOptions {
 export interface KeyspaceEncoderOptions extends EncoderOptions {
   /** Whether each key has its idle time, or its frequency while uses are counted. */
   access?: boolean;
+  /** By default it is the lowest that carries what the keyspace holds now. */
+  version?: number;
 }
 
 const NO_DB = -1;
@@ -35,6 +37,7 @@ export class RdbEncoder {
   private readonly values: ValueWriter;
   private readonly crc = new Crc64();
   private readonly key = emptySlice();
+  private readonly version: number;
   private readonly keepsAccess: boolean;
   private selected = NO_DB;
 
@@ -42,19 +45,25 @@ export class RdbEncoder {
   constructor(
     private readonly keyspace: Keyspace,
     private readonly emit: Emit,
-    { compress = true, checksum = true, access = false }: KeyspaceEncoderOptions = {},
+    {
+      compress = true,
+      checksum = true,
+      access = false,
+      version = versionInUse(keyspace),
+    }: KeyspaceEncoderOptions = {},
   ) {
     this.keepsAccess = access;
+    this.version = version;
     this.output = new Output((bytes) => {
       if (checksum) this.crc.update(bytes);
       emit(bytes);
     }, compress);
     this.values = new ValueWriter(keyspace, this.output);
+    this.values.target(version);
   }
 
-  /** By default the version is the lowest that carries what the keyspace holds now. */
-  header(aux: Record<string, string | number> = {}, version = versionInUse(this.keyspace)): void {
-    for (const letter of MAGIC + String(version).padStart(4, '0')) {
+  header(aux: Record<string, string | number> = {}): void {
+    for (const letter of MAGIC + String(this.version).padStart(4, '0')) {
       this.output.byte(letter.charCodeAt(0));
     }
     for (const [name, value] of Object.entries(aux)) this.aux(name, String(value));

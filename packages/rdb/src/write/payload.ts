@@ -39,8 +39,10 @@ export class PayloadWriter {
   dump(entry: EntryRef, options: PayloadOptions = {}): Slice {
     const type = this.values.typeOf(entry);
     const parts = [Uint8Array.of(type)];
+    const version = this.values.versionOf(type, entry);
+    this.values.target(version);
     this.write(entry, options, parts);
-    return seal(parts, this.values.versionOf(type, entry));
+    return seal(parts, version);
   }
 
   /** The bytes that a value takes in a file, without its type and key. */

@@ -1,7 +1,9 @@
 import { Keyspace } from '@tiny-redis/keyspace/internal';
 import { BASE_VERSION, NEWEST_VERSION } from '../format.ts';
 import type { RdbRecord } from '../record-types.ts';
+import { arrayType } from '../types/array.ts';
 import { byteStringOf, type Text } from '../types/plain.ts';
+import { addDataType } from '../types/registry.ts';
 import { storeRecord } from './build.ts';
 import { RdbEncoder, type EncoderOptions } from './encoder.ts';
 import type { Steps } from '../output/output.ts';
@@ -47,12 +49,14 @@ export async function* writeRdb(
     throw new TypeError(`version must be an integer from ${BASE_VERSION} to ${NEWEST_VERSION}`);
   }
   const keyspace = new Keyspace({ clock: { now: 0 }, databases: 1 });
+  addDataType(keyspace, arrayType);
   const chunks: Uint8Array[] = [];
   const encoder = new RdbEncoder(keyspace, (bytes) => chunks.push(bytes.slice()), {
     compress,
     checksum,
+    version,
   });
-  encoder.header({}, version);
+  encoder.header();
   let index = 0;
   for await (const record of records) {
     const steps = encode(keyspace, encoder, record, version);

@@ -14,6 +14,11 @@ export class ValueWriter {
     this.sink = { output, pack: new ListpackWriter() };
   }
 
+  /** Says which RDB version the next values go into. */
+  target(version: number): void {
+    this.sink.pack.version = version;
+  }
+
   /** The format's number for the way in which this value is written. */
   typeOf(entry: EntryRef): number {
     return this.values.recordOf(entry);

@@ -17,6 +17,14 @@ export async function contentsOf(client: Client): Promise<Contents> {
   return contents;
 }
 
+/** Without the facts about a stream that only Redis 8 reports. */
+export function asOfRedis7(part) {
+  if (Array.isArray(part)) return part.map(asOfRedis7);
+  if (typeof part !== 'object' || part === null) return part;
+  const kept = Object.entries(part).filter(([name]) => !/^(idmp|pids|iids|nacked)-/.test(name));
+  return Object.fromEntries(kept.map(([name, value]) => [name, asOfRedis7(value)]));
+}
+
 /** Compares key by key, so that a failure shows one value and not the whole data set. */
 export function expectSame(actual: Contents, expected: Contents, label = ''): void {
   const names = [...new Set([...Object.keys(expected), ...Object.keys(actual)])];

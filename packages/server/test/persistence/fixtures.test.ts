@@ -1,8 +1,9 @@
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { contentsOf, store } from './contents.ts';
+import { asOfRedis7, contentsOf, store } from './contents.ts';
+import { directoryWith, filesIn } from './packed-directory.ts';
 import { collections, FAR_FUTURE, smallData } from './sample-data.ts';
 import { backgroundWork, OURS, shutDown, startOn, temporaryDirectory } from './server-process.ts';
 
@@ -47,13 +48,7 @@ async function record(name: string, directives, finish) {
   await finish(server.client);
   const contents = asJson(await contentsOf(server.client));
   await shutDown(server);
-  const paths = readdirSync(dir, { recursive: true }).filter((path) =>
-    statSync(join(dir, path)).isFile(),
-  );
-  const files = Object.fromEntries(
-    paths.map((path) => [path, readFileSync(join(dir, path), 'base64')]),
-  );
-  const text = JSON.stringify({ directives, files, contents });
+  const text = JSON.stringify({ directives, files: filesIn(dir), contents });
   // A fixture is never replaced.
   writeFileSync(join(FIXTURES, `${name}.json`), text, { flag: 'wx' });
 }
@@ -69,11 +64,6 @@ test.runIf(RECORD)('records fixtures', async () => {
 
 test.for(readdirSync(FIXTURES))('the files of %s still open whole', async (name) => {
   const { directives, files, contents } = JSON.parse(readFileSync(join(FIXTURES, name), 'utf8'));
-  const dir = temporaryDirectory();
-  for (const [path, base64] of Object.entries(files)) {
-    mkdirSync(dirname(join(dir, path)), { recursive: true });
-    writeFileSync(join(dir, path), base64, 'base64');
-  }
-  const { client } = await startOn(OURS, dir, directives);
-  expect(asJson(await contentsOf(client))).toEqual(contents);
+  const { client } = await startOn(OURS, directoryWith(files), directives);
+  expect(asJson(asOfRedis7(await contentsOf(client)))).toEqual(asOfRedis7(contents));
 });

@@ -5,21 +5,14 @@ import { backends } from '../../../../apps/server/test/backends.ts';
 import { connectClient } from '../client.ts';
 import { eventually } from '../eventually.ts';
 import { error } from '../matchers.ts';
-import { findRealRedis } from '../real-redis.ts';
-import { contentsOf, expectContents, store } from './contents.ts';
+import { findPeer, findReference } from '../peers.ts';
+import { asOfRedis7, contentsOf, expectSame, store } from './contents.ts';
 import { collections, largeData, smallData } from './sample-data.ts';
-import {
-  backgroundWork,
-  OURS,
-  REDIS,
-  shutDown,
-  startOn,
-  temporaryDirectory,
-} from './server-process.ts';
+import { backgroundWork, OURS, shutDown, startOn, temporaryDirectory } from './server-process.ts';
 
 const DATA = [...smallData(), ...largeData()];
-const RDB_CHECK = ['redis-check-rdb', 'dump.rdb'];
-const AOF_CHECK = ['redis-check-aof', 'appendonlydir/appendonly.aof.manifest'];
+const RDB_CHECK = ['check-rdb', 'dump.rdb'];
+const AOF_CHECK = ['check-aof', 'appendonlydir/appendonly.aof.manifest'];
 
 async function rewrite(client) {
   await client.send('BGREWRITEAOF');
@@ -30,6 +23,15 @@ async function rewrite(client) {
 async function backgroundSave(client) {
   await client.send('BGSAVE');
   await backgroundWork(client);
+}
+
+/** The commands that replace each collection of the first database with its own payload. */
+async function payloadsOf(client) {
+  const restores = [];
+  for (const key of await client.send('KEYS *:[a-z]*')) {
+    restores.push(['RESTORE', key, 0, await client.send(['DUMP', key]), 'REPLACE']);
+  }
+  return restores;
 }
 
 const FORMS = [
@@ -50,30 +52,45 @@ const FORMS = [
   },
 ];
 
-describe.skipIf(findRealRedis() === undefined).each([
-  { way: 'from ours to Redis', writer: OURS, reader: REDIS },
-  { way: 'from Redis to ours', writer: REDIS, reader: OURS },
-])('$way', ({ writer, reader }) => {
-  test.for(FORMS)('$name', async ({ directives, check: [checker, file], write }) => {
-    const dir = temporaryDirectory();
-    const source = await startOn(writer, dir, directives);
-    await store(source.client, DATA);
-    await write?.(source.client);
-    const expected = await contentsOf(source.client);
-    await shutDown(source);
+const LESS = [...smallData(), ...collections('medium', 150)];
+const PEERS = [
+  { name: 'Redis', peer: findReference(), data: DATA, forms: [...FORMS.keys()] },
+  { name: 'Redis 7.0', peer: findPeer('redis-7.0'), data: LESS, forms: [0, 3, 4] },
+  { name: 'Valkey', peer: findPeer('valkey-9.1'), data: LESS, forms: [0, 3] },
+];
 
-    if (writer === OURS) {
-      const { status, stdout, error } = spawnSync(checker, [join(dir, file)], { encoding: 'utf8' });
-      expect(status, error?.message ?? stdout).toBe(0);
-    }
+for (const { name, peer, data, forms } of PEERS) {
+  const theirs = [peer?.server];
+  describe.skipIf(peer === undefined).each([
+    { way: `from ours to ${name}`, writer: OURS, reader: theirs },
+    { way: `from ${name} to ours`, writer: theirs, reader: OURS },
+  ])('$way', ({ writer, reader }) => {
+    test.for(forms.map((i) => FORMS[i]))('$name', async ({ directives, check, write }) => {
+      const dir = temporaryDirectory();
+      const source = await startOn(writer, dir, directives);
+      await store(source.client, data);
+      await write?.(source.client);
+      const expected = asOfRedis7(await contentsOf(source.client));
+      const restores = check === RDB_CHECK ? await payloadsOf(source.client) : [];
+      await shutDown(source);
 
-    // Without this, Redis takes packed values on trust.
-    const strictly = reader === REDIS ? { 'sanitize-dump-payload': 'yes' } : {};
-    const { client } = await startOn(reader, dir, { ...directives, ...strictly });
-    await expectContents(client, expected);
-    await client.expectReply('FCALL red_echo 0 hello', 'hello');
+      if (writer === OURS) {
+        const checker = peer.tool(`${peer.isValkey ? 'valkey' : 'redis'}-${check[0]}`);
+        const run = spawnSync(checker, [join(dir, check[1])], { encoding: 'utf8' });
+        expect(run.status, run.error?.message ?? run.stdout).toBe(0);
+      }
+
+      // Without this, Redis takes packed values on trust.
+      const strictly = reader === theirs ? { 'sanitize-dump-payload': 'yes' } : {};
+      const { client } = await startOn(reader, dir, { ...directives, ...strictly });
+      expectSame(asOfRedis7(await contentsOf(client)), expected);
+      await client.expectReply('FCALL red_echo 0 hello', 'hello');
+      if (restores.length === 0) return;
+      await store(client, restores);
+      expectSame(asOfRedis7(await contentsOf(client)), expected, 'after RESTORE');
+    });
   });
-});
+}
 
 test('a write by an admin command is replayed', async () => {
   const dir = temporaryDirectory();

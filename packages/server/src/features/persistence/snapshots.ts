@@ -1,5 +1,5 @@
 import { Snapshot, type EntryRef, type SnapshotReader } from '@tiny-redis/keyspace/internal';
-import { RdbEncoder } from '@tiny-redis/rdb/internal';
+import { RdbEncoder, versionInUse } from '@tiny-redis/rdb/internal';
 import { Hooks } from '../../base/hooks.ts';
 import type { Parts } from './directives.ts';
 
@@ -149,6 +149,7 @@ export class Snapshots {
     const options = {
       compress: config.values.rdbcompression,
       checksum: false,
+      version: versionInUse(keyspace),
       access: this.keepsAccess,
     };
     const { createEncoder = (emit: Emit) => new RdbEncoder(keyspace, emit, options) } = request;
