@@ -40,6 +40,7 @@ test('the handshake logs in and announces, and starts again after a cut at any s
     'REPLCONF listening-port 7',
     'REPLCONF ip-address replica.example',
     'REPLCONF capa eof capa psync2',
+    'REPLCONF version 9.1.0',
     'PSYNC ? -1',
   ]);
 });

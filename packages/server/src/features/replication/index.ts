@@ -7,10 +7,12 @@ import { persistence } from '../persistence/index.ts';
 import { scripting } from '../scripting/index.ts';
 import { tls } from '../tls/index.ts';
 import { directives } from './directives.ts';
+import { Fidelity } from './fidelity.ts';
 import { History } from './history.ts';
 import { manual } from './manual.ts';
 import { addPrimarySide } from './primary/index.ts';
 import { addReplicaSide } from './replica/index.ts';
+import { resumeAfterRestart } from './resumption.ts';
 import { Role } from './role.ts';
 
 /** Both halves of replication. A replica may have replicas, so both can be at work at once. */
@@ -25,6 +27,7 @@ export const replication = defineFeature({
     const features = {
       history,
       role,
+      fidelity: new Fidelity(core, role),
       waits: needs.blocking.waits,
       pause: needs.clientControl.pause,
       debug: needs.debug,
@@ -35,6 +38,7 @@ export const replication = defineFeature({
     };
     const replica = addReplicaSide(core, features);
     addPrimarySide(core, { ...features, replica });
+    resumeAfterRestart(core, features);
 
     const tellRole = (): void => void (core.standing.isReplica = role.primary !== undefined);
     role.onChange.add(tellRole);

@@ -2,7 +2,9 @@ import { reasonOf } from '../../../base/reason.ts';
 import { TO_REPLICAS } from '../../../core/dispatch/effects.ts';
 import type { Persistence } from '../../persistence/index.ts';
 import type { Parts } from '../directives.ts';
+import type { Fidelity } from '../fidelity.ts';
 import type { History } from '../history.ts';
+import { positionFields } from '../resumption.ts';
 import type { Role } from '../role.ts';
 import type { Replica } from './replica.ts';
 import type { Replicas } from './replicas.ts';
@@ -15,6 +17,7 @@ type SyncParts = Parts<
   readonly persistence: Pick<Persistence, 'snapshots' | 'loading'>;
   readonly history: History;
   readonly role: Role;
+  readonly fidelity: Fidelity;
   readonly replicas: Replicas;
 };
 
@@ -79,6 +82,7 @@ export class FullSyncs {
 
   private start(takers: Set<Replica>, functionsOnly: boolean): void {
     const { config, dispatcher, effects, history, ledger, log, loop, persistence } = this.parts;
+    const { fidelity } = this.parts;
     const diskless = [...takers].every((each) => this.isDiskless(each));
     const spool = diskless ? undefined : createSpool(config.values.dir, ledger, this.wake);
     effects.restart(TO_REPLICAS);
@@ -94,11 +98,11 @@ export class FullSyncs {
       purpose: 'sync',
       sink: transfer.sink,
       functionsOnly,
-      aux: {
-        'repl-stream-db': history.selectedDb,
-        'repl-id': history.id,
-        'repl-offset': history.offset,
-      },
+      // The payload may be kept as a file, and a server started from that.
+      aux:
+        !functionsOnly && fidelity.holds
+          ? positionFields(history)
+          : { 'repl-stream-db': history.selectedDb },
       onEnd: (error) => {
         this.walking = undefined;
         if (error !== undefined) return this.fail(takers, error);

@@ -3,6 +3,7 @@ import type { Pause } from '../../client-control/pause.ts';
 import type { DebugSubcommands } from '../../debug/subcommands.ts';
 import type { Persistence } from '../../persistence/index.ts';
 import type { Parts } from '../directives.ts';
+import type { Fidelity } from '../fidelity.ts';
 import type { History } from '../history.ts';
 import type { ReplicaSide } from '../replica/index.ts';
 import type { Role } from '../role.ts';
@@ -16,6 +17,7 @@ export interface PrimaryFeatures {
   readonly debug: DebugSubcommands;
   readonly history: History;
   readonly role: Role;
+  readonly fidelity: Fidelity;
   /** This server's other half, by which it follows a primary of its own. */
   readonly replica: ReplicaSide;
 }

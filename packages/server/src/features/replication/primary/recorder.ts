@@ -28,6 +28,7 @@ export class Recorder {
   ) {
     this.lastWrites = parts.clients.slot();
     role.onChange.add(() => this.update());
+    role.onNewHistory.add(() => this.update());
   }
 
   /** Makes sure that there is a stream for a replica to take up. */

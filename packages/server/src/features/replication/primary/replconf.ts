@@ -27,6 +27,29 @@ function checkFilter(args: Args, index: number): void {
   }
 }
 
+/** The options of Redis 8 and Valkey. None changes what is sent. Returns whether it is one. */
+function checkNewerOption(client: Client, index: number): boolean {
+  const { args } = client;
+  const value = index + 1;
+  if (!client.knows('8.0')) return false;
+  if (args.is(index, 'version')) {
+    // A payload has the oldest format that holds the data, so no replica could be given a better.
+    if (/^\d{1,3}\.\d{1,3}\.\d{1,3}$/.test(args.excerpt(value))) return true;
+    throw new CommandError(`ERR Unrecognized version format: ${args.excerpt(value)}`);
+  }
+  if (args.is(index, 'rdb-channel')) {
+    if (args.integerIn(value, 0, 1) === 0) return true;
+    throw new CommandError('ERR A separate connection for the snapshot is not supported');
+  }
+  if (args.is(index, 'main-ch-client-id')) {
+    throw new CommandError(`ERR Unrecognized RDB client id: ${args.integer(value)}`);
+  }
+  // These allow a primary to save itself some work, and the replica reads either form.
+  if (!args.is(index, 'rdb-no-compress') && !args.is(index, 'rdb-no-checksum')) return false;
+  args.integerIn(value, 0, 1);
+  return client.knows(args.is(index, 'rdb-no-compress') ? '8.6' : '8.8');
+}
+
 function readOption(args: Args, index: number, wishes: Introduction): void {
   const value = index + 1;
   if (args.is(index, 'listening-port')) wishes.port = args.integer(value);
@@ -36,7 +59,7 @@ function readOption(args: Args, index: number, wishes: Introduction): void {
     checkFilter(args, value);
     wishes.functionsOnly = true;
   } else if (args.is(index, 'capa')) {
-    // Newer replicas name abilities that are unknown here, and do without them.
+    // Newer replicas also offer a second connection for the snapshot, and do without if not asked.
     if (args.is(value, 'eof')) wishes.readsToMark = true;
     if (args.is(value, 'psync2')) wishes.takesNewId = true;
   } else throw new CommandError(`ERR Unrecognized REPLCONF option: ${args.excerpt(index)}`);
@@ -71,6 +94,7 @@ export function replconfCommand(parts: PrimaryParts<'replicas' | 'replica'>): Co
           if (client.role === 'primary') parts.replica.acknowledge();
           return;
         }
+        if (checkNewerOption(client, index)) continue;
         readOption(args, index, replicas.introductionOf(client));
       }
       client.reply.ok();

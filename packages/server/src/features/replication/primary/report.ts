@@ -23,12 +23,13 @@ function describe({ address, phase, applied, lag, isOnline }: Replica): string {
 /** INFO's account of the replicas and of the stream. */
 export function reportReplicas(
   parts: PrimaryParts<
-    'clients' | 'clock' | 'config' | 'cron' | 'info' | 'stats' | 'history' | 'replicas'
+    'clients' | 'clock' | 'config' | 'cron' | 'info' | 'release' | 'stats' | 'history' | 'replicas'
   >,
   failover: Failover,
 ): void {
   const { clients, clock, config, cron, info, stats, history, replicas } = parts;
   const { counts } = replicas;
+  const thread = parts.release.has('8.6') ? ',io-thread=0' : '';
   let rate = new Rate();
   stats.onReset.add(() => (rate = new Rate()));
   cron.add({
@@ -42,7 +43,9 @@ export function reportReplicas(
   }));
   info.add('Replication', () => ({
     connected_slaves: replicas.all.length,
-    ...Object.fromEntries(replicas.all.map((replica, i) => [`slave${i}`, describe(replica)])),
+    ...Object.fromEntries(
+      replicas.all.map((replica, i) => [`slave${i}`, describe(replica) + thread]),
+    ),
     master_failover_state: failover.state,
     master_replid: history.id,
     master_replid2: history.formerId,

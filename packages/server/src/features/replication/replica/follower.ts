@@ -22,6 +22,12 @@ export class Follower implements AttemptOwner {
   link: PrimaryLink | undefined = undefined;
   /** When the link was lost, in monotonic milliseconds, if there has been one. */
   downSince: number | undefined = undefined;
+  /** When the link came up, in monotonic milliseconds. */
+  upSince = 0;
+  /** Calls to the present primary: since the link was last lost, and in all. */
+  readonly attempts = { current: 0, total: 0 };
+  /** The length of the outages that have ended, in milliseconds. */
+  downMs = 0;
   /** No attempt starts before this, in monotonic milliseconds. */
   retryAt = 0;
 
@@ -109,6 +115,7 @@ export class Follower implements AttemptOwner {
     if (transfer === undefined) throw new Error('A full sync has no payload');
     transfer.install();
     role.divergence = undefined;
+    this.parts.fidelity.reset();
     this.syncedAt = clock.elapsed;
     history.restart(agreement.position.id, agreement.position.offset);
     history.selectedDb = transfer.streamDb;
@@ -129,6 +136,8 @@ export class Follower implements AttemptOwner {
       return this.onFailure(reasonOf(error));
     }
     const { connection } = this.link;
+    this.upSince = this.parts.clock.elapsed;
+    this.downMs += this.upSince - (this.downSince ?? this.upSince);
     this.retries.onLinked();
     this.parts.role.linked = true;
     this.onState();
@@ -171,6 +180,8 @@ export class Follower implements AttemptOwner {
     if (role.primary === undefined || this.link || this.attempt) return;
     if (clock.elapsed < this.retryAt || persistence.loading.incomplete) return;
     if (this.failover === undefined && diskForbids(this.parts)) return;
+    this.attempts.current++;
+    this.attempts.total++;
     this.attempt = new Attempt(role.primary, this, this.parts);
   }
 
@@ -179,6 +190,7 @@ export class Follower implements AttemptOwner {
     link.release();
     this.link = undefined;
     this.downSince = clock.elapsed;
+    this.attempts.current = 0;
     role.linked = false;
     if (!lifecycle.stopped) log.notice('Connection with master lost.');
     if (role.divergence !== undefined && !lifecycle.stopped) {
@@ -196,7 +208,7 @@ export class Follower implements AttemptOwner {
     this.link?.connection.close();
     this.attempt = this.failover = this.downSince = undefined;
     this.retries = new Retries();
-    this.retryAt = 0;
+    this.retryAt = this.downMs = this.attempts.current = this.attempts.total = 0;
   }
 
   private setPrimary(address: Address | undefined): void {

@@ -26,6 +26,9 @@ export type Handshake = Generator<string[], Agreement, string>;
 /** A primary that wants a password first is alive all the same. */
 const ALIVE = /^(\+|-NOAUTH|-NOPERM|-ERR operation not permitted)/;
 
+/** Valkey writes the format of the version that a replica names, and 9's has expiring fields. */
+const VALKEY_VERSION = '9.1.0';
+
 function agreementOf(answer: string, { position }: Introduction): Agreement {
   const full = /^\+FULLRESYNC (\w{40}) (\d{1,15})$/.exec(answer);
   if (full) return { kind: 'full', position: { id: full[1], offset: Number(full[2]) } };
@@ -51,6 +54,7 @@ export function* handshake(introduction: Introduction): Handshake {
   yield ['REPLCONF', 'listening-port', String(port)];
   if (replicaAnnounceIp !== '') yield ['REPLCONF', 'ip-address', toByteString(replicaAnnounceIp)];
   yield ['REPLCONF', 'capa', 'eof', 'capa', 'psync2'];
+  yield ['REPLCONF', 'version', VALKEY_VERSION];
 
   const wanted = position ? [position.id, String(position.offset + 1)] : ['?', '-1'];
   return agreementOf(yield ['PSYNC', ...wanted, ...(failover ? ['FAILOVER'] : [])], introduction);

@@ -5,12 +5,14 @@ import type { Persistence } from '../../persistence/index.ts';
 import type { StoredLibraries } from '../../scripting/index.ts';
 import type { Tls } from '../../tls/tls.ts';
 import type { Parts } from '../directives.ts';
+import type { Fidelity } from '../fidelity.ts';
 import type { History } from '../history.ts';
 import type { Role } from '../role.ts';
 
 export interface ReplicaFeatures {
   readonly history: History;
   readonly role: Role;
+  readonly fidelity: Fidelity;
   readonly waits: Waits;
   readonly persistence: Persistence;
   readonly libraries: StoredLibraries;

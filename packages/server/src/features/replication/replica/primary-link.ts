@@ -150,6 +150,7 @@ export class PrimaryLink {
     }
     if (diskForbids(parts)) this.drop('Writes cannot be stored on disk');
     let at = start;
+    parts.fidelity.beginApplying();
     try {
       while (at < end && connection.isOpen && !client.suspended) {
         const next = parser.parse(view, at, end);
@@ -164,6 +165,8 @@ export class PrimaryLink {
       this.diverge('');
       if (!(error instanceof ProtocolError || error instanceof OutOfMemoryError)) throw error;
       this.drop(`The primary's stream cannot be read (${error.message})`);
+    } finally {
+      parts.fidelity.endApplying();
     }
     if (!connection.isOpen) this.uncounted.clear();
     parts.counters.bytesIn += at - start;

@@ -5,7 +5,7 @@ import type { OwnExpiries } from './own-expiries.ts';
 import type { ReplicaParts } from './parts.ts';
 
 type ReportParts = ReplicaParts<
-  'role' | 'history' | 'config' | 'clock' | 'info' | 'stats' | 'cron' | 'counters'
+  'role' | 'history' | 'config' | 'clock' | 'info' | 'stats' | 'cron' | 'counters' | 'release'
 >;
 
 function linkFields(parts: ReportParts, { link, attempt, downSince, retryAt }: Follower): Fields {
@@ -44,6 +44,18 @@ function linkFields(parts: ReportParts, { link, attempt, downSince, retryAt }: F
   };
 }
 
+function outageFields({ role, clock }: ReportParts, follower: Follower): Fields {
+  if (role.primary === undefined) return {};
+  const { link, attempts, upSince, downMs, downSince = clock.elapsed } = follower;
+  const seconds = (ms: number): number => Math.max(0, Math.floor(ms / 1000));
+  return {
+    master_current_sync_attempts: attempts.current,
+    master_total_sync_attempts: attempts.total,
+    ...(link && { master_link_up_since_seconds: seconds(clock.elapsed - upSince) }),
+    total_disconnect_time_sec: seconds(downMs + (link ? 0 : clock.elapsed - downSince)),
+  };
+}
+
 /** Adds a replica's fields to INFO. */
 export function reportReplica(
   parts: ReportParts,
@@ -56,6 +68,17 @@ export function reportReplica(
   cron.add({ name: 'replication input rate', periodMs: 100, run: sample });
   stats.onReset.add(() => (counters.bytesIn = counters.failedCommands = 0));
   info.add('Replication', () => linkFields(parts, follower));
+  const { release, role } = parts;
+  if (release.has('8.2')) info.add('Replication', () => outageFields(parts, follower));
+  if (release.has('8.0')) {
+    // The stream follows the payload on one connection, so nothing of it has to wait here.
+    const buffer = { replica_full_sync_buffer_size: 0, replica_full_sync_buffer_peak: 0 };
+    info.add('Replication', () => (role.primary ? buffer : {}));
+    info.add('Memory', () => ({ mem_replica_full_sync_buffer: 0 }));
+  }
+  if (release.has('8.6')) {
+    info.add('Replication', (): Fields => (follower.link ? { master_client_io_thread: 0 } : {}));
+  }
   info.add('Stats', () => ({
     total_net_repl_input_bytes: counters.bytesIn,
     instantaneous_input_repl_kbps: (rate.perSecond / 1024).toFixed(2),

@@ -49,12 +49,17 @@ export class ReplicaRules {
     if (!follows) this.ownExpiries.clear();
     const tracks = follows && (!replicaReadOnly || this.ownExpiries.size > 0);
     keyspace.writes[tracks ? 'observe' : 'unobserve'](this.ownExpiries);
+    const { fidelity } = this.parts;
+    fidelity.setFollowing(follows);
+    const removes = tracks || (follows && !replicaIgnoreMaxmemory);
+    keyspace.writes[removes ? 'observe' : 'unobserve'](fidelity);
   }
 
   /** A client that a command from the primary unblocks reads due keys as gone, like any other. */
-  private readonly beforeUnit = (client: Client): void => {
-    const { keyspace, persistence, dispatcher } = this.parts;
+  private readonly beforeUnit = (client: Client, command: Command): void => {
+    const { keyspace, persistence, dispatcher, fidelity } = this.parts;
     if (client.replaying || !keyspace.expiry.loading || persistence.loading.active) return;
+    if (command.flags & FLAG.write) fidelity.noteWrite();
     if (dispatcher.checks.get('busy') === undefined) keyspace.expiry.loading = false;
   };
 
