@@ -1,4 +1,4 @@
-import { NO_MORE, WRITABLE } from '@tiny-redis/ae-core';
+import { NO_MORE, WRITABLE, type EventLoop } from '@tiny-redis/ae-core';
 import type { Network } from './network/network.ts';
 import type { CoreParts } from './core.ts';
 
@@ -8,6 +8,14 @@ const DEFAULT_TIMEOUT_MS = 10_000;
 export interface OpenSocket {
   readonly network: Network;
   readonly fd: number;
+}
+
+/** A socket that is connecting, alone on a loop of its own. */
+export interface Line {
+  readonly loop: EventLoop;
+  readonly fd: number;
+  /** For a loop that cannot block: keeps the thread for up to `ms`, until the socket may be ready. */
+  readonly wait?: (ms: number) => void;
 }
 
 export interface DialOptions {

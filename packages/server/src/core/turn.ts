@@ -21,6 +21,8 @@ export class Turn {
   readonly beforeReplies = new Hooks<() => void>();
   /** The turn's work is done. */
   readonly afterRun = new Hooks<() => void>();
+  /** Each trades bytes with sockets on another thread, while a command keeps Node's loop still. */
+  readonly relays = new Hooks<() => void>();
 
   private readonly networks: Network[];
   private attachment: AttachOptions | undefined = undefined;
@@ -73,11 +75,13 @@ export class Turn {
 
   /** Answers other clients from inside a slow command. No timer and no background work runs. */
   interleave(): void {
+    runAll(this.relays);
     for (const { loop, reader } of this.networks) {
       loop.processEvents(FILE_EVENTS | DONT_WAIT);
       while (reader.hasWork) reader.serveBatch();
     }
     this.sendReplies();
+    runAll(this.relays);
   }
 
   /**

@@ -231,3 +231,13 @@ test('CONFIG SET turns TLS on and off, and can trade the two ports', async () =>
   expect(await ping(port, as('client'))).toBeUndefined();
   expect(await client.ping()).toBe('PONG');
 });
+
+test('MIGRATE uses TLS between servers of one thread, but cannot wait in a transaction', async () => {
+  const [{ plain }, target] = [await serve({ tlsPort: 0, tlsCluster: true }), await serve()];
+  await plain.mset('moved', 1, 'kept', 2);
+  expect(await plain.migrate(host, target.tlsPort, 'moved', 0, 5000)).toBe('OK');
+  expect(await target.plain.get('moved')).toBe('1');
+  const [[refusal]] = await plain.multi().migrate(host, target.tlsPort, 'kept', 0, 5000).exec();
+  expect(refusal.message).toContain('needs a numeric address and a standalone server');
+  expect(await plain.keys('*')).toEqual(['kept']);
+});

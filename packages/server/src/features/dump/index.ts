@@ -5,6 +5,7 @@ import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { defineFeature } from '../../core/feature.ts';
 import { manual } from './manual.ts';
+import { tls } from '../tls/index.ts';
 import { migrateCommand } from './migrate.ts';
 import { restoreCommand } from './restore.ts';
 
@@ -12,7 +13,8 @@ import { restoreCommand } from './restore.ts';
 export const dump = defineFeature({
   name: 'dump',
   manual,
-  attach(parts) {
+  needs: { tls },
+  attach(parts, needs) {
     let writer: PayloadWriter | undefined;
     function payloadOf(entry: EntryRef): Slice {
       writer ??= new PayloadWriter(parts.keyspace);
@@ -43,7 +45,11 @@ export const dump = defineFeature({
       since: '3.0.0',
       flags: ['write', 'denyoom', 'asking'],
     });
-    parts.commands.add('generic', [dumpCommand, restore, migrateCommand(parts, payloadOf)]);
+    parts.commands.add('generic', [
+      dumpCommand,
+      restore,
+      migrateCommand(parts, payloadOf, needs.tls),
+    ]);
     parts.commands.add('server', [restoreAsking]);
   },
 });

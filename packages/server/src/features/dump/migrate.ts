@@ -1,7 +1,8 @@
 /**
  * MIGRATE keeps the thread until its target has answered, so no client sees a key half moved. That
- * cannot work on the node backend, or if the target shares this thread, as one on this machine may
- * when the server is embedded. There only the caller waits, and a key that changes meanwhile stays.
+ * cannot work on Node's sockets in this thread (the node backend, or an embedded server's TLS), or if
+ * the target shares the thread, as one on this machine may when the server is embedded. There only
+ * the caller waits, and a key that changes meanwhile stays.
  */
 import { networkInterfaces } from 'node:os';
 import { backendOf } from '@tiny-redis/ae-core/internal';
@@ -12,6 +13,7 @@ import { TO_ALL } from '../../core/dispatch/effects.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { PASSING } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt, keysAfter } from '../../core/dispatch/key-specs.ts';
+import type { Tls } from '../tls/tls.ts';
 import {
   findMigratedKeys,
   isCredential,
@@ -28,6 +30,8 @@ export type MigrateParts = TargetsParts &
 
 const CANNOT_WAIT =
   'ERR MIGRATE in a transaction or script needs a numeric address and a native backend';
+const CANNOT_WAIT_FOR_TLS =
+  'ERR MIGRATE over TLS in a transaction or script needs a numeric address and a standalone server';
 
 function numericForm(host: string): string | undefined {
   if (host === 'localhost') return '127.0.0.1';
@@ -54,8 +58,9 @@ class Migrations {
   constructor(
     private readonly parts: MigrateParts,
     private readonly payloadOf: PayloadOf,
+    private readonly tls: Tls,
   ) {
-    this.targets = new Targets(parts);
+    this.targets = new Targets(parts, tls);
     parts.lifecycle.onStop.add(() => (this.stopped = true));
   }
 
@@ -63,13 +68,17 @@ class Migrations {
     const options = readMigrateOptions(client.args);
     const host = numericForm(options.host);
     const { db, effects } = client;
-    const canBlock = host !== undefined && backendOf(this.parts.loop).canBlock;
+    const canBlock = host !== undefined && this.canBlock;
     if (client.mayBlock && !(canBlock && this.mayKeepThread(host)))
       return this.defer(client, options);
     const shipment = new Shipment(db, options, this.payloadOf);
     if (shipment.isEmpty) return client.reply.simple('NOKEY');
-    if (!canBlock) throw new CommandError(CANNOT_WAIT);
-    const outcome = this.targets.exchangeNow({ host, port: options.port }, shipment.batch());
+    const secure = this.tls.migrates;
+    if (!canBlock) throw new CommandError(secure ? CANNOT_WAIT_FOR_TLS : CANNOT_WAIT);
+    const outcome = this.targets.exchangeNow(
+      { host, port: options.port, secure },
+      shipment.batch(),
+    );
     const error = shipment.settle(outcome, false);
     if (shipment.removed.length > 0) effects.rewrite(db, ['DEL', ...shipment.removed]);
     // Keys may have gone before the error came, so it is a reply and not a refusal.
@@ -77,9 +86,12 @@ class Migrations {
     else this.parts.dispatcher.replyError(client, error);
   }
 
+  private get canBlock(): boolean {
+    return this.tls.migrates ? this.tls.canBlock : backendOf(this.parts.loop).canBlock;
+  }
+
   private mayKeepThread(host: string): boolean {
-    const { loop, ownsThread } = this.parts;
-    return backendOf(loop).canBlock && (ownsThread || !isThisMachine(host));
+    return this.canBlock && (this.parts.ownsThread || !isThisMachine(host));
   }
 
   /** Leaves the command without a reply until the migration has ended. */
@@ -101,7 +113,7 @@ class Migrations {
     const othersRun = host !== undefined && !this.mayKeepThread(host);
     let outcome: Outcome = unreachable();
     if (host !== undefined) {
-      const address = { host, port: options.port };
+      const address = { host, port: options.port, secure: this.tls.migrates };
       if (othersRun) outcome = await this.targets.exchange(address, shipment.batch());
       else outcome = this.targets.exchangeNow(address, shipment.batch());
     }
@@ -128,8 +140,8 @@ class Migrations {
   }
 }
 
-export function migrateCommand(parts: MigrateParts, payloadOf: PayloadOf): CommandSpec {
-  const migrations = new Migrations(parts, payloadOf);
+export function migrateCommand(parts: MigrateParts, payloadOf: PayloadOf, tls: Tls): CommandSpec {
+  const migrations = new Migrations(parts, payloadOf, tls);
   return defineCommand({
     name: 'migrate',
     summary: 'Moves keys to another server, and deletes each here once it has arrived there.',

@@ -1,24 +1,28 @@
 import {
   ALL_EVENTS,
   createEventLoop,
+  DONT_WAIT,
   NO_MORE,
   READABLE,
   WOULD_BLOCK,
   WRITABLE,
   type BackendName,
-  type EventLoop,
 } from '@tiny-redis/ae-core';
 import { monotonicNow } from '@tiny-redis/ae-core/internal';
+import type { Line } from '../../core/dial.ts';
 
 const CONNECT_FAILED = 'IOERR error or timeout connecting to the client';
 const WRITE_FAILED = 'IOERR error or timeout writing to target instance';
 const READ_FAILED = 'IOERR error or timeout reading to target instance';
+/** How late a timeout may be noticed on a line whose loop cannot block. */
+const TIMER_STEP_MS = 5;
 const READ_BYTES = 16 * 1024;
 const LONGEST_REPLY = 64 * 1024;
 
 export interface Address {
   readonly host: string;
   readonly port: number;
+  readonly secure: boolean;
 }
 
 /** Requests that are each answered with one line. */
@@ -40,31 +44,35 @@ export function unreachable(): Outcome {
   return { replies: [], failure: CONNECT_FAILED, timedOut: false };
 }
 
+/** Throws if the attempt to connect fails at once. */
+export function openPlainLine(address: Address, backend: BackendName): Line {
+  const loop = createEventLoop({ backend });
+  try {
+    return { loop, fd: loop.sockets.connect(address) };
+  } catch (error) {
+    loop.close();
+    throw error;
+  }
+}
+
 /**
  * A connection to another server. It has a loop of its own, so that waiting on it runs none of this
  * server's handlers. After a failure it can only be closed.
  */
 export class Target {
-  private readonly loop: EventLoop;
-  private readonly fd: number;
   private connected = false;
 
-  /** Throws if the attempt to connect fails at once. */
-  constructor(address: Address, backend: BackendName) {
-    this.loop = createEventLoop({ backend });
-    try {
-      this.fd = this.loop.sockets.connect(address);
-    } catch (error) {
-      this.loop.close();
-      throw error;
-    }
-  }
+  constructor(private readonly line: Line) {}
 
   /** Keeps the thread until the batch is answered or has failed. */
   exchangeNow(batch: Batch): Outcome {
+    const { loop, wait } = this.line;
     let outcome: Outcome | undefined;
     this.begin(batch, (result) => (outcome = result));
-    while (outcome === undefined) this.loop.processEvents(ALL_EVENTS);
+    while (outcome === undefined) {
+      if (wait === undefined) loop.processEvents(ALL_EVENTS);
+      else if (loop.processEvents(ALL_EVENTS | DONT_WAIT) === 0) wait(TIMER_STEP_MS);
+    }
     return outcome;
   }
 
@@ -72,19 +80,19 @@ export class Target {
   exchange(batch: Batch): Promise<Outcome> {
     return new Promise((resolve) => {
       this.begin(batch, (outcome) => {
-        this.loop.stop();
+        this.line.loop.stop();
         resolve(outcome);
       });
-      this.loop.attach();
+      this.line.loop.attach();
     });
   }
 
   close(): void {
-    this.loop.close();
+    this.line.loop.close();
   }
 
   private begin({ requests, timeoutMs }: Batch, done: (outcome: Outcome) => void): void {
-    const { loop, fd } = this;
+    const { loop, fd } = this.line;
     const { sockets } = loop;
     const replies: string[] = [];
     const input = Buffer.allocUnsafe(READ_BYTES);

@@ -1,13 +1,21 @@
 import type { CoreParts } from '../../core/core.ts';
-import { Target, unreachable, type Address, type Batch, type Outcome } from './target.ts';
+import type { Tls } from '../tls/tls.ts';
+import {
+  openPlainLine,
+  Target,
+  unreachable,
+  type Address,
+  type Batch,
+  type Outcome,
+} from './target.ts';
 
 export type TargetsParts = CoreParts<'clock' | 'cron' | 'info' | 'lifecycle' | 'loop'>;
 
 const MOST_IDLE = 64;
 const IDLE_MS = 10_000;
 
-function nameOf({ host, port }: Address): string {
-  return `${host}:${port}`;
+function nameOf({ host, port, secure }: Address): string {
+  return `${secure ? 'tls' : 'tcp'} ${host}:${port}`;
 }
 
 /** Whether a kept connection turned out to have been closed, so that a new one is worth a try. */
@@ -21,7 +29,10 @@ export class Targets {
   private readonly idle = new Map<string, { target: Target; since: number }>();
   private readonly open = new Set<Target>();
 
-  constructor(private readonly parts: TargetsParts) {
+  constructor(
+    private readonly parts: TargetsParts,
+    private readonly tls: Tls,
+  ) {
     parts.info.add('Stats', () => ({ migrate_cached_sockets: this.idle.size }));
     parts.cron.add({ name: 'idle MIGRATE connections', periodMs: 1000, run: () => this.trim() });
     parts.lifecycle.onStop.add(() => this.open.forEach((target) => this.close(target)));
@@ -49,7 +60,10 @@ export class Targets {
     if (kept !== undefined) yield [kept.target, true];
     let target: Target;
     try {
-      target = new Target(address, this.parts.loop.backend);
+      const { backend } = this.parts.loop;
+      target = new Target(
+        address.secure ? this.tls.openLine(address) : openPlainLine(address, backend),
+      );
     } catch {
       return;
     }

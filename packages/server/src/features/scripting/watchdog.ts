@@ -100,9 +100,10 @@ export class Watchdog {
 
   /** Whether the request to kill a script may itself be waiting for the script's thread. */
   private get unattended(): boolean {
-    const { ownsThread, listeners, loop } = this.parts;
-    // Clients that can come only by TLS wait for Node's loop, as those in the same thread do.
-    return !ownsThread || !listeners.servesPlain || !backendOf(loop).canBlock;
+    const { ownsThread, listeners, loop, turn } = this.parts;
+    if (!ownsThread) return true;
+    // Node's sockets wait for its loop, unless they are on another thread, as those of TLS may be.
+    return listeners.servesPlain ? !backendOf(loop).canBlock : turn.relays.listeners.length === 0;
   }
 
   private serveOthers(): void {

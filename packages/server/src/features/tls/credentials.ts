@@ -1,4 +1,4 @@
-import type { SecureContext, SecureContextOptions, Server } from 'node:tls';
+import type { SecureContextOptions } from 'node:tls';
 import { builtin } from '../../base/builtin.ts';
 import { reasonOf } from '../../base/reason.ts';
 import { ConfigError } from '../../config/config-error.ts';
@@ -10,14 +10,7 @@ import {
   readDhParameters,
   readIdentity,
 } from './pem-files.ts';
-
-/** What the TLS settings and their files amount to at one moment. */
-export interface Credentials {
-  /** It never listens: it shakes hands on the sockets that it is given. */
-  readonly server: Server;
-  /** For outgoing connections. Without an authority to check the peer against, there is none. */
-  readonly client: SecureContext | undefined;
-}
+import type { Credentials } from './relay.ts';
 
 function authorities(settings: Settings): string[] {
   const { tlsCaCertFile: file, tlsCaCertDir: folder } = settings;
@@ -25,11 +18,10 @@ function authorities(settings: Settings): string[] {
     ...(file === '' ? [] : readAuthorityFile(['tls-ca-cert-file', file])),
     ...(folder === '' ? [] : readAuthorityFolder(['tls-ca-cert-dir', folder])),
   ];
-  if (trusted.length > 0 || (settings.tlsAuthClients === 'no' && !settings.tlsReplication)) {
-    return trusted;
-  }
+  const calls = settings.tlsReplication || settings.tlsCluster;
+  if (trusted.length > 0 || (settings.tlsAuthClients === 'no' && !calls)) return trusted;
   throw new ConfigError(
-    'TLS needs tls-ca-cert-file or tls-ca-cert-dir, unless tls-auth-clients and tls-replication are both no',
+    'TLS needs tls-ca-cert-file or tls-ca-cert-dir, unless tls-auth-clients, tls-replication and tls-cluster are all no',
   );
 }
 
@@ -89,19 +81,21 @@ export function loadCredentials(settings: Settings): Credentials {
   const dhparam =
     tlsDhParamsFile === '' ? usualDh : readDhParameters(['tls-dh-params-file', tlsDhParamsFile]);
   refuseIgnored(library, settings);
+  const server = {
+    ...shared,
+    ...identity,
+    dhparam,
+    honorCipherOrder: settings.tlsPreferServerCiphers,
+    sessionTimeout: settings.tlsSessionCacheTimeout,
+    requestCert: tlsAuthClients !== 'no',
+    rejectUnauthorized: tlsAuthClients === 'yes',
+  };
+  const client = ca.length > 0 ? { ...shared, ...clientIdentity } : undefined;
   try {
-    return {
-      server: tls.createServer({
-        ...shared,
-        ...identity,
-        dhparam,
-        honorCipherOrder: settings.tlsPreferServerCiphers,
-        sessionTimeout: settings.tlsSessionCacheTimeout,
-        requestCert: tlsAuthClients !== 'no',
-        rejectUnauthorized: tlsAuthClients === 'yes',
-      }),
-      client: ca.length > 0 ? tls.createSecureContext({ ...shared, ...clientIdentity }) : undefined,
-    };
+    // The relay makes its own of these, too late to refuse a setting.
+    tls.createServer(server);
+    if (client !== undefined) tls.createSecureContext(client);
+    return { server, client };
   } catch (error) {
     const reason = reasonOf(error);
     throw new ConfigError(

@@ -143,6 +143,13 @@ const tls = {
     default: 'no',
     access: 'mutable',
   },
+  tlsCluster: {
+    name: 'tls-cluster',
+    summary: 'Whether MIGRATE connects to its target with TLS.',
+    type: yesNo,
+    default: 'no',
+    access: 'mutable',
+  },
   tlsSessionCaching: {
     name: 'tls-session-caching',
     summary: 'Whether a client may resume an earlier TLS session.',

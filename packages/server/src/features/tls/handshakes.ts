@@ -1,47 +1,23 @@
-import type { Socket } from 'node:net';
-import type { Server, TLSSocket } from 'node:tls';
 import { NO_MORE } from '@tiny-redis/ae-core';
 import type { Parts } from './directives.ts';
+import type { RelayedSocket } from './relayed-socket.ts';
 
 /** Counted from the connection, so a peer gains nothing by sending slowly. */
 const HANDSHAKE_MS = 10_000;
 const MAX_HANDSHAKES = 1024;
 
-interface Handshake {
-  readonly socket: Socket;
-  readonly timer: number;
-}
-
-/** Node does not say which socket a TLS socket wraps, but the two have the same ends. */
-function endsOf(socket: Socket): string {
-  return `${socket.remoteAddress}:${socket.remotePort} to ${socket.localAddress}`;
-}
-
 /** The connections to the TLS port that are not clients yet. */
 export class Handshakes {
-  /** Oldest first. */
-  private readonly pending = new Map<string, Handshake>();
+  /** With their timers, oldest first. */
+  private readonly pending = new Map<RelayedSocket, number>();
 
   constructor(
     private readonly parts: Parts<'loop' | 'network' | 'stats' | 'log'>,
-    private readonly onSecure: (socket: TLSSocket) => void,
+    private readonly onSecure: (socket: RelayedSocket) => void,
   ) {}
 
-  /** Takes the outcome of each handshake that `server` will make. */
-  follow(server: Server): void {
-    server.on('secureConnection', (socket) => this.finish(socket));
-    server.on('tlsClientError', (error: Error & { reason?: string }, socket) => {
-      this.report(error.reason ?? error.message);
-      socket.destroy();
-    });
-  }
-
-  begin(socket: Socket, server: Server): void {
+  begin(socket: RelayedSocket): void {
     const { loop, network, stats } = this.parts;
-    socket.on('error', () => socket.destroy());
-    if (socket.remotePort === undefined) return void socket.destroy();
-    const ends = endsOf(socket);
-    this.abandon(ends, 'its peer has connected again');
     // The oldest gives way, or silent peers could keep everyone else out.
     if (this.pending.size >= MAX_HANDSHAKES) {
       const [oldest] = this.pending.keys();
@@ -50,51 +26,38 @@ export class Handshakes {
     }
     if (network.isFull) {
       stats.rejectedConnections++;
-      this.report('max number of clients reached');
-      return void socket.destroy();
+      return this.abandon(socket, 'max number of clients reached');
     }
     const timer = loop.createTimeEvent(HANDSHAKE_MS, () => {
-      this.abandon(ends, 'the handshake took too long');
+      this.abandon(socket, 'the handshake took too long');
       return NO_MORE;
     });
-    this.pending.set(ends, { socket, timer });
+    this.pending.set(socket, timer);
     network.arrivals.count++;
-    socket.once('close', () => this.pending.get(ends)?.socket === socket && this.remove(ends));
-    server.emit('connection', socket);
+    socket.once('close', () => this.remove(socket));
+    socket.once('connect', () => this.remove(socket) && this.onSecure(socket));
+    socket.shakeHands();
   }
 
   closeAll(): void {
-    for (const ends of this.pending.keys()) this.remove(ends)?.destroy();
+    for (const socket of this.pending.keys()) socket.destroy();
   }
 
-  private finish(socket: TLSSocket): void {
-    socket.on('error', () => socket.destroy());
-    if (this.remove(endsOf(socket)) === undefined) return void socket.destroy();
-    // Where a certificate is optional, one that is shown must still be good.
-    if (!socket.authorized && socket.getPeerX509Certificate() !== undefined) {
-      this.report(String(socket.authorizationError));
-      return void socket.destroy();
-    }
-    this.onSecure(socket);
+  report(reason: string): void {
+    this.parts.log.verbose(`Error accepting a TLS connection: ${reason}`);
   }
 
-  private abandon(ends: string, reason: string): void {
-    const socket = this.remove(ends);
-    if (socket === undefined) return;
+  private abandon(socket: RelayedSocket, reason: string): void {
     this.report(reason);
     socket.destroy();
   }
 
-  private remove(ends: string): Socket | undefined {
-    const handshake = this.pending.get(ends);
-    if (handshake === undefined) return undefined;
-    this.pending.delete(ends);
+  private remove(socket: RelayedSocket): boolean {
+    const timer = this.pending.get(socket);
+    if (timer === undefined) return false;
+    this.pending.delete(socket);
     this.parts.network.arrivals.count--;
-    this.parts.loop.deleteTimeEvent(handshake.timer);
-    return handshake.socket;
-  }
-
-  private report(reason: string): void {
-    this.parts.log.verbose(`Error accepting a TLS connection: ${reason}`);
+    this.parts.loop.deleteTimeEvent(timer);
+    return true;
   }
 }

@@ -1,18 +1,18 @@
 import { once } from 'node:events';
-import type { Server, Socket } from 'node:net';
-import type { TLSSocket } from 'node:tls';
 import { createEventLoop } from '@tiny-redis/ae-core';
 import { backendOf, type Backend } from '@tiny-redis/ae-core/internal';
-import { builtin } from '../../base/builtin.ts';
-import type { OpenSocket } from '../../core/dial.ts';
+import type { Line, OpenSocket } from '../../core/dial.ts';
 import type { Listener, PortKind } from '../../core/network/listeners.ts';
 import type { Network } from '../../core/network/network.ts';
-import { loadCredentials, type Credentials } from './credentials.ts';
+import { loadCredentials } from './credentials.ts';
 import { directives, type Parts, type Settings } from './directives.ts';
 import { Handshakes } from './handshakes.ts';
+import type { Credentials } from './relay.ts';
+import type { RelayedSocket } from './relayed-socket.ts';
+import { Switchboard } from './switchboard.ts';
 
 interface NodeBackend extends Backend {
-  adopt(socket: Socket): number;
+  adopt(socket: RelayedSocket): number;
 }
 
 /** The `node` backend reports Deno's refusal of an address, which in `node:net` ends the process. */
@@ -22,8 +22,9 @@ async function tryListening(host: string, port: number): Promise<void> {
 }
 
 /**
- * TLS sockets belong to Node, so they have a loop of their own on the `node` backend. Both loops
- * run the one `Turn` before they sleep, so a request takes the same way whichever it came by.
+ * TLS sockets belong to Node, and to a relay that passes their plain bytes on. What stands for them
+ * here has a loop of its own on the `node` backend. Both loops run the one `Turn` before they sleep,
+ * so a request takes the same way whichever it came by.
  */
 export class Tls {
   readonly portKind: PortKind = {
@@ -35,11 +36,13 @@ export class Tls {
 
   private credentials: Credentials | undefined = undefined;
   private network: Network | undefined = undefined;
-  private readonly listeners = new Set<Server>();
+  private opened: Switchboard | undefined = undefined;
   private readonly handshakes: Handshakes;
 
   constructor(
-    private readonly parts: Parts<'config' | 'loop' | 'network' | 'turn' | 'stats' | 'log'>,
+    private readonly parts: Parts<
+      'config' | 'loop' | 'network' | 'turn' | 'stats' | 'log' | 'lifecycle' | 'ownsThread'
+    >,
   ) {
     this.handshakes = new Handshakes(parts, (socket) => {
       const { network, fd } = this.adopt(socket);
@@ -65,49 +68,25 @@ export class Tls {
     });
   }
 
-  private async listen(host: string, port: number): Promise<Listener> {
-    const { config, log } = this.parts;
-    if ('deno' in process.versions) await tryListening(host, port);
-    let serving = false;
-    const listener = builtin('node:net').createServer(
-      { allowHalfOpen: true, noDelay: true, pauseOnConnect: true },
-      (socket) => {
-        if (serving) this.handshakes.begin(socket, this.credentials!.server);
-        else socket.destroy();
-      },
-    );
-    const backlog = config.values.tcpBacklog;
-    listener.listen({ host, port, backlog, ipv6Only: host.includes(':'), exclusive: true }).unref();
-    this.listeners.add(listener);
-    const close = (): void => void this.listeners.delete(listener.close());
-    try {
-      await once(listener, 'listening');
-    } catch (error) {
-      close();
-      throw error;
-    }
-    listener.on('error', (error) => log.warning(`Accepting client connection: ${error.message}`));
-    return { port, serve: () => void (serving = true), close };
+  /** Whether MIGRATE is to use TLS. */
+  get migrates(): boolean {
+    return this.parts.config.values.tlsCluster;
   }
 
-  /** `name` is only announced. As in Redis, any certificate from a trusted authority will do. */
+  /** Whether a command can wait for a TLS socket. */
+  get canBlock(): boolean {
+    return this.switchboard.thread !== undefined;
+  }
+
   async connect(
     host: string,
     port: number,
     name: string,
     signal: AbortSignal,
   ): Promise<OpenSocket> {
-    const secureContext = this.credentials?.client;
-    if (secureContext === undefined) throw new Error('TLS is not set up for outgoing connections');
-    const socket = builtin('node:tls').connect({
-      ...{ host, port, secureContext, allowHalfOpen: true },
-      servername: builtin('node:net').isIP(name) === 0 ? name : undefined,
-      rejectUnauthorized: true,
-      checkServerIdentity: () => undefined,
-    });
-    socket.on('error', () => socket.destroy());
+    const socket = this.call(host, port, name);
     try {
-      await once(socket.setNoDelay(), 'secureConnect', { signal });
+      await once(socket, 'connect', { signal });
       signal.throwIfAborted();
       return this.adopt(socket);
     } catch (error) {
@@ -116,21 +95,53 @@ export class Tls {
     }
   }
 
+  /** Starts to connect, on a loop that belongs to the caller. */
+  openLine({ host, port }: { host: string; port: number }): Line {
+    const socket = this.call(host, port, host);
+    const loop = createEventLoop({ backend: 'node' });
+    const { thread } = this.switchboard;
+    const fd = (backendOf(loop) as NodeBackend).adopt(socket);
+    return { loop, fd, wait: thread && ((ms) => thread.waitFor(socket.id, ms)) };
+  }
+
   /** Takes no more connections. Those that it has made close with the others. */
   close(): void {
-    for (const listener of this.listeners) listener.close();
-    this.listeners.clear();
     this.handshakes.closeAll();
+    this.opened?.close();
+  }
+
+  private get switchboard(): Switchboard {
+    if (this.opened !== undefined) return this.opened;
+    this.opened = new Switchboard(this.parts, this.handshakes);
+    if (this.credentials) this.opened.configure(this.credentials);
+    return this.opened;
+  }
+
+  private async listen(host: string, port: number): Promise<Listener> {
+    if ('deno' in process.versions) await tryListening(host, port);
+    const { switchboard } = this;
+    const listener = await switchboard.listen(host, port);
+    if (switchboard.thread !== undefined) {
+      // The first client may come in the middle of a script.
+      this.network ??= this.openNetwork();
+      this.parts.turn.relays.add(switchboard.thread.exchange);
+    }
+    return listener;
+  }
+
+  private call(host: string, port: number, name: string): RelayedSocket {
+    if (!this.credentials?.client) throw new Error('TLS is not set up for outgoing connections');
+    return this.switchboard.connect(host, port, name);
   }
 
   private reload(): void {
     const settings = this.parts.config.values;
-    const wanted = settings.tlsPort !== 0 || settings.tlsReplication;
+    const wanted = settings.tlsPort !== 0 || settings.tlsReplication || settings.tlsCluster;
     this.credentials = wanted ? loadCredentials(settings) : undefined;
-    if (this.credentials) this.handshakes.follow(this.credentials.server);
+    if (this.credentials) this.opened?.configure(this.credentials);
   }
 
-  private adopt(socket: TLSSocket): OpenSocket {
+  private adopt(socket: RelayedSocket): OpenSocket {
     const network = (this.network ??= this.openNetwork());
     return { network, fd: (backendOf(network.loop) as NodeBackend).adopt(socket) };
   }
