@@ -1,13 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { Dice } from '../differential/dice.ts';
 import { eventually } from '../eventually.ts';
+import { findReference } from '../peers.ts';
 import { play, store } from '../persistence/contents.ts';
 import { burstOfWrites, UPHEAVALS } from '../persistence/random-writes.ts';
 import { collections, manyKeys, noise, smallData } from '../persistence/sample-data.ts';
 import { OURS, REDIS, SEED } from '../persistence/server-process.ts';
 import { openLink } from './link.ts';
 import { expectSameData } from './same-data.ts';
-import { caughtUp, HOST, infoOf, lacks, PATIENCE_MS, start } from './servers.ts';
+import { caughtUp, HOST, infoOf, lacks, PATIENCE_MS, releaseTakenBy, start } from './servers.ts';
 import { DATABASES, WORKLOADS } from './workloads.ts';
 
 const ROUNDS = Number(process.env.REPLICATION_ROUNDS ?? 1);
@@ -37,6 +38,7 @@ async function startChain(programs, directives) {
 }
 
 describe.for(CHAINS)('$name', ({ programs }) => {
+  const release = programs.at(-1) === REDIS ? releaseTakenBy(findReference()) : undefined;
   const options = { skip: lacks(...programs), timeout: 120_000 * ROUNDS };
 
   test('through random writes and cuts, by partial resyncs alone', options, async () => {
@@ -51,7 +53,7 @@ describe.for(CHAINS)('$name', ({ programs }) => {
 
     for (let round = 1; round <= ROUNDS; round++) {
       for (const [name, workload] of Object.entries(WORKLOADS)) {
-        const d = new Dice(`${SEED} ${name} ${round}`);
+        const d = new Dice(`${SEED} ${name} ${round}`, release);
         await workload(primary, d, async () => {
           if (!d.chance(0.3)) return;
           // A cut in a handshake costs a second's wait, so these fall in the stream of commands.

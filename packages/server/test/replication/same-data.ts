@@ -9,10 +9,15 @@ function replicatedPart({ name, 'last-delivered-id': lastId, pending }) {
   return { name, lastId, owners: pending.map((entry) => entry.slice(0, 2)) };
 }
 
+/** What only Redis 8 tells of a stream, so that servers of other versions can be compared. */
+const NEWER_STREAM_FIELDS = /^(idmp|iids|pids)-/;
+
 async function replicatedContents({ client }: Running) {
   const contents = await contentsOf(client);
   for (const { type, value } of Object.values(contents)) {
-    if (type === 'stream') value.groups = value.groups.map(replicatedPart);
+    if (type !== 'stream') continue;
+    value.groups = value.groups.map(replicatedPart);
+    for (const name of Object.keys(value)) if (NEWER_STREAM_FIELDS.test(name)) delete value[name];
   }
   return contents;
 }

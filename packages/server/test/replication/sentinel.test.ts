@@ -4,14 +4,15 @@ import { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
 import { connectClient } from '../client.ts';
 import { eventually } from '../eventually.ts';
+import { findReference } from '../peers.ts';
 import { times } from '../persistence/sample-data.ts';
 import { OURS, spawnServer, temporaryDirectory } from '../persistence/server-process.ts';
 import { fieldsOf, infoFields } from '../reply.ts';
 import { expectSameData } from './same-data.ts';
 import { AT_ONCE, caughtUp, HOST, PATIENCE_MS, start, startReplica } from './servers.ts';
-import { findTool, startListening } from './tools.ts';
+import { startListening } from './tools.ts';
 
-const SENTINEL = findTool('redis-sentinel');
+const SENTINEL = findReference()?.server;
 const GROUP = 'main';
 const BATCH = 20;
 
@@ -28,7 +29,7 @@ async function startSentinel(primaryPort: number) {
       `sentinel failover-timeout ${GROUP} 4000`,
     ];
     writeFileSync(file, lines.join('\n'));
-    return [SENTINEL, file];
+    return [SENTINEL, file, '--sentinel'];
   });
   // At its usual pace, Sentinel would spend most of a minute waiting.
   await client.send('SENTINEL DEBUG info-period 500 publish-period 300 tilt-period 2000');

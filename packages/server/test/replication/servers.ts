@@ -9,7 +9,7 @@ import {
   startOn,
   temporaryDirectory,
 } from '../persistence/server-process.ts';
-import { findRealRedis } from '../real-redis.ts';
+import { findRealRedis, type Peer } from '../real-redis.ts';
 import { infoFields } from '../reply.ts';
 import type { Directives } from '../test-server.ts';
 
@@ -21,6 +21,9 @@ const hasRedis = findRealRedis() !== undefined;
 
 /** Whether this machine lacks one of the programs. */
 export const lacks = (...programs: Program[]) => !hasRedis && programs.includes(REDIS);
+
+/** The release of Redis whose commands a replica knows. Valkey went its own way after 7.2. */
+export const releaseTakenBy = (peer?: Peer) => (peer?.isValkey ? '7.2' : peer?.release);
 
 export const PAIRS = [
   { name: 'ours follows Redis', programs: [REDIS, OURS] },

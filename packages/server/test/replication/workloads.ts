@@ -27,7 +27,7 @@ const isReplicated = (request) => !request.some((word) => /^FAIL$/i.test(word));
 function randomRequests(wrap?): Workload {
   return async ({ client }, d, disturb) => {
     for (const [i, families] of [FAMILIES, ...FAMILIES.map((family) => [family])].entries()) {
-      const { requests } = generateEpisode(String(d.fraction()), families, wrap);
+      const { requests } = generateEpisode(String(d.fraction()), families, wrap, d.release);
       await disturb();
       await client.send(['SELECT', FIRST_EPISODE_DATABASE + i]);
       await play(client, [...requests.filter(keepsEvidence).filter(isReplicated), 'DISCARD']);
