@@ -29,6 +29,8 @@ const FIRST_FREQUENCY = 5;
 export class AccessClock {
   /** False while a command must leave the access times of existing keys alone. */
   recording = true;
+  /** Set while only changes count, which whoever sets it has to record. */
+  ignoresUses = false;
   /** Set while uses are counted. Entries are not converted: each adapts as it is used. */
   counting: FrequencyRules | undefined = undefined;
 
@@ -61,7 +63,7 @@ export class AccessClock {
   }
 
   touch(entry: EntryRef): void {
-    if (!this.recording) return;
+    if (!this.recording || this.ignoresUses) return;
     if (this.counting === undefined) this.entries.setAccess(entry, this.seconds);
     else this.count(entry, this.counting);
   }

@@ -12,7 +12,7 @@ const EVICTED: KeyEvent = keyEvent('evicted', 'e');
 /** Which keys may go, and which of them go first. */
 export interface EvictionRule {
   readonly onlyExpiring: boolean;
-  readonly order: 'lru' | 'lfu' | 'ttl' | 'random';
+  readonly order: 'lru' | 'lrm' | 'lfu' | 'ttl' | 'random';
 }
 
 const POOL_SIZE = 16;
@@ -111,9 +111,9 @@ export class Evictor {
 
   private scoreOf(entry: EntryRef): number {
     const { access, storage } = this.keyspace;
-    if (this.rule.order === 'lru') return access.idleSeconds(entry);
+    if (this.rule.order === 'ttl') return -Number(storage.entries.expiryOf(entry));
     if (this.rule.order === 'lfu') return MAX_FREQUENCY - access.frequency(entry);
-    return -Number(storage.entries.expiryOf(entry));
+    return access.idleSeconds(entry);
   }
 
   private hasCandidates({ index }: Database): boolean {

@@ -107,7 +107,7 @@ export function createCore<Values extends Settings>(
     ...{ config, log, clock, loop, keyspace, stats, chunks, commands, effects, dispatcher },
     ...{ clients, network, cron, ownsThread, turn, lifecycle, heapGuard, release },
     ledger: new Ledger(),
-    info: new Info(),
+    info: new Info(release),
     latency: new LatencyRecorder(clock),
     listeners: new Listeners(network, settings, log),
     standing: { isReplica: false },

@@ -1,9 +1,11 @@
+import { NEWEST, Release } from '../base/release.ts';
 import { inRedisOrder } from './info-order.ts';
+import { laterThan } from './info-releases.ts';
 
 // prettier-ignore
 const SECTIONS = [
-  'Server', 'Clients', 'Memory', 'Persistence', 'Stats', 'Replication', 'CPU', 'Modules',
-  'Commandstats', 'Errorstats', 'Latencystats', 'Cluster', 'Keyspace', 'Debug',
+  'Server', 'Clients', 'Memory', 'Persistence', 'Threads', 'Stats', 'Replication', 'CPU', 'Hotkeys',
+  'Modules', 'Commandstats', 'Errorstats', 'Latencystats', 'Cluster', 'Keyspace', 'Keysizes', 'Debug',
 ] as const;
 
 export type Section = (typeof SECTIONS)[number];
@@ -23,6 +25,8 @@ export class Info {
   private readonly sources: { section: Section; read: () => Fields }[] = [];
   private readonly refinements: typeof this.sources = [];
 
+  constructor(private readonly release = new Release(NEWEST)) {}
+
   add(section: Section, read: () => Fields): void {
     this.sources.push({ section, read });
   }
@@ -36,6 +40,7 @@ export class Info {
   report(names: readonly string[]): string {
     const all = names.includes('all');
     const usual = names.length === 0 || names.includes('default');
+    const later = laterThan(this.release);
     return SECTIONS.filter(
       (section) =>
         names.includes('everything') ||
@@ -43,16 +48,18 @@ export class Info {
         names.includes(section.toLowerCase()) ||
         (usual && !ONLY_ON_REQUEST.includes(section)),
     )
-      .map((section) => this.render(section))
+      .filter((section) => !later.has(section))
+      .map((section) => this.render(section, later))
       .join('\r\n');
   }
 
-  private render(section: Section): string {
+  private render(section: Section, later: ReadonlySet<string>): string {
     const fields: Fields = {};
     for (const source of [...this.sources, ...this.refinements]) {
       if (source.section === section) Object.assign(fields, source.read());
     }
-    const lines = inRedisOrder(section, Object.keys(fields)).map((name) => {
+    const names = Object.keys(fields).filter((name) => !later.has(name));
+    const lines = inRedisOrder(section, names).map((name) => {
       const value = fields[name];
       const text = String(typeof value === 'boolean' ? Number(value) : value);
       return `${name.replace(/[#:\r\n]/g, '_')}:${text.replace(/[\r\n]/g, ' ')}\r\n`;

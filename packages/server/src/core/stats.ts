@@ -39,6 +39,10 @@ export class Stats {
   writes = 0;
   bytesIn = 0;
   bytesOut = 0;
+  /** How often a client's input was looked at, how often that found requests, and how many. */
+  inputRuns = 0;
+  pipelines = 0;
+  pipelined = 0;
   /** The time spent in requests, and in writing the append-only file. */
   commandMs = 0;
   aofMs = 0;
@@ -57,6 +61,7 @@ export class Stats {
   reset(): void {
     this.commands = this.errors = this.connections = this.rejectedConnections = 0;
     this.reads = this.writes = this.bytesIn = this.bytesOut = 0;
+    this.inputRuns = this.pipelines = this.pipelined = 0;
     this.commandMs = this.aofMs = 0;
     this.errorsByCode.clear();
     for (const listener of this.onReset.listeners) listener();

@@ -6,6 +6,7 @@ export { configFile } from './config-file/index.ts';
 export { debug } from './debug/index.ts';
 export { dump } from './dump/index.ts';
 export { eviction } from './eviction/index.ts';
+export { hotkeys } from './hotkeys/index.ts';
 export { lolwut } from './lolwut/index.ts';
 export { monitoring } from './monitoring/index.ts';
 export { persistence } from './persistence/index.ts';

@@ -4,6 +4,8 @@ import {
   keyEvent,
   NO_ENTRY,
   type Database,
+  type Slice,
+  type ValueType,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
@@ -85,15 +87,24 @@ const type = defineCommand({
   },
 });
 
+function typeToReplace(db: Database, key: Slice): ValueType | undefined {
+  const entry = db.findForWrite(key);
+  return entry === NO_ENTRY ? undefined : db.entries.typeOf(entry);
+}
+
 /** Returns whether the value moved. */
 function renameKey({ args, db }: Client, overwrite: boolean): boolean {
   const [from, to] = [args.at(1), args.at(2)];
   const entry = db.findForWrite(from);
   if (entry === NO_ENTRY) throw noSuchKey();
-  if (equalSlices(from, to) || (db.findForWrite(to) !== NO_ENTRY && !overwrite)) return false;
+  if (equalSlices(from, to)) return false;
+  const replaced = typeToReplace(db, to);
+  if (replaced !== undefined && !overwrite) return false;
+  const type = db.entries.typeOf(entry);
   db.move(entry, db, to);
   db.commit(from, RENAMED_FROM, 0);
   db.commit(to, RENAMED_TO);
+  if (replaced !== undefined) db.announceOverwrite(to, replaced, type);
   return true;
 }
 
@@ -163,11 +174,12 @@ export function keyCommands(databases: readonly Database[]): CommandSpec[] {
       const [from, to] = [args.at(1), args.at(2)];
       if (target === db && equalSlices(from, to)) throw new CommandError(SAME_OBJECT);
       const entry = db.read(from);
-      if (entry === NO_ENTRY || (target.findForWrite(to) !== NO_ENTRY && !replace)) {
-        return reply.integer(0);
-      }
+      if (entry === NO_ENTRY) return reply.integer(0);
+      const replaced = typeToReplace(target, to);
+      if (replaced !== undefined && !replace) return reply.integer(0);
       db.copy(entry, target, to);
       target.commit(to, COPIED_TO);
+      if (replaced !== undefined) target.announceOverwrite(to, replaced, db.entries.typeOf(entry));
       reply.integer(1);
     },
   });

@@ -7,10 +7,17 @@ import { ConfigError, setFailure } from '../../config/config.ts';
 import { decodeStrictly } from '../../config/file-text.ts';
 import type { CoreParts } from '../../core/core.ts';
 import type { Args } from '../../core/dispatch/args.ts';
-import { defineContainer } from '../../core/dispatch/command-table.ts';
+import type { Client } from '../../core/dispatch/client.ts';
+import { defineContainer, subcommandError } from '../../core/dispatch/command-table.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { fromByteString, toByteString } from '../../base/text/byte-string.ts';
 import { matchesGlob } from '../../base/text/glob.ts';
+
+/** Redis 6.2 takes one setting at a time. */
+function requireOneSetting({ args, release }: Client, count: number): void {
+  if (args.count === count || release.has('7.0')) return;
+  throw subcommandError(args, 'Unknown subcommand or wrong number of arguments for');
+}
 
 function readPairs(args: Args): [name: string, text: string][] {
   const pairs: [string, string][] = [];
@@ -45,7 +52,9 @@ export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSp
     syntax: 'parameter [parameter ...]',
     arity: -3,
     flags: ADMIN_FLAGS,
-    run({ args, reply }) {
+    run(client) {
+      const { args, reply } = client;
+      requireOneSetting(client, 3);
       const entries = config.entries();
       const found = new Map<string, [string, string]>();
       for (let i = 2; i < args.count; i++) {
@@ -77,6 +86,7 @@ export function configCommands(parts: MoveParts & CoreParts<'stats'>): CommandSp
     isSecret: (args, index) => followsSecretName(config.schema, args, index),
     run(client) {
       const { args, reply, link } = client;
+      requireOneSetting(client, 4);
       if (args.count % 2 !== 0) throw syntaxError();
       try {
         const pairs = readPairs(args);

@@ -1,5 +1,6 @@
 import type { CoreParts } from '../../core/core.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { syntaxError } from '../../core/dispatch/errors.ts';
 import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 
 export function serverCommands(parts: CoreParts<'info' | 'clock'>): CommandSpec[] {
@@ -13,7 +14,8 @@ export function serverCommands(parts: CoreParts<'info' | 'clock'>): CommandSpec[
     flags: ['loading', 'stale'],
     categories: ['dangerous'],
     tips: ['nondeterministic_output', 'request_policy:all_shards', 'response_policy:special'],
-    run({ args, reply }) {
+    run({ args, reply, release }) {
+      if (args.count > 2 && !release.has('7.0')) throw syntaxError();
       reply.verbatim(parts.info.report(args.from(1).map((_, i) => args.keyword(1 + i))));
     },
   });

@@ -4,10 +4,13 @@ import { Rate } from '../../core/stats.ts';
 
 const SAMPLE_PERIOD_MS = 100;
 
-function describeCalls({ calls, milliseconds, rejected, failed }: Command): string {
+function describeCalls({ calls, milliseconds, rejected, failed, slow }: Command): string {
   const usec = Math.round(milliseconds * 1000);
   const each = (calls === 0 ? 0 : usec / calls).toFixed(2);
-  return `calls=${calls},usec=${usec},usec_per_call=${each},rejected_calls=${rejected},failed_calls=${failed}`;
+  const slowCalls = slow
+    ? `,slowlog_count=${slow.count},slowlog_time_ms_sum=${slow.totalMs.toFixed(2)},slowlog_time_ms_max=${slow.longestMs.toFixed(2)}`
+    : '';
+  return `calls=${calls},usec=${usec},usec_per_call=${each},rejected_calls=${rejected},failed_calls=${failed}${slowCalls}`;
 }
 
 /** INFO's account of clients, requests and keys. */
@@ -53,6 +56,13 @@ export function reportTraffic(
     total_error_replies: stats.errors,
     total_reads_processed: stats.reads,
     total_writes_processed: stats.writes,
+    total_client_processing_events: stats.inputRuns,
+    avg_pipeline_length_sum: stats.pipelined,
+    avg_pipeline_length_cnt: stats.pipelines,
+    avg_pipeline_length: (stats.pipelined / (stats.pipelines || 1)).toFixed(2),
+  }));
+  info.add('Threads', () => ({
+    io_thread_0: `clients=${clients.connected.size},reads=${stats.reads},writes=${stats.writes}`,
   }));
   info.add('Commandstats', () =>
     Object.fromEntries(

@@ -57,6 +57,8 @@ export class Client {
   suspended = false;
   /** How long its unfinished command has run, without the time that it has waited. */
   callMs = 0;
+  /** How many commands it has run, with those of its scripts. */
+  calls = 0;
   /** The requests that it has sent to be run as one unit, until they have all run. */
   queued: Queued | undefined = undefined;
   /** How many names it listens to. With any, its output has the limits of a subscriber. */

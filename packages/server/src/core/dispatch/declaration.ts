@@ -118,6 +118,8 @@ export class Declared<Client> {
   failed = 0;
   /** Made by the first call that it counts. */
   histogram: Histogram | undefined = undefined;
+  /** Its calls that entered the slow log, once there are any. */
+  slow: { count: number; totalMs: number; longestMs: number } | undefined = undefined;
 
   constructor(
     readonly spec: Declaration<Client>,
@@ -170,6 +172,6 @@ export class Declared<Client> {
 
   resetStats(): void {
     this.calls = this.milliseconds = this.rejected = this.failed = 0;
-    this.histogram = undefined;
+    this.histogram = this.slow = undefined;
   }
 }

@@ -133,6 +133,7 @@ export class Dispatcher {
     const ms = client.callMs;
     client.callMs = 0;
     command.calls++;
+    (client.caller ?? client).calls++;
     this.stats.commands++;
     if (this.keepsHistograms) (command.histogram ??= new Histogram()).count(bucketOf(ms));
     if (ms >= this.slowMs && !client.replaysFile) this.reportSlow(client, command, args, ms);

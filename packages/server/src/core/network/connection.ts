@@ -13,6 +13,7 @@ import type { Log } from '../../base/log.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
 import { CHUNK_BYTES, type ChunkPool } from '../chunk-pool.ts';
 import type { Client, Link } from '../dispatch/client.ts';
+import type { Stats } from '../stats.ts';
 import type { Lookahead } from './lookahead.ts';
 import { MAX_OUTPUT_BYTES } from '../../config/output-limits.ts';
 import { MAX_QUERY_BYTES, QueryBuffer } from './query-buffer.ts';
@@ -52,6 +53,7 @@ export interface ConnectionParts {
   readonly lookahead: Lookahead;
   readonly clock: ServerClock;
   readonly log: Log;
+  readonly stats: Stats;
 }
 
 /** Uses what it can of some input, and returns the offset of the first byte left. */
@@ -81,6 +83,13 @@ export class Connection implements Link, ReplyOwner {
   intake: Intake | undefined = undefined;
   /** Hears of each empty line, by which a busy replica shows that it lives. */
   onEmptyLine: (() => void) | undefined = undefined;
+
+  reads = 0;
+  bytesIn = 0;
+  bytesOut = 0;
+  /** How often its input held whole requests, and how many in all. */
+  pipelines = 0;
+  pipelined = 0;
 
   // Whether it stands in the queues of its transport.
   awaitsRead = false;
@@ -239,7 +248,9 @@ export class Connection implements Link, ReplyOwner {
   private serve(view: DataView, start: number, end: number, skimmedTo: number): number {
     if (this.intake !== undefined) return this.intake(view, start, end);
     const { client, parser } = this;
-    const { dispatcher, settings, lookahead } = this.parts;
+    const { dispatcher, settings, lookahead, stats } = this.parts;
+    const before = this.pipelined;
+    stats.inputRuns++;
     parser.maxBulkLength = settings.protoMaxBulkLen;
     let at = start;
     let skimmed = skimmedTo;
@@ -258,6 +269,11 @@ export class Connection implements Link, ReplyOwner {
           this.onEmptyLine?.();
           continue;
         }
+        if (this.pipelined++ === before) {
+          this.pipelines++;
+          stats.pipelines++;
+        }
+        stats.pipelined++;
         client.args.load(parser);
         if (client.isSilenced) client.countSilentRequest();
         dispatcher.process(client);

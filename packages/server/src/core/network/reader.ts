@@ -141,7 +141,7 @@ export class Reader {
       if (bytes === WOULD_BLOCK) return;
       if (bytes === 0) return connection.close();
       input.end += bytes;
-      this.stats.bytesIn += bytes;
+      this.count(connection, bytes);
       connection.lastActive = this.clock.steady;
       this.resumed.push(connection);
     } catch (error) {
@@ -153,13 +153,19 @@ export class Reader {
   private deliver(connection: Connection, start: number, bytes: number): void {
     if (bytes === WOULD_BLOCK) return;
     if (bytes <= 0) return connection.close();
-    this.stats.bytesIn += bytes;
+    this.count(connection, bytes);
     if (connection.state !== 'open') return;
     try {
       connection.receive(this.buffers[this.filled], start, start + bytes, this.skimmedTo);
     } catch (error) {
       this.abandon(connection, error);
     }
+  }
+
+  private count(connection: Connection, bytes: number): void {
+    this.stats.bytesIn += bytes;
+    connection.bytesIn += bytes;
+    connection.reads++;
   }
 
   private serveInput(connection: Connection): void {

@@ -99,6 +99,7 @@ export class Writer {
       }
       stats.writes++;
       stats.bytesOut += sent;
+      connection.bytesOut += sent;
       if (failed) connection.close();
       if (connection.state === 'closed') continue;
       if (sent > 0) connection.lastActive = this.clock.steady;

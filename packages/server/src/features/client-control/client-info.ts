@@ -37,7 +37,11 @@ export function reportClients(
 
   info.refine('Clients', () => {
     sample();
+    const all = [...clients.connected.values()].map(({ client }) => client);
     return {
+      pubsub_clients: all.filter(({ subscriptions }) => subscriptions > 0).length,
+      watching_clients: all.filter((client) => sources.watches.countFor(client) > 0).length,
+      total_watched_keys: sources.watches.size,
       cluster_connections: 0,
       client_recent_max_input_buffer: Math.max(...peaks.map(({ input }) => input)),
       client_recent_max_output_buffer: Math.max(...peaks.map(({ output }) => output)),
@@ -51,7 +55,12 @@ export function reportClients(
       const name = isReplica ? 'mem_clients_slaves' : 'mem_clients_normal';
       fields[name] += footprint(connection, sources);
     }
-    return fields;
+    // Replies are copied, so no client shares memory with a value.
+    let unshared = 0;
+    for (const { client, replyBuffers } of clients.backlogged) {
+      if (client.role !== 'replica') unshared += replyBuffers.bytes;
+    }
+    return { ...fields, mem_clients_normal_shared: 0, mem_clients_normal_unshared: unshared };
   });
   info.add('Stats', () => ({
     client_query_buffer_limit_disconnections: clients.disconnections.input,

@@ -12,6 +12,16 @@ export interface Sources extends Registries {
   readonly noTouch: NoTouch;
 }
 
+/** The fields that Redis 6.2 lacks, and the releases that brought them. */
+// prettier-ignore
+const SINCE: Readonly<Record<string, string | undefined>> = {
+  ssub: '7.0', 'multi-mem': '7.0', rbs: '7.0', rbp: '7.0', resp: '7.0',
+  'lib-name': '7.2', 'lib-ver': '7.2', watch: '7.4', 'io-thread': '8.0',
+  'tot-net-in': '8.2', 'tot-net-out': '8.2', 'tot-cmds': '8.2',
+  'omem-shared': '8.8', 'omem-unshared': '8.8', 'read-events': '8.8',
+  'avg-pipeline-len-sum': '8.8', 'avg-pipeline-len-cnt': '8.8',
+};
+
 function flagsOf(client: Client, connection: Connection | undefined, sources: Sources): string {
   const tracker = sources.tracking.of(client);
   const flags = {
@@ -59,6 +69,8 @@ export function describeClient(
   const { pubsub, tracking } = sources;
   const connection = clients.connected.get(client.id);
   const secondsSince = (time = clock.steady): number => Math.floor((clock.steady - time) / 1000);
+  const { release, command } = client;
+  const output = outputFields(client, connection?.replyBuffers.bytes ?? 0);
   const fields = {
     id: client.id,
     addr: client.link?.address ?? '',
@@ -73,21 +85,33 @@ export function describeClient(
     psub: pubsub.patterns.countOf(client),
     ssub: pubsub.shardChannels.countOf(client),
     multi: client.queued?.length ?? -1,
+    watch: sources.watches.countFor(client),
     qbuf: connection ? Math.max(connection.serving, connection.input.length) : 0,
     'qbuf-free': connection?.input.room ?? 0,
     'argv-mem': argumentBytes(client),
     'multi-mem': client.queued?.bytes ?? 0,
-    ...outputFields(client, connection?.replyBuffers.bytes ?? 0),
+    ...output,
+    // Replies are copied, so none shares memory with a value.
+    'omem-shared': 0,
+    'omem-unshared': output.omem,
     'tot-mem': connection ? footprint(connection, sources) : 0,
     events: connection ? (connection.congested ? 'rw' : 'r') : '',
-    cmd: client.command?.name ?? 'NULL',
+    cmd: (release.has('7.0') ? command : (command?.parent ?? command))?.name ?? 'NULL',
     user: userNameOf(client, dispatcher.authority),
     redir: tracking.of(client)?.options.redirect ?? -1,
     resp: client.reply.protocol,
     'lib-name': client.libraryName,
     'lib-ver': client.libraryVersion,
+    'io-thread': 0,
+    'tot-net-in': connection?.bytesIn ?? 0,
+    'tot-net-out': connection?.bytesOut ?? 0,
+    'tot-cmds': client.calls,
+    'read-events': connection?.reads ?? 0,
+    'avg-pipeline-len-sum': connection?.pipelined ?? 0,
+    'avg-pipeline-len-cnt': connection?.pipelines ?? 0,
   };
   return Object.entries(fields)
+    .filter(([name]) => release.has(SINCE[name] ?? '6.2'))
     .map(([name, value]) => `${name}=${value}`)
     .join(' ');
 }

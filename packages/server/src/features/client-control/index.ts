@@ -50,7 +50,7 @@ export const clientControl = defineFeature({
     new MemoryLimit(core, sources);
     reportClients(core, sources, pause);
     commands.add('connection', [
-      ...rosterCommands({ clients, describe, dispatcher }),
+      ...rosterCommands({ clients, describe, dispatcher, clock: core.clock }),
       ...modeCommands(pause, noTouch, noEvict),
     ]);
     needs.debug.add(replyBufferSubcommand(core.chunks));

@@ -14,6 +14,7 @@ import { userNameOf } from './describe.ts';
 
 export interface Roster {
   readonly clients: Clients;
+  readonly clock: { readonly steady: number };
   readonly describe: (client: Client) => string;
   readonly dispatcher: Dispatcher;
 }
@@ -42,7 +43,11 @@ function selectListed(args: Args, { connected }: Clients): Connection[] {
   return [...listed];
 }
 
-function readFilter(caller: Client, index: number, { dispatcher: { authority } }: Roster): Filter {
+function readFilter(
+  caller: Client,
+  index: number,
+  { dispatcher: { authority }, clock }: Roster,
+): Filter {
   const { args } = caller;
   const value = args.text(index + 1);
   switch (args.keyword(index)) {
@@ -62,6 +67,12 @@ function readFilter(caller: Client, index: number, { dispatcher: { authority } }
       if (!authority.hasUser(value))
         throw new CommandError(`ERR No such user '${args.excerpt(index + 1)}'`);
       return ({ client }) => userNameOf(client, authority) === value;
+    case 'maxage': {
+      if (!caller.knows('7.4')) break;
+      const seconds = args.integer(index + 1, 'ERR maxage is not an integer or out of range');
+      if (seconds <= 0) throw new CommandError('ERR maxage should be greater than 0');
+      return ({ openedAt }) => clock.steady - openedAt >= seconds * 1000;
+    }
     case 'skipme':
       if (args.is(index + 1, 'no')) return () => true;
       if (args.is(index + 1, 'yes')) return ({ client }) => client !== caller;
@@ -128,7 +139,7 @@ export function rosterCommands(roster: Roster): CommandSpec[] {
     appetite: READS_TEXT,
     since: '2.4.0',
     syntax:
-      '[ip:port] [ID client-id] [TYPE <NORMAL | MASTER | SLAVE | REPLICA | PUBSUB>] [USER username] [ADDR ip:port] [LADDR ip:port] [SKIPME <YES | NO>]',
+      '[ip:port] [ID client-id] [TYPE <NORMAL | MASTER | SLAVE | REPLICA | PUBSUB>] [USER username] [ADDR ip:port] [LADDR ip:port] [SKIPME <YES | NO>] [MAXAGE maxage]',
     arity: -3,
     flags: ADMIN_FLAGS,
     run(client) {

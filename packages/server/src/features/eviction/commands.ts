@@ -1,5 +1,6 @@
 import { NO_ENTRY } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import type { Release } from '../../base/release.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineContainer } from '../../core/dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
@@ -10,7 +11,7 @@ import { diagnose } from './doctor.ts';
 import { datasetPercentage, ratio, reportMemory, type MemoryReport } from './report.ts';
 import type { MemoryUsage } from './usage.ts';
 
-type MemoryParts = Parts<'keyspace' | 'config' | 'info'>;
+type MemoryParts = Parts<'keyspace' | 'config' | 'info' | 'release'>;
 
 /** A count of bytes or keys, a fraction, or a map of more figures. */
 type Figure = number | { fraction: number } | Figures;
@@ -46,7 +47,7 @@ function writeFigures(reply: ReplyWriter, figures: Figures): void {
 }
 
 /** `info` is INFO's text, which has the figures that other features keep. */
-function statistics(report: MemoryReport, info: string): Figures {
+function statistics(report: MemoryReport, info: string, release: Release): Figures {
   const { used, peak, keys, allocated, active, resident, rss } = report;
   const field = (name: string): number =>
     Number(new RegExp(`^${name}:(\\d+)`, 'm').exec(info)?.[1] ?? 0);
@@ -54,14 +55,17 @@ function statistics(report: MemoryReport, info: string): Figures {
     [`${name}.ratio`, { fraction: ratio(outer, inner) }],
     [`${name}.bytes`, outer - inner],
   ];
+  const since = (version: string, ...figures: Figures): Figures =>
+    release.has(version) ? figures : [];
   const databases: Figures = report.databases.map(({ id, main, expires }) => [
     `db.${id}`,
     [
       ['overhead.hashtable.main', main],
       ['overhead.hashtable.expires', expires],
-      ['overhead.hashtable.slot-to-keys', 0],
+      ...since('7.0', ['overhead.hashtable.slot-to-keys', 0]),
     ],
   ]);
+  const tables = report.databases.reduce((sum, { main, expires }) => sum + main + expires, 0);
   return [
     ['peak.allocated', peak],
     ['total.allocated', used],
@@ -69,12 +73,15 @@ function statistics(report: MemoryReport, info: string): Figures {
     ['replication.backlog', field('mem_replication_backlog')],
     ['clients.slaves', report.clients.replicas],
     ['clients.normal', report.clients.normal],
-    ['cluster.links', 0],
+    ...since('7.0', ['cluster.links', 0]),
     ['aof.buffer', field('aof_buffer_length')],
     ['lua.caches', field('used_memory_scripts_eval')],
-    ['functions.caches', field('used_memory_functions')],
+    ...since('7.0', ['functions.caches', field('used_memory_functions')]),
+    ...since('8.0', ['script.VMs', field('used_memory_vm_total')]),
     ...databases,
+    ...since('7.4', ['overhead.db.hashtable.lut', tables], ['overhead.db.hashtable.rehashing', 0]),
     ['overhead.total', report.overhead],
+    ...since('7.4', ['db.dict.rehashing.count', 0]),
     ['keys.count', keys],
     ['keys.bytes-per-key', keys === 0 ? 0 : Math.floor(allocated / keys)],
     ['dataset.bytes', report.dataset],
@@ -133,7 +140,10 @@ export function memoryCommands(parts: MemoryParts, usage: MemoryUsage): CommandS
     }),
     report('stats', 'Breaks the use of memory down.', (reply) => {
       const figures = reportMemory(parts, usage);
-      writeFigures(reply, statistics(figures, info.report(['memory', 'persistence'])));
+      writeFigures(
+        reply,
+        statistics(figures, info.report(['memory', 'persistence']), parts.release),
+      );
     }),
     report('doctor', 'Says in words where memory is being wasted.', (reply) =>
       reply.verbatim(diagnose(reportMemory(parts, usage), config.values.activedefrag)),

@@ -3,6 +3,7 @@ import type { Client } from '../../core/dispatch/client.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import type { Parts, Settings } from './directives.ts';
+import { ModificationTimes } from './modification-times.ts';
 import { Stopwatch } from './stopwatch.ts';
 import type { MemoryUsage } from './usage.ts';
 
@@ -39,6 +40,7 @@ export class MemoryLimit {
   private behind = false;
   private evicted = 0;
   private readonly exceeded: Stopwatch;
+  private readonly modifications: ModificationTimes;
   private readonly settings: Readonly<Settings>;
 
   constructor(
@@ -48,6 +50,7 @@ export class MemoryLimit {
     const { config, turn, info, stats, clock } = parts;
     this.settings = config.values;
     this.exceeded = new Stopwatch(clock);
+    this.modifications = new ModificationTimes(parts.keyspace);
     config.onChange(['maxmemory', 'maxmemoryPolicy'], () => this.configure());
     this.configure();
     turn.background.add(() => {
@@ -76,6 +79,7 @@ export class MemoryLimit {
     const rule = ruleOf(settings.maxmemoryPolicy);
     this.evictor = rule && new Evictor(keyspace, rule);
     keyspace.access.counting = rule?.order === 'lfu' ? settings : undefined;
+    this.modifications.keep(rule?.order === 'lrm');
     this.usage.measure();
     this.full = false;
     this.behind = settings.maxmemory > 0;

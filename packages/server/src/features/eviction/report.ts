@@ -76,6 +76,7 @@ export function memoryFields(parts: Parts<'keyspace' | 'config'>, usage: MemoryU
     ...sized('used_memory', used),
     ...sized('used_memory_rss', rss),
     ...sized('used_memory_peak', peak),
+    used_memory_peak_time: Math.floor(usage.peakTime / 1000),
     used_memory_peak_perc: `${(100 * ratio(used, peak)).toFixed(2)}%`,
     used_memory_overhead: report.overhead,
     used_memory_startup: report.fixed,
@@ -96,6 +97,8 @@ export function memoryFields(parts: Parts<'keyspace' | 'config'>, usage: MemoryU
     mem_clients_normal: clients.normal,
     mem_cluster_links: 0,
     mem_allocator: 'tiny-redis',
+    // A table's segment is resized in one step, so none is ever halfway.
+    mem_overhead_db_hashtable_rehashing: 0,
     lazyfree_pending_objects: reclaimer.pending,
     lazyfreed_objects: reclaimer.reclaimed,
   };

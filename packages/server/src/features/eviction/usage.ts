@@ -31,11 +31,15 @@ export class MemoryUsage {
   fixed = 0;
   /** The most that both parts together have been when it was measured. */
   peak = 0;
+  /** When that was, in Unix milliseconds. */
+  peakTime = 0;
 
   private readonly heap: { readonly used: number };
 
   constructor(
-    private readonly parts: Parts<'keyspace' | 'network' | 'clients' | 'ledger' | 'effects'>,
+    private readonly parts: Parts<
+      'keyspace' | 'network' | 'clients' | 'ledger' | 'effects' | 'clock'
+    >,
   ) {
     this.heap = parts.keyspace.storage.heap;
     const { clients, ledger } = parts;
@@ -71,6 +75,8 @@ export class MemoryUsage {
   measure(exempt: number = this.parts.ledger.exempt): void {
     const { reader, writer } = this.parts.network;
     this.fixed = bufferBytes(reader) + bufferBytes(writer);
-    this.peak = Math.max(this.peak, this.limited + exempt);
+    if (this.limited + exempt <= this.peak) return;
+    this.peak = this.limited + exempt;
+    this.peakTime = this.parts.clock.now;
   }
 }

@@ -1,7 +1,7 @@
 import { ConfigError } from '../../config/config-error.ts';
 import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
 import type { Settings as CoreSettings } from '../../config/settings.ts';
-import { integer, yesNo, type ValueType } from '../../config/value-types.ts';
+import { INT32_MAX, integer, yesNo, type ValueType } from '../../config/value-types.ts';
 import type { Core } from '../../core/core.ts';
 
 const NAME_OF_PERCENTILES = 'latency-tracking-info-percentiles';
@@ -42,6 +42,30 @@ const observability = {
     summary: 'How many commands the slow log keeps.',
     type: integer(0, Number.MAX_SAFE_INTEGER),
     default: '128',
+    access: 'mutable',
+  },
+  slowlogEntryMaxArgc: {
+    name: 'slowlog-entry-max-argc',
+    summary: 'How many arguments of a command the slow log keeps.',
+    since: '8.8',
+    type: integer(2, INT32_MAX),
+    default: '32',
+    access: 'mutable',
+  },
+  slowlogEntryMaxStringLen: {
+    name: 'slowlog-entry-max-string-len',
+    summary: 'How many bytes of an argument the slow log keeps, up to 65,000.',
+    since: '8.8',
+    type: integer(1, Number.MAX_SAFE_INTEGER, '<bytes>'),
+    default: '128',
+    access: 'mutable',
+  },
+  keyMemoryHistograms: {
+    name: 'key-memory-histograms',
+    summary: 'Has no effect: INFO keysizes counts values by their lengths alone.',
+    since: '8.6',
+    type: yesNo,
+    default: 'no',
     access: 'mutable',
   },
   latencyMonitorThreshold: {

@@ -3,6 +3,7 @@ import { FLAG } from '../../core/dispatch/command.ts';
 import { defineFeature } from '../../core/feature.ts';
 import type { Fields } from '../../core/info.ts';
 import { directives, type Parts } from './directives.ts';
+import { keySizeFields } from './key-sizes.ts';
 import { latencyCommands } from './latency/commands.ts';
 import { reportLoop } from './loop-info.ts';
 import { manual } from './manual.ts';
@@ -21,6 +22,15 @@ function percentileFields({ commands, config }: Parts): Fields {
       .join(',');
   }
   return fields;
+}
+
+function slowCallFields({ commands }: Parts): Fields {
+  const all = commands.all.flatMap(({ slow }) => slow ?? []);
+  return {
+    slowlog_commands_count: all.reduce((sum, { count }) => sum + count, 0),
+    slowlog_commands_time_ms_max: Math.max(0, ...all.map(({ longestMs }) => longestMs)).toFixed(2),
+    slowlog_commands_time_ms_sum: all.reduce((sum, { totalMs }) => sum + totalMs, 0).toFixed(2),
+  };
 }
 
 /** The views of what the server does, and of how long that takes. */
@@ -55,6 +65,8 @@ export const monitoring = defineFeature({
     const monitors = new Monitors(core);
     commands.add('server', [monitorCommand(monitors)]);
     info.add('Latencystats', () => percentileFields(core));
+    info.add('Stats', () => slowCallFields(core));
+    info.add('Keysizes', () => keySizeFields(core.keyspace));
     reportLoop(core);
     return { isMonitor: (client: Client) => monitors.has(client) };
   },

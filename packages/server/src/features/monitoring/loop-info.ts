@@ -14,6 +14,7 @@ class Cycles {
   totalMs = 0;
   longestMs = 0;
   mostCommands = 0;
+  withInput = 0;
   readonly rate = new Rate();
   readonly busyRate = new Rate();
 
@@ -31,13 +32,14 @@ export function reportLoop(
 ): void {
   const { info, loop, turn, cron, clock, stats } = parts;
   let cycles = new Cycles();
-  const current = { open: false, since: 0, commandsBefore: 0 };
+  const current = { open: false, since: 0, commandsBefore: 0, inputRunsBefore: 0 };
 
   loop.setAfterSleep(() => {
     current.open = true;
     readClock();
     current.since = clockReading[0];
     current.commandsBefore = stats.commands;
+    current.inputRunsBefore = stats.inputRuns;
   });
   turn.afterRun.add(() => {
     if (!current.open) return;
@@ -45,6 +47,7 @@ export function reportLoop(
     readClock();
     const ms = clockReading[0] - current.since;
     stats.busyMs += ms;
+    if (stats.inputRuns > current.inputRunsBefore) cycles.withInput++;
     cycles.add(ms, stats.commands - current.commandsBefore);
   });
   cron.add({
@@ -62,6 +65,7 @@ export function reportLoop(
 
   info.add('Stats', () => ({
     eventloop_cycles: cycles.count,
+    eventloop_cycles_with_clients_processing: cycles.withInput,
     eventloop_duration_sum: microseconds(cycles.totalMs),
     eventloop_duration_cmd_sum: microseconds(stats.commandMs),
     instantaneous_eventloop_cycles_per_sec: Math.round(cycles.rate.perSecond),

@@ -3,11 +3,14 @@ import { textOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
-import type { Parts } from './directives.ts';
+import type { Parts, Settings } from './directives.ts';
 import { shownArgument } from './redaction.ts';
 
-const MAX_ARGUMENTS = 32;
-const MAX_ARGUMENT_BYTES = 128;
+/** With its note, an argument's length has to fit in one character. */
+const MAX_ARGUMENT_BYTES = 65_000;
+/** Whatever the settings, an entry takes no more arguments once it has this much text. */
+const MAX_ENTRY_BYTES = 256 * 1024;
+const MAX_ARGUMENTS = 10_000;
 const MAX_ENTRIES = 100_000;
 /** What V8 takes for an entry, beside its text. */
 const ENTRY_BYTES = 104;
@@ -48,16 +51,22 @@ function unpack(id: number, { fields, clientName }: Packed): Entry {
   };
 }
 
-function abridge(argument: Slice): string {
-  const excess = argument.length - MAX_ARGUMENT_BYTES;
+function abridge(argument: Slice, limit: number): string {
+  const excess = argument.length - limit;
   if (excess <= 0) return textOf(argument);
-  return `${textOf({ ...argument, length: MAX_ARGUMENT_BYTES })}... (${excess} more bytes)`;
+  return `${textOf({ ...argument, length: limit })}... (${excess} more bytes)`;
 }
 
-function wordsOf(command: Command, args: Args): string[] {
-  const length = args.count > MAX_ARGUMENTS ? MAX_ARGUMENTS - 1 : args.count;
-  const words = Array.from({ length }, (_, i) => abridge(shownArgument(command, args, i)));
-  if (length < args.count) words.push(`... (${args.count - length} more arguments)`);
+function wordsOf(command: Command, args: Args, settings: Readonly<Settings>): string[] {
+  const most = Math.min(settings.slowlogEntryMaxArgc, MAX_ARGUMENTS);
+  const limit = Math.min(settings.slowlogEntryMaxStringLen, MAX_ARGUMENT_BYTES);
+  const length = args.count > most ? most - 1 : args.count;
+  const words: string[] = [];
+  for (let i = 0, bytes = 0; i < length && bytes < MAX_ENTRY_BYTES; i++) {
+    words.push(abridge(shownArgument(command, args, i), limit));
+    bytes += words[i].length;
+  }
+  if (words.length < args.count) words.push(`... (${args.count - words.length} more arguments)`);
   return words;
 }
 
@@ -86,12 +95,18 @@ export class SlowLog {
 
   consider(client: Client, command: Command, args: Args, ms: number): void {
     if (ms < this.thresholdMs || command.flags & FLAG.skip_slowlog) return;
+    if (client.release.has('8.8')) {
+      const slow = (command.slow ??= { count: 0, totalMs: 0, longestMs: 0 });
+      slow.count++;
+      slow.totalMs += ms;
+      slow.longestMs = Math.max(slow.longestMs, ms);
+    }
     const { link, name } = client.caller ?? client;
     const fields = pack([
       String(Math.floor(this.parts.clock.now / 1000)),
       String(Math.round(ms * 1000)),
       link?.address ?? '?:0',
-      ...wordsOf(command, args),
+      ...wordsOf(command, args, this.parts.config.values),
     ]);
     const entry = { fields, clientName: name };
     const bytes = sizeOf(entry);

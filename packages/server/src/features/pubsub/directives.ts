@@ -5,8 +5,8 @@ import { refined, string } from '../../config/value-types.ts';
 import type { Core } from '../../core/core.ts';
 
 /** The classes that `A` stands for. */
-const USUAL_CLASSES = 'g$lshzxetd';
-const OTHER_LETTERS = 'nKEm';
+const USUAL_CLASSES = 'g$lshzxetda';
+const OTHER_LETTERS = 'nocKEmSTIV';
 
 /** The letters of a `notify-keyspace-events` value, with `A` spelled out. */
 export function expandEventLetters(letters: string): string {
@@ -15,8 +15,8 @@ export function expandEventLetters(letters: string): string {
 
 /** Each letter once, in Redis's order. */
 function normaliseEventLetters(text: string): string {
-  if (/[^Ag$lshzxeKEtmdn]/.test(text)) {
-    throw new ConfigError("Invalid event class character. Use 'Ag$lshzxeKEtmdn'.");
+  if (/[^Ag$lshzxeKEtmdnocaSTIV]/.test(text)) {
+    throw new ConfigError("Invalid event class character. Use 'Ag$lshzxeKEtmdnocaSTIV'.");
   }
   const given = expandEventLetters([...new Set(text)].join(''));
   const letters = [...USUAL_CLASSES, ...OTHER_LETTERS].filter((letter) => given.includes(letter));
@@ -26,7 +26,8 @@ function normaliseEventLetters(text: string): string {
 const messaging = {
   notifyKeyspaceEvents: {
     name: 'notify-keyspace-events',
-    summary: 'Which events of keys are published: K, E or both, and their classes, as in KEA.',
+    summary:
+      'Which events are published: K or E for keys, S, T, I or V for fields, and their classes, as in KEA.',
     type: refined(string('<letters>'), normaliseEventLetters),
     default: '',
     access: 'mutable',

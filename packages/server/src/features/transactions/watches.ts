@@ -22,6 +22,11 @@ export class Watches implements WriteObserver {
     this.keys = new Relation(keyspace.storage);
   }
 
+  /** How many keys are watched, by anyone. */
+  get size(): number {
+    return this.keys.size;
+  }
+
   countFor(client: Client): number {
     return this.keys.countOf(client);
   }
