@@ -75,6 +75,17 @@ export class WritePath {
     for (let i = 0; i < ofEvents.length; i++) ofEvents[i].onEvent?.(db, key, event);
   }
 
+  /** Makes a change whose caller announces the overwrite itself, later. */
+  withoutOverwrites<Result>(change: () => Result): Result {
+    const { overwrites } = this;
+    this.overwrites = undefined;
+    try {
+      return change();
+    } finally {
+      this.overwrites = overwrites;
+    }
+  }
+
   beforeFlush(db: number): void {
     for (const observer of this.observers) observer.beforeFlush?.(db);
   }

@@ -118,7 +118,9 @@ function restore(client: Client, parts: RestoreParts, dump: Dump): void {
   const warn = (message: string): void =>
     parts.log.warning(`RESTORE read a payload ${parts.log.userData(message)}`);
   const oldType = old === NO_ENTRY ? undefined : db.entries.typeOf(old);
-  const entry = decode(client, parts, () => restoreValue(keyspace, db, key, payload, expiry, warn));
+  const entry = keyspace.writes.withoutOverwrites(() =>
+    decode(client, parts, () => restoreValue(keyspace, db, key, payload, expiry, warn)),
+  );
   const older = effects.active ? olderPayload(payload, entry, dump) : undefined;
   keyspace.access.begin(entry);
   if (idleSeconds !== undefined) keyspace.access.setIdleSeconds(entry, idleSeconds);

@@ -8,6 +8,19 @@ function alwaysLazy(name: string, values: string): Directive<boolean> {
   return { name, summary, type: yesNo, default: 'no', access: 'mutable' };
 }
 
+export const POLICIES = [
+  'volatile-lru',
+  'volatile-lfu',
+  'volatile-random',
+  'volatile-ttl',
+  'volatile-lrm',
+  'allkeys-lru',
+  'allkeys-lfu',
+  'allkeys-random',
+  'allkeys-lrm',
+  'noeviction',
+] as const;
+
 const memory = {
   maxmemory: {
     name: 'maxmemory',
@@ -20,18 +33,7 @@ const memory = {
   maxmemoryPolicy: {
     name: 'maxmemory-policy',
     summary: 'Which keys go at the memory limit. The volatile policies take only keys that expire.',
-    type: oneOf(
-      'volatile-lru',
-      'volatile-lfu',
-      'volatile-random',
-      'volatile-ttl',
-      'volatile-lrm',
-      'allkeys-lru',
-      'allkeys-lfu',
-      'allkeys-random',
-      'allkeys-lrm',
-      'noeviction',
-    ),
+    type: oneOf(...POLICIES),
     default: 'noeviction',
     access: 'mutable',
   },

@@ -1,14 +1,24 @@
 import { Evictor, type EvictionRule } from '@tiny-redis/keyspace/internal';
+import { ConfigError } from '../../config/config-error.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
-import type { Parts, Settings } from './directives.ts';
+import { POLICIES, type Parts, type Settings } from './directives.ts';
 import { ModificationTimes } from './modification-times.ts';
 import { Stopwatch } from './stopwatch.ts';
 import type { MemoryUsage } from './usage.ts';
 
 type LimitParts = Parts<
-  'keyspace' | 'config' | 'dispatcher' | 'clock' | 'loop' | 'turn' | 'info' | 'stats' | 'latency'
+  | 'keyspace'
+  | 'config'
+  | 'dispatcher'
+  | 'clock'
+  | 'loop'
+  | 'turn'
+  | 'info'
+  | 'stats'
+  | 'latency'
+  | 'release'
 >;
 
 const OUT_OF_MEMORY = "OOM command not allowed when used memory > 'maxmemory'.";
@@ -77,6 +87,10 @@ export class MemoryLimit {
     const { keyspace, dispatcher } = this.parts;
     const { settings } = this;
     const rule = ruleOf(settings.maxmemoryPolicy);
+    if (rule?.order === 'lrm' && !this.parts.release.has('8.6')) {
+      const known = POLICIES.filter((policy) => !policy.endsWith('lrm'));
+      throw new ConfigError(`argument(s) must be one of the following: ${known.join(', ')}`);
+    }
     this.evictor = rule && new Evictor(keyspace, rule);
     keyspace.access.counting = rule?.order === 'lfu' ? settings : undefined;
     this.modifications.keep(rule?.order === 'lrm');

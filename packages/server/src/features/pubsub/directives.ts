@@ -1,3 +1,4 @@
+import type { Release } from '../../base/release.ts';
 import { ConfigError } from '../../config/config-error.ts';
 import type { DirectiveGroup, ValuesOf } from '../../config/directive.ts';
 import type { Settings as CoreSettings } from '../../config/settings.ts';
@@ -13,10 +14,21 @@ export function expandEventLetters(letters: string): string {
   return letters.replaceAll('A', () => USUAL_CLASSES);
 }
 
+function invalidLetter(letters: string): ConfigError {
+  return new ConfigError(`Invalid event class character. Use 'Ag$lshzxeKEtmdn${letters}'.`);
+}
+
+/** A value as an older release has it: that lacks some letters, and its `A` has no arrays. */
+export function eventLettersIn(release: Release, letters: string): string {
+  if (release.has('8.8')) return letters;
+  if ((release.has('8.2') ? /[aSTIV]/ : /[aSTIVoc]/).test(letters)) throw invalidLetter('');
+  return letters.replace(USUAL_CLASSES.replace('a', ''), 'A');
+}
+
 /** Each letter once, in Redis's order. */
 function normaliseEventLetters(text: string): string {
   if (/[^Ag$lshzxeKEtmdnocaSTIV]/.test(text)) {
-    throw new ConfigError("Invalid event class character. Use 'Ag$lshzxeKEtmdnocaSTIV'.");
+    throw invalidLetter('ocaSTIV');
   }
   const given = expandEventLetters([...new Set(text)].join(''));
   const letters = [...USUAL_CLASSES, ...OTHER_LETTERS].filter((letter) => given.includes(letter));

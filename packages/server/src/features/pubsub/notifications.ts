@@ -11,7 +11,7 @@ import {
   type WriteObserver,
 } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
-import { expandEventLetters, type Parts } from './directives.ts';
+import { eventLettersIn, expandEventLetters, type Parts } from './directives.ts';
 import { FieldLists, type FieldList } from './field-lists.ts';
 import type { PubSub } from './pubsub.ts';
 
@@ -44,9 +44,10 @@ export class Notifications implements WriteObserver, OverwriteObserver {
 
   constructor(
     private readonly pubsub: PubSub,
-    private readonly parts: Parts<'config' | 'keyspace' | 'dispatcher'>,
+    private readonly parts: Parts<'config' | 'keyspace' | 'dispatcher' | 'release'>,
   ) {
-    parts.config.onChange(['notifyKeyspaceEvents'], () => this.adjust());
+    parts.config.onChange(['notifyKeyspaceEvents'], () => this.configure());
+    if (parts.config.values.notifyKeyspaceEvents !== '') this.configure();
     pubsub.onUseChange.add(() => this.adjust());
   }
 
@@ -88,6 +89,14 @@ export class Notifications implements WriteObserver, OverwriteObserver {
     if (letters.includes('V')) {
       pubsub.publish(concatenate(`__subkeyspaceevent@${db}__:${event}|`, key), text);
     }
+  }
+
+  private configure(): void {
+    const { config, release } = this.parts;
+    const given = config.values.notifyKeyspaceEvents;
+    const letters = eventLettersIn(release, given);
+    if (letters === given) this.adjust();
+    else config.set([['notify-keyspace-events', letters]]);
   }
 
   private adjust(): void {
