@@ -24,7 +24,7 @@ const ARRIVALS: Readonly<Record<string, string>> = {
   '7.4': `pubsub_clients watching_clients total_watched_keys mem_overhead_db_hashtable_rehashing`,
   '8.0': `Threads Keysizes`,
   '8.2': `used_memory_peak_time`,
-  '8.6': `Hotkeys`,
+  '8.6': `Hotkeys expired_keys_active`,
   '8.8': `
     mem_clients_normal_shared mem_clients_normal_unshared eventloop_cycles_with_clients_processing
     total_client_processing_events avg_pipeline_length_sum avg_pipeline_length_cnt

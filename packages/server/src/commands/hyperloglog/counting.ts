@@ -10,7 +10,7 @@ import {
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
-import { keyAt, keysFrom } from '../../core/dispatch/key-specs.ts';
+import { keyAt, keysFrom, positionsIn } from '../../core/dispatch/key-specs.ts';
 import { reportingCorruption, sketchOf, type Sketches } from './sketches.ts';
 
 const ADDED = keyEvent('pfadd', '$');
@@ -90,6 +90,12 @@ export function countingCommands(sketches: Sketches): CommandSpec[] {
     arity: -2,
     flags: ['write', 'denyoom'],
     keys: [keyAt(1, 'RW', 'access', 'insert'), keysFrom(2, 'RO', 'access')],
+    // It may have no source, which the specifications cannot say.
+    findKeys: ({ count }) =>
+      positionsIn([
+        { first: 1, count: 1, step: 1, flags: ['RW', 'access', 'insert'] },
+        { first: 2, count: count - 2, step: 1, flags: ['RO', 'access'] },
+      ]),
     run: reportingCorruption((client) => {
       const { args, db, reply } = client;
       const union = sketches.emptyUnion();

@@ -12,6 +12,7 @@ export class KeyspaceJobs {
   private expiryBudgetMs = 0;
   private expiryMs = 0;
   private overruns = 0;
+  private expiredKeys = 0;
 
   constructor(
     private readonly parts: CoreParts<
@@ -34,8 +35,9 @@ export class KeyspaceJobs {
     // Tables shrink a segment at a time as keys go. This returns the pages that they have left.
     cron.add({ name: 'shrinking', periodMs: 100, run: () => keyspace.storage.heap.trim() });
     turn.background.add(() => this.work());
-    stats.onReset.add(() => (this.expiryMs = this.overruns = 0));
+    stats.onReset.add(() => (this.expiryMs = this.overruns = this.expiredKeys = 0));
     info.add('Stats', () => ({
+      expired_keys_active: this.expiredKeys,
       expired_time_cap_reached_count: this.overruns,
       expire_cycle_cpu_milliseconds: Math.round(this.expiryMs),
     }));
@@ -65,7 +67,9 @@ export class KeyspaceJobs {
     const outOfTime = cron.deadline(SLICE_MS);
     const started = clock.elapsed;
     clock.settle();
+    const before = keyspace.stats.expired;
     keyspace.activeExpiry.cycle(config.values.activeExpireEffort, outOfTime);
+    this.expiredKeys += keyspace.stats.expired - before;
     dispatcher.endUnit();
     clock.measure();
     latency.record('expire-cycle', clock.elapsed - started);

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { byVersion, error, scenario } from '../../../test/scenario.ts';
+import { error, scenario } from '../../../test/scenario.ts';
 
 const fieldsOf = (line) =>
   Object.fromEntries(
@@ -11,7 +11,7 @@ const fieldsOf = (line) =>
 
 scenario(
   'each release has its own fields and filters',
-  async ({ send, expectReply }) => {
+  async ({ send, expectReply, byVersion }) => {
     const names = Object.keys(fieldsOf(await send('CLIENT INFO')));
     await expectReply(
       ['ECHO', names.at(-1)],

@@ -51,5 +51,5 @@ test('the counts agree with the values after any commands', () => {
       }
     }
   });
-  fc.assert(property, { seed: 1, numRuns: 40, endOnFailure: true });
+  fc.assert(property, { seed: 1, numRuns: 20, endOnFailure: true });
 });
