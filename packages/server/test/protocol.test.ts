@@ -161,13 +161,19 @@ for (const [fault, bytes, reason] of [
   ['an endless count', '*'.padEnd(65_537, '1'), 'too big mbulk count string'],
   ['an endless length', `*1\r\n${'$'.padEnd(65_537, '1')}`, 'too big bulk count string'],
 ]) {
-  scenario(`${fault} closes that client alone`, async ({ expectReply, connect }) => {
-    const faulty = await connect();
-    faulty.writeRaw(`SET before 1\r\n${bytes}`);
-    await faulty.expectNext('OK', protocolError(reason));
-    await faulty.expectClose();
-    await expectReply('GET before', '1');
-  });
+  scenario(
+    `${fault} closes that client alone`,
+    async ({ expectReply, connect, isOurs, byVersion }) => {
+      // Redis 8 goes on waiting for the end of a length.
+      if (fault === 'an endless length' && !isOurs && byVersion({ '6.2': false, '8.0': true }))
+        return;
+      const faulty = await connect();
+      faulty.writeRaw(`SET before 1\r\n${bytes}`);
+      await faulty.expectNext('OK', protocolError(reason));
+      await faulty.expectClose();
+      await expectReply('GET before', '1');
+    },
+  );
 }
 
 scenario(

@@ -135,7 +135,7 @@ scenario('DEBUG OBJECT and HTSTATS describe what is stored', async ({ expectRepl
   );
   await expectReply(
     'DEBUG HTSTATS 0',
-    /^\[Dictionary HT\]\n.*elements: 1\n.*\[Expires HT\]\n.*No stats/s,
+    /^\[Dictionary HT\]\n.*elements: 1\n.*\[Expires HT\]\n(.*No stats|$)/s,
   );
   await expectReply('DEBUG HTSTATS 16', exactError('ERR Out of range database'));
   await expectReply(

@@ -8,13 +8,14 @@ const KILOBYTE = 'x'.repeat(1000);
 
 scenario(
   'over the limit, only what needs no memory runs',
-  async ({ expectReply }) => {
+  async ({ expectReply, isOurs, byVersion }) => {
     await expectReply('SET k v', 'OK');
     await expectReply('CONFIG SET maxmemory 1', 'OK');
     await expectReply('SET other v', OOM);
     await expectReply('GET k', 'v');
     await expectReply('MULTI', 'OK');
-    await expectReply('GET k', OOM);
+    const queuesReads = !isOurs && byVersion({ '6.2': false, '7.4': true });
+    await expectReply(queuesReads ? 'SET k w' : 'GET k', OOM);
     await expectReply('EXEC', error('EXECABORT'));
     await expectReply(`EVAL "return redis.call('set', 'a', 1)" 0`, error('OOM'));
     await expectReply(`EVAL "redis.call('del', 'k') return redis.call('incr', 'a')" 0`, 1);
