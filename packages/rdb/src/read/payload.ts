@@ -26,13 +26,17 @@ import { ValueBuilder } from '../types/value-builder.ts';
 
 const CHECKSUM_BYTES = 8;
 
-/** Whether the version is one that can be read, and is at most `newest`, and the checksum is right. */
-export function verifyPayload(payload: Slice, newest = Infinity): boolean {
+/**
+ * Whether the version is one that can be read, and is at most `newest`, and the checksum is right.
+ * With `unsummed`, a checksum of zero stands for none, as it does in a file.
+ */
+export function verifyPayload(payload: Slice, newest = Infinity, unsummed = false): boolean {
   const { view, start, length } = payload;
   if (length < format.PAYLOAD_FOOTER_BYTES) return false;
   const end = start + length;
   const version = payloadVersion(payload);
   if (version > newest || (version > 0 && dialectOf(version) === undefined)) return false;
+  if (unsummed && view.getBigInt64(end - CHECKSUM_BYTES) === 0n) return true;
   const crc = new Crc64();
   crc.update(bytesAt(view, start, length - CHECKSUM_BYTES));
   return crc.low === view.getInt32(end - 8, true) && crc.high === view.getInt32(end - 4, true);

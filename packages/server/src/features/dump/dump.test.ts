@@ -40,6 +40,19 @@ scenario('RESTORE makes a key from what DUMP gave', async ({ expectReply, send }
   await expectReply('EXISTS b', 0);
 });
 
+scenario(
+  'RESTORE takes a checksum of zero as none, and counts a key whose time has passed',
+  async ({ expectReply, info }) => {
+    const payload = `\0\x01v\x0a${'\0'.repeat(9)}`;
+    await expectReply(['RESTORE', 'k', 0, payload], 'OK');
+    await expectReply('GET k', 'v');
+    const before = Number((await info('stats')).expired_keys);
+    await expectReply(['RESTORE', 'gone', 1, payload, 'ABSTTL'], 'OK');
+    expect(Number((await info('stats')).expired_keys)).toBe(before + 1);
+  },
+  { since: '8.6' },
+);
+
 scenario('RESTORE and MIGRATE refuse bad requests', async ({ expectReply }) => {
   await expectReply('RESTORE k -1 x', exactError('ERR Invalid TTL value, must be >= 0'));
   await expectReply('RESTORE k 0 x', exactError('ERR DUMP payload version or checksum are wrong'));

@@ -85,8 +85,9 @@ function decode<T>(client: Client, { log }: RestoreParts, read: () => T): T {
   }
 }
 
-/** The same value under a lower version, if there is one: older replicas can then take it. */
+/** The same value with a checksum and its lowest version, if that lets older replicas take it. */
 function olderPayload(given: Slice, entry: EntryRef, dump: Dump): Slice | undefined {
+  if (given.view.getBigInt64(given.start + given.length - 8) === 0n) return dump(entry);
   if (payloadVersion(given) <= BASE_VERSION) return undefined;
   const own = dump(entry);
   return payloadVersion(own) < payloadVersion(given) ? own : undefined;
@@ -102,11 +103,12 @@ function restore(client: Client, parts: RestoreParts, dump: Dump): void {
   if (old !== NO_ENTRY && !replace)
     throw new CommandError('BUSYKEY Target key name already exists.');
   const expiry = readExpiry(client, absolute);
-  if (!verifyPayload(payload, newestPayloadFor(client)))
+  if (!verifyPayload(payload, newestPayloadFor(client), client.knows('8.6')))
     throw new CommandError('ERR DUMP payload version or checksum are wrong');
 
   if (expiry !== NO_EXPIRY && db.hasPassed(expiry)) {
     decode(client, parts, () => checkValue(keyspace, payload));
+    if (client.release.has('8.6')) keyspace.stats.expired++;
     if (old !== NO_ENTRY) {
       db.remove(old);
       db.commit(key, DELETED);
