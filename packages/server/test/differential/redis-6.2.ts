@@ -9,6 +9,7 @@ const DIFFERENT: Record<string, (request: Request) => boolean> = {
   'overflows are now refused': (r) => r.some((word) => /^-?\d{16,}/.test(word)),
   'a negative count is now refused': (r) => /^ZPOP/.test(r[0]) && /^-/.test(r[2] ?? ''),
   'with no packed sorted sets, it crashes 6.2.6': (r) => r[0] === 'ZRANGESTORE',
+  'a count of 0 now gives an empty array': (r) => /^[LR]POP$/.test(r[0]) && r[2] === '0',
   'units may now be in upper case': (r) =>
     /^GEO/.test(r[0]) && r.some((word) => /^(M|KM|FT|MI)$/.test(word)),
   'the arguments are now checked before the key': (r) =>
