@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readRdb } from '../src/index.ts';
+import { readRdb, writeRdb } from '../src/index.ts';
 import { RdbError, restoreValue } from '../src/read/index.ts';
 import { arrayType } from '../src/types/array.ts';
 import { addDataType } from '../src/types/registry.ts';
@@ -52,6 +52,18 @@ test('readRdb gives an array, however the file is cut', async () => {
     [4096, 'short'],
     [2n ** 64n - 2n, 'the last index'],
   ]);
+});
+
+test('writeRdb writes an array into version 14, and refuses an index that Redis lacks', async () => {
+  const roundTrip = async (value) => {
+    const written = writeRdb([{ type: 'array', db: 0, key: 'k', value }], { version: 14 });
+    for await (const record of readRdb(written)) return record.value;
+  };
+  const value = { elements: [[2n ** 63n, Buffer.from('1.5')]], insertIndex: 7 };
+  expect(await roundTrip(value)).toEqual(value);
+  for (const index of [-1, 0.5, 2n ** 64n - 1n]) {
+    await expect(roundTrip({ ...value, elements: [[index, 'a']] })).rejects.toThrow('an index');
+  }
 });
 
 test.each([
