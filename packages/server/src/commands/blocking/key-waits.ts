@@ -24,6 +24,8 @@ export interface KeyWait {
   readonly needsKey?: boolean;
   /** What to run again, if not the same request: XREAD has to pin down what `$` meant. */
   readonly request?: Args;
+  /** For a reader that takes over idle entries: when the first is due, which any change may move. */
+  readonly claimsAt?: number | undefined;
 }
 
 /** A blocked client. */
@@ -51,13 +53,14 @@ export class KeyWaits implements WriteObserver {
   private readonly lines: Relation<Waiter>;
   private readonly key = emptySlice();
   private needingKey = 0;
+  private claiming = 0;
   private serving = false;
   /** A request that is run again and blocks again keeps its deadline. */
   private retried: Waiter | undefined = undefined;
 
   constructor(
     private readonly waits: Waits,
-    private readonly parts: CoreParts<'keyspace' | 'dispatcher' | 'info'>,
+    private readonly parts: CoreParts<'clock' | 'keyspace' | 'dispatcher' | 'info'>,
   ) {
     this.lines = new Relation(parts.keyspace.storage);
     parts.info.add('Clients', () => ({
@@ -81,6 +84,8 @@ export class KeyWaits implements WriteObserver {
       throw error;
     }
     if (waiter.needsKey) this.needingKey++;
+    const { claimsAt } = wait;
+    if (claimsAt !== undefined) this.claiming++;
     this.parts.keyspace.writes.observe(this);
     this.parts.dispatcher.afterUnit.add(this.serve);
     this.waits.begin(client, {
@@ -88,7 +93,11 @@ export class KeyWaits implements WriteObserver {
       request,
       bytes: lines.bytesOf(waiter),
       giveUp: () => client.reply.nullArray(),
-      cleanUp: () => this.leave(waiter),
+      cleanUp: () => {
+        if (claimsAt !== undefined) this.claiming--;
+        this.leave(waiter);
+      },
+      ...(claimsAt !== undefined && { retry: { at: claimsAt, run: () => this.retryAlone(waiter) } }),
     });
   }
 
@@ -110,7 +119,7 @@ export class KeyWaits implements WriteObserver {
   private mayEndWait(event: KeyEvent): boolean {
     switch (event.class) {
       case 't':
-        return STREAM_NEWS.includes(event.name);
+        return STREAM_NEWS.includes(event.name) || (this.claiming > 0 && event.name === '');
       case 'l':
       case 'z':
         return true;
@@ -164,10 +173,25 @@ export class KeyWaits implements WriteObserver {
       if (entry === NO_ENTRY && this.needingKey === 0) return false;
       if (!needsKey && (entry === NO_ENTRY || db.entries.typeOf(entry) !== type)) return true;
       if (client.link?.isOpen === false) return true;
-      this.waits.end(client);
-      this.retried = waiter;
-      this.parts.dispatcher.repeat(client);
+      this.retry(waiter);
       return true;
     });
+  }
+
+  private retry(waiter: Waiter): void {
+    this.waits.end(waiter.client);
+    this.retried = waiter;
+    this.parts.dispatcher.repeat(waiter.client);
+  }
+
+  /** Outside any unit, when a waiter's time has come. */
+  private retryAlone(waiter: Waiter): void {
+    if (waiter.client.link?.isOpen === false) return;
+    this.parts.clock.tick();
+    try {
+      this.retry(waiter);
+    } finally {
+      this.retried = undefined;
+    }
   }
 }

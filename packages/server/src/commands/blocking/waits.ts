@@ -15,8 +15,14 @@ export interface Wait {
   readonly cleanUp: () => void;
   /** What the request has become, if not a copy of itself. */
   readonly request?: Args;
+  /** Ends the wait at a time before its deadline, by running the request again. */
+  readonly retry?: { readonly at: number; run(): void };
   /** The memory of what the waiter has set up. */
   readonly bytes?: number;
+}
+
+function endOf({ deadline, retry }: Wait): number {
+  return Math.min(deadline === FOR_EVER ? Infinity : deadline, retry?.at ?? Infinity);
 }
 
 /** The clients whose command waits for something. Their later requests wait behind it. */
@@ -85,17 +91,23 @@ export class Waits {
       const { wait, timer } = waiter;
       if (timer !== undefined) loop.deleteTimeEvent(timer);
       waiter.timer = undefined;
-      if (wait.deadline !== FOR_EVER && wait.deadline <= clock.now) this.finish(client);
+      if (endOf(wait) <= clock.now) this.timeOut(client, wait);
       else waiter.timer = this.startTimer(client, wait);
     }
   }
 
-  private startTimer(client: Client, { deadline }: Wait): number | undefined {
+  private timeOut(client: Client, { retry, deadline }: Wait): void {
+    if (retry !== undefined && (deadline === FOR_EVER || retry.at < deadline)) retry.run();
+    else this.finish(client);
+  }
+
+  private startTimer(client: Client, wait: Wait): number | undefined {
     const { loop, clock } = this.parts;
-    if (deadline === FOR_EVER || clock.frozen) return undefined;
+    const deadline = endOf(wait);
+    if (deadline === Infinity || clock.frozen) return undefined;
     // `now` is rounded down, so one more millisecond keeps the wait from ending early.
     return loop.createTimeEvent(Math.max(0, deadline - clock.now) + 1, () => {
-      this.finish(client);
+      this.timeOut(client, wait);
       return NO_MORE;
     });
   }

@@ -1,10 +1,10 @@
-import { countUp, MAX_INT64, StreamId, type Int64 } from '@tiny-redis/keyspace/internal';
+import { MAX_INT64, StreamId, type Int64 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
-import { Consuming } from './consuming.ts';
+import { Consuming, oneMore } from './consuming.ts';
 import { IdList } from './id-list.ts';
 import { isId, parseId, readBound, readId } from './ids.ts';
 import { noKeyOrGroup, streamForConsuming, streamForWrite } from './lookup.ts';
@@ -46,7 +46,7 @@ function readClaimOptions(args: Args, first: number, now: number): ClaimOptions 
 }
 
 function isTooFresh({ group }: Consuming, minIdle: number, now: number): boolean {
-  return minIdle > 0 && now - group.deliveryTime < minIdle;
+  return minIdle > 0 && !group.isReleased && now - group.deliveryTime < minIdle;
 }
 
 function replyClaimed(
@@ -60,8 +60,9 @@ function replyClaimed(
   const id = new StreamId();
   for (let index = 0; index < ids.length; index++) {
     ids.read(index, id);
-    if (!justId && replies.cursor.find(stream, id)) replies.entry(reply);
-    else replies.id(reply, id);
+    if (justId) replies.id(reply, id);
+    else if (replies.cursor.find(stream, id)) replies.entry(reply);
+    else reply.null();
   }
 }
 
@@ -98,13 +99,13 @@ function xclaim(replies: StreamReplies): CommandSpec {
       for (let index = FIRST_ID; index < end; index++) {
         const isPending = group.pending.find(readId(args, index, id));
         if (!isPending && !force) continue;
-        if (!replies.cursor.find(stream, id)) {
+        if (!replies.cursor.find(stream, id) && (!isPending || client.knows('7.0'))) {
           if (!isPending) continue;
           work.forget(id);
           forgotten++;
         } else if (!isPending || !isTooFresh(work, minIdle, db.now)) {
           const count = isPending ? group.deliveryCount : 1;
-          work.take(id, time, retryCount >= 0 ? retryCount : justId ? count : countUp(count));
+          work.take(id, time, retryCount >= 0 ? retryCount : justId ? count : oneMore(client, count));
           claimed.push(id);
         }
       }
@@ -146,22 +147,23 @@ function xautoclaim(replies: StreamReplies): CommandSpec {
       const { pending } = group;
       const claimed = new IdList();
       const gone = new IdList();
+      const dropsGone = client.knows('7.0');
       let looks = count * LOOKS_PER_CLAIM;
       let found = pending.ceiling(id);
       while (found && looks-- > 0 && claimed.length + gone.length < count) {
-        if (!replies.cursor.find(stream, pending.readId(id))) {
+        if (!replies.cursor.find(stream, pending.readId(id)) && dropsGone) {
           work.forget(id);
           gone.push(id);
         } else if (!isTooFresh(work, minIdle, db.now)) {
-          work.take(id, db.now, justId ? group.deliveryCount : countUp(group.deliveryCount));
+          work.take(id, db.now, justId ? group.deliveryCount : oneMore(client, group.deliveryCount));
           claimed.push(id);
         }
         found = pending.after(id);
       }
-      reply.array(3);
+      reply.array(dropsGone ? 3 : 2);
       replies.id(reply, found ? pending.readId(id) : id.setMin());
       replyClaimed(client, replies, work, claimed, justId);
-      replyClaimed(client, replies, work, gone, true);
+      if (dropsGone) replyClaimed(client, replies, work, gone, true);
     },
   });
 }

@@ -1,6 +1,7 @@
 import {
   countUp,
   keyEvent,
+  MAX_INT64,
   UNKNOWN_COUNT,
   type Int64,
   type Slice,
@@ -14,6 +15,11 @@ import type { Client } from '../../core/dispatch/client.ts';
 export const CONSUMER_CREATED = keyEvent('xgroup-createconsumer', 't', false);
 /** A change to a group that neither WATCH nor a subscriber hears of. */
 export const GROUP_CHANGED = keyEvent('', 't', false);
+
+/** A count of deliveries stays at its greatest, by which XNACK marks an entry as fatal. */
+export function oneMore(client: Client, count: Int64): Int64 {
+  return count === MAX_INT64 && client.knows('8.8') ? count : countUp(count);
+}
 
 /**
  * One command's work for one consumer, who is created if need be. It depends on the time, so it
@@ -61,7 +67,7 @@ export class Consuming {
   deliverAgain(id: StreamId): void {
     const { group } = this;
     group.pending.find(id);
-    group.assign(id, this.consumer, this.client.db.now, countUp(group.deliveryCount));
+    group.assign(id, this.consumer, this.client.db.now, oneMore(this.client, group.deliveryCount));
     this.propagateClaim(id);
   }
 

@@ -9,11 +9,12 @@ import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineContainer, subcommandError } from '../../core/dispatch/command-table.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import type { Part } from '../../core/dispatch/effects.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { CONSUMER_CREATED } from './consuming.ts';
 import { readId, readIdOrExtreme } from './ids.ts';
-import { createStream, namedGroup, streamForWrite } from './lookup.ts';
+import { createStream, findStream, namedGroup, streamForWrite } from './lookup.ts';
 
 const STREAM_MADE = keyEvent('', 't');
 const GROUP_CREATED = keyEvent('xgroup-create', 't', false);
@@ -25,7 +26,9 @@ export function badOptions(args: Args): CommandError {
   return subcommandError(args, 'unknown subcommand or wrong number of arguments for');
 }
 
-function readOptions(args: Args, creating: boolean): { makesStream: boolean; entriesRead: Int64 } {
+function readOptions(client: Client, creating: boolean): { makesStream: boolean; entriesRead: Int64 } {
+  const { args } = client;
+  if (args.count > (creating ? 6 : 5) && !client.knows('7.0')) throw badOptions(args);
   let makesStream = false;
   let entriesRead: Int64 = UNKNOWN_COUNT;
   for (let index = 5; index < args.count; index++) {
@@ -38,12 +41,26 @@ function readOptions(args: Args, creating: boolean): { makesStream: boolean; ent
   return { makesStream, entriesRead };
 }
 
+/** A replay keeps its count, which the server that wrote it may not have capped. */
+function capped({ release, replaying }: Client, count: Int64, { entriesAdded }: Stream): Int64 {
+  return count > entriesAdded && release.has('8.2') && !replaying ? entriesAdded : count;
+}
+
 function existingStream({ args, db }: Client): Stream {
   const stream = streamForWrite(db, args.at(2));
   if (stream !== undefined) return stream;
   throw new CommandError(
     'ERR The XGROUP subcommand requires the key to exist. Note that for CREATE you may want to use the MKSTREAM option to create an empty stream automatically.',
   );
+}
+
+/** Sends a count that was capped as it is now. */
+function propagateCount({ args, db, effects }: Client, asked: Int64): void {
+  const group = effects.active ? findStream(db, args.at(2))?.groups.find(args.at(3)) : undefined;
+  if (group === undefined || group.entriesRead === asked) return;
+  const words: Part[] = args.from(0);
+  words[args.is(args.count - 1, 'mkstream') ? args.count - 2 : args.count - 1] = group.entriesRead;
+  effects.rewrite(db, words);
 }
 
 const create = defineCommand({
@@ -56,14 +73,14 @@ const create = defineCommand({
   keys: [keyAt(2, 'RW', 'insert')],
   run(client) {
     const { args, db, reply } = client;
-    const { makesStream, entriesRead } = readOptions(args, true);
+    const { makesStream, entriesRead } = readOptions(client, true);
     const stream = makesStream ? streamForWrite(db, args.at(2)) : existingStream(client);
     if (args.count > 8) throw badOptions(args);
     const id = args.is(4, '$') ? undefined : readId(args, 4, new StreamId());
     const addGroup = (target: Stream): void => {
       const group = target.addGroup(args.at(3));
       group.lastId = id ?? target.lastId;
-      group.entriesRead = entriesRead;
+      group.entriesRead = capped(client, entriesRead, target);
     };
     if (stream === undefined) {
       createStream(db, args.at(2), addGroup);
@@ -74,6 +91,7 @@ const create = defineCommand({
       throw new CommandError('BUSYGROUP Consumer Group name already exists');
     }
     db.commit(args.at(2), GROUP_CREATED);
+    propagateCount(client, entriesRead);
     reply.ok();
   },
 });
@@ -88,13 +106,14 @@ const setid = defineCommand({
   keys: [keyAt(2, 'RW', 'update')],
   run(client) {
     const { args, db, reply } = client;
-    const { entriesRead } = readOptions(args, false);
+    const { entriesRead } = readOptions(client, false);
     const stream = existingStream(client);
     const group = namedGroup(stream, args);
     if (args.count > 7) throw badOptions(args);
     group.lastId = args.is(4, '$') ? stream.lastId : readIdOrExtreme(args, 4, new StreamId());
-    group.entriesRead = entriesRead;
+    group.entriesRead = capped(client, entriesRead, stream);
     db.commit(args.at(2), GROUP_MOVED);
+    propagateCount(client, entriesRead);
     reply.ok();
   },
 });

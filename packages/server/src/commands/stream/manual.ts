@@ -7,13 +7,17 @@ export const manual: Manual = () => ({
       '6.2.0': 'Takes NOMKSTREAM, MINID and LIMIT.',
       '7.0.0': 'An id may be a time followed by -*.',
       '8.2.0': 'Takes KEEPREF, DELREF and ACKED.',
+      '8.6.0': 'Takes IDMP and IDMPAUTO.',
     },
   },
   xtrim: {
     complexity: 'O(N) for N entries removed.',
     history: { '6.2.0': 'Takes MINID and LIMIT.', '8.2.0': 'Takes KEEPREF, DELREF and ACKED.' },
   },
-  'xdel xack xclaim': 'O(M log N) for M ids of N.',
+  'xdel xack xclaim xnack': 'O(M log N) for M ids of N.',
+  'xdelex xackdel': 'O(M log N) for M ids of N, and with DELREF or ACKED, that for each group.',
+  xcfgset: 'O(1)',
+  xidmprecord: 'O(log N) for N entries or idempotent ids.',
   xautoclaim: {
     complexity: 'O(M log N) for M ids of N.',
     history: { '7.0.0': 'Also returns the ids that it dropped because their entries are gone.' },

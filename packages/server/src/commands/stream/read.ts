@@ -2,6 +2,7 @@ import {
   advanceGroup,
   STREAM,
   StreamId,
+  type Int64,
   type Slice,
   type Stream,
 } from '@tiny-redis/keyspace/internal';
@@ -13,13 +14,15 @@ import { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { keysAfter, type KeyPosition } from '../../core/dispatch/key-specs.ts';
-import { Consuming } from './consuming.ts';
+import { Consuming, oneMore } from './consuming.ts';
+import { IdList } from './id-list.ts';
 import { readId } from './ids.ts';
 import { findStream, noKeyOrGroup, readStream, streamForConsuming } from './lookup.ts';
 import { ReadOptions } from './read-options.ts';
 import type { StreamReplies } from './replies.ts';
 
 const STREAMS_SYNTAX = 'STREAMS key [key ...] id [id ...]';
+const NONE = new IdList();
 
 /** The reply of a read: entries by key, for the streams that have any. */
 class Sections {
@@ -44,7 +47,7 @@ function findKeys(args: Args): KeyPosition[] | undefined {
   let index = 1;
   while (index < args.count && !args.is(index, 'streams')) {
     if (args.is(index, 'group')) index += 3;
-    else if (args.is(index, 'count') || args.is(index, 'block')) index += 2;
+    else if (args.is(index, 'count') || args.is(index, 'block') || args.is(index, 'claim')) index += 2;
     else if (args.is(index, 'noack')) index++;
     else return undefined;
   }
@@ -56,11 +59,11 @@ function findKeys(args: Args): KeyPosition[] | undefined {
   }));
 }
 
-/** The request with each `$` replaced by the id that it stands for now. */
+/** The request with each `$`, and each `+` that found no entry, as the id that it stands for now. */
 function pinned({ args, db }: Client, { keysAt, idsAt, streams }: ReadOptions): Args {
   const words: (Slice | string)[] = args.from(0);
   for (let at = keysAt; at < idsAt; at++) {
-    if (!args.is(at + streams, '$')) continue;
+    if (!args.is(at + streams, '$') && !args.is(at + streams, '+')) continue;
     words[at + streams] = findStream(db, args.at(at))?.lastId.toString() ?? '0-0';
   }
   return Args.of(words);
@@ -91,13 +94,17 @@ function xread(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
             'ERR The > ID can be specified only when calling XREADGROUP using the GROUP <group> <consumer> option.',
           );
         }
-        if (!args.is(at + streams, '$')) readId(args, at + streams, id);
+        const wantsLast = args.is(at + streams, '+') && client.knows('7.4');
+        if (!wantsLast && !args.is(at + streams, '$')) readId(args, at + streams, id);
       }
       sections.count = 0;
       for (let at = keysAt; at < idsAt; at++) {
         const stream = readStream(db, args.at(at));
         if (stream === undefined || args.is(at + streams, '$')) continue;
-        if (!seekAfter(replies, stream, readId(args, at + streams, id))) continue;
+        const found = args.is(at + streams, '+')
+          ? replies.cursor.seekBack(stream, id.setMax())
+          : seekAfter(replies, stream, readId(args, at + streams, id));
+        if (!found) continue;
         sections.begin(reply, args.at(at));
         replies.onward(reply, options.count);
       }
@@ -114,29 +121,61 @@ function seekAfter({ cursor }: StreamReplies, stream: Stream, id: StreamId): boo
   return id.compare(stream.lastId) < 0 && id.increment() && cursor.seek(stream, id);
 }
 
-/** Delivers new entries, from the one that the cursor is on. */
+/** Delivers up to `count` new entries from the one that the cursor is on, and returns how many. */
 function deliver(
-  { db, reply }: Client,
+  { db, reply, release }: Client,
   replies: StreamReplies,
   work: Consuming,
-  { count, noAck }: ReadOptions,
-): void {
+  { minIdle, noAck }: ReadOptions,
+  count: number,
+): number {
   const { cursor } = replies;
   const { stream, group } = work;
-  const header = reply.defer();
   let sent = 0;
   try {
     do {
       // The step that may fail comes first, so that the group never passes an entry and loses it.
       if (!noAck) group.assign(cursor.id, work.consumer, db.now, 1);
-      advanceGroup(stream, group, cursor.id);
+      advanceGroup(stream, group, cursor.id, !release.has('7.2'));
       if (!noAck) work.announceTaken(cursor.id);
-      replies.entry(reply);
+      if (minIdle === undefined) replies.entry(reply);
+      else replyWithHistory(reply, replies, 0, 0);
     } while (++sent < count && cursor.next());
   } finally {
     work.propagatePosition();
   }
-  reply.resolveArray(header, sent);
+  return sent;
+}
+
+function replyWithHistory(reply: ReplyWriter, replies: StreamReplies, idle: number, deliveries: Int64): void {
+  replies.entry(reply, 2);
+  reply.integer(idle);
+  reply.integer(deliveries);
+}
+
+/** Gathers what CLAIM takes now, and returns when the next entry will have waited long enough. */
+function findIdle({ db }: Client, { cursor }: StreamReplies, { stream, group }: Consuming, { minIdle = 0, count }: ReadOptions, into: IdList): number {
+  for (const id of group.idlestIds()) {
+    if (into.length === count) break;
+    const idleAt = group.deliveryTime + minIdle;
+    if (idleAt > db.now) return idleAt;
+    if (cursor.find(stream, id)) into.push(id);
+  }
+  return Infinity;
+}
+
+function claim(client: Client, replies: StreamReplies, work: Consuming, ids: IdList): void {
+  const { db, reply } = client;
+  const { stream, group } = work;
+  const id = new StreamId();
+  for (let index = 0; index < ids.length; index++) {
+    group.pending.find(ids.read(index, id));
+    const { deliveryTime, deliveryCount } = group;
+    group.assign(id, work.consumer, db.now, oneMore(client, deliveryCount));
+    work.announceTaken(id);
+    replies.cursor.find(stream, id);
+    replyWithHistory(reply, replies, db.now - deliveryTime, deliveryCount);
+  }
 }
 
 /** Delivers again what the consumer has pending after an id. */
@@ -164,10 +203,12 @@ function redeliver(
 }
 
 /** `>` reads as the greatest id, after which there can be no history. */
-function readGroupId(args: Args, index: number, into: StreamId): StreamId {
-  if (args.is(index, '$')) {
+function readGroupId(client: Client, index: number, into: StreamId): StreamId {
+  const { args } = client;
+  if (args.is(index, '$') || (args.is(index, '+') && client.knows('7.4'))) {
+    const symbol = args.text(index);
     throw new CommandError(
-      'ERR The $ ID is meaningless in the context of XREADGROUP: you want to read the history of this consumer by specifying a proper ID, or use the > ID to get new messages. The $ ID would just return an empty result set.',
+      `ERR The ${symbol} ID is meaningless in the context of XREADGROUP: you want to read the history of this consumer by specifying a proper ID, or use the > ID to get new messages. The ${symbol} ID would just return an empty result set.`,
     );
   }
   return args.is(index, '>') ? into.setMax() : readId(args, index, into);
@@ -182,7 +223,7 @@ function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
     summary: "Hands a group's next entries to a consumer, or returns those that it has pending.",
     appetite: { ...PASSING, perArgument: 256 },
     since: '5.0.0',
-    syntax: `GROUP group consumer [COUNT count] [BLOCK milliseconds] [NOACK] ${STREAMS_SYNTAX}`,
+    syntax: `GROUP group consumer [COUNT count] [BLOCK milliseconds] [CLAIM min-idle-time] [NOACK] ${STREAMS_SYNTAX}`,
     arity: -7,
     flags: ['write', 'blocking'],
     keys: [keysAfter('STREAMS', { from: 4, last: -1, limit: 2 }, 'RO', 'access')],
@@ -196,25 +237,38 @@ function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
         if (readStream(db, args.at(at))?.groups.find(groupName) === undefined) {
           throw noKeyOrGroup(args, at, groupAt, ' in XREADGROUP with GROUP option');
         }
-        readGroupId(args, at + streams, id);
+        readGroupId(client, at + streams, id);
       }
       sections.count = 0;
+      let retryAt = Infinity;
       for (let at = keysAt; at < idsAt; at++) {
         const key = args.at(at);
         const stream = streamForConsuming(db, key);
         const group = stream?.groups.find(groupName);
         if (stream === undefined || group === undefined) continue;
         const work = new Consuming(client, key, stream, group, args.at(groupAt + 1));
-        const wantsNew = readGroupId(args, at + streams, id).isMax;
-        if (wantsNew && !seekAfter(replies, stream, id.set(group.lastId))) continue;
+        if (!readGroupId(client, at + streams, id).isMax) {
+          if (!client.release.has('7.4')) work.commit();
+          sections.begin(reply, key);
+          redeliver(client, replies, work, id, options.count);
+          continue;
+        }
+        const idle = options.minIdle === undefined ? NONE : new IdList();
+        if (idle !== NONE) retryAt = Math.min(retryAt, findIdle(client, replies, work, options, idle));
+        let sent = idle.length;
+        if (sent === 0 && !seekAfter(replies, stream, id.set(group.lastId))) continue;
         work.commit();
         sections.begin(reply, key);
-        if (wantsNew) deliver(client, replies, work, options);
-        else redeliver(client, replies, work, id, options.count);
+        const header = reply.defer();
+        if (sent > 0) claim(client, replies, work, idle);
+        if (sent === 0 || (sent < options.count && seekAfter(replies, stream, id.set(group.lastId)))) {
+          sent += deliver(client, replies, work, options, options.count - sent);
+        }
+        reply.resolveArray(header, sent);
       }
       if (sections.count > 0 || !options.blocks) return sections.end(reply);
       const keys = keysIn(args, keysAt, idsAt);
-      keyWaits.block(client, { keys, type: STREAM, deadline: options.deadline, needsKey: true });
+      keyWaits.block(client, { keys, type: STREAM, deadline: options.deadline, needsKey: true, claimsAt: options.minIdle === undefined ? undefined : retryAt });
     },
   });
 }

@@ -5,7 +5,7 @@ import {
   StreamId,
   type Database,
   type Int64,
-  type Storage,
+  type Keyspace,
   type Stream,
 } from '@tiny-redis/keyspace/internal';
 import type { Args } from '../../core/dispatch/args.ts';
@@ -14,14 +14,16 @@ import type { Part } from '../../core/dispatch/effects.ts';
 import { arityError, CommandError, noSuchKey, syntaxError } from '../../core/dispatch/errors.ts';
 import { LISTS } from '../../core/dispatch/js-heap/appetites.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
+import { IDEMPOTENCE_SYNTAX, Idempotent } from './idempotence.ts';
 import { invalidId, isId, parseId, readId, type IdForm } from './ids.ts';
 import { createStream, streamForWrite } from './lookup.ts';
+import { POLICY_SYNTAX } from './references.ts';
 import type { StreamReplies } from './replies.ts';
 import { Trimming } from './trimming.ts';
 
 const ADDED = keyEvent('xadd', 't');
 const TRIMMED = keyEvent('xtrim', 't');
-const ENTRIES_DELETED = keyEvent('xdel', 't');
+export const ENTRIES_DELETED = keyEvent('xdel', 't');
 const ID_SET = keyEvent('xsetid', 't', false);
 
 const TRIM_SYNTAX = '<MAXLEN | MINID> [= | ~] threshold [LIMIT count]';
@@ -50,7 +52,7 @@ function createWithEntry(db: Database, args: Args, id: StreamId, from: number): 
   return createStream(db, args.at(1), (stream) => stream.append(id, args, from));
 }
 
-function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
+function xadd(keyspace: Keyspace, trimming: Trimming, replies: StreamReplies): CommandSpec {
   const id = new StreamId();
   const origin = new StreamId();
   return defineCommand({
@@ -58,23 +60,35 @@ function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
     summary: 'Appends an entry to a stream, and may trim its oldest.',
     appetite: LISTS,
     since: '5.0.0',
-    syntax: `key [NOMKSTREAM] [${TRIM_SYNTAX}] <* | id> field value [field value ...]`,
+    syntax: `key [NOMKSTREAM] ${POLICY_SYNTAX} ${IDEMPOTENCE_SYNTAX} [${TRIM_SYNTAX}] <* | id> field value [field value ...]`,
     arity: -5,
     flags: ['write', 'denyoom', 'fast'],
     tips: ['nondeterministic_output'],
     keys: [keyAt(1, 'RW', 'update')],
-    run({ args, db, reply, effects, replaying }) {
+    run(client) {
+      const { args, db, reply, effects, replaying } = client;
       let mayCreate = true;
+      let idempotent: Idempotent | undefined;
       let idAt = 2;
       trimming.reset();
-      while (idAt < args.count) {
-        const next = trimming.readOption(args, idAt);
-        if (next === idAt && !args.is(idAt, 'nomkstream')) break;
-        if (next === idAt) mayCreate = false;
-        idAt = Math.max(next, idAt + 1);
+      while (idAt < args.count && !args.is(idAt, '*')) {
+        const next = trimming.readOption(client, idAt);
+        if (next > idAt) {
+          idAt = next;
+        } else if (args.is(idAt, 'nomkstream')) {
+          mayCreate = false;
+          idAt++;
+        } else {
+          const option = client.knows('8.6') ? Idempotent.at(args, idAt, idempotent) : undefined;
+          if (option === undefined) break;
+          idAt = (idempotent = option).end;
+        }
       }
       const form = idAt === args.count || args.is(idAt, '*') ? 'any' : parseId(args, idAt, id);
-      if (form === 'invalid') throw invalidId();
+      if (form === 'invalid' || (form === 'any sequence' && !client.knows('7.0'))) throw invalidId();
+      if (idempotent !== undefined && form !== 'any' && !replaying) {
+        throw new CommandError('ERR syntax error, IDMP/IDMPAUTO can be used only with auto-generated IDs');
+      }
       trimming.check(false, replaying);
       const from = idAt + 1;
       if (args.count - from < 2 || (args.count - from) % 2 !== 0) throw arityError('xadd');
@@ -84,6 +98,16 @@ function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
 
       let stream = streamForWrite(db, args.at(1));
       if (stream === undefined && !mayCreate) return reply.null();
+      if (idempotent !== undefined && stream !== undefined && form === 'any') {
+        const original = idempotent.findOriginal(db, stream, from);
+        // Redis passes a duplicate on as it was sent, and by its replay the id may have expired.
+        // That would add the entry again, so ours go nowhere, and none of its is taken for new.
+        if (original !== undefined || replaying) {
+          effects.propagation = 'never';
+          idempotent.countDuplicate(db, stream);
+          return replies.id(reply, original ?? stream.lastId);
+        }
+      }
       completeId(id, form, stream?.lastId ?? origin, db.now);
       if (fieldBytes(args, from) > MAX_STREAM_ENTRY_BYTES) {
         throw new CommandError('ERR Elements are too large to be stored');
@@ -98,6 +122,7 @@ function xadd(trimming: Trimming, replies: StreamReplies): CommandSpec {
         if (form === 'any' || form === 'any sequence') words[idAt] = id.toString();
         effects.rewrite(db, trimming.exactWords(words, stream));
       }
+      idempotent?.remember(keyspace, db, stream, from, id);
       replies.id(reply, id);
     },
   });
@@ -109,13 +134,14 @@ function xtrim(trimming: Trimming): CommandSpec {
     summary: "Removes a stream's oldest entries.",
     appetite: LISTS,
     since: '5.0.0',
-    syntax: `key ${TRIM_SYNTAX}`,
+    syntax: `key ${TRIM_SYNTAX} ${POLICY_SYNTAX}`,
     arity: -4,
     flags: ['write'],
     tips: ['nondeterministic_output'],
     keys: [keyAt(1, 'RW', 'delete')],
-    run({ args, db, reply, effects, replaying }) {
-      trimming.read(args, replaying);
+    run(client) {
+      const { args, db, reply, effects } = client;
+      trimming.read(client);
       const stream = streamForWrite(db, args.at(1));
       if (stream === undefined) return reply.integer(0);
       const words = effects.active ? args.from(0) : undefined;
@@ -163,7 +189,8 @@ const xsetid = defineCommand({
   arity: -3,
   flags: ['write', 'denyoom', 'fast'],
   keys: [keyAt(1, 'RW', 'update')],
-  run({ args, db, reply }) {
+  run(client) {
+    const { args, db, reply } = client;
     const id = readId(args, 2, new StreamId());
     const maxDeleted = new StreamId();
     let added: Int64 | undefined;
@@ -180,7 +207,9 @@ const xsetid = defineCommand({
     }
     const stream = streamForWrite(db, args.at(1));
     if (stream === undefined) throw noSuchKey();
-    if (id.compare(stream.maxDeletedId) < 0) throw tooSmall('ID', 'current max_deleted_entry_id');
+    if (id.compare(stream.maxDeletedId) < 0 && client.release.has('7.2')) {
+throw tooSmall('ID', 'current max_deleted_entry_id');
+}
     const after = id.clone();
     if (after.increment() && db.values.streams.cursor.seek(stream, after)) {
       throw tooSmall('ID', 'the target stream top item');
@@ -196,7 +225,7 @@ const xsetid = defineCommand({
   },
 });
 
-export function writeCommands(storage: Storage, replies: StreamReplies): CommandSpec[] {
-  const trimming = new Trimming(storage);
-  return [xadd(trimming, replies), xtrim(trimming), xdel, xsetid];
+export function writeCommands(keyspace: Keyspace, replies: StreamReplies): CommandSpec[] {
+  const trimming = new Trimming(keyspace.storage);
+  return [xadd(keyspace, trimming, replies), xtrim(trimming), xdel, xsetid];
 }
