@@ -57,9 +57,9 @@ export const TYPE_LIST_QUICKLIST_2 = 18;
 export const TYPE_STREAM_2 = 19;
 export const TYPE_SET_LISTPACK = 20;
 export const TYPE_STREAM_3 = 21;
-export const TYPE_ARRAY = 28;
 export const TYPE_STREAM_4 = 26;
 export const TYPE_STREAM_5 = 27;
+export const TYPE_ARRAY = 28;
 
 // The first byte of a length. Below LENGTH_14 it is the length itself.
 export const LENGTH_14 = 0x40;

@@ -1,6 +1,18 @@
 /** XXH3 with 128 bits, no seed and the default secret, after the xxHash specification. */
 import type { Slice } from '@tiny-redis/resp/internal';
-import { avalanche, lanesOf, mix, PRIME32_2, PRIME64_1, PRIME64_2, PRIME64_4, PRIME_MX2, secretAt, shiftIn, wrap } from './xxh3.ts';
+import {
+  avalanche,
+  lanesOf,
+  mix,
+  PRIME32_2,
+  PRIME64_1,
+  PRIME64_2,
+  PRIME64_4,
+  PRIME_MX2,
+  secretAt,
+  shiftIn,
+  wrap,
+} from './xxh3.ts';
 
 const join = (low: bigint, high: bigint): bigint => (high << 64n) | low;
 
@@ -11,7 +23,8 @@ function swapBytes(value: bigint): bigint {
 }
 
 function hashOf8({ view, start }: Slice): bigint {
-  const product = (view.getBigUint64(start, true) ^ secretAt(16) ^ secretAt(24)) * (PRIME64_1 + 32n);
+  const product =
+    (view.getBigUint64(start, true) ^ secretAt(16) ^ secretAt(24)) * (PRIME64_1 + 32n);
   const high = wrap((product >> 64n) + (product << 1n));
   const low = shiftIn(wrap(product) ^ (high >> 3n), 35n);
   return join(shiftIn(wrap(low * PRIME_MX2), 28n), avalanche(high));

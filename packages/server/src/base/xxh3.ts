@@ -4,19 +4,19 @@
  */
 import type { Slice } from '@tiny-redis/resp/internal';
 
-export const PRIME32_1 = 0x9e3779b1n;
+const PRIME32_1 = 0x9e3779b1n;
 export const PRIME32_2 = 0x85ebca77n;
-export const PRIME32_3 = 0xc2b2ae3dn;
+const PRIME32_3 = 0xc2b2ae3dn;
 export const PRIME64_1 = 0x9e3779b185ebca87n;
 export const PRIME64_2 = 0xc2b2ae3d27d4eb4fn;
-export const PRIME64_3 = 0x165667b19e3779f9n;
+const PRIME64_3 = 0x165667b19e3779f9n;
 export const PRIME64_4 = 0x85ebca77c2b2ae63n;
-export const PRIME64_5 = 0x27d4eb2f165667c5n;
-export const PRIME_MX1 = 0x165667919e3779f9n;
+const PRIME64_5 = 0x27d4eb2f165667c5n;
+const PRIME_MX1 = 0x165667919e3779f9n;
 export const PRIME_MX2 = 0x9fb21c651e98df25n;
 
 const SECRET_BYTES = 192;
-export const SECRET = new DataView(new ArrayBuffer(SECRET_BYTES));
+const SECRET = new DataView(new ArrayBuffer(SECRET_BYTES));
 Buffer.from(SECRET.buffer).write(
   'b8fe6c3923a44bbe7c01812cf721ad1cded46de9839097db7240a4a4b7b3671f' +
     'cb79e64eccc0e578825ad07dccff7221b8084674f743248ee03590e6813a264c' +
@@ -45,7 +45,7 @@ export function avalanche(value: bigint): bigint {
   return shiftIn(wrap(shiftIn(wrap(value), 37n) * PRIME_MX1), 32n);
 }
 
-export function avalancheOfXxh64(value: bigint): bigint {
+function avalancheOfXxh64(value: bigint): bigint {
   return shiftIn(wrap(shiftIn(wrap(shiftIn(value, 33n) * PRIME64_2), 29n) * PRIME64_3), 32n);
 }
 

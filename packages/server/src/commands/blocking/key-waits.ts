@@ -97,7 +97,9 @@ export class KeyWaits implements WriteObserver {
         if (claimsAt !== undefined) this.claiming--;
         this.leave(waiter);
       },
-      ...(claimsAt !== undefined && { retry: { at: claimsAt, run: () => this.retryAlone(waiter) } }),
+      ...(claimsAt !== undefined && {
+        retry: { at: claimsAt, run: () => this.retryAlone(waiter) },
+      }),
     });
   }
 

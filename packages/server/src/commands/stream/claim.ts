@@ -105,7 +105,11 @@ function xclaim(replies: StreamReplies): CommandSpec {
           forgotten++;
         } else if (!isPending || !isTooFresh(work, minIdle, db.now)) {
           const count = isPending ? group.deliveryCount : 1;
-          work.take(id, time, retryCount >= 0 ? retryCount : justId ? count : oneMore(client, count));
+          work.take(
+            id,
+            time,
+            retryCount >= 0 ? retryCount : justId ? count : oneMore(client, count),
+          );
           claimed.push(id);
         }
       }
@@ -155,7 +159,11 @@ function xautoclaim(replies: StreamReplies): CommandSpec {
           work.forget(id);
           gone.push(id);
         } else if (!isTooFresh(work, minIdle, db.now)) {
-          work.take(id, db.now, justId ? group.deliveryCount : oneMore(client, group.deliveryCount));
+          work.take(
+            id,
+            db.now,
+            justId ? group.deliveryCount : oneMore(client, group.deliveryCount),
+          );
           claimed.push(id);
         }
         found = pending.after(id);

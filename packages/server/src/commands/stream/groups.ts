@@ -26,7 +26,10 @@ export function badOptions(args: Args): CommandError {
   return subcommandError(args, 'unknown subcommand or wrong number of arguments for');
 }
 
-function readOptions(client: Client, creating: boolean): { makesStream: boolean; entriesRead: Int64 } {
+function readOptions(
+  client: Client,
+  creating: boolean,
+): { makesStream: boolean; entriesRead: Int64 } {
   const { args } = client;
   if (args.count > (creating ? 6 : 5) && !client.knows('7.0')) throw badOptions(args);
   let makesStream = false;

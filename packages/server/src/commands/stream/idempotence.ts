@@ -89,7 +89,9 @@ export class Idempotent {
       throw new CommandError('ERR syntax error, IDMP/IDMPAUTO specified multiple times');
     }
     const lacks = (what: string): CommandError =>
-      new CommandError(`ERR syntax error, ${words === 3 ? 'IDMP' : 'IDMPAUTO'} requires a non-empty ${what} ID`);
+      new CommandError(
+        `ERR syntax error, ${words === 3 ? 'IDMP' : 'IDMPAUTO'} requires a non-empty ${what} ID`,
+      );
     if (args.lengthOf(index + 1) === 0) throw lacks('producer');
     if (words === 3 && args.lengthOf(index + 2) === 0) throw lacks('idempotent');
     return new Idempotent(args, index + 1, index + words);
@@ -138,7 +140,8 @@ const xcfgset = defineCommand({
       const which = SETTINGS.findIndex(({ word }) => args.is(index, word.toLowerCase()));
       if (which < 0 || index + 1 === args.count) throw syntaxError();
       const { word, most, unit } = SETTINGS[which];
-      if (given[which] !== undefined) throw new CommandError(`ERR ${word} specified multiple times`);
+      if (given[which] !== undefined)
+        throw new CommandError(`ERR ${word} specified multiple times`);
       const value = (given[which] = args.integer(index + 1));
       if (value < 1 || value > most) {
         throw new CommandError(`ERR ${word} must be between 1 and ${most} ${unit}`);
@@ -173,7 +176,8 @@ const xidmprecord = defineCommand({
     if (args.lengthOf(3) === 0) throw new CommandError('ERR idempotent ID must be non-empty');
     const stream = streamForWrite(db, args.at(1));
     if (stream === undefined) throw noSuchKey();
-    if (!db.values.streams.cursor.find(stream, id)) throw new CommandError('ERR No such message in stream');
+    if (!db.values.streams.cursor.find(stream, id))
+      throw new CommandError('ERR No such message in stream');
     // An old entry's id is due at once, but counts until it has been swept.
     const known = stream.idempotence?.find(args.at(2), args.at(3), -Infinity);
     if (known?.compare(id) === 0) return reply.ok();

@@ -21,9 +21,9 @@ export const streams = defineFeature({
     const replies = new StreamReplies(keyspace.values.streams.cursor);
     commands.add('stream', [
       ...writeCommands(keyspace, replies),
-...deleteCommands,
-...idempotenceCommands,
-xnack,
+      ...deleteCommands,
+      ...idempotenceCommands,
+      xnack,
       ...rangeCommands(replies),
       ...readCommands(replies, keyWaits),
       ...groupCommands,

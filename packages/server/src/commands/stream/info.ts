@@ -116,22 +116,24 @@ function replyStream(client: Client, replies: StreamReplies, stream: Stream): vo
   const fullCount = args.count === 3 ? undefined : readFullCount(args);
   const { cursor } = replies;
   const { firstId, lastId } = stream;
-  reply.map((fullCount === undefined ? 7 : 6) + (release.has('8.6') ? 9 : release.has('7.0') ? 3 : 0));
+  reply.map(
+    (fullCount === undefined ? 7 : 6) + (release.has('8.6') ? 9 : release.has('7.0') ? 3 : 0),
+  );
   field(reply, 'length').integer(stream.length);
   // Our index is a B+ tree. These are the blocks in it and its own nodes.
   field(reply, 'radix-tree-keys').integer(stream.blocks.size);
   field(reply, 'radix-tree-nodes').integer(stream.blocks.nodes);
   replies.id(field(reply, 'last-generated-id'), lastId);
   if (release.has('7.0')) {
-  replies.id(field(reply, 'max-deleted-entry-id'), stream.maxDeletedId);
-  field(reply, 'entries-added').integer(stream.entriesAdded);
-  replies.id(field(reply, 'recorded-first-entry-id'), firstId);
-}
-if (release.has('8.6')) replyIdempotence(client, stream);
+    replies.id(field(reply, 'max-deleted-entry-id'), stream.maxDeletedId);
+    field(reply, 'entries-added').integer(stream.entriesAdded);
+    replies.id(field(reply, 'recorded-first-entry-id'), firstId);
+  }
+  if (release.has('8.6')) replyIdempotence(client, stream);
   if (fullCount !== undefined) {
     replies.range(field(reply, 'entries'), stream, firstId, lastId, fullCount);
     field(reply, 'groups');
-return replyGroupsInFull(client, replies, stream, fullCount);
+    return replyGroupsInFull(client, replies, stream, fullCount);
   }
   field(reply, 'groups').integer(stream.groups.size);
   field(reply, 'first-entry');

@@ -47,7 +47,8 @@ export class ReadOptions {
       } else if (left > 0 && args.is(index, 'claim') && client.knows('8.4')) {
         if (!this.forGroup) throw onlyForGroups('CLAIM');
         this.minIdle = args.integer(++index, 'ERR min-idle-time is not an integer or out of range');
-        if (this.minIdle < 0) throw new CommandError('ERR min-idle-time must be a positive integer');
+        if (this.minIdle < 0)
+          throw new CommandError('ERR min-idle-time must be a positive integer');
       } else if (left > 1 && args.is(index, 'group')) {
         if (!this.forGroup) throw onlyForGroups('GROUP');
         this.groupAt = index + 1;

@@ -47,7 +47,8 @@ function findKeys(args: Args): KeyPosition[] | undefined {
   let index = 1;
   while (index < args.count && !args.is(index, 'streams')) {
     if (args.is(index, 'group')) index += 3;
-    else if (args.is(index, 'count') || args.is(index, 'block') || args.is(index, 'claim')) index += 2;
+    else if (args.is(index, 'count') || args.is(index, 'block') || args.is(index, 'claim'))
+      index += 2;
     else if (args.is(index, 'noack')) index++;
     else return undefined;
   }
@@ -147,14 +148,25 @@ function deliver(
   return sent;
 }
 
-function replyWithHistory(reply: ReplyWriter, replies: StreamReplies, idle: number, deliveries: Int64): void {
+function replyWithHistory(
+  reply: ReplyWriter,
+  replies: StreamReplies,
+  idle: number,
+  deliveries: Int64,
+): void {
   replies.entry(reply, 2);
   reply.integer(idle);
   reply.integer(deliveries);
 }
 
 /** Gathers what CLAIM takes now, and returns when the next entry will have waited long enough. */
-function findIdle({ db }: Client, { cursor }: StreamReplies, { stream, group }: Consuming, { minIdle = 0, count }: ReadOptions, into: IdList): number {
+function findIdle(
+  { db }: Client,
+  { cursor }: StreamReplies,
+  { stream, group }: Consuming,
+  { minIdle = 0, count }: ReadOptions,
+  into: IdList,
+): number {
   for (const id of group.idlestIds()) {
     if (into.length === count) break;
     const idleAt = group.deliveryTime + minIdle;
@@ -254,21 +266,31 @@ function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
           continue;
         }
         const idle = options.minIdle === undefined ? NONE : new IdList();
-        if (idle !== NONE) retryAt = Math.min(retryAt, findIdle(client, replies, work, options, idle));
+        if (idle !== NONE)
+          retryAt = Math.min(retryAt, findIdle(client, replies, work, options, idle));
         let sent = idle.length;
         if (sent === 0 && !seekAfter(replies, stream, id.set(group.lastId))) continue;
         work.commit();
         sections.begin(reply, key);
         const header = reply.defer();
         if (sent > 0) claim(client, replies, work, idle);
-        if (sent === 0 || (sent < options.count && seekAfter(replies, stream, id.set(group.lastId)))) {
+        if (
+          sent === 0 ||
+          (sent < options.count && seekAfter(replies, stream, id.set(group.lastId)))
+        ) {
           sent += deliver(client, replies, work, options, options.count - sent);
         }
         reply.resolveArray(header, sent);
       }
       if (sections.count > 0 || !options.blocks) return sections.end(reply);
       const keys = keysIn(args, keysAt, idsAt);
-      keyWaits.block(client, { keys, type: STREAM, deadline: options.deadline, needsKey: true, claimsAt: options.minIdle === undefined ? undefined : retryAt });
+      keyWaits.block(client, {
+        keys,
+        type: STREAM,
+        deadline: options.deadline,
+        needsKey: true,
+        claimsAt: options.minIdle === undefined ? undefined : retryAt,
+      });
     },
   });
 }

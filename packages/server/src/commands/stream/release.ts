@@ -33,7 +33,8 @@ function readRequest(args: Args): Request {
       if (count < 1) throw new CommandError(invalid);
       request.first = index + 2;
       request.end = request.first + count;
-      if (request.end > args.count) throw new CommandError("ERR number of IDs doesn't match numids");
+      if (request.end > args.count)
+        throw new CommandError("ERR number of IDs doesn't match numids");
       index = request.end - 1;
     } else if (hasValue && args.is(index, 'retrycount')) {
       const count = args.int64(++index);

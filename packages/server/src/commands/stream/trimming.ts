@@ -106,7 +106,9 @@ export class Trimming {
     const keep = this.byLength ? this.maxLength : this.minId;
     const limit = this.approximate ? this.mostRemoved : Infinity;
     if (this.policy === 'keepref') return stream.trim(keep, this.approximate, limit);
-    return this.policy === 'acked' ? this.trimAcked(stream, keep, limit) : this.trimWithReferences(stream, keep, limit);
+    return this.policy === 'acked'
+      ? this.trimAcked(stream, keep, limit)
+      : this.trimWithReferences(stream, keep, limit);
   }
 
   private get mostRemoved(): number {

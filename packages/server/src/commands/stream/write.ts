@@ -85,9 +85,12 @@ function xadd(keyspace: Keyspace, trimming: Trimming, replies: StreamReplies): C
         }
       }
       const form = idAt === args.count || args.is(idAt, '*') ? 'any' : parseId(args, idAt, id);
-      if (form === 'invalid' || (form === 'any sequence' && !client.knows('7.0'))) throw invalidId();
+      if (form === 'invalid' || (form === 'any sequence' && !client.knows('7.0')))
+        throw invalidId();
       if (idempotent !== undefined && form !== 'any' && !replaying) {
-        throw new CommandError('ERR syntax error, IDMP/IDMPAUTO can be used only with auto-generated IDs');
+        throw new CommandError(
+          'ERR syntax error, IDMP/IDMPAUTO can be used only with auto-generated IDs',
+        );
       }
       trimming.check(false, replaying);
       const from = idAt + 1;
@@ -208,8 +211,8 @@ const xsetid = defineCommand({
     const stream = streamForWrite(db, args.at(1));
     if (stream === undefined) throw noSuchKey();
     if (id.compare(stream.maxDeletedId) < 0 && client.release.has('7.2')) {
-throw tooSmall('ID', 'current max_deleted_entry_id');
-}
+      throw tooSmall('ID', 'current max_deleted_entry_id');
+    }
     const after = id.clone();
     if (after.increment() && db.values.streams.cursor.seek(stream, after)) {
       throw tooSmall('ID', 'the target stream top item');

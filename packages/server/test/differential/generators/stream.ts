@@ -2,11 +2,12 @@ import type { Dice } from '../dice.ts';
 import { count, element, type Family, keysOf } from './vocabulary.ts';
 
 const UINT64_MAX = '18446744073709551615';
+const FUTURE_ID = '9007199254740993-1';
 const EDGE_IDS = [
   '0',
   '0-0',
   '0-1',
-  '9007199254740993-1',
+  FUTURE_ID,
   `2-${UINT64_MAX}`,
   UINT64_MAX,
   `${UINT64_MAX}-${UINT64_MAX}`,
@@ -31,11 +32,21 @@ const limit = (d: Dice) => d.maybe('COUNT', count(d));
 const block = (d: Dice) => d.rarely('BLOCK', d.oneOf(1, 1, 1, -1));
 const entriesRead = (d: Dice) => d.rarely('ENTRIESREAD', d.between(-2, 9));
 const minIdle = (d: Dice) => d.oneOf(0, 0, 0, -1, DAY_MS);
+const policy = (d: Dice) => d.maybe(d.oneOf('KEEPREF', 'DELREF', 'ACKED', 'ACKED'));
+
+function countedIds(d: Dice) {
+  const list = ids(d);
+  return ['IDS', d.chance(0.95) ? list.length : count(d), list];
+}
 
 function trimming(d: Dice) {
   const manner = d.oneOf([], ['='], ['~'], ['~']);
   const rule = d.chance(0.5) ? ['MAXLEN', manner, d.oneOf(count(d), 10)] : ['MINID', manner, id(d)];
-  return [rule, manner[0] === '~' ? d.maybe('LIMIT', count(d)) : d.rarely('LIMIT', 1)];
+  return [
+    rule,
+    d.knows('8.2') ? policy(d) : [],
+    manner[0] === '~' ? d.maybe('LIMIT', count(d)) : d.rarely('LIMIT', 1),
+  ];
 }
 
 function add(d: Dice) {
@@ -52,7 +63,24 @@ function streams(d: Dice, from: () => string) {
 export const stream: Family = {
   name: 'stream',
   builders: ['XADD', 'XADD', 'XADD', 'XGROUP CREATE', 'XREADGROUP', 'XREADGROUP', 'XCLAIM'],
+  since: { XACKDEL: '8.2', XDELEX: '8.2', XCFGSET: '8.6', XIDMPRECORD: '8.6', XNACK: '8.8' },
   commands: {
+    XACKDEL: (d) => [group(d), d.shuffled(policy(d), countedIds(d))],
+    XDELEX: (d) => [key(d), d.shuffled(policy(d), countedIds(d))],
+    XCFGSET: (d) => [
+      key(d),
+      d.shuffled(
+        d.maybe('IDMP-DURATION', d.oneOf(0, 500, 86_400)),
+        d.maybe('IDMP-MAXSIZE', count(d)),
+      ),
+    ],
+    // The idempotent id of an entry from the past would expire during the test.
+    XIDMPRECORD: (d) => [key(d), consumer(d), element(d), d.oneOf(FUTURE_ID, FUTURE_ID, '1-')],
+    XNACK: (d) => [
+      group(d),
+      d.oneOf('SILENT', 'FAIL', 'FATAL'),
+      d.shuffled(countedIds(d), d.maybe('FORCE'), d.rarely('RETRYCOUNT', count(d))),
+    ],
     XACK: (d) => [group(d), ids(d)],
     XADD: add,
     XAUTOCLAIM: (d) => [
@@ -100,7 +128,10 @@ export const stream: Family = {
           ],
     ],
     XRANGE: (d) => [key(d), bound(d, '-'), bound(d, '+'), limit(d)],
-    XREAD: (d) => [d.shuffled(limit(d), block(d)), streams(d, () => position(d))],
+    XREAD: (d) => [
+      d.shuffled(limit(d), block(d)),
+      streams(d, () => (d.chance(0.1) ? '+' : position(d))),
+    ],
     XREADGROUP: (d) => [
       d.shuffled(['GROUP', group(d)[1], consumer(d)], limit(d), block(d), d.rarely('NOACK')),
       streams(d, () => (d.chance(0.7) ? '>' : position(d))),
