@@ -119,7 +119,7 @@ scenario(
     await send('CLIENT ID');
     const stats = await info('commandstats', 'errorstats', 'stats');
     expect(stats.cmdstat_incr).toMatch(
-      /^calls=2,usec=\d+,usec_per_call=\d+\.\d\d,rejected_calls=1,failed_calls=1$/,
+      /^calls=2,usec=\d+,usec_per_call=\d+\.\d\d,rejected_calls=1,failed_calls=1($|,slowlog)/,
     );
     expect(stats['cmdstat_client|id']).toMatch(/^calls=1,/);
     expect(stats).not.toHaveProperty('cmdstat_get');

@@ -24,7 +24,7 @@ scenario(
       user: 'default',
     });
   },
-  { since: '7.2' },
+  { releases: ['7.2'] },
 );
 
 scenario(

@@ -47,3 +47,16 @@ scenario(
   },
   { config, since: '7.2' },
 );
+
+scenario(
+  'an entry keeps as much as the settings say, and INFO counts it',
+  async ({ send, info }) => {
+    await send('CONFIG SET slowlog-entry-max-argc 3 slowlog-entry-max-string-len 4');
+    await send('CONFIG SET slowlog-log-slower-than 0');
+    await send('MSET abcdef 1 b 2');
+    const [[, , , words]] = await send('SLOWLOG GET 1');
+    expect(words).toEqual(['MSET', 'abcd... (2 more bytes)', '... (3 more arguments)']);
+    expect((await info('commandstats')).cmdstat_mset).toContain(',slowlog_count=1,');
+  },
+  { since: '8.8', fresh: true },
+);

@@ -132,9 +132,10 @@ scenario('notifications go out for the chosen classes only', async (client) => {
   await listener.expectReply('PING', ['pong', '']);
 });
 
-scenario('notify-keyspace-events reads back in one order', async ({ expectReply }) => {
+scenario('notify-keyspace-events reads back in one order', async ({ expectReply, byVersion }) => {
   const name = 'notify-keyspace-events';
-  for (const [given, shown] of Object.entries({ EKA: 'AKE', mEg$$: 'g$Em', dtexzhsl$g: 'A' })) {
+  const all = byVersion({ '6.2': 'dtexzhsl$g', '8.8': 'adtexzhsl$g' });
+  for (const [given, shown] of Object.entries({ EKA: 'AKE', mEg$$: 'g$Em', [all]: 'A' })) {
     await expectReply(['CONFIG', 'SET', name, given], 'OK');
     await expectReply(['CONFIG', 'GET', name], [name, shown]);
   }

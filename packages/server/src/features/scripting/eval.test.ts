@@ -110,8 +110,8 @@ scenario('a failed command is counted once', async ({ expectReply, info }) => {
   await expectReply(lua('redis.call("select", 99)'), error('ERR DB index'));
   const fields = await info('errorstats', 'commandstats');
   expect(fields.errorstat_ERR).toBe('count=1');
-  expect(fields.cmdstat_eval).toMatch(/failed_calls=1$/);
-  expect(fields.cmdstat_select).toMatch(/failed_calls=1$/);
+  expect(fields.cmdstat_eval).toMatch(/failed_calls=1\b/);
+  expect(fields.cmdstat_select).toMatch(/failed_calls=1\b/);
 });
 
 scenario('scripts have rules for commands', async ({ expectReply }) => {
