@@ -1,3 +1,4 @@
+import { expect } from 'vitest';
 import { anything, between, error, scenario } from '../../../test/scenario.ts';
 
 const config = { 'slowlog-log-slower-than': '0' };
