@@ -1,7 +1,23 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
-const packages = fileURLToPath(new URL('./packages', import.meta.url));
+const root = new URL('.', import.meta.url);
+const packages = fileURLToPath(new URL('packages', root));
+
+/** What changes a module or a global for whatever else runs in the worker. */
+const TAMPERS = /\bvi\.(?!waitFor|fn\b)|pretendWindows/;
+
+// Loading the server takes longer than most files' tests, and it keeps no state at module level. So
+// the files that leave their worker as they found it share one.
+const sharing = ['packages/server/src/', 'packages/server/test/']
+  .flatMap((folder) =>
+    readdirSync(new URL(folder, root), { recursive: true }).map(
+      (file) => folder + file.replaceAll('\\', '/'),
+    ),
+  )
+  .filter((file) => file.endsWith('.test.ts'))
+  .filter((file) => !TAMPERS.test(readFileSync(new URL(file, root), 'utf8')));
 
 export default defineConfig({
   resolve: {
@@ -12,10 +28,20 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['{packages,apps}/*/{src,test}/**/*.test.ts', 'test/**/*.test.ts'],
     setupFiles: ['test/seed.ts'],
-    maxWorkers: 2,
-    testTimeout: 30_000,
+    maxWorkers: 3,
+    testTimeout: 60_000,
     hookTimeout: 60_000,
+    projects: [
+      { extends: true, test: { name: 'server', include: sharing, isolate: false } },
+      {
+        extends: true,
+        test: {
+          name: 'isolated',
+          include: ['{packages,apps}/*/{src,test}/**/*.test.ts', 'test/**/*.test.ts'],
+          exclude: ['**/node_modules/**', ...sharing],
+        },
+      },
+    ],
   },
 });

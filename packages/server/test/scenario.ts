@@ -55,9 +55,6 @@ type Body = (context: ScenarioContext) => Promise<void>;
 
 const sharedServers = new Map<string, SharedServer>();
 
-// Vitest loads this module anew for each test file, so each file has its own servers and hook.
-afterAll(() => Promise.all([...sharedServers.values()].map((each) => each.stop())).then(() => {}));
-
 /** Ours and real Redis, as the given release or as the newest. */
 function targetsOf(release?: string) {
   const suffix = release === undefined ? '' : ` (${release})`;
@@ -87,6 +84,8 @@ export function scenario(name: string, body: Body, options: ScenarioOptions = {}
   const targets = releases?.flatMap((release) => targetsOf(release)) ?? targetsOf();
   for (const { isOurs, version, start, shared, suffix } of targets) {
     if (options.oursOnly && !isOurs) continue;
+    // Files share this module, and the next one starts with a new server.
+    afterAll(() => shared.stop());
     const title = `${isOurs ? 'ours' : 'redis'}: ${name}${suffix}`;
     const skip = version === undefined || compareVersions(version, since) < 0;
     for (const protocol of protocols) {

@@ -12,9 +12,9 @@ import { temporaryDirectory } from './temporary-files.ts';
 export function openSession(settings = {}) {
   const logged: string[] = [];
   const dir = temporaryDirectory();
-  const core = createCore(redis.configure({ dir, save: [], ...settings }), (line) =>
-    logged.push(line),
-  );
+  // On a busy machine the slow log would grow, and with it `used_memory`.
+  const usual = { dir, save: [], slowlogLogSlowerThan: -1 };
+  const core = createCore(redis.configure({ ...usual, ...settings }), (line) => logged.push(line));
   const features = new Attached(core, redis.features);
   features.prepare();
   onTestFinished(() => core.lifecycle.stop());

@@ -6,7 +6,7 @@ import { createServer } from '../../embedding/create-server.ts';
 const ITEMS = Array.from({ length: 300 }, (_, i) => String(i).padEnd(100_000, '.'));
 
 async function start() {
-  const server = await createServer();
+  const server = await createServer({ unattendedScriptLimit: 0 });
   onTestFinished(() => server.close());
   return server.call;
 }

@@ -41,8 +41,7 @@ test.each([10, 1100, 8200, 70_000])('arguments of %i bytes leave little room unu
 });
 
 test.each(['EXEC', 'DISCARD', 'RESET', 'EXEC now'])('%s takes the queue off the ledger', (end) => {
-  // The slow log is in the ledger too.
-  const { run, core } = openSession({ slowlogLogSlowerThan: -1 });
+  const { run, core } = openSession();
   const before = core.ledger.limited;
   run('MULTI', `SET k ${'v'.repeat(50_000)}`);
   expect(core.ledger.limited).toBeGreaterThan(before + 50_000);
