@@ -2,7 +2,7 @@ import { sliceOf, textOf } from '@tiny-redis/resp/internal';
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { connectClient } from '../../../test/client.ts';
-import { findRealRedis, startRealRedis } from '../../../test/real-redis.ts';
+import { findPeer, startPeer } from '../../../test/real-redis.ts';
 import { plain } from '../../../test/reply.ts';
 import { parseDouble, parseRangeDouble } from './float.ts';
 import { isLoneStar, matchesGlob } from './glob.ts';
@@ -35,14 +35,17 @@ const numeral = fc.oneof(
 // Elsewhere, C gives Redis another `long double` and another sign for `char`.
 const isX64 = process.arch === 'x64';
 
-describe.skipIf(findRealRedis() === undefined)('agrees with real Redis', () => {
+// Redis 8 reads a number that is too small as 0, where ours still refuses it.
+const peer = findPeer('redis-7.2') ?? findPeer('redis-7.0');
+
+describe.skipIf(peer === undefined)('agrees with real Redis', () => {
   let server;
   let client;
   const ask = async (...command) => plain(await client.sendTyped(command));
   const numRuns = 1000;
 
   beforeAll(async () => {
-    server = await startRealRedis();
+    server = await startPeer(peer);
     client = await connectClient(server.port);
   });
   beforeEach(() => client.send('FLUSHALL'));

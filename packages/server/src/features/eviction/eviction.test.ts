@@ -75,6 +75,8 @@ test.each(['allkeys-lru', 'allkeys-lfu', 'volatile-lru', 'volatile-lfu', 'volati
     const limit = field('used_memory') - 100_000;
     run(`CONFIG SET maxmemory ${limit}`);
     expect(field('used_memory')).toBeLessThanOrEqual(limit);
+    // Counting what is left must not evict more.
+    run('CONFIG SET maxmemory 0');
     expect(left('hot')).toBeGreaterThan(195);
     expect(field('evicted_keys')).toBe(400 - left('hot') - left('cold'));
   },

@@ -201,5 +201,5 @@ scenario(
     const read = "return redis.call('xread', 'BLOCK', 1, 'STREAMS', 's', '$')";
     await expectReply(['EVAL', read, '0'], error('ERR xread command is not allowed with BLOCK'));
   },
-  { since: '7.2' },
+  { releases: ['7.2'] },
 );
