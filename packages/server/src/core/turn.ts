@@ -36,6 +36,10 @@ export class Turn {
     this.networks = [network];
   }
 
+  get hasStarted(): boolean {
+    return this.attachment !== undefined;
+  }
+
   /** Runs the turn on Node's loop from now on. A busy server may keep the thread for `holdMs`. */
   start(holdMs: number, onError: (error: unknown) => void): void {
     this.attachment = { holdMs: this.sharesThread ? 0 : holdMs, onError };

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { NEWEST } from '../../src/base/release.ts';
 import { Dice } from '../differential/dice.ts';
 import { eventually } from '../eventually.ts';
 import { findReference } from '../peers.ts';
@@ -20,10 +21,17 @@ const CHAINS = [
   { name: 'ours follows ours, which follows ours', programs: [OURS, OURS, OURS] },
 ];
 
+const releaseOf = (programs) =>
+  programs.at(-1) === REDIS ? releaseTakenBy(findReference()) : NEWEST;
+
 /** Servers that each reach the one before through a link, but do not follow it yet. */
 async function startChain(programs, directives) {
+  // Generators also try newer options, which a primary that acts as its replica's release refuses.
+  const ours = { ...directives, 'redis-version': releaseOf(programs) };
   const servers = await Promise.all(
-    programs.map((program) => start(program, { databases: DATABASES, ...directives })),
+    programs.map((program) =>
+      start(program, { databases: DATABASES, ...(program === REDIS ? directives : ours) }),
+    ),
   );
   const sources = servers.slice(0, -1);
   const links = await Promise.all(sources.map(({ port }) => openLink(port)));
@@ -38,7 +46,6 @@ async function startChain(programs, directives) {
 }
 
 describe.for(CHAINS)('$name', ({ programs }) => {
-  const release = programs.at(-1) === REDIS ? releaseTakenBy(findReference()) : undefined;
   const options = { skip: lacks(...programs), timeout: 120_000 * ROUNDS };
 
   test('through random writes and cuts, by partial resyncs alone', options, async () => {
@@ -53,7 +60,7 @@ describe.for(CHAINS)('$name', ({ programs }) => {
 
     for (let round = 1; round <= ROUNDS; round++) {
       for (const [name, workload] of Object.entries(WORKLOADS)) {
-        const d = new Dice(`${SEED} ${name} ${round}`, release);
+        const d = new Dice(`${SEED} ${name} ${round}`, releaseOf(programs));
         await workload(primary, d, async () => {
           if (!d.chance(0.3)) return;
           // A cut in a handshake costs a second's wait, so these fall in the stream of commands.

@@ -176,8 +176,7 @@ function dialling(settings = {}) {
   const core = createCore(config, () => {});
   const features = new Attached(core, redis.features);
   features.prepare();
-  core.loop.setBeforeSleep(() => core.turn.run());
-  core.loop.attach();
+  core.turn.start(0, (error) => expect.unreachable(String(error)));
   onTestFinished(() => {
     core.turn.closeNetworks();
     core.lifecycle.stop();

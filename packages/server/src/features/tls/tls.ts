@@ -151,7 +151,8 @@ export class Tls {
     const loop = createEventLoop({ backend: 'node' });
     const network = this.parts.network.sibling(loop);
     turn.include(network);
-    loop.setBeforeSleep(() => turn.run());
+    // A client that comes while other ports are being opened must not be served ahead of the load.
+    loop.setBeforeSleep(() => void (turn.hasStarted && turn.run()));
     loop.attach({ onError: (error) => log.fault('the TLS event loop', error) });
     turn.shareThread();
     return network;
