@@ -10,7 +10,15 @@ import type { Storage } from './storage.ts';
 import type { Hasher } from './table/hasher.ts';
 import { STRING, type ValueType } from './value-type.ts';
 import type { Values } from './values.ts';
-import { CREATED, DELETED, EXPIRED, MISSED, type KeyEvent, type WritePath } from './write-path.ts';
+import {
+  CREATED,
+  DELETED,
+  EXPIRED,
+  FIELDS_EXPIRED,
+  MISSED,
+  type KeyEvent,
+  type WritePath,
+} from './write-path.ts';
 
 /** In place of an expiry time: whatever the key has now. */
 export const KEEP_EXPIRY = -2;
@@ -19,6 +27,7 @@ export interface KeyspaceStats {
   hits: number;
   misses: number;
   expired: number;
+  expiredFields: number;
 }
 
 /** When keys may not simply go at their time. */
@@ -27,6 +36,8 @@ export interface ExpiryRules {
   loading: boolean;
   /** Data may not change of itself for now: a due key reads as gone, but stays. */
   deferred: boolean;
+  /** For debugging: what is due stays, and can be read. */
+  ignored: boolean;
 }
 
 /** What the databases of one keyspace have in common. */
@@ -84,6 +95,17 @@ export class Database {
   /** The time by which keys expire. */
   get now(): number {
     return this.parts.clock.now;
+  }
+
+  /** A hash's field is due if it expires before this time. */
+  get dueBefore(): number {
+    const { clock, expiry } = this.parts;
+    return expiry.loading || expiry.ignored ? 0 : clock.now;
+  }
+
+  /** Whether what is due must stay until a write meets it. */
+  get defersExpiry(): boolean {
+    return this.parts.expiry.deferred;
   }
 
   /** Looks a key up without counting or touching it. Like every lookup, it removes a due key. */
@@ -244,7 +266,14 @@ export class Database {
   /** Gives a value and its expiry to another key, whatever that held. The caller commits both. */
   move(entry: EntryRef, target: Database, key: Slice): void {
     const moved = this.values.relabel(entry, key, this.entries.expiryOf(entry));
-    target.claim(key, moved, entry);
+    // A hash has a place in only one schedule at a time.
+    this.index.timed.remove(entry);
+    try {
+      target.claim(key, moved, entry);
+    } catch (error) {
+      this.index.timed.add(entry);
+      throw error;
+    }
     this.unlink(entry);
     this.values.freeTwin(entry, moved);
   }
@@ -262,8 +291,14 @@ export class Database {
   }
 
   isDue(entry: EntryRef): boolean {
+    if (!this.entries.hasExpiry(entry)) return false;
     const { clock, expiry } = this.parts;
-    return this.entries.hasExpiry(entry) && this.entries.isDue(entry, clock.now) && !expiry.loading;
+    return this.entries.isDue(entry, clock.now) && !expiry.loading && !expiry.ignored;
+  }
+
+  /** Takes what `Hashes.expiryOf` gives. */
+  isFieldDue(expiry: number): boolean {
+    return expiry >= 0 && expiry < this.dueBefore;
   }
 
   /** Returns whether an entry's time has passed, and if the rules allow, removes it. */
@@ -271,6 +306,30 @@ export class Database {
     if (!this.isDue(entry)) return false;
     if (!this.parts.expiry.deferred) this.expire(entry);
     return true;
+  }
+
+  /** Removes a hash's field whose time has passed. `announceExpiredFields` follows the last. */
+  expireField(entry: EntryRef, field: Slice): void {
+    const { entries } = this;
+    this.beforeEdit(entry);
+    this.stats.expiredFields++;
+    this.noteField(FIELDS_EXPIRED, field);
+    this.writes.beforeFieldExpiry(this.id, entries.keyOf(entry, this.ownKey), field);
+    entries.setHandle(entry, this.values.hashes.remove(entries.handleOf(entry), field));
+  }
+
+  /** Counts fields that a command deleted by giving them a time that has passed. */
+  countExpiredFields(count: number): void {
+    this.stats.expiredFields += count;
+  }
+
+  /** Returns the entry, or `NO_ENTRY` if no field was left, so that the key has gone too. */
+  announceExpiredFields(entry: EntryRef): EntryRef {
+    this.index.timed.review(entry);
+    this.writes.announce(this.id, this.entries.keyOf(entry, this.ownKey), FIELDS_EXPIRED);
+    if (this.values.sizeOf(entry) > 0) return entry;
+    this.discard(entry, DELETED);
+    return NO_ENTRY;
   }
 
   /** Appends about `count` entries, due ones too, and returns the next cursor or 0 at the end. */

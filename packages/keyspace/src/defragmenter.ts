@@ -54,6 +54,7 @@ export class Defragmenter {
       this.cursor = 0;
     } else {
       index.sizes.settle();
+      if (this.cursor === 0 && table === 'all') index.timed.relocate();
       if (this.cursor === 0) index[table] = tables.relocate(index[table]);
       const move = (entry: Ref, hash: number): Ref => this.moveKey(index, hash, entry as EntryRef);
       this.cursor = tables.defragment(
@@ -75,6 +76,7 @@ export class Defragmenter {
     const before = heap.blocksMoved;
     const entry = heap.relocate(old) as EntryRef;
     if (entry !== old && entries.hasExpiry(entry)) tables.replace(index.expiring, hash, old, entry);
+    if (entry !== old) index.timed.follow(entry);
     const cursor = values.defragment(entry, 0);
     if (cursor !== 0) this.unfinished.push({ db: this.db, hash, entry, cursor });
     if (heap.blocksMoved > before) this.keysMoved++;

@@ -21,6 +21,12 @@ export { drawDistinct } from './distinct.ts';
 export { AS_TEXT, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
 export * from './errors.ts';
 export { Evictor, type EvictionRule } from './evictor.ts';
+export {
+  expireDueFields,
+  expireEarliestFields,
+  hasDueFields,
+  liveValueOf,
+} from './field-expiry.ts';
 export { Keyspace } from './keyspace.ts';
 export type { EncodingLimits } from './limits.ts';
 export { NO_REF, offsetOf, type Ref } from './memory/address.ts';
@@ -35,6 +41,8 @@ export type { Storage } from './storage.ts';
 export { HASH_LIMIT } from './table/hasher.ts';
 export type { RegisteredType, StoredType } from './type-registry.ts';
 export { STORED_HASH, type Hashes } from './types/hash/hashes.ts';
+export type { FieldVisitor } from './types/hash/timed-form.ts';
+export { LATEST_FIELD_EXPIRY, NO_FIELD } from './types/hash/timed-handle.ts';
 export { STORED_LIST, type ListEnd, type Lists } from './types/list/lists.ts';
 export * from './types/set/index.ts';
 export * from './types/sorted-set/index.ts';

@@ -6,6 +6,7 @@ import type { Storage } from './storage.ts';
 import type { TableRef } from './table/directory.ts';
 import { HASH_LIMIT } from './table/hasher.ts';
 import type { Tables } from './table/tables.ts';
+import { TimedKeys } from './timed-keys.ts';
 import type { Values } from './values.ts';
 
 /**
@@ -22,6 +23,9 @@ export class KeyIndex {
   /** A snapshot has yet to read the hashes from here on. Entries made there are marked for it. */
   unreadFrom: number = HASH_LIMIT;
 
+  /** The hashes with fields that expire. */
+  readonly timed: TimedKeys;
+
   private counted: KeySizes | undefined = undefined;
   private readonly tables: Tables;
   private readonly entries: Entries;
@@ -32,6 +36,7 @@ export class KeyIndex {
   ) {
     this.tables = storage.tables;
     this.entries = storage.entries;
+    this.timed = new TimedKeys(storage, values);
   }
 
   /** Made on first use, since most databases never hold a key. */
@@ -62,8 +67,10 @@ export class KeyIndex {
     if (hash >= this.unreadFrom) this.entries.setMarked(entry, true);
     this.tables.insert(this.all, hash, entry);
     try {
+      this.timed.add(entry);
       if (this.entries.hasExpiry(entry)) this.addExpiring(hash, entry);
     } catch (error) {
+      this.timed.remove(entry);
       this.all = this.without(this.all, hash, entry);
       throw error;
     }
@@ -73,12 +80,21 @@ export class KeyIndex {
   /** If this throws for lack of memory, the index holds what it held. */
   replace(hash: number, old: EntryRef, entry: EntryRef): void {
     const expired = this.entries.hasExpiry(old);
-    if (this.entries.hasExpiry(entry)) {
-      if (expired) this.tables.replace(this.expiring, hash, old, entry);
-      else this.addExpiring(hash, entry);
-    } else if (expired) {
-      this.expiring = this.without(this.expiring, hash, old);
+    this.timed.add(entry);
+    try {
+      if (this.entries.hasExpiry(entry)) {
+        if (expired) this.tables.replace(this.expiring, hash, old, entry);
+        else this.addExpiring(hash, entry);
+      } else if (expired) {
+        this.expiring = this.without(this.expiring, hash, old);
+      }
+    } catch (error) {
+      this.timed.remove(entry);
+      throw error;
     }
+    // Where both entries name one hash, that has just one place, which is the new entry's now.
+    this.timed.follow(entry);
+    this.timed.remove(old);
     if (hash >= this.unreadFrom) this.entries.setMarked(entry, true);
     this.tables.replace(this.all, hash, old, entry);
     this.sizes.remove(old);
@@ -87,12 +103,14 @@ export class KeyIndex {
 
   remove(hash: number, entry: EntryRef): void {
     this.sizes.remove(entry);
+    this.timed.remove(entry);
     if (this.entries.hasExpiry(entry)) this.expiring = this.without(this.expiring, hash, entry);
     this.all = this.without(this.all, hash, entry);
   }
 
   /** Frees the tables in steps, passing each entry to `release`. */
   *dispose(release: (entry: EntryRef) => void): Generator<void, void> {
+    this.timed.free();
     if (this.expiring !== NO_REF) yield* this.tables.dispose(this.expiring);
     if (this.all !== NO_REF)
       yield* this.tables.dispose(this.all, (ref) => release(ref as EntryRef));

@@ -16,6 +16,8 @@ export interface KeyspaceOptions extends StorageOptions {
 export interface RunningSnapshot {
   holds(index: KeyIndex): boolean;
   pins(entry: EntryRef): boolean;
+  /** Whether a write to an entry would have to wait while a large value is read. */
+  delays(index: KeyIndex, entry: EntryRef): boolean;
   cancel(atOnce: boolean): void;
 }
 
@@ -26,8 +28,8 @@ export class Keyspace implements DatabaseParts {
   readonly values: Values;
   readonly access: AccessClock;
   readonly writes = new WritePath();
-  readonly stats: KeyspaceStats = { hits: 0, misses: 0, expired: 0 };
-  readonly expiry: ExpiryRules = { loading: false, deferred: false };
+  readonly stats: KeyspaceStats = { hits: 0, misses: 0, expired: 0, expiredFields: 0 };
+  readonly expiry: ExpiryRules = { loading: false, deferred: false, ignored: false };
   /** The snapshot whose walk has not ended. */
   snapshot: RunningSnapshot | undefined = undefined;
   /** How to flush when a command does not say. */
@@ -68,7 +70,7 @@ export class Keyspace implements DatabaseParts {
   /** Empty databases on the same heap, which nobody observes and in which nothing is due. */
   detachedDatabases(): Database[] {
     const { storage, values, access, clock, stats } = this;
-    const expiry = { loading: true, deferred: false };
+    const expiry = { loading: true, deferred: false, ignored: false };
     const parts = { storage, values, access, clock, stats, expiry, writes: new WritePath() };
     return this.databases.map(({ id }) => new Database(id, parts));
   }

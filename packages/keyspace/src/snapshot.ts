@@ -87,16 +87,25 @@ export class Snapshot implements RunningSnapshot, WriteObserver {
     return this.large.has(entry);
   }
 
+  delays(index: KeyIndex, entry: EntryRef): boolean {
+    if (this.reader === undefined || !this.indexes.has(index)) return false;
+    return this.large.has(entry) || (this.isLarge(entry) && this.isUnread(index, entry));
+  }
+
   beforeWrite(db: number, entry: EntryRef): void {
-    const { entries, hasher } = this.keyspace.storage;
     const { index } = this.keyspace.databases[db];
     const id = this.indexes.get(index);
     if (id === undefined) return;
     if (this.large.has(entry)) return this.takeLarge(entry, id);
-    if (entries.isMarked(entry)) return;
-    if (hasher.hash(entries.keyOf(entry, this.key)) < index.unreadFrom) return;
-    entries.setMarked(entry, true);
+    if (!this.isUnread(index, entry)) return;
+    this.keyspace.storage.entries.setMarked(entry, true);
     this.take(id, entry);
+  }
+
+  private isUnread(index: KeyIndex, entry: EntryRef): boolean {
+    const { entries, hasher } = this.keyspace.storage;
+    if (entries.isMarked(entry)) return false;
+    return hasher.hash(entries.keyOf(entry, this.key)) >= index.unreadFrom;
   }
 
   private advance(index: KeyIndex, db: number): void {

@@ -22,6 +22,7 @@ export const CREATED: KeyEvent = keyEvent('new', 'n', false);
 export const MISSED: KeyEvent = keyEvent('keymiss', 'm', false);
 export const DELETED: KeyEvent = keyEvent('del', 'g');
 export const EXPIRED: KeyEvent = keyEvent('expired', 'x');
+export const FIELDS_EXPIRED: KeyEvent = keyEvent('hexpired', 'h');
 
 /** Hears of changes to a keyspace, by database index. It must not change the keyspace itself. */
 export interface WriteObserver {
@@ -29,6 +30,8 @@ export interface WriteObserver {
   beforeWrite?(db: number, entry: EntryRef): void;
   /** The key's bytes are valid only during the call. */
   onEvent?(db: number, key: Slice, event: KeyEvent): void;
+  /** A hash's field is about to go because its time has passed. */
+  beforeFieldExpiry?(db: number, key: Slice, field: Slice): void;
   beforeFlush?(db: number): void;
   /** Two databases are about to exchange their contents. */
   beforeSwap?(a: number, b: number): void;
@@ -84,6 +87,11 @@ export class WritePath {
     } finally {
       this.overwrites = overwrites;
     }
+  }
+
+  beforeFieldExpiry(db: number, key: Slice, field: Slice): void {
+    const { observers } = this;
+    for (let i = 0; i < observers.length; i++) observers[i].beforeFieldExpiry?.(db, key, field);
   }
 
   beforeFlush(db: number): void {

@@ -27,7 +27,8 @@ export type RdbValue<Bytes = Uint8Array> =
   | { type: 'list'; value: Bytes[] }
   | { type: 'set'; value: Bytes[] }
   | { type: 'zset'; value: [member: Bytes, score: number][] }
-  | { type: 'hash'; value: [field: Bytes, value: Bytes][] }
+  /** A field that expires has a third item, in Unix milliseconds. */
+  | { type: 'hash'; value: [field: Bytes, value: Bytes, expiresAt?: number][] }
   | { type: 'stream'; value: StreamValue<Bytes> };
 
 /** An index is a bigint only beyond 2^53. */

@@ -25,7 +25,8 @@ export interface DigestSink {
   append(data: Datum): void;
   /** Takes in one of several things whose order does not matter. */
   include(data: Datum): void;
-  includePair(first: Datum, second: Datum): void;
+  /** A `mark` sets the pair apart from the same one without it. */
+  includePair(first: Datum, second: Datum, mark?: Datum): void;
 }
 
 /** Gathers items, which it copies, into commands that are short in items and in bytes. */

@@ -1,4 +1,5 @@
 import {
+  NO_EXPIRY,
   NO_REF,
   STORED_HASH,
   type Hashes,
@@ -15,11 +16,18 @@ import { RdbError } from '../input/rdb-error.ts';
 import { packsPortably } from '../output/listpack.ts';
 import { ALWAYS_PORTABLE_BYTES, type DataType } from './data-type.ts';
 import { DictionaryLoader, rewriteItems, saveItems } from './dictionary.ts';
-import { filled, plainBytes, sliceOf, type Text } from './plain.ts';
+import { filled, integerOf, plainBytes, sliceOf, type Text } from './plain.ts';
+import { loadTimed, rewriteTimes, saveTimed, storableTime } from './timed-hash.ts';
 import type { ValueBuilder } from './value-builder.ts';
 
 /** The settings let a packed hash grow past what one listpack can hold, so a large one goes by field. */
 const MOST_PACKED_BYTES = 16 * 1024 * 1024;
+/** The RDB version of Redis 7.4, which brought fields that expire. */
+const TIMED_VERSION = 12;
+
+function isTimed(record: number): boolean {
+  return record >= format.TYPE_HASH_TIMED_PRERELEASE;
+}
 
 class HashLoader extends DictionaryLoader<Hashes> {
   add(field: Slice, value: Slice): void {
@@ -57,7 +65,7 @@ function* load(hashes: Hashes, builder: ValueBuilder, record: number): Parse {
 }
 
 function packs(hashes: Hashes, handle: Ref): boolean {
-  if (hashes.encodingOf(handle) !== 'listpack') return false;
+  if (hashes.encodingOf(handle) === 'hashtable') return false;
   const bytes = hashes.memoryOf(handle, 0);
   if (bytes <= ALWAYS_PORTABLE_BYTES) return true;
   return (
@@ -73,12 +81,26 @@ export const hashType: DataType<Hashes> = {
     format.TYPE_HASH_ZIPMAP,
     format.TYPE_HASH_ZIPLIST,
     format.TYPE_HASH_LISTPACK,
+    format.TYPE_HASH_TIMED_PRERELEASE,
+    format.TYPE_HASH_TIMED_LISTPACK_PRERELEASE,
+    format.TYPE_HASH_TIMED,
+    format.TYPE_HASH_TIMED_LISTPACK,
   ],
-  load,
+  valkeyRecords: [format.VALKEY_TYPE_HASH_TIMED],
+  load: (hashes, builder, record) => (isTimed(record) ? loadTimed : load)(hashes, builder, record),
 
-  recordOf: (hashes, handle) =>
-    packs(hashes, handle) ? format.TYPE_HASH_LISTPACK : format.TYPE_HASH,
-  save(hashes, handle, { output, pack }, record) {
+  recordOf(hashes, handle) {
+    const packed = packs(hashes, handle);
+    if (hashes.expiringSizeOf(handle) === 0) {
+      return packed ? format.TYPE_HASH_LISTPACK : format.TYPE_HASH;
+    }
+    return packed ? format.TYPE_HASH_TIMED_LISTPACK : format.TYPE_HASH_TIMED;
+  },
+  versionOf: (record) => (isTimed(record) ? TIMED_VERSION : format.BASE_VERSION),
+  versionInUse: (hashes) => (hashes.anyExpires ? TIMED_VERSION : format.BASE_VERSION),
+  save(hashes, handle, sink, record) {
+    if (isTimed(record)) return saveTimed(hashes, handle, sink, record);
+    const { output, pack } = sink;
     if (record === format.TYPE_HASH) {
       return saveItems(hashes, handle, output, (field, value) => {
         output.string(field);
@@ -93,24 +115,38 @@ export const hashType: DataType<Hashes> = {
     pack.writeTo(output);
     return undefined;
   },
-  rewrite(hashes, handle, commands) {
+  *rewrite(hashes, handle, commands) {
     const batch = commands.batch('HSET');
-    return rewriteItems(hashes, handle, batch, (field, value) => batch.add(field, value));
+    yield* rewriteItems(hashes, handle, batch, (field, value) => batch.add(field, value));
+    yield* rewriteTimes(hashes, handle, commands);
   },
 
   digestTag: 4,
   digest: (hashes, handle, digest) =>
-    hashes.forEach(handle, (field, value) => digest.includePair(field, value)),
+    hashes.forEachTimed(handle, (field, value, time) =>
+      digest.includePair(field, value, time === NO_EXPIRY ? undefined : '!!hexpire!!'),
+    ),
 
   toPlain(hashes, handle) {
-    const pairs: [Uint8Array, Uint8Array][] = [];
-    hashes.forEach(handle, (field, value) => pairs.push([plainBytes(field), plainBytes(value)]));
-    return pairs;
+    const fields: [Uint8Array, Uint8Array, number?][] = [];
+    hashes.forEachTimed(handle, (field, value, time) => {
+      const pair = [plainBytes(field), plainBytes(value)] as const;
+      fields.push(time === NO_EXPIRY ? [...pair] : [...pair, time]);
+    });
+    return fields;
   },
-  fromPlain(hashes, pairs: [Text, Text][]) {
-    const [first] = filled(pairs);
-    let hash = hashes.create(sliceOf(first[0]), sliceOf(first[1]), pairs.length);
-    for (const [field, value] of pairs) hash = hashes.set(hash, sliceOf(field), sliceOf(value));
+  fromPlain(hashes, fields: [Text, Text, number?][]) {
+    const [first] = filled(fields);
+    let hash = hashes.create(sliceOf(first[0]), sliceOf(first[1]), fields.length);
+    for (const [field, value, expiresAt] of fields) {
+      if (expiresAt === undefined) {
+        hash = hashes.set(hash, sliceOf(field), sliceOf(value));
+      } else {
+        const time = storableTime(integerOf(expiresAt, "a field's expiry"));
+        hash = hashes.timed(hash);
+        hashes.setTimed(hash, sliceOf(field), sliceOf(value), time, true);
+      }
+    }
     return hash;
   },
 };

@@ -1,5 +1,7 @@
 import {
   HASH,
+  hasDueFields,
+  liveValueOf,
   MAX_INT64,
   NO_ENTRY,
   NO_REF,
@@ -60,15 +62,24 @@ export function removeNames(client: Client, type: DictionaryType, event: KeyEven
   const store = storeOf(db, type);
   let handle = db.entries.handleOf(entry);
   const before = store.sizeOf(handle);
-  for (let i = 2; i < args.count; i++) handle = store.remove(handle, args.at(i));
+  let removed = 0;
+  for (let i = 2; i < args.count; i++) {
+    handle = store.remove(handle, args.at(i));
+    if (store.sizeOf(handle) === before - removed) continue;
+    if (type === HASH) db.noteField(event, args.at(i));
+    removed++;
+  }
   db.entries.setHandle(entry, handle);
-  const removed = before - store.sizeOf(handle);
+  db.index.timed.review(entry);
   if (removed > 0) db.commitRemoval(entry, event, removed);
   reply.integer(removed);
 }
 
-export function replyWithPick({ args, db, reply }: Client, type: DictionaryType): void {
-  const handle = readHandle(db, args.at(1), type);
+export function replyWithPick(
+  { args, db, reply }: Client,
+  type: DictionaryType,
+  handle: Ref = readHandle(db, args.at(1), type),
+): void {
   if (handle === NO_REF) reply.null();
   else reply.bulk(storeOf(db, type).pick(handle));
 }
@@ -83,8 +94,8 @@ export function replyWithPicks(
   type: DictionaryType,
   count: number,
   withValues: boolean,
+  handle: Ref = readHandle(db, args.at(1), type),
 ): void {
-  const handle = readHandle(db, args.at(1), type);
   if (handle === NO_REF || count === 0) return reply.array(0);
   if (count < -MAX_PICKS) throw new CommandError(OUT_OF_RANGE);
   const store = storeOf(db, type);
@@ -100,23 +111,26 @@ export function replyWithPicks(
   else store.sample(handle, picks, write);
 }
 
-export function replyWithScan({ args, db, reply }: Client, type: DictionaryType): void {
+export function replyWithScan(client: Client, type: DictionaryType): void {
+  const { args, db, reply } = client;
   const cursor = readCursor(args, 2);
   const handle = readHandle(db, args.at(1), type);
   if (handle === NO_REF) {
     beginScanReply(reply, 0);
     return reply.array(0);
   }
-  const { count, matches } = readScanOptions(args, 3);
+  const { count, matches, noValues } = readScanOptions(args, 3, client.release, type === HASH);
+  const withValues = type === HASH && !noValues;
+  const hides = type === HASH && hasDueFields(db, handle);
   const { next, walk } = storeOf(db, type).scan(handle, cursor, count);
   beginScanReply(reply, next);
   const header = reply.defer();
   let found = 0;
   walk((name, value) => {
-    if (!matches(name)) return;
+    if (!matches(name) || (hides && liveValueOf(db, handle, name) === undefined)) return;
     reply.bulk(name);
-    if (type === HASH) reply.bulk(value);
+    if (withValues) reply.bulk(value);
     found++;
   });
-  reply.resolveArray(header, type === HASH ? found * 2 : found);
+  reply.resolveArray(header, withValues ? found * 2 : found);
 }

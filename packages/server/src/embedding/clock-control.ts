@@ -1,4 +1,4 @@
-import type { EntryRef } from '@tiny-redis/keyspace/internal';
+import { expireDueFields, type EntryRef } from '@tiny-redis/keyspace/internal';
 import type { ServerClock } from '../base/clock.ts';
 import type { Core } from '../core/core.ts';
 import type { Attached } from '../core/feature.ts';
@@ -39,7 +39,7 @@ export function controlClock(clock: ServerClock, act: (change: () => void) => vo
   };
 }
 
-/** Removes every key that is due, where the background job would only sample them. */
+/** Removes every key and field that is due, where the background job would take its time. */
 function expireDueKeys({ keyspace, dispatcher }: Core): void {
   if (keyspace.expiry.loading || keyspace.expiry.deferred) return;
   for (const db of keyspace.databases) {
@@ -48,6 +48,7 @@ function expireDueKeys({ keyspace, dispatcher }: Core): void {
       cursor = keyspace.storage.tables.scan(db.index.expiring, Math.max(cursor, 0), 64, batch);
       for (const entry of batch) db.expireIfDue(entry);
     }
+    expireDueFields(keyspace, db);
   }
   dispatcher.endUnit();
 }

@@ -79,7 +79,8 @@ function picks(request: Request, reply: Reply, pool: Reply): Reply {
 function scanned(request: Request, reply: Reply): Reply {
   const cursor = request[request[0] === 'SCAN' ? 1 : 2];
   if (cursor !== '0' || after(request, /^count$/i).at(-1) !== '4096') return UNSPECIFIED;
-  return mapItems(reply, (item) => sorted(item, /^[HZ]/.test(request[0]) ? 2 : 1));
+  const hasValues = /^[HZ]/.test(request[0]) && !has(request, 'NOVALUES');
+  return mapItems(reply, (item) => sorted(item, hasValues ? 2 : 1));
 }
 
 /** XINFO's times, and the count of Redis's radix tree nodes. */
@@ -136,6 +137,15 @@ export function normalise(request: Request, reply: Reply, context: Context): Jud
     case 'HRANDFIELD':
     case 'ZRANDMEMBER':
       return picks(request, reply, prepared);
+    case 'HTTL':
+    case 'HPTTL':
+    case 'HEXPIRETIME':
+    case 'HPEXPIRETIME': {
+      const unit = name.startsWith('HP') ? 1 : 1000;
+      const isExact = ({ value }: Reply) =>
+        value < 0 || (name.endsWith('TIME') && value >= EXACT_FROM_MS / unit);
+      return mapItems(reply, (time) => (isExact(time) ? time : roughly(time, SLACK_MS / unit)));
+    }
     case 'TTL':
       return roughly(reply, SLACK_MS / 1000);
     case 'PTTL':
@@ -147,6 +157,8 @@ export function normalise(request: Request, reply: Reply, context: Context): Jud
     case 'PEXPIRETIME':
       return reply.value < EXACT_FROM_MS ? roughly(reply) : reply;
     case 'OBJECT':
+      // Redis makes room for times even if no field is given one.
+      if (reply.value === 'listpackex') return { ...reply, value: 'listpack' };
       // Redis 8 counts the key towards the length of an embedded string.
       if (reply.value === 'embstr') return { ...reply, value: 'raw' };
       // Redis shares small integers among keys, and with them their counts and access times.

@@ -14,6 +14,8 @@ export const PACKED = 0;
 export const OUTGROWN = 1;
 /** The table keeps the count. */
 export const TABLE = 2;
+/** A hash whose fields may expire. Its items lie behind another handle. */
+export const TIMED = 3;
 /** From here on the forms are those of sorted integers, one for each width. */
 export const INTEGERS = 4;
 

@@ -9,7 +9,7 @@ import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import type { Disposal } from '../../memory/reclaimer.ts';
 import { blockSizeFor } from '../../memory/size-classes.ts';
-import { RefList } from '../../ref-list.ts';
+import { RefList, type RefSink } from '../../ref-list.ts';
 import type { Storage } from '../../storage.ts';
 import type { TableRef } from '../../table/directory.ts';
 import type { Hasher } from '../../table/hasher.ts';
@@ -86,13 +86,14 @@ export class ItemTables {
     return readString(view, skipString(view, offsetOf(record)), into);
   }
 
-  put(handle: Ref, name: Slice, value: Slice): void {
+  /** Returns the record, which has at least `spare` bytes behind the item. */
+  put(handle: Ref, name: Slice, value: Slice, spare = 0): Ref {
     const { heap, format } = this;
     const table = this.tableOf(handle);
     const hash = this.hasher.hash(name);
     const old = this.match(table, hash, name);
-    if (old !== NO_REF && !format.hasValue) return;
-    const bytes = format.bytesFor(name, value);
+    if (old !== NO_REF && !format.hasValue) return old;
+    const bytes = format.bytesFor(name, value) + spare;
     const fits = old !== NO_REF && blockSizeFor(bytes) === heap.sizeOf(old);
     const record = fits ? old : heap.allocate(bytes);
     format.write(heap.view(record), offsetOf(record), name, value);
@@ -102,6 +103,7 @@ export class ItemTables {
       this.tables.replace(table, hash, old, record);
       heap.free(old);
     }
+    return record;
   }
 
   remove(handle: Ref, name: Slice): void {
@@ -130,8 +132,13 @@ export class ItemTables {
 
   scan(handle: Ref, cursor: number, count: number): ScanStep {
     const records = new RefList();
-    const next = this.tables.scan(this.tableOf(handle), cursor, count, records);
+    const next = this.collect(handle, cursor, count, records);
     return { next, walk: (visit) => this.visitAll(records.all, visit) };
+  }
+
+  /** Appends about `count` records from a cursor on, and returns the next cursor or 0. */
+  collect(handle: Ref, cursor: number, count: number, into: RefSink): number {
+    return this.tables.scan(this.tableOf(handle), cursor, count, into);
   }
 
   visitAll(records: Iterable<Ref>, visit: ItemVisitor): void {
@@ -156,11 +163,15 @@ export class ItemTables {
     return HANDLE_BYTES + this.tables.measure(table).bytes + all;
   }
 
-  defragment(handle: Ref, cursor: number): number {
+  defragment(
+    handle: Ref,
+    cursor: number,
+    move = (record: Ref): Ref => this.heap.relocate(record),
+  ): number {
     const { heap, tables } = this;
     const table = tables.relocate(this.tableOf(handle));
     heap.view(handle).setInt32(offsetOf(handle) + HEADER_BYTES, table, true);
-    return tables.defragment(table, cursor, (record) => heap.relocate(record));
+    return tables.defragment(table, cursor, move);
   }
 
   dispose(handle: Ref): Disposal {

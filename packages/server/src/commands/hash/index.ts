@@ -1,4 +1,6 @@
 import { defineFeature } from '../../core/feature.ts';
+import { accessCommands } from './access.ts';
+import { expiryCommands } from './expiry.ts';
 import { manual } from './manual.ts';
 import { readCommands } from './read.ts';
 import { writeCommands } from './write.ts';
@@ -7,6 +9,6 @@ export const hashes = defineFeature({
   name: 'hash',
   manual,
   attach({ commands }) {
-    commands.add('hash', [...readCommands, ...writeCommands]);
+    commands.add('hash', [...readCommands, ...writeCommands, ...expiryCommands, ...accessCommands]);
   },
 });

@@ -1,28 +1,23 @@
-import { HASH, MAX_INT64, NO_REF, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
+import {
+  HASH,
+  hasDueFields,
+  liveValueOf,
+  NO_REF,
+  type Ref,
+  type Slice,
+} from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
-import { syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
-import {
-  OUT_OF_RANGE,
-  readHandle,
-  readPickCount,
-  replyWithPick,
-  replyWithPicks,
-  replyWithPresence,
-  replyWithScan,
-  replyWithSize,
-} from '../dictionary.ts';
+import { readHandle, replyWithScan, replyWithSize } from '../dictionary.ts';
+import { ONE_FIELD, readHash } from './lookup.ts';
+import { hrandfield } from './random.ts';
 
 const reader = { since: '2.0.0', keys: [keyAt(1, 'RO', 'access')] } as const;
 const inspector = { since: '2.0.0', flags: ['readonly', 'fast'], keys: [keyAt(1, 'RO')] } as const;
 
-function readHash({ args, db }: Client): Ref {
-  return readHandle(db, args.at(1), HASH);
-}
-
 function valueIn({ db }: Client, hash: Ref, field: Slice): Slice | undefined {
-  return hash === NO_REF ? undefined : db.values.hashes.get(hash, field);
+  return hash === NO_REF ? undefined : liveValueOf(db, hash, field);
 }
 
 function replyWithValue(client: Client, hash: Ref, field: Slice): void {
@@ -38,7 +33,7 @@ const hget = defineCommand({
   syntax: 'key field',
   arity: 3,
   flags: ['readonly', 'fast'],
-  run: (client) => replyWithValue(client, readHash(client), client.args.at(2)),
+  run: (client) => replyWithValue(client, readHash(client, ONE_FIELD), client.args.at(2)),
 });
 
 const hmget = defineCommand({
@@ -50,7 +45,7 @@ const hmget = defineCommand({
   flags: ['readonly', 'fast'],
   run(client) {
     const { args, reply } = client;
-    const hash = readHash(client);
+    const hash = readHash(client, { first: 2, end: args.count, step: 1 });
     reply.array(args.count - 2);
     for (let i = 2; i < args.count; i++) replyWithValue(client, hash, args.at(i));
   },
@@ -62,7 +57,10 @@ const hexists = defineCommand({
   summary: 'Tells whether a hash has a field.',
   syntax: 'key field',
   arity: 3,
-  run: (client) => replyWithPresence(client, HASH),
+  run(client) {
+    const value = valueIn(client, readHash(client, ONE_FIELD), client.args.at(2));
+    client.reply.integer(value === undefined ? 0 : 1);
+  },
 });
 
 const hlen = defineCommand({
@@ -82,9 +80,20 @@ const hstrlen = defineCommand({
   syntax: 'key field',
   arity: 3,
   run(client) {
-    client.reply.integer(valueIn(client, readHash(client), client.args.at(2))?.length ?? 0);
+    client.reply.integer(
+      valueIn(client, readHash(client, ONE_FIELD), client.args.at(2))?.length ?? 0,
+    );
   },
 });
+
+function countDue({ db }: Client, hash: Ref): number {
+  if (!hasDueFields(db, hash)) return 0;
+  let count = 0;
+  db.values.hashes.forEachTimed(hash, (_field, _value, time) => {
+    if (db.isFieldDue(time)) count++;
+  });
+  return count;
+}
 
 function listing(name: string, summary: string, part: 'fields' | 'values' | 'both'): CommandSpec {
   return defineCommand({
@@ -96,46 +105,32 @@ function listing(name: string, summary: string, part: 'fields' | 'values' | 'bot
     flags: ['readonly'],
     tips: ['nondeterministic_output_order'],
     run(client) {
-      const { db, reply } = client;
-      const hash = readHash(client);
-      const size = hash === NO_REF ? 0 : db.values.hashes.sizeOf(hash);
+      const { args, db, reply } = client;
+      const { hashes } = db.values;
+      const hash = readHandle(db, args.at(1), HASH);
+      const due = hash === NO_REF ? 0 : countDue(client, hash);
+      const size = hash === NO_REF ? 0 : hashes.sizeOf(hash) - due;
       if (part === 'both') reply.map(size);
       else reply.array(size);
-      if (hash === NO_REF) return;
-      db.values.hashes.forEach(hash, (field, value) => {
+      if (size === 0) return;
+      const write = (field: Slice, value: Slice): void => {
         if (part !== 'values') reply.bulk(field);
         if (part !== 'fields') reply.bulk(value);
+      };
+      if (due === 0) return hashes.forEach(hash, write);
+      hashes.forEachTimed(hash, (field, value, time) => {
+        if (!db.isFieldDue(time)) write(field, value);
       });
     },
   });
 }
-
-const hrandfield = defineCommand({
-  ...reader,
-  name: 'hrandfield',
-  summary: 'Returns random fields, which may repeat if the count is negative.',
-  since: '6.2.0',
-  syntax: 'key [count [WITHVALUES]]',
-  arity: -2,
-  flags: ['readonly'],
-  tips: ['nondeterministic_output'],
-  run(client) {
-    const { args } = client;
-    if (args.count === 2) return replyWithPick(client, HASH);
-    const count = readPickCount(args);
-    const withValues = args.count > 3;
-    if (args.count > 4 || (withValues && !args.is(3, 'withvalues'))) throw syntaxError();
-    if (withValues) args.integerIn(2, -MAX_INT64 / 2n, MAX_INT64 / 2n, OUT_OF_RANGE);
-    replyWithPicks(client, HASH, count, withValues);
-  },
-});
 
 const hscan = defineCommand({
   ...reader,
   name: 'hscan',
   summary: 'Walks the fields and values of a hash, a few at a call.',
   since: '2.8.0',
-  syntax: 'key cursor [MATCH pattern] [COUNT count]',
+  syntax: 'key cursor [MATCH pattern] [COUNT count] [NOVALUES]',
   arity: -3,
   flags: ['readonly'],
   tips: ['nondeterministic_output'],

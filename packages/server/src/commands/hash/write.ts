@@ -18,9 +18,9 @@ import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { isFiniteLongDouble, parseLongDouble } from '../../base/text/long-double.ts';
 import { checkedFloatSum, checkedSum } from '../arithmetic.ts';
 import { commitUpTo, removeNames } from '../dictionary.ts';
+import { FIELD_DELETED, FIELD_SET, propagateExpiry } from './field-edit.ts';
+import { findHashForWrite, ONE_FIELD } from './lookup.ts';
 
-const FIELD_SET = keyEvent('hset', 'h');
-const FIELD_DELETED = keyEvent('hdel', 'h');
 const INCREMENTED = keyEvent('hincrby', 'h');
 const FLOAT_INCREMENTED = keyEvent('hincrbyfloat', 'h');
 
@@ -28,6 +28,10 @@ const FLOAT_INCREMENTED = keyEvent('hincrbyfloat', 'h');
 const digits = newSlice(MAX_INTEGER_LENGTH);
 
 const setter = { since: '2.0.0', flags: ['write', 'denyoom', 'fast'] } as const;
+
+function noteStored({ args, db }: Client, end: number): void {
+  for (let i = 2; i < end; i += 2) db.noteField(FIELD_SET, args.at(i));
+}
 
 /** Returns how many of the fields are new. */
 function storePairs(client: Client, name: string): number {
@@ -51,10 +55,12 @@ function storePairs(client: Client, name: string): number {
     for (; i < args.count; i += 2) handle = hashes.set(handle, args.at(i), args.at(i + 1));
   } catch (error) {
     db.entries.setHandle(entry, handle);
+    noteStored(client, i);
     commitUpTo(client, i, FIELD_SET, i / 2 - 1);
     throw error;
   }
   db.entries.setHandle(entry, handle);
+  noteStored(client, args.count);
   db.commit(key, FIELD_SET, pairs);
   return hashes.sizeOf(handle) - before;
 }
@@ -65,10 +71,12 @@ function currentValue({ args, db }: Client, entry: EntryRef): Slice | undefined 
   return db.values.hashes.get(db.entries.handleOf(entry), args.at(2));
 }
 
+/** The field keeps its expiry. */
 function storeValue({ args, db }: Client, entry: EntryRef, value: Slice, event: KeyEvent): void {
   const { hashes } = db.values;
   if (entry === NO_ENTRY) db.put(args.at(1), HASH, hashes.create(args.at(2), value));
-  else db.entries.setHandle(entry, hashes.set(db.entries.handleOf(entry), args.at(2), value));
+  else db.entries.setHandle(entry, hashes.update(db.entries.handleOf(entry), args.at(2), value));
+  db.noteField(event, args.at(2));
   db.commit(args.at(1), event);
 }
 
@@ -100,8 +108,8 @@ const hsetnx = defineCommand({
   arity: 4,
   keys: [keyAt(1, 'RW', 'insert')],
   run(client) {
-    const { args, db, reply } = client;
-    const entry = db.findForWrite(args.at(1), HASH);
+    const { args, reply } = client;
+    const entry = findHashForWrite(client, ONE_FIELD);
     if (currentValue(client, entry) !== undefined) return reply.integer(0);
     storeValue(client, entry, args.at(3), FIELD_SET);
     reply.integer(1);
@@ -116,9 +124,9 @@ const hincrby = defineCommand({
   arity: 4,
   keys: [keyAt(1, 'RW', 'access', 'update')],
   run(client) {
-    const { args, db, reply } = client;
+    const { args, reply } = client;
     const by = args.int64(3);
-    const entry = db.findForWrite(args.at(1), HASH);
+    const entry = findHashForWrite(client, ONE_FIELD);
     const current = currentValue(client, entry);
     const value = current === undefined ? 0 : parseInt64(current);
     if (value === undefined) throw new CommandError('ERR hash value is not an integer');
@@ -138,13 +146,14 @@ const hincrbyfloat = defineCommand({
     const by = parseLongDouble(args.at(3));
     if (by === undefined) throw new CommandError(NOT_A_FLOAT);
     if (!isFiniteLongDouble(by)) throw new CommandError('ERR value is NaN or Infinity');
-    const entry = db.findForWrite(args.at(1), HASH);
+    const entry = findHashForWrite(client, ONE_FIELD);
     const value = parseLongDouble(currentValue(client, entry) ?? sliceOf('0'));
     if (value === undefined) throw new CommandError('ERR hash value is not a float');
     const sum = sliceOf(checkedFloatSum(value, by));
     storeValue(client, entry, sum, FLOAT_INCREMENTED);
     // Another machine's arithmetic could round differently.
     effects.rewrite(db, ['HSET', args.at(1), args.at(2), sum]);
+    if (entry !== NO_ENTRY) propagateExpiry(client, entry, args.at(2));
     reply.bulk(sum);
   },
 });

@@ -16,7 +16,7 @@ function describeCalls({ calls, milliseconds, rejected, failed, slow }: Command)
 /** INFO's account of clients, requests and keys. */
 export function reportTraffic(
   parts: CoreParts<
-    'info' | 'config' | 'clock' | 'keyspace' | 'clients' | 'commands' | 'cron' | 'stats'
+    'info' | 'config' | 'clock' | 'keyspace' | 'clients' | 'commands' | 'cron' | 'stats' | 'release'
   >,
 ): void {
   const { info, config, clock, keyspace, clients, commands, cron, stats } = parts;
@@ -84,7 +84,8 @@ export function reportTraffic(
         .filter((db) => db.size > 0)
         .map(({ id, index }) => [
           `db${id}`,
-          `keys=${index.size},expires=${index.expiringSize},avg_ttl=${Math.round(index.averageTtl)}`,
+          `keys=${index.size},expires=${index.expiringSize},avg_ttl=${Math.round(index.averageTtl)}` +
+            (parts.release.has('7.4') ? `,subexpiry=${index.timed.size}` : ''),
         ]),
     ),
   );

@@ -3,6 +3,7 @@ import {
   copyBytes,
   emptySlice,
   HASH,
+  liveValueOf,
   newSlice,
   NO_ENTRY,
   STRING,
@@ -54,7 +55,7 @@ export class Pattern {
     if (entry === NO_ENTRY) return undefined;
     const type = db.entries.typeOf(entry);
     if (this.field === undefined) return type === STRING ? db.stringOf(entry) : undefined;
-    return type === HASH ? db.values.hashes.get(db.entries.handleOf(entry), this.field) : undefined;
+    return type === HASH ? liveValueOf(db, db.entries.handleOf(entry), this.field) : undefined;
   }
 
   private keyFor(element: Slice): Slice {

@@ -102,11 +102,12 @@ export class Effects {
 
   private streams: readonly Stream[] = [];
   private atomic = true;
-  /** A key that goes by itself is deleted in so many words, whatever the command's targets. */
+  /** A key or field that goes by itself is deleted in so many words, whatever the command's targets. */
   private readonly removals: WriteObserver = {
     onEvent: (db, key, event) => {
       if (event === EXPIRED || event.class === 'e') this.write(TO_ALL, db, ['DEL', key]);
     },
+    beforeFieldExpiry: (db, key, field) => this.write(TO_ALL, db, ['HDEL', key, field]),
   };
 
   constructor(

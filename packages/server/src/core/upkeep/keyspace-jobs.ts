@@ -1,3 +1,4 @@
+import { expireDueFields } from '@tiny-redis/keyspace/internal';
 import type { CoreParts } from '../core.ts';
 
 /** Work between requests comes in slices this long, so that it delays none by more. */
@@ -13,6 +14,9 @@ export class KeyspaceJobs {
   private expiryMs = 0;
   private overruns = 0;
   private expiredKeys = 0;
+  private expiredFields = 0;
+  /** The database whose fields are next. */
+  private fieldsDb = 0;
 
   constructor(
     private readonly parts: CoreParts<
@@ -26,6 +30,7 @@ export class KeyspaceJobs {
       | 'info'
       | 'stats'
       | 'latency'
+      | 'release'
     >,
   ) {
     const { cron, keyspace, clock, turn, info, stats } = parts;
@@ -36,10 +41,15 @@ export class KeyspaceJobs {
     cron.add({ name: 'shrinking', periodMs: 100, run: () => keyspace.storage.heap.trim() });
     turn.background.add(() => this.work());
     stats.onReset.add(() => (this.expiryMs = this.overruns = this.expiredKeys = 0));
+    stats.onReset.add(() => (this.expiredFields = keyspace.stats.expiredFields = 0));
     info.add('Stats', () => ({
       expired_keys_active: this.expiredKeys,
       expired_time_cap_reached_count: this.overruns,
       expire_cycle_cpu_milliseconds: Math.round(this.expiryMs),
+    }));
+    info.add('Stats', () => ({
+      ...(parts.release.has('7.4') && { expired_subkeys: keyspace.stats.expiredFields }),
+      ...(parts.release.has('8.6') && { expired_subkeys_active: this.expiredFields }),
     }));
   }
 
@@ -70,12 +80,30 @@ export class KeyspaceJobs {
     const before = keyspace.stats.expired;
     keyspace.activeExpiry.cycle(config.values.activeExpireEffort, outOfTime);
     this.expiredKeys += keyspace.stats.expired - before;
+    const fieldsDone = this.expireFields();
     dispatcher.endUnit();
     clock.measure();
     latency.record('expire-cycle', clock.elapsed - started);
     this.expiryMs += clock.elapsed - started;
     this.expiryBudgetMs -= clock.elapsed - started;
-    if (!keyspace.activeExpiry.behind) this.expiryBudgetMs = 0;
+    if (fieldsDone && !keyspace.activeExpiry.behind) this.expiryBudgetMs = 0;
     else if (this.expiryBudgetMs <= 0) this.overruns++;
+  }
+
+  /** Returns whether none is left. Fields have a slice of their own, so that keys cannot starve them. */
+  private expireFields(): boolean {
+    const { keyspace, cron } = this.parts;
+    const { databases, stats } = keyspace;
+    const before = stats.expiredFields;
+    let outOfTime: (() => boolean) | undefined;
+    let done = true;
+    for (let left = databases.length; left > 0 && done; left--) {
+      const db = databases[this.fieldsDb];
+      this.fieldsDb = (this.fieldsDb + 1) % databases.length;
+      if (db.index.timed.size === 0) continue;
+      done = expireDueFields(keyspace, db, (outOfTime ??= cron.deadline(SLICE_MS / 2)));
+    }
+    this.expiredFields += stats.expiredFields - before;
+    return done;
   }
 }

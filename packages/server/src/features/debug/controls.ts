@@ -40,6 +40,16 @@ export function controlSubcommands(
       },
     },
     {
+      name: 'set-allow-access-expired',
+      summary: 'With 1, keeps expired keys and fields, and lets commands see them.',
+      syntax: '<0 | 1>',
+      takes: [1, 1],
+      run({ args, reply }) {
+        keyspace.expiry.ignored = isOn(args);
+        reply.ok();
+      },
+    },
+    {
       name: 'pause-cron',
       summary: 'With 1, stops all periodic work.',
       syntax: '<0 | 1>',

@@ -39,8 +39,9 @@ class Digest implements DigestSink {
     return this.append({ view, start: 0, length: 4 });
   }
 
-  includePair(first: Datum, second: Datum): void {
-    this.include(new Digest(this.sha1).append(first).append(second).bytes);
+  includePair(first: Datum, second: Datum, mark?: Datum): void {
+    const pair = new Digest(this.sha1).append(first).append(second);
+    this.include((mark === undefined ? pair : pair.include(mark)).bytes);
   }
 
   toString(): string {

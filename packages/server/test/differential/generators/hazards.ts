@@ -47,8 +47,8 @@ const HAZARDS: [RegExp, (request: Request) => boolean][] = [
   [/^LCS$/, (r) => r.some((word) => KEYS.includes(word))],
 
   // Its outcome would depend on the moment.
-  [/^(P?EXPIRE|P?SETEX)$/, (r) => racesTheTest(r[2])],
-  [/^(SET|GETEX|MSETEX|INCREX)$/, (r) => after(r, /^[ep]x$/i).some(racesTheTest)],
+  [/^(H?P?EXPIRE|P?SETEX)$/, (r) => racesTheTest(r[2])],
+  [/^(SET|H?GETEX|[HM]SETEX|INCREX)$/, (r) => after(r, /^[ep]x$/i).some(racesTheTest)],
   [/^X(AUTO)?CLAIM$/, (r) => isBriefIdle(r[4])],
   [/^XPENDING$/, (r) => after(r, /^idle$/i).some(isBriefIdle)],
 
