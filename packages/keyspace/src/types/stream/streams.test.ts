@@ -149,6 +149,76 @@ test('a stream agrees with a model when allocations fail, and returns all its me
   fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
+test('the order of claiming and idempotent ids agree with a model when allocations fail', () => {
+  const kind = fc.constantFrom('assign', 'assign', 'release', 'ack', 'sort', 'copy', 'remember');
+  const step = fc.tuple(kind, fc.nat(60), fc.nat(3), fc.nat(9));
+  const property = fc.property(fc.array(step, { maxLength: 300, size: 'max' }), (steps) => {
+    const storage = new Storage();
+    const { heap, reclaimer } = storage;
+    const streams = new Streams(storage);
+    let handle = streams.build((stream) => {
+      stream.addGroup(slice('g')).addConsumer(slice('c'), 0);
+      stream.resetIdempotence(1, 3).enlist();
+    });
+    let countdown = -1;
+    const allocate = heap.allocate.bind(heap);
+    heap.allocate = (bytes) => {
+      if (countdown-- === 0) throw new OutOfMemoryError(bytes);
+      return allocate(bytes);
+    };
+    // Times by id, with 0 for a released one; the latest change is last.
+    const times = new Map();
+    const receipts = [[], [], [], []];
+    for (const [turn, [kind, n, few, failAt]] of steps.entries()) {
+      const stream = streams.get(handle);
+      const group = stream.groups.at(0);
+      const id = new StreamId().setTime(n);
+      countdown = failAt;
+      try {
+        if (kind === 'copy') {
+          const copy = streams.copy(handle);
+          reclaimer.begin(streams.dispose(handle));
+          handle = copy;
+        } else if (kind === 'sort') {
+          group.idlestIds();
+        } else if (kind === 'remember') {
+          stream.idempotence.remember(slice(`p${few}`), slice(`${turn}`), id);
+          receipts[few] = [...receipts[few], `${turn}`].slice(-3);
+        } else {
+          if (kind === 'assign') group.assign(id, group.consumers.at(0), few + 1, 1);
+          else if (kind === 'release') group.release(id, 1);
+          else group.acknowledge(id);
+          times.delete(n);
+          if (kind !== 'ack') times.set(n, kind === 'assign' ? few + 1 : 0);
+        }
+      } catch (error) {
+        if (!(error instanceof OutOfMemoryError)) throw error;
+      }
+    }
+    countdown = -1;
+    reclaimer.finish();
+    const { groups, idempotence } = streams.get(handle);
+    const group = groups.at(0);
+    const queued = Array.from(group.idlestIds(), ({ time }) => [time, group.deliveryTime]);
+    const released = [...times].filter(([, time]) => time === 0);
+    expect(queued.slice(0, streams.tally.released)).toEqual(released);
+    expect(queued.map(([, time]) => time)).toEqual([...times.values()].sort());
+    expect(new Map(queued)).toEqual(times);
+    for (const [few, names] of receipts.entries()) {
+      const kept = idempotence.producers.find(slice(`p${few}`))?.inOrder() ?? [];
+      expect(Array.from(kept, ({ name }) => text(name))).toEqual(names);
+    }
+    expect(streams.memoryOf(handle)).toBe(heap.used);
+    while (streams.sweep(2000));
+    expect([idempotence.tracked, idempotence.producers.size]).toEqual([0, 0]);
+    expect(streams.memoryOf(handle)).toBe(heap.used);
+    reclaimer.begin(streams.dispose(handle));
+    reclaimer.finish();
+    expect([heap.used, streams.tally.released, streams.tally.idempotent]).toEqual([0, 0, 0]);
+  });
+  fc.assert(property, { seed: 1, numRuns: 20 });
+});
+
 test('a long stream can be walked block by block, and is freed in steps', () => {
   const storage = new Storage();
   const streams = new Streams(storage);

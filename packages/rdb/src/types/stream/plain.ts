@@ -82,11 +82,12 @@ function addGroup(stream: Stream, source: StreamGroupValue<Text>): void {
   const group = stream.addGroup(name);
   group.lastId = idOf(source.lastId);
   group.entriesRead = integerOf(source.entriesRead, 'entriesRead', -1);
-  for (const { name, seenTime, pending } of source.consumers) {
+  for (const { name, seenTime, activeTime = seenTime, pending } of source.consumers) {
     if (group.consumers.find(sliceOf(name)) !== undefined) {
       throw new TypeError('two consumers have one name');
     }
     const consumer = group.addConsumer(sliceOf(name), Number(integerOf(seenTime, 'seenTime')));
+    consumer.activeTime = Number(integerOf(activeTime, 'activeTime', -1));
     for (const { id, deliveryTime, deliveryCount } of pending) {
       const time = Number(integerOf(deliveryTime, 'deliveryTime'));
       group.assign(idOf(id), consumer, time, integerOf(deliveryCount, 'deliveryCount'));
