@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
+import { Dice } from '../differential/dice.ts';
 import { eventually } from '../eventually.ts';
 import { findPeer } from '../peers.ts';
-import { store } from '../persistence/contents.ts';
-import { smallData } from '../persistence/sample-data.ts';
-import { OURS } from '../persistence/server-process.ts';
+import { play, store } from '../persistence/contents.ts';
+import { smallData, times } from '../persistence/sample-data.ts';
+import { OURS, SEED } from '../persistence/server-process.ts';
 import { expectSameData } from './same-data.ts';
-import { caughtUp, HOST, infoOf, PATIENCE_MS, start } from './servers.ts';
+import { caughtUp, HOST, infoOf, PATIENCE_MS, start, startReplica } from './servers.ts';
 
 const DURABLE = { appendonly: 'yes', appendfsync: 'always' };
 
@@ -39,4 +40,53 @@ test.for([
   await theirs.client.expectReply('GET turns', '2');
   await expectSameData([ours, theirs]);
   expect([(await infoOf(ours)).sync_full, (await infoOf(theirs)).sync_full]).toEqual(['1', '0']);
+});
+
+/** Writes that Valkey has and Redis 7.2 lacks, on few keys, and with times that pass meanwhile. */
+function valkeyWrite(d: Dice) {
+  const [hash, text] = [`hash:${d.between(1, 4)}`, `text:${d.between(1, 4)}`];
+  const field = () => `f${d.between(1, 5)}`;
+  const fields = ['FIELDS', 2, field(), field()];
+  const ms = d.oneOf(0, 1, 3, 1e9);
+  const expiry = d.oneOf(['PX', ms], ['EX', 1e6], ['PXAT', 1], ['EXAT', 4e9]);
+  const kept = d.oneOf(expiry, expiry, ['KEEPTTL'], []);
+  const ifKey = d.oneOf([], [], ['NX'], ['XX']);
+  const ifFields = d.oneOf([], [], ['FNX'], ['FXX']);
+  return d.oneOf(
+    ['HSET', hash, field(), d.between(1, 3), field(), 1],
+    ['HSETNX', hash, field(), 2],
+    ['HSETEX', hash, ...ifKey, ...ifFields, ...kept, 'FIELDS', 2, field(), 1, field(), 2],
+    ['HPEXPIRE', hash, ms, ...d.oneOf([], ['NX'], ['XX'], ['GT'], ['LT']), ...fields],
+    ['HEXPIREAT', hash, d.oneOf(1, 4e9), ...fields],
+    ['HPERSIST', hash, ...fields],
+    ['HGETEX', hash, ...d.oneOf(expiry, ['PERSIST']), ...fields],
+    ['HGETDEL', hash, ...fields],
+    ['HINCRBY', hash, field(), 1],
+    ['HINCRBYFLOAT', hash, field(), 0.5],
+    ['SET', text, d.between(1, 2), ...d.oneOf([], ['IFEQ', 1]), ...kept],
+    ['MSETEX', 2, text, 1, 'text:1', 2, ...ifKey, ...kept],
+    ['DELIFEQ', text, 2],
+  );
+}
+
+test("ours applies Valkey's own writes, and loads its expiring fields", async ({ skip }) => {
+  const peer = findPeer('valkey-9.1');
+  skip(peer === undefined);
+  const d = new Dice(SEED);
+  const primary = await start([peer.server]);
+  await store(primary.client, ['HSETEX early EXAT 4000000000 FIELDS 1 f v']);
+  const replica = await startReplica(OURS, primary.port);
+  await caughtUp(replica, primary);
+  await replica.client.expectReply('HEXPIRETIME early FIELDS 1 f', [4_000_000_000]);
+
+  for (let db = 0; db < 16; db++) {
+    await play(primary.client, [['SELECT', db], ...times(150, () => valkeyWrite(d))]);
+  }
+  const lastDue = Date.now() + 3;
+  await eventually(() => Date.now() > lastDue);
+  await caughtUp(replica, primary);
+  expect(replica.log()).not.toContain('CRITICAL');
+  // Valkey counts a field that is due until its cron has removed it.
+  await eventually(() => expectSameData([primary, replica]));
+  expect((await infoOf(primary)).sync_full).toBe('1');
 });

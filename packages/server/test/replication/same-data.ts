@@ -1,7 +1,8 @@
 import { expect } from 'vitest';
 import { eventually } from '../eventually.ts';
-import { contentsOf, expectSame } from '../persistence/contents.ts';
+import { contentsOf, expectSame, play } from '../persistence/contents.ts';
 import type { Running } from '../persistence/server-process.ts';
+import { plain } from '../reply.ts';
 import { caughtUp } from './servers.ts';
 
 /** Redis sends only part of what reads do to a group. `stream-groups.test.ts` has the rest. */
@@ -12,8 +13,27 @@ function replicatedPart({ name, 'last-delivered-id': lastId, pending }) {
 /** What only Redis 8 tells of a stream, so that servers of other versions can be compared. */
 const NEWER_STREAM_FIELDS = /^(idmp|iids|pids)-/;
 
+/** Adds the times of the hash fields that have one. A server that refuses the question has none. */
+async function addFieldExpiries(client, contents) {
+  const hashes = Object.keys(contents).filter((name) => contents[name].type === 'hash');
+  const requests = hashes.flatMap((name) => {
+    const [, db, key] = /^(\d+) (.*)$/s.exec(name);
+    const fields = Object.keys(contents[name].value).sort();
+    return [
+      ['SELECT', db],
+      ['HPEXPIRETIME', key, 'FIELDS', fields.length, ...fields],
+    ];
+  });
+  const replies = await play(client, [...requests, 'SELECT 0']);
+  for (const [i, name] of hashes.entries()) {
+    const times = plain(replies[2 * i + 1]);
+    if (Array.isArray(times) && times.some((time) => time > 0)) contents[name].fieldTimes = times;
+  }
+}
+
 async function replicatedContents({ client }: Running) {
   const contents = await contentsOf(client);
+  await addFieldExpiries(client, contents);
   for (const { type, value } of Object.values(contents)) {
     if (type !== 'stream') continue;
     value.groups = value.groups.map(replicatedPart);
