@@ -71,3 +71,11 @@ const HAZARDS: [RegExp, (request: Request) => boolean][] = [
 export function isHazard(request: Request): boolean {
   return HAZARDS.some(([names, applies]) => names.test(request[0]) && applies(request));
 }
+
+/** Redis 8.6.2 crashes when HSETEX names a field twice. */
+export function crashes86(request: Request): boolean {
+  if (request[0] !== 'HSETEX') return false;
+  const pairs = request.slice(request.findIndex((word) => /^fields$/i.test(word)) + 2);
+  const fields = pairs.filter((_, i) => i % 2 === 0);
+  return new Set(fields).size < fields.length;
+}

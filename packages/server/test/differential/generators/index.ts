@@ -4,7 +4,7 @@ import { bitmap } from './bitmap.ts';
 import { generic } from './generic.ts';
 import { geo } from './geo.ts';
 import { hash } from './hash.ts';
-import { isHazard } from './hazards.ts';
+import { crashes86, isHazard } from './hazards.ts';
 import { hyperloglog } from './hyperloglog.ts';
 import { list } from './list.ts';
 import { set } from './set.ts';
@@ -63,7 +63,7 @@ function generateCommand(d: Dice, family: Family, name: string): Request {
       words.some((word) => RESERVED_KEYS.includes(word));
     if (!reserved && d.chance(DAMAGED_SHARE)) d.some(() => damage(d, words), 2);
     const request = [...name.split(' '), ...words];
-    if (!isHazard(request)) return request;
+    if (!isHazard(request) && (d.knows('8.8') || !crashes86(request))) return request;
   }
 }
 
