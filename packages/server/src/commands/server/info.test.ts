@@ -70,8 +70,8 @@ scenario('INFO keyspace lists the databases that hold keys', async ({ send, info
   for (const command of ['MSET a 1 b 2', 'SET c 3 EX 100', 'SELECT 11', 'SET d 4'])
     await send(command);
   expect(await info('keyspace')).toEqual({
-    db0: expect.stringMatching(/^keys=3,expires=1,avg_ttl=\d+$/),
-    db11: 'keys=1,expires=0,avg_ttl=0',
+    db0: expect.stringMatching(/^keys=3,expires=1,avg_ttl=\d+(,subexpiry=0)?$/),
+    db11: expect.stringMatching(/^keys=1,expires=0,avg_ttl=0(,subexpiry=0)?$/),
   });
 });
 

@@ -1,6 +1,6 @@
 import { ConfigError } from '../config-error.ts';
 import type { DirectiveGroup } from '../directive.ts';
-import { INT32_MAX, integer, string, wordList, type ValueType } from '../value-types.ts';
+import { INT32_MAX, integer, wordList, type ValueType } from '../value-types.ts';
 
 export const SHUTDOWN_OPTIONS = ['save', 'nosave', 'now', 'force'] as const;
 export type ShutdownOption = (typeof SHUTDOWN_OPTIONS)[number];
