@@ -42,6 +42,21 @@ test.for([
   expect([(await infoOf(ours)).sync_full, (await infoOf(theirs)).sync_full]).toEqual(['1', '0']);
 });
 
+test.for([
+  ['ours', ['RPUSH', 'l', 1, ' 2', '']],
+  ['Redis 8', ['RPUSH', 'l', 1, '5e-324']],
+] as const)('a SORT of numbers that only %s reads is replicated', async ([who, push], { skip }) => {
+  const peer = findPeer('redis-8.8');
+  skip(peer === undefined);
+  const [leader, follower] = who === 'ours' ? [OURS, [peer.server]] : [[peer.server], OURS];
+  const primary = await start(leader);
+  const replica = await startReplica(follower, primary.port);
+  await caughtUp(replica, primary);
+  await store(primary.client, [[...push], 'RPUSH sorted old', 'SORT l STORE sorted']);
+  await expectSameData([primary, replica]);
+  expect(replica.log()).not.toContain('CRITICAL');
+});
+
 /** Writes that Valkey has and Redis 7.2 lacks, on few keys, and with times that pass meanwhile. */
 function valkeyWrite(d: Dice) {
   const [hash, text] = [`hash:${d.between(1, 4)}`, `text:${d.between(1, 4)}`];

@@ -18,18 +18,32 @@ function parseLoosely({ view, start, length }: Slice): number {
   return parseDouble({ view, start: start + first, length: end - first });
 }
 
-function parseScore(text: Slice): number {
+/** Redis 7 and 8 take different weights for numbers, which must not set a primary and a replica apart. */
+export interface Weighing {
+  /** Whether to take the subnormal numbers that only Redis 8 does. */
+  readonly takesTiny: boolean;
+  /** Set once a weight has been taken that only Redis 7 does. */
+  wasLoose: boolean;
+}
+
+function parseScore(text: Slice, weighing: Weighing): number {
   const strict = parseDouble(text);
   const score = Number.isNaN(strict) ? parseLoosely(text) : strict;
-  return score === 0 || Math.abs(score) >= SMALLEST_NORMAL ? score : NaN;
+  weighing.wasLoose ||= Number.isNaN(strict);
+  return weighing.takesTiny || score === 0 || Math.abs(score) >= SMALLEST_NORMAL ? score : NaN;
 }
 
 /** By number. A missing weight is 0, and equal ones leave the order to the elements' bytes. */
-export function numericOrder(db: Database, elements: Column, by: Pattern | undefined): Order {
+export function numericOrder(
+  db: Database,
+  elements: Column,
+  by: Pattern | undefined,
+  weighing: Weighing,
+): Order {
   const scores = new Float64Array(elements.count);
   for (let row = 0; row < elements.count; row++) {
     const weight = by === undefined ? elements.at(row) : by.lookUp(db, elements.at(row));
-    if (weight !== undefined) scores[row] = parseScore(weight);
+    if (weight !== undefined) scores[row] = parseScore(weight, weighing);
   }
   // As in Redis, a bad weight does not keep the later ones from being looked up.
   if (scores.includes(NaN)) {

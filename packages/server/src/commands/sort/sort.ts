@@ -16,7 +16,7 @@ import { Column } from '../column.ts';
 import { putList } from '../list/ends.ts';
 import { rowsOf, sortRows } from '../rows.ts';
 import type { SortOptions } from './options.ts';
-import { alphaOrder, numericOrder } from './order.ts';
+import { alphaOrder, numericOrder, type Weighing } from './order.ts';
 
 const STORED = keyEvent('sortstore', 'l');
 
@@ -35,7 +35,7 @@ function readElements({ entries, values }: Database, entry: EntryRef): Column {
   return elements;
 }
 
-function arrange({ args, db, link }: Client, options: SortOptions): Sorted {
+function arrange({ args, db, link }: Client, options: SortOptions, weighing: Weighing): Sorted {
   const entry = db.read(args.at(1));
   if (entry === NO_ENTRY) return { elements: new Column(0), rows: new Uint32Array(0) };
   const elements = readElements(db, entry);
@@ -45,7 +45,7 @@ function arrange({ args, db, link }: Client, options: SortOptions): Sorted {
   const rows = rowsOf(elements.count);
   if (options.sorts || mustRepeat) {
     const order = options.sorts
-      ? (options.alpha ? alphaOrder : numericOrder)(db, elements, options.by)
+      ? (options.alpha ? alphaOrder : numericOrder)(db, elements, options.by, weighing)
       : alphaOrder(db, elements, undefined);
     const sign = options.descending ? -1 : 1;
     sortRows(rows, (a, b) => sign * (order(a, b) || (mustRepeat ? elements.compare(a, b) : 0)));
@@ -67,10 +67,20 @@ function forEachResult(
   }
 }
 
+function propagateResult({ db, effects }: Client, key: Slice): void {
+  effects.rewrite(db, ['DEL', key]);
+  const entry = db.find(key);
+  if (entry === NO_ENTRY) return;
+  db.values.lists.forEach(db.entries.handleOf(entry), (element: Slice) =>
+    effects.rewrite(db, ['RPUSH', key, element]),
+  );
+}
+
 export function sort(client: Client, options: SortOptions): void {
   const { db, reply } = client;
   const { store } = options;
-  const sorted = arrange(client, options);
+  const weighing = { takesTiny: client.replaying, wasLoose: false };
+  const sorted = arrange(client, options, weighing);
   const count = sorted.rows.length * Math.max(options.gets.length, 1);
   if (store === undefined) {
     reply.array(count);
@@ -93,5 +103,6 @@ export function sort(client: Client, options: SortOptions): void {
       db.commit(store, DELETED);
     }
   }
+  if (weighing.wasLoose && client.effects.active) propagateResult(client, store);
   reply.integer(count);
 }
