@@ -324,10 +324,13 @@ export class Database {
   }
 
   /** Returns the entry, or `NO_ENTRY` if no field was left, so that the key has gone too. */
-  announceExpiredFields(entry: EntryRef): EntryRef {
+  announceExpiredFields(entry: EntryRef, evenLast = true): EntryRef {
     this.index.timed.review(entry);
-    this.writes.announce(this.id, this.entries.keyOf(entry, this.ownKey), FIELDS_EXPIRED);
-    if (this.values.sizeOf(entry) > 0) return entry;
+    const remains = this.values.sizeOf(entry) > 0;
+    if (remains || evenLast) {
+      this.writes.announce(this.id, this.entries.keyOf(entry, this.ownKey), FIELDS_EXPIRED);
+    }
+    if (remains) return entry;
     this.discard(entry, DELETED);
     return NO_ENTRY;
   }

@@ -54,5 +54,5 @@ export * from './types/hyperloglog/index.ts';
 export * from './types/geo/index.ts';
 export { HASH, LIST, SET, SORTED_SET, STREAM, STRING } from './value-type.ts';
 export type { ValueStore, ValueType } from './value-type.ts';
-export { CREATED, DELETED, EXPIRED, keyEvent, WritePath } from './write-path.ts';
+export { CREATED, DELETED, EXPIRED, FIELDS_EXPIRED, keyEvent, WritePath } from './write-path.ts';
 export type { FieldCollector, KeyEvent, OverwriteObserver, WriteObserver } from './write-path.ts';

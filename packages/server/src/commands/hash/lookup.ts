@@ -19,18 +19,26 @@ export interface FieldRange {
 
 export const ONE_FIELD: FieldRange = { first: 2, end: 3, step: 1 };
 
-/** Returns the entry, or `NO_ENTRY` if it was that or has no field left. */
-export function withoutDue({ args, db }: Client, entry: EntryRef, fields: FieldRange): EntryRef {
+/**
+ * Returns the entry, or `NO_ENTRY` if it was that or has no field left. When a lone field was the
+ * last, Redis's plain reads and commands of one field tell only of the key's going: not `evenLast`.
+ */
+export function withoutDue(
+  { args, db }: Client,
+  entry: EntryRef,
+  fields: FieldRange,
+  evenLast = fields !== ONE_FIELD,
+): EntryRef {
   if (entry === NO_ENTRY) return entry;
   const handle = db.entries.handleOf(entry);
   if (!hasDueFields(db, handle)) return entry;
-  let found = false;
+  let found = 0;
   for (let i = fields.first; i < fields.end; i += fields.step) {
     if (!db.isFieldDue(db.values.hashes.expiryOf(handle, args.at(i)))) continue;
     db.expireField(entry, args.at(i));
-    found = true;
+    found++;
   }
-  return found ? db.announceExpiredFields(entry) : entry;
+  return found > 0 ? db.announceExpiredFields(entry, evenLast || found > 1) : entry;
 }
 
 export function findHashForWrite(client: Client, fields: FieldRange): EntryRef {
@@ -41,6 +49,6 @@ export function findHashForWrite(client: Client, fields: FieldRange): EntryRef {
 export function readHash(client: Client, fields: FieldRange): Ref {
   const { args, db } = client;
   const found = db.read(args.at(1), HASH);
-  const entry = db.defersExpiry ? found : withoutDue(client, found, fields);
+  const entry = db.defersExpiry ? found : withoutDue(client, found, fields, false);
   return entry === NO_ENTRY ? NO_REF : db.entries.handleOf(entry);
 }

@@ -55,7 +55,14 @@ export class Pattern {
     if (entry === NO_ENTRY) return undefined;
     const type = db.entries.typeOf(entry);
     if (this.field === undefined) return type === STRING ? db.stringOf(entry) : undefined;
-    return type === HASH ? liveValueOf(db, db.entries.handleOf(entry), this.field) : undefined;
+    if (type !== HASH) return undefined;
+    const hash = db.entries.handleOf(entry);
+    if (db.defersExpiry || !db.isFieldDue(db.values.hashes.expiryOf(hash, this.field))) {
+      return liveValueOf(db, hash, this.field);
+    }
+    db.expireField(entry, this.field);
+    db.announceExpiredFields(entry, false);
+    return undefined;
   }
 
   private keyFor(element: Slice): Slice {

@@ -57,3 +57,14 @@ scenario(
   },
   { releases: ['7.2'] },
 );
+
+scenario(
+  'a read that finds the last field due tells only that the key has gone',
+  async (context) => {
+    const heard = await listen(context, 'Khg', '*:h');
+    const lines = ['DEBUG SET-ACTIVE-EXPIRE 0', 'HSETEX h PX 1 FIELDS 1 f v', 'DEBUG SLEEP 0.01'];
+    for (const line of [...lines, 'HGET h f']) await context.send(line);
+    await heard(...['hset', 'hexpire', 'del'].map((name) => ['__keyspace@0__:h', name]));
+  },
+  { since: '8.8', fresh: true, config: { 'enable-debug-command': 'yes' } },
+);

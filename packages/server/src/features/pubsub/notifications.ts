@@ -1,6 +1,8 @@
 import {
   bytesAt,
+  DELETED,
   emptySlice,
+  FIELDS_EXPIRED,
   keyEvent,
   newSlice,
   point,
@@ -54,6 +56,8 @@ export class Notifications implements WriteObserver, OverwriteObserver {
   onEvent(db: number, key: Slice, event: KeyEvent): void {
     const { letters, pubsub } = this;
     const fields = this.fields.take(event);
+    // A hash's last field may expire with no event but the key's.
+    if (event === DELETED) this.fields.take(FIELDS_EXPIRED);
     if (event.name === '' || !letters.includes(event.class)) return;
     const name = this.nameOf(event);
     const { keyspace, keyevent } = (this.prefixes[db] ??= {
