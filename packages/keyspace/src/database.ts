@@ -324,14 +324,14 @@ export class Database {
   }
 
   /** Returns the entry, or `NO_ENTRY` if no field was left, so that the key has gone too. */
-  announceExpiredFields(entry: EntryRef, evenLast = true): EntryRef {
+  announceExpiredFields(entry: EntryRef, evenLast = true, going: KeyEvent = DELETED): EntryRef {
     this.index.timed.review(entry);
     const remains = this.values.sizeOf(entry) > 0;
     if (remains || evenLast) {
       this.writes.announce(this.id, this.entries.keyOf(entry, this.ownKey), FIELDS_EXPIRED);
     }
     if (remains) return entry;
-    this.discard(entry, DELETED);
+    this.discard(entry, going);
     return NO_ENTRY;
   }
 

@@ -1,6 +1,7 @@
 /** The commands that read or store fields and settle their fate in one go. */
 import {
   HASH,
+  keyEvent,
   NO_ENTRY,
   NO_EXPIRY,
   type EntryRef,
@@ -17,7 +18,10 @@ import {
   type AccessRequest,
 } from './field-arguments.ts';
 import { FIELD_SET, FieldEdit, propagateExpiry, propagateWith } from './field-edit.ts';
-import { findHashForWrite, withoutDue, type FieldRange } from './lookup.ts';
+import { withoutDue, type FieldRange } from './lookup.ts';
+
+/** An emptied hash that HSETEX is about to fill again does not count as deleted. */
+const MAKES_WAY = keyEvent('', 'g');
 
 function valueAt({ args, db }: Client, entry: EntryRef, index: number): Slice | undefined {
   if (entry === NO_ENTRY) return undefined;
@@ -143,7 +147,9 @@ const hsetex = defineCommand({
   run(client) {
     const request = readAccessRequest(client, 'hsetex');
     const { first, end } = request.fields;
-    let entry = findHashForWrite(client, request.fields);
+    const stores = request.needsFields !== true && request.needsKey !== true;
+    const found = client.db.findForWrite(client.args.at(1), HASH);
+    let entry = withoutDue(client, found, request.fields, true, stores ? MAKES_WAY : undefined);
     if (!meetsConditions(client, entry, request)) return client.reply.integer(0);
     let i = first;
     try {

@@ -5,6 +5,7 @@ import {
   NO_ENTRY,
   NO_REF,
   type EntryRef,
+  type KeyEvent,
   type Ref,
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
@@ -28,6 +29,7 @@ export function withoutDue(
   entry: EntryRef,
   fields: FieldRange,
   evenLast = fields !== ONE_FIELD,
+  going?: KeyEvent,
 ): EntryRef {
   if (entry === NO_ENTRY) return entry;
   const handle = db.entries.handleOf(entry);
@@ -38,7 +40,7 @@ export function withoutDue(
     db.expireField(entry, args.at(i));
     found++;
   }
-  return found > 0 ? db.announceExpiredFields(entry, evenLast || found > 1) : entry;
+  return found > 0 ? db.announceExpiredFields(entry, evenLast || found > 1, going) : entry;
 }
 
 export function findHashForWrite(client: Client, fields: FieldRange): EntryRef {
