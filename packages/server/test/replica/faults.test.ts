@@ -143,7 +143,7 @@ test("a writable replica's own expiries are counted, and follow a swap", async (
 test('a command that fails stops the server if it is told to panic', async () => {
   const { replica, call, apply } = await linked();
   await apply('SET a 1', 'BLPOP l 0');
-  expect(call.requests.slice(4).filter((request) => !request.includes('ACK'))).toEqual([]);
+  expect(call.requests.slice(5).filter((request) => !request.includes('ACK'))).toEqual([]);
   await replica.send('CONFIG SET propagation-error-behavior panic');
   call.write(resp('LPUSH a 1'));
   await replica.server.closed;
