@@ -19,9 +19,9 @@ async function eventsOf(port: number, requests: Request[]): Promise<string[][]> 
   const [writer, listener] = [await connectClient(port), await connectClient(port)];
   try {
     await writer.send('FLUSHALL');
-    await writer.send('CONFIG SET notify-keyspace-events EAnm hz 500');
-    // A release that lacks these letters refuses them, and keeps those above.
-    await writer.send(`CONFIG SET notify-keyspace-events EAnm${release >= '8.2' ? 'oc' : ''}`);
+    await writer.send(
+      `CONFIG SET notify-keyspace-events EAnm${release >= '8.2' ? 'oc' : ''} hz 500`,
+    );
     await listener.send('PSUBSCRIBE *');
     writer.write(...requests.flatMap((request) => [request, ['PUBLISH', 'next', '']]));
     const events: string[][] = [[]];
