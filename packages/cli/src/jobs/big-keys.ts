@@ -22,6 +22,9 @@ const TYPES = [
   ['stream', 'XLEN', 'entries'],
 ] as const;
 
+/** Older servers lack this type, so it is listed only once it is met. */
+const ARRAY = { command: 'ARCOUNT', unit: 'elements' };
+
 /** `--bigkeys`: finds the largest key of each type, and the average size. */
 export async function findBigKeys(session: Session, io: Console): Promise<number> {
   const tallies = new Map<string, Tally>(
@@ -33,6 +36,7 @@ export async function findBigKeys(session: Session, io: Console): Promise<number
 
   async function measure(key: string): Promise<{ key: string; type: string; size: number }> {
     const type = textOf(accepted(await session.send(['TYPE', bytesOf(key)]), 'TYPE error: '));
+    if (type === 'array' && !tallies.has(type)) tallies.set(type, { ...ARRAY, keys: 0, total: 0 });
     const command = tallies.get(type)?.command;
     if (command === undefined) return { key, type: printable(type), size: 0 };
     const reply = await session.send([command, bytesOf(key)]);

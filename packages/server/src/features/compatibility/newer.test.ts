@@ -1,4 +1,4 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { connectClient } from '../../../test/client.ts';
@@ -27,7 +27,9 @@ const shipped =
   findPeer('redis-8.8') && join(dirname(findPeer('redis-8.8').server), '../etc/redis.conf');
 
 test.runIf(shipped && existsSync(shipped))("Redis 8.8's own file starts as it is", async () => {
-  await (await start([shipped])).expectReply('PING', 'PONG');
+  // The package names a folder that it does not make.
+  const text = readFileSync(shipped, 'utf8').replace(/^dir .*/m, '');
+  await (await start([fileOf(text)])).expectReply('PING', 'PONG');
 });
 
 test.each(['redis-8.8', 'valkey-9.1'].filter(findPeer))(

@@ -10,7 +10,7 @@ import { commandFlags } from '../flags.ts';
 import { flagsOfRun, hasFlushMode, invocationSpec, readKeyCount } from '../invocation.ts';
 import type { Watchdog } from '../watchdog.ts';
 import { readName, type Libraries, type LoadPolicy } from './libraries.ts';
-import { decodePayload } from './payload.ts';
+import { decodePayload, propagateRestore } from './payload.ts';
 
 const since = '7.0.0';
 const tips = ['request_policy:all_shards', 'response_policy:all_succeeded'];
@@ -138,6 +138,7 @@ export function functionCommands(
       const sources = decodePayload(client.args.at(2));
       libraries.load(sources, { policy, trusted: client.replaying, restoring: true });
       countChange();
+      if (client.effects.active) propagateRestore(client);
       client.reply.ok();
     },
   });

@@ -1,6 +1,15 @@
 /** What FUNCTION RESTORE takes. */
 import type { Slice } from '@tiny-redis/keyspace/internal';
-import { RdbError, readFunctions, verifyPayload } from '@tiny-redis/rdb/internal';
+import {
+  BASE_VERSION,
+  dumpFunctions,
+  payloadVersion,
+  RdbError,
+  readFunctions,
+  verifyPayload,
+} from '@tiny-redis/rdb/internal';
+import { textOf } from '@tiny-redis/resp/internal';
+import type { Client } from '../../../core/dispatch/client.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';
 
 /** The causes that Redis names to the client. */
@@ -17,4 +26,11 @@ export function* decodePayload(payload: Slice): Generator<Slice, void> {
     const named = NAMED_CAUSES.includes(error.message);
     throw new CommandError(`ERR ${named ? error.message : 'Failed loading library payload'}`);
   }
+}
+
+/** Libraries have one form in every version, so a newer payload is sent on as one that all take. */
+export function propagateRestore({ args, db, effects }: Client): void {
+  if (payloadVersion(args.at(2)) <= BASE_VERSION) return;
+  const sources = Array.from(decodePayload(args.at(2)), (source) => textOf(source));
+  effects.rewrite(db, [args.at(0), args.at(1), dumpFunctions(sources), ...args.from(3)]);
 }
