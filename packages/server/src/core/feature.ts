@@ -39,7 +39,7 @@ export function defineFeature<
 >(
   feature: Feature<Api, SettingsOf<Needed, Groups>, Needed> & { readonly directives?: Groups },
 ): Feature<Api, SettingsOf<Needed, Groups>> {
-  return feature as Feature<Api, SettingsOf<Needed, Groups>>;
+  return feature;
 }
 
 /** The features with all that they need, each after its needs and otherwise by name. */

@@ -1,11 +1,9 @@
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
-import type { Args } from '../../../core/dispatch/args.ts';
 import { defineContainer } from '../../../core/dispatch/command-table.ts';
 import { ADMIN_FLAGS, defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';
 import type { Histogram } from '../../../core/dispatch/histogram.ts';
 import { LISTS } from '../../../core/dispatch/js-heap/appetites.ts';
-import type { LatencyEvent } from '../../../core/latency.ts';
 import type { Parts } from '../directives.ts';
 import { diagnose, graph } from './reports.ts';
 
@@ -14,11 +12,6 @@ const report = {
   flags: ADMIN_FLAGS,
   tips: ['nondeterministic_output', 'request_policy:all_nodes', 'response_policy:special'],
 } as const;
-
-/** Any other word simply has no samples. */
-function eventAt(args: Args, index: number): LatencyEvent {
-  return args.excerpt(index) as LatencyEvent;
-}
 
 function writeHistogram(reply: ReplyWriter, histogram: Histogram): void {
   const steps = histogram.cumulative();
@@ -59,7 +52,7 @@ export function latencyCommands(
     syntax: 'event',
     arity: 3,
     run({ args, reply }) {
-      const samples = events.get(eventAt(args, 2))?.samples ?? [];
+      const samples = events.get(args.excerpt(2))?.samples ?? [];
       reply.array(samples.length);
       for (const { second, ms } of samples) {
         reply.array(2);
@@ -74,7 +67,7 @@ export function latencyCommands(
     name: 'latency|graph',
     summary: "Draws an event's stalls as text.",
     run({ args, reply }) {
-      const event = eventAt(args, 2);
+      const event = args.excerpt(2);
       const series = events.get(event);
       if (!series) throw new CommandError(`ERR No samples available for event '${event}'`);
       reply.verbatim(graph(event, series, Math.floor(clock.now / 1000)));
@@ -98,7 +91,7 @@ export function latencyCommands(
     run({ args, reply }) {
       const before = events.size;
       if (args.count === 2) events.clear();
-      for (let i = 2; i < args.count; i++) events.delete(eventAt(args, i));
+      for (let i = 2; i < args.count; i++) events.delete(args.excerpt(i));
       reply.integer(before - events.size);
     },
   });
