@@ -16,6 +16,7 @@ function mayDiffer(release: string, name: string, field: string): boolean {
   if (LACKING.test(name) || LACKING_62.includes(name)) return true;
   if (name === 'delifeq' || (name === 'quit' && release === '6.2')) return true;
   if (/^wait/.test(name) && field === 'categories') return true;
+  if (/^[ps]?subscribe$/.test(name) && field === 'flags' && release === '8.8') return true;
   if (release === '6.2') return field !== 'arity' || name === 'pfdebug';
   return field === 'tips' && (release === '7.0' || (release === '7.4' && /^hp?ttl$/.test(name)));
 }

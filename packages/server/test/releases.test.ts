@@ -111,3 +111,9 @@ test.each([
   run('ACL SAVE');
   expect(readFileSync(aclfile, 'utf8')).toContain(`${rules}\n`);
 });
+
+test('a client can subscribe past maxmemory, as it always could', () => {
+  const { run } = openSession({ maxmemory: 1 });
+  expect(run('SET k v')).toMatch(/^-OOM/);
+  expect(run('SUBSCRIBE news')).toContain('subscribe');
+});

@@ -42,7 +42,6 @@ const notLua = (): CommandError =>
 /** The release that ended a form, the commands that had it, and the form. */
 function forms(): [until: string, names: string, change: Change][] {
   return [
-    ['8.8', 'subscribe psubscribe ssubscribe', withoutFlag('denyoom')],
     [
       '8.8',
       'cluster|count-failure-reports cluster|info cluster|keyslot cluster|links',

@@ -65,8 +65,8 @@ export function subscribeCommands(pubsub: PubSub): CommandSpec[] {
     }
   }
 
-  const joining = { since: '2.0.0', arity: -2, flags: [...FLAGS, 'denyoom' as const] };
-  const leaving = { ...joining, arity: -1, flags: FLAGS };
+  const joining = { since: '2.0.0', arity: -2, flags: FLAGS };
+  const leaving = { ...joining, arity: -1 };
   const sharded = { since: '7.0.0', keys: [keysFrom(1, 'not_key')] };
   return [
     defineCommand({
