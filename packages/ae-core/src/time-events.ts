@@ -2,12 +2,16 @@ import { NO_MORE, type TimeHandler } from './api.ts';
 import { clockReading, monotonicNow, readClock } from './clock.ts';
 import { IdTable } from './id-table.ts';
 import type { Probe } from './probe.ts';
-import { type HeapItem, OUTSIDE, TimerHeap } from './timer-heap.ts';
+import { Queued, TimerQueue } from './timer-queue.ts';
 
-interface Timer extends HeapItem {
-  readonly id: number;
-  readonly handler: TimeHandler;
-  readonly finalizer: ((id: number) => void) | undefined;
+class Timer extends Queued {
+  constructor(
+    readonly id: number,
+    readonly handler: TimeHandler,
+    readonly finalizer: ((id: number) => void) | undefined,
+  ) {
+    super();
+  }
 }
 
 /** The longest wait that a system call takes. A later timer needs several. */
@@ -17,19 +21,19 @@ function isDelay(ms: unknown): boolean {
   return typeof ms === 'number' && ms >= 0;
 }
 
-/** A loop's timers. One is out of the heap while its handler runs, so it is never re-entered. */
+/** A loop's timers. One is out of the queue while its handler runs, so it is never re-entered. */
 export class TimeEvents {
   /** The latest reading of the clock. */
   now = monotonicNow();
   probe: Probe | undefined = undefined;
-  private readonly heap = new TimerHeap<Timer>();
+  private readonly queue = new TimerQueue<Timer>();
   private readonly byId = new IdTable<Timer>();
   private nextOrder = 0;
 
   constructor(private readonly fail: (error: unknown) => void) {}
 
   get pending(): boolean {
-    return this.heap.first() !== undefined;
+    return this.queue.first() !== undefined;
   }
 
   readClock(): void {
@@ -44,7 +48,7 @@ export class TimeEvents {
       throw new TypeError('A finalizer must be a function');
     }
     const id = this.byId.nextId();
-    const timer: Timer = { id, handler, finalizer, order: 0, index: OUTSIDE };
+    const timer = new Timer(id, handler, finalizer);
     this.byId.add(timer);
     this.schedule(timer, ms);
     return id;
@@ -54,8 +58,8 @@ export class TimeEvents {
     const timer = this.byId.delete(id);
     if (timer === undefined) return false;
     // A running handler may still use what the finalizer frees, so `call` finalizes that timer.
-    if (timer.index !== OUTSIDE) {
-      this.heap.remove(timer);
+    if (timer.isQueued) {
+      this.queue.remove(timer);
       timer.finalizer?.(id);
     }
     return true;
@@ -76,7 +80,9 @@ export class TimeEvents {
 
   /** Whole milliseconds from `now` to the nearest timer, which must exist. */
   untilNext(): number {
-    return Math.min(Math.max(Math.ceil(this.heap.firstTime - this.now), 0), LONGEST_WAIT_MS) | 0;
+    return (
+      Math.min(Math.max(Math.ceil(this.queue.first()!.due - this.now), 0), LONGEST_WAIT_MS) | 0
+    );
   }
 
   /** Fires the timers that are due, and returns how many. */
@@ -86,8 +92,8 @@ export class TimeEvents {
     let fired = 0;
     // A timer scheduled from here on waits for the next iteration, or a chain of zero delays would
     // keep the loop from its descriptors. It sorts after all that are due, so it hides none.
-    for (let timer = this.heap.first(); timer !== undefined; timer = this.heap.first()) {
-      if (this.heap.firstTime > now || timer.order >= nextOrder) break;
+    for (let timer = this.queue.first(); timer !== undefined; timer = this.queue.first()) {
+      if (timer.due > now || timer.order >= nextOrder) break;
       fired++;
       try {
         if (this.probe === undefined) this.call(timer);
@@ -101,7 +107,7 @@ export class TimeEvents {
 
   private call(timer: Timer): void {
     const { id, handler } = timer;
-    this.heap.remove(timer);
+    this.queue.remove(timer);
     let delay = NO_MORE;
     try {
       delay = handler(id);
@@ -117,7 +123,7 @@ export class TimeEvents {
 
   private callTraced(probe: Probe, timer: Timer): void {
     const start = monotonicNow();
-    const lateMs = start - this.heap.firstTime;
+    const lateMs = start - timer.due;
     try {
       this.call(timer);
     } finally {
@@ -128,6 +134,7 @@ export class TimeEvents {
   private schedule(timer: Timer, ms: number): void {
     this.readClock();
     timer.order = this.nextOrder++;
-    this.heap.add(timer, this.now + ms);
+    timer.due = this.now + ms;
+    this.queue.add(timer, ms);
   }
 }

@@ -1,4 +1,5 @@
 export interface HeapItem {
+  due: number;
   /** Breaks ties: of two items due together, the one with the lower number comes first. */
   order: number;
   /** The item's place in the heap, which lets it be removed without a search. */
@@ -24,20 +25,13 @@ export class TimerHeap<Item extends HeapItem> {
     return this.items[0];
   }
 
-  /** When the first item, which must exist, is due. */
-  get firstTime(): number {
-    return this.times[0];
-  }
-
-  add(item: Item, time: number): void {
+  add(item: Item): void {
     if (this.size + 1 === this.times.length) {
       const times = new Float64Array(2 * this.times.length);
       times.set(this.times);
       this.times = times;
     }
-    const index = this.size++;
-    this.times[this.size] = time;
-    this.settle(item, index);
+    this.settle(item, this.size++);
   }
 
   remove(item: Item): void {
@@ -47,13 +41,18 @@ export class TimerHeap<Item extends HeapItem> {
     item.index = OUTSIDE;
   }
 
+  replace(item: Item, successor: Item): void {
+    this.settle(successor, item.index);
+    item.index = OUTSIDE;
+  }
+
   /**
    * Moves the hole at `start` up or down to where `item` belongs, and puts it there. Its time waits
    * just past the end of the heap, since V8 would allocate to pass a fraction.
    */
   private settle(item: Item, start: number): void {
     const { items, times, size } = this;
-    const time = times[size];
+    const time = (times[size] = item.due);
     let index = start;
     while (index > 0) {
       const parent = (index - 1) >> 2;
