@@ -11,7 +11,7 @@ import type { Pin, Section } from './scenario.ts';
 import { sections as allSections } from './scenarios/index.ts';
 import { onServerCore, pinLoad } from './servers/pinning.ts';
 import { startServer } from './servers/server-process.ts';
-import { findOurs, findPeers, versionOf } from './servers/subjects.ts';
+import { checkNames, findOurs, findPeers, findUsualPeers, versionOf } from './servers/subjects.ts';
 
 const HOW_TO_INSTALL = '`apt install redis-server redis-tools` or `brew install redis`';
 
@@ -27,11 +27,12 @@ function withoutUnmetNeeds(sections: readonly Section[], notes: Set<string>): Se
 async function measure(options: Options): Promise<Report> {
   const { runs, alone } = options;
   const notes = new Set<string>();
-  const peers = alone ? [] : findPeers();
+  const peers = alone || options.peers.length > 0 ? findPeers(options.peers) : findUsualPeers();
   if (!alone && peers.length === 0) {
     notes.add(`To compare, put redis-server or valkey-server on the PATH: ${HOW_TO_INSTALL}.`);
   }
   const subjects = [findOurs(), ...peers];
+  checkNames(subjects);
   const sections = withoutUnmetNeeds(options.sections, notes);
   const pinning = pinLoad();
   const pin: Pin = (command) => onServerCore(command, pinning);

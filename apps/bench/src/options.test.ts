@@ -40,7 +40,23 @@ test('only its whole name selects a scenario that takes minutes', () => {
   expect(chosen('soak')).toEqual(['soak']);
 });
 
+test('--exact takes whole names', () => {
+  expect(chosen('get-pipeline-1')).toContain('get-pipeline-16');
+  expect(chosen('get-pipeline-1', '--exact')).toEqual(['get-pipeline-1']);
+});
+
+test('a peer is a path, with or without a name', () => {
+  const argv = ['--peer', 'old=a/b.cjs', '--peer', './v=1/redis-server'];
+  expect(parseOptions(argv, sections).peers).toEqual([
+    { name: 'old', path: 'a/b.cjs' },
+    { path: './v=1/redis-server' },
+  ]);
+});
+
 test.each([
+  [['get', '--exact'], '"get" selects no scenario'],
+  [['--peer', 'old='], '"old=" names no program'],
+  [['--peer', 'redis-server', '--alone'], '--alone cannot go with --peer'],
   [['get', 'nope'], '"nope" selects no scenario'],
   [['--runs', '0'], '--runs takes a number'],
   [['--runs=1.5'], '--runs takes a number'],

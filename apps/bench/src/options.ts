@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import type { Scenario, Section } from './scenario.ts';
+import type { Program } from './servers/subjects.ts';
 
 const FULL_RUNS = 3;
 const DEFAULT_FOLDER = 'bench-results';
@@ -8,6 +9,8 @@ export interface Options {
   /** With only the chosen scenarios. */
   readonly sections: readonly Section[];
   readonly runs: number;
+  /** With none, the usual ones are looked for. */
+  readonly peers: readonly Program[];
   readonly alone: boolean;
   readonly folder: string;
   readonly json: boolean;
@@ -23,6 +26,14 @@ export function keepScenarios(
     .filter(({ scenarios }) => scenarios.length > 0);
 }
 
+function parseProgram(text: string): Program {
+  // What has a slash before its `=` is all path.
+  const named = /^([^=/\\]+)=(.*)$/s.exec(text);
+  const program = named ? { name: named[1], path: named[2] } : { path: text };
+  if (program.path === '') throw new Error(`${JSON.stringify(text)} names no program.`);
+  return program;
+}
+
 export function parseOptions(argv: readonly string[], available: readonly Section[]): Options {
   const { values, positionals: filters } = parseArgs({
     // pnpm passes on the `--` that npm needs and removes.
@@ -30,6 +41,8 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
     allowPositionals: true,
     options: {
       full: { type: 'boolean', default: false },
+      exact: { type: 'boolean', default: false },
+      peer: { type: 'string', multiple: true, default: [] },
       runs: { type: 'string' },
       alone: { type: 'boolean', default: false },
       out: { type: 'string', default: DEFAULT_FOLDER },
@@ -37,13 +50,15 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
       help: { type: 'boolean', short: 'h', default: false },
     },
   });
-  const { full, alone, out, json, help } = values;
+  const { full, exact, alone, out, json, help } = values;
+  const peers = values.peer.map(parseProgram);
+  if (alone && peers.length > 0) throw new Error('--alone cannot go with --peer.');
   const runs = values.runs ?? `${full ? FULL_RUNS : 1}`;
   if (!/^[1-9]\d{0,2}$/.test(runs)) throw new Error('--runs takes a number from 1 to 999.');
 
   // A scenario that takes minutes is never caught by a word that was meant for others.
   const matches = ({ name, endurance }: Scenario, filter: string): boolean =>
-    endurance ? name === filter.toLowerCase() : name.includes(filter.toLowerCase());
+    exact || endurance ? name === filter.toLowerCase() : name.includes(filter.toLowerCase());
   for (const filter of filters) {
     if (keepScenarios(available, (scenario) => matches(scenario, filter)).length > 0) continue;
     throw new Error(`${JSON.stringify(filter)} selects no scenario. --help lists them.`);
@@ -53,7 +68,7 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
       ? filters.some((filter) => matches(scenario, filter))
       : !scenario.endurance && (full || !scenario.slow),
   );
-  return { sections, runs: Number(runs), alone, folder: out, json, help };
+  return { sections, runs: Number(runs), peers, alone, folder: out, json, help };
 }
 
 export function usage(sections: readonly Section[]): string {
@@ -64,8 +79,11 @@ export function usage(sections: readonly Section[]): string {
   return `Usage: pnpm bench [filter...] [options]
 
   filter          Runs only the scenarios whose names contain it.
+  --exact         Takes each filter as a whole name.
   --full          Adds the scenarios marked *, and runs all ${FULL_RUNS} times.
   --runs <n>      How many times to run them, each time on new servers.
+  --peer <path>   Compares with this server, in place of the Redis and Valkey that are found.
+                  Give it once for each, and as <name>=<path> to name it.
   --alone         Measures no other server.
   --out <folder>  Where report.html and report.json go (default: ${DEFAULT_FOLDER}).
   --json          Prints the JSON in place of the table.

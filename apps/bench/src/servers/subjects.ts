@@ -1,5 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 /** A server program under test. It takes Redis's flags. */
 export interface Subject {
@@ -10,31 +13,90 @@ export interface Subject {
   readonly library?: string;
 }
 
-// Relative to the bundle, `apps/bench/dist/main.mjs`.
-const OUR_BINARY = '../../server/bin/tiny-redis-server.cjs';
-const OUR_LIBRARY = '../../server/dist/index.mjs';
-
-/** The version that a program reports, or `undefined` when it does not run. */
-export function versionOf([program, ...args]: readonly string[]): string | undefined {
-  const { status, stdout } = spawnSync(program, [...args, '--version'], { encoding: 'utf8' });
-  return status === 0 ? (/\d+\.\d+\.\d+/.exec(stdout)?.[0] ?? 'unknown') : undefined;
+/** A program as the command line gives it: `[NAME=]PATH`. */
+export interface Program {
+  readonly name?: string;
+  readonly path: string;
 }
 
-function find(name: string, command: readonly string[]): Subject | undefined {
-  const version = versionOf(command);
-  return version === undefined ? undefined : { name, version, command };
+export const OUR_NAME = 'tiny-redis';
+
+// Relative to the bundle, `apps/bench/dist/main.mjs`.
+const OUR_BINARY = '../../server/bin/tiny-redis-server.cjs';
+// Relative to the binary.
+const LIBRARY = '../dist/index.mjs';
+
+/** Each with the folder that `.ci/install-tools` puts it in. */
+const USUAL_PEERS = [
+  { name: 'Redis', folder: 'redis-8.8', program: 'redis-server' },
+  { name: 'Valkey', folder: 'valkey-9.1', program: 'valkey-server' },
+];
+
+function bannerOf([program, ...args]: readonly string[]): string | undefined {
+  const { status, stdout } = spawnSync(program, [...args, '--version'], { encoding: 'utf8' });
+  return status === 0 ? stdout : undefined;
+}
+
+function versionIn(banner: string): string {
+  return /\d+\.\d+\.\d+/.exec(banner)?.[0] ?? 'unknown';
+}
+
+/** The version that a program reports, or `undefined` when it does not run. */
+export function versionOf(command: readonly string[]): string | undefined {
+  const banner = bannerOf(command);
+  return banner === undefined ? undefined : versionIn(banner);
+}
+
+/** It goes by the name that it reports, since Valkey may be installed as `redis-server`. */
+function findServer(path: string): Subject | undefined {
+  const isScript = /\.[cm]?js$/.test(path);
+  const command = isScript ? [process.execPath, path] : [path];
+  const banner = bannerOf(command);
+  if (banner === undefined) return undefined;
+  const name = /^(\w+) server /.exec(banner)?.[1] ?? basename(path);
+  const library = new URL(LIBRARY, pathToFileURL(path));
+  const server = { name, version: versionIn(banner), command };
+  return isScript && existsSync(library) ? { ...server, library: library.href } : server;
 }
 
 export function findOurs(): Subject {
-  const binary = fileURLToPath(new URL(OUR_BINARY, import.meta.url));
-  const ours = find('tiny-redis', [process.execPath, binary]);
+  const ours = findServer(fileURLToPath(new URL(OUR_BINARY, import.meta.url)));
   if (!ours) throw new Error('The server is not built. Run `npm run build` first.');
-  return { ...ours, library: new URL(OUR_LIBRARY, import.meta.url).href };
+  return { ...ours, name: OUR_NAME };
 }
 
-export function findPeers(): Subject[] {
-  // Valkey's packages may install it under Redis's name too.
-  const { stdout } = spawnSync('redis-server', ['--version'], { encoding: 'utf8' });
-  const redis = /^valkey/i.test(stdout ?? '') ? undefined : find('Redis', ['redis-server']);
-  return [redis, find('Valkey', ['valkey-server'])].filter((peer) => peer !== undefined);
+/** The newest Redis and the newest Valkey, of those on the PATH and in CI's tools. */
+export function findUsualPeers(env: NodeJS.ProcessEnv = process.env): Subject[] {
+  const cache = env.XDG_CACHE_HOME ?? join(homedir(), '.cache');
+  const tools = env.REDIS_PEERS ?? join(cache, 'tiny-redis');
+  return USUAL_PEERS.flatMap(({ name, folder, program }) =>
+    [program, join(tools, folder, 'bin', program)]
+      .flatMap((path) => findServer(path) ?? [])
+      .filter((server) => server.name === name)
+      .sort((a, b) => b.version.localeCompare(a.version, 'en', { numeric: true }))
+      .slice(0, 1),
+  );
+}
+
+/** Peers that report the same name are told apart by their versions. */
+export function findPeers(programs: readonly Program[]): Subject[] {
+  const servers = programs.map(({ path }) => {
+    const server = findServer(path);
+    if (!server) throw new Error(`The peer ${JSON.stringify(path)} does not answer --version.`);
+    return server;
+  });
+  return servers.map((server, index) => {
+    const shared = servers.some((other) => other !== server && other.name === server.name);
+    const name =
+      programs[index].name ?? (shared ? `${server.name} ${server.version}` : server.name);
+    return { ...server, name };
+  });
+}
+
+/** Figures are kept by name. */
+export function checkNames(subjects: readonly Subject[]): void {
+  const names = subjects.map(({ name }) => name);
+  const twice = names.find((name, index) => names.indexOf(name) !== index);
+  if (twice === undefined) return;
+  throw new Error(`Two servers are called ${JSON.stringify(twice)}. Name one, as in NAME=PATH.`);
 }
