@@ -3,6 +3,7 @@ export default {
     main: 'src/main.ts',
     'update-docs': 'src/update-docs.ts',
     'embedding-probe': 'src/embedding-probe.ts',
+    'test-file-probe': 'src/test-file-probe.ts',
     'library-probe': 'src/libraries/library-probe.ts',
   },
   format: 'esm',

@@ -16,6 +16,7 @@ import { smallScript } from './script.ts';
 import { shapes } from './shapes.ts';
 import { soak } from './soak.ts';
 import { binaryStart, embeddedCycles, embeddedIdle, embeddedStart } from './start-up.ts';
+import { testFile } from './test-file.ts';
 import { valueSizes } from './value-sizes.ts';
 
 export const sections: readonly Section[] = [
@@ -33,7 +34,7 @@ export const sections: readonly Section[] = [
   { title: 'Persistence and replication', scenarios: [...persistence, replicatedSets] },
   {
     title: 'Cold start',
-    scenarios: [binaryStart, embeddedStart, coldLatency, coldJobQueue, rdbLoad],
+    scenarios: [binaryStart, embeddedStart, ...testFile, coldLatency, coldJobQueue, rdbLoad],
   },
   { title: 'The event loop', scenarios: loopScenarios },
   { title: 'The protocol', scenarios: protocolScenarios },
