@@ -34,8 +34,8 @@ function change(keyspace, clock, random) {
   if (kind < 30) return db.setString(key, value, expiry);
   const entry = db.findForWrite(key);
   if (kind < 34) {
-    const list = lists.create();
-    for (let i = 0; i < 600; i++) lists.push(list, 'left', value);
+    let list = lists.create();
+    for (let i = 0; i < 600; i++) list = lists.push(list, 'left', value);
     db.put(key, LIST, list, expiry);
   } else if (kind < 36) {
     clock.now += 5;
@@ -61,7 +61,7 @@ function change(keyspace, clock, random) {
     if (db !== other || text(key) !== text(otherKey))
       db[kind % 2 ? 'move' : 'copy'](entry, other, otherKey);
   } else if (db.entries.typeOf(entry) === LIST) {
-    lists.push(db.entries.handleOf(entry), 'right', value);
+    db.entries.setHandle(entry, lists.push(db.entries.handleOf(entry), 'right', value));
   } else {
     db.growString(entry, key, random.below(60));
   }

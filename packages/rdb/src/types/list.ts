@@ -28,7 +28,7 @@ const MOST_LIST_STEPS = 1024;
 
 function push(lists: Lists, builder: ValueBuilder, element: Slice): void {
   if (builder.handle === NO_REF) builder.handle = lists.create();
-  lists.push(builder.handle, 'right', element);
+  builder.handle = lists.push(builder.handle, 'right', element);
 }
 
 function pushAll(lists: Lists, builder: ValueBuilder, elements: Elements): void {
@@ -36,8 +36,8 @@ function pushAll(lists: Lists, builder: ValueBuilder, elements: Elements): void 
 }
 
 /** Makes the list a `quicklist`, whatever its size. */
-function unpack(lists: Lists, { handle }: ValueBuilder): void {
-  if (handle !== NO_REF) lists.unpack(handle);
+function unpack(lists: Lists, builder: ValueBuilder): void {
+  if (builder.handle !== NO_REF) builder.handle = lists.unpack(builder.handle);
 }
 
 function* load(lists: Lists, builder: ValueBuilder, record: number): Parse {
@@ -159,8 +159,8 @@ export const listType: DataType<Lists> = {
     return elements;
   },
   fromPlain(lists, elements: Text[]) {
-    const list = lists.create();
-    for (const element of filled(elements)) lists.push(list, 'right', sliceOf(element));
+    let list = lists.create();
+    for (const element of filled(elements)) list = lists.push(list, 'right', sliceOf(element));
     return list;
   },
 };

@@ -1,5 +1,5 @@
 import { emptySlice, equalSlices, moveBytes, type Slice } from '../../bytes/slice.ts';
-import type { Ref } from '../../memory/address.ts';
+import { offsetOf, type Ref } from '../../memory/address.ts';
 import { COUNT, END, NEXT, START, WEIGHT, type Chain } from './chain.ts';
 import { elementAfter, elementBefore, sizeFor, weightOf, writeElement } from './element.ts';
 
@@ -21,19 +21,22 @@ export class Blocks {
 
   /** The first or last element. Its slice is its own, since it may be pushed to another list. */
   edgeOf(block: Ref, atFront: boolean): Slice {
-    const { chain, edge } = this;
-    const view = chain.heap.view(block);
-    if (atFront) return elementAfter(view, chain.startOf(block), edge);
-    return elementBefore(view, chain.endOf(block), edge);
+    const view = this.chain.heap.view(block);
+    const base = offsetOf(block);
+    const at = base + view.getInt32(base + (atFront ? START : END), true);
+    return atFront ? elementAfter(view, at, this.edge) : elementBefore(view, at, this.edge);
   }
 
   push(list: Ref, target: Ref, element: Slice, atFront: boolean): void {
     const { chain } = this;
     const size = sizeFor(element.length);
     const block = chain.reserve(list, target, size, atFront);
-    const at = atFront ? chain.startOf(block) - size : chain.endOf(block);
-    writeElement(element, chain.heap.view(block), at);
-    chain.add(block, atFront ? START : END, atFront ? -size : size);
+    const view = chain.heap.view(block);
+    const base = offsetOf(block);
+    const field = base + (atFront ? START : END);
+    const edge = view.getInt32(field, true);
+    view.setInt32(field, atFront ? edge - size : edge + size, true);
+    writeElement(element, view, base + (atFront ? edge - size : edge));
     chain.account(list, block, 1, weightOf(element));
   }
 
@@ -60,15 +63,16 @@ export class Blocks {
   drop(list: Ref, block: Ref, count: number, atFront: boolean): void {
     const { chain, scratch } = this;
     const view = chain.heap.view(block);
-    const edge = atFront ? chain.startOf(block) : chain.endOf(block);
-    let at = edge;
+    const base = offsetOf(block);
+    const field = base + (atFront ? START : END);
+    let at = base + view.getInt32(field, true);
     let weight = 0;
     for (let i = 0; i < count; i++) {
       if (atFront) at += sizeFor(elementAfter(view, at, scratch).length);
       else at -= sizeFor(elementBefore(view, at, scratch).length);
       weight += weightOf(scratch);
     }
-    chain.add(block, atFront ? START : END, at - edge);
+    view.setInt32(field, at - base, true);
     chain.account(list, block, -count, -weight);
   }
 

@@ -1,8 +1,8 @@
 /**
- * A list is a header, which no edit moves, and a doubly linked chain of blocks. Every field has 32
+ * A list that is not short is a header, which no edit moves, and a doubly linked chain of blocks. Every field has 32
  * bits. `blocks` is 0 while the list is a `listpack`, which has at most one.
  *
- *   list:   | length | first | last | blocks |
+ *   list:   | blocks | length | first | last |
  *   block:  | previous | next | start | end | count | weight | gap | elements | gap |
  *
  * `start` and `end` bound the elements, counted from the block's first byte. The gaps let either
@@ -13,10 +13,10 @@ import { OutOfMemoryError } from '../../errors.ts';
 import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 
-const LENGTH = 0;
-export const FIRST = 4;
-export const LAST = 8;
-export const BLOCKS = 12;
+export const BLOCKS = 0;
+export const LENGTH = 4;
+export const FIRST = 8;
+export const LAST = 12;
 const LIST_BYTES = 16;
 
 export const PREVIOUS = 0;
@@ -48,17 +48,24 @@ export class Chain {
     view.setInt32(at, view.getInt32(at, true) + amount, true);
   }
 
+  /** This and the next two also serve a short list. */
   lengthOf(list: Ref): number {
     return this.get(list, LENGTH) >>> 0;
   }
 
   isPacked(list: Ref): boolean {
-    return this.get(list, BLOCKS) === 0;
+    return this.get(list, BLOCKS) <= 0;
+  }
+
+  blockCount(list: Ref): number {
+    return this.isPacked(list) ? Math.min(this.lengthOf(list), 1) : this.get(list, BLOCKS);
   }
 
   /** The bytes that a block's elements take. */
   usedBy(block: Ref): number {
-    return this.get(block, END) - this.get(block, START);
+    const view = this.heap.view(block);
+    const base = offsetOf(block);
+    return view.getInt32(base + END, true) - view.getInt32(base + START, true);
   }
 
   /** Where the elements begin in the block's view. */
@@ -73,8 +80,10 @@ export class Chain {
   /** Records that a block has gained elements, or with negative numbers, lost them. */
   account(list: Ref, block: Ref, count: number, weight: number): void {
     this.add(list, LENGTH, count);
-    this.add(block, COUNT, count);
-    this.add(block, WEIGHT, weight);
+    const view = this.heap.view(block);
+    const base = offsetOf(block);
+    view.setInt32(base + COUNT, view.getInt32(base + COUNT, true) + count, true);
+    view.setInt32(base + WEIGHT, view.getInt32(base + WEIGHT, true) + weight, true);
   }
 
   createList(): Ref {
@@ -108,21 +117,15 @@ export class Chain {
 
   /** Makes one gap at least `bytes` wide. A move leaves room in proportion, so pushes are O(1). */
   reserve(list: Ref, block: Ref, bytes: number, atFront: boolean): Ref {
-    const front = this.get(block, START) - HEADER_BYTES;
-    const back = this.heap.sizeOf(block) - this.get(block, END);
-    if ((atFront ? front : back) >= bytes) return block;
-    const needed = this.usedBy(block) + bytes;
-    const spare = this.isPacked(list) ? needed >> 2 : needed;
-    // The other end keeps some of its gap, or pushes at alternate ends would each cause a move.
-    const kept = Math.min(atFront ? back : front, spare >> 1);
-    return this.move(list, block, needed + spare, kept, atFront);
+    return this.gapOf(block, atFront) >= bytes ? block : this.widen(list, block, bytes, atFront);
   }
 
   /** After a removal: frees a block that is empty, and shrinks one that is mostly gaps. */
   tidy(list: Ref, block: Ref): void {
     const used = this.usedBy(block);
     if (used === 0) this.removeBlock(list, block);
-    else if (this.wasteOf(block) > 3 * used + SMALL_WASTE) this.shrink(list, block);
+    else if (this.heap.sizeOf(block) > HEADER_BYTES + 4 * used + SMALL_WASTE)
+      this.shrink(list, block);
   }
 
   /** Gives back the gaps of a block that is full. */
@@ -141,6 +144,19 @@ export class Chain {
   appendBytes(block: Ref, from: Ref, start: number, bytes: number): void {
     copyBytes(this.heap.view(from), start, this.heap.view(block), this.endOf(block), bytes);
     this.add(block, END, bytes);
+  }
+
+  private gapOf(block: Ref, atFront: boolean): number {
+    const edge = this.get(block, atFront ? START : END);
+    return atFront ? edge - HEADER_BYTES : this.heap.sizeOf(block) - edge;
+  }
+
+  private widen(list: Ref, block: Ref, bytes: number, atFront: boolean): Ref {
+    const needed = this.usedBy(block) + bytes;
+    const spare = this.isPacked(list) ? needed >> 2 : needed;
+    // The other end keeps some of its gap, or pushes at alternate ends would each cause a move.
+    const kept = Math.min(this.gapOf(block, !atFront), spare >> 1);
+    return this.move(list, block, needed + spare, kept, atFront);
   }
 
   private wasteOf(block: Ref): number {

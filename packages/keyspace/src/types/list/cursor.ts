@@ -35,12 +35,16 @@ export class ListCursor {
       block = chain.get(block, PREVIOUS);
       first -= chain.get(block, COUNT);
     }
-    const before = index - first;
-    const after = chain.get(block, COUNT) - before;
-    this.enter(block, before <= after);
-    if (before <= after) for (let i = 0; i < before; i++) this.next();
-    else for (let i = 0; i < after; i++) this.previous();
-    return this;
+    this.enter(block, true);
+    return this.skip(index - first, chain.get(block, COUNT));
+  }
+
+  /** `seek` in a short list, whose elements take `bytes` from `start`. */
+  seekShort(list: Ref, start: number, bytes: number, index: number): this {
+    this.view = this.chain.heap.view(list);
+    this.start = this.at = start;
+    this.end = start + bytes;
+    return this.skip(index, this.chain.lengthOf(list));
   }
 
   /** Steps over the next element and returns it, always in the same slice. */
@@ -56,6 +60,17 @@ export class ListCursor {
     const element = elementBefore(this.view, this.at, this.element);
     this.at -= sizeFor(element.length);
     return element;
+  }
+
+  /** From the front of a block of `count` elements, goes past some, by the shorter way. */
+  private skip(passed: number, count: number): this {
+    if (passed * 2 <= count) {
+      for (let i = 0; i < passed; i++) this.next();
+    } else {
+      this.at = this.end;
+      for (let i = passed; i < count; i++) this.previous();
+    }
+    return this;
   }
 
   private enter(block: Ref, atFront: boolean): void {

@@ -4,7 +4,7 @@
  *   | length: 8 bits | bytes | length: 8 bits |                    up to 254 bytes
  *   | 255 | length: 32 bits | bytes | length: 32 bits | 255 |      beyond
  */
-import { parseInt64 } from '../../bytes/integer.ts';
+import { MAX_INTEGER_LENGTH, parseInt64 } from '../../bytes/integer.ts';
 import { point, writeSlice, type Slice } from '../../bytes/slice.ts';
 
 const LONG = 255;
@@ -17,12 +17,14 @@ export function sizeFor(length: number): number {
 
 export function writeElement(element: Slice, view: DataView, at: number): void {
   const { length } = element;
-  if (length < LONG) {
-    view.setUint8(at, length);
-    writeSlice(element, view, at + 1);
-    view.setUint8(at + 1 + length, length);
-    return;
-  }
+  if (length >= LONG) return writeLong(element, view, at);
+  view.setUint8(at, length);
+  writeSlice(element, view, at + 1);
+  view.setUint8(at + 1 + length, length);
+}
+
+function writeLong(element: Slice, view: DataView, at: number): void {
+  const { length } = element;
   const body = at + LONG_FRAME;
   view.setUint8(at, LONG);
   view.setInt32(at + 1, length, true);
@@ -48,9 +50,9 @@ export function elementBefore(view: DataView, at: number, into: Slice): Slice {
 
 /** The bytes that an element would take in one of Redis's listpacks, which its limits count. */
 export function weightOf(element: Slice): number {
-  const integer = parseInt64(element);
-  if (integer !== undefined) return typeof integer === 'number' ? integerWeight(integer) : 10;
   const { length } = element;
+  const integer = length > MAX_INTEGER_LENGTH ? undefined : parseInt64(element);
+  if (integer !== undefined) return typeof integer === 'number' ? integerWeight(integer) : 10;
   const framed = length + (length < 64 ? 1 : length < 4096 ? 2 : 5);
   return framed + (framed < 128 ? 1 : framed < 16383 ? 2 : 3);
 }

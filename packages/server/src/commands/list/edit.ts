@@ -1,4 +1,13 @@
-import { keyEvent, LIST, MAX_INT64, NO_ENTRY } from '@tiny-redis/keyspace/internal';
+import {
+  keyEvent,
+  LIST,
+  MAX_INT64,
+  NO_ENTRY,
+  type Database,
+  type EntryRef,
+  type Ref,
+  type Slice,
+} from '@tiny-redis/keyspace/internal';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { CommandError, noSuchKey, syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
@@ -8,6 +17,12 @@ const INSERTED = keyEvent('linsert', 'l');
 const REPLACED = keyEvent('lset', 'l');
 const REMOVED = keyEvent('lrem', 'l');
 const TRIMMED = keyEvent('ltrim', 'l');
+
+function anticipate({ entries, values }: Database, entry: EntryRef, element: Slice): Ref {
+  const list = values.lists.anticipate(entries.handleOf(entry), element);
+  entries.setHandle(entry, list);
+  return list;
+}
 
 const linsert = defineCommand({
   name: 'linsert',
@@ -22,7 +37,7 @@ const linsert = defineCommand({
     const side = args.is(2, 'before') ? 'left' : 'right';
     const entry = db.findForWrite(args.at(1), LIST);
     if (entry === NO_ENTRY) return reply.integer(0);
-    const list = db.entries.handleOf(entry);
+    const list = anticipate(db, entry, args.at(4));
     if (!db.values.lists.insertBeside(list, args.at(3), side, args.at(4))) return reply.integer(-1);
     db.commit(args.at(1), INSERTED);
     reply.integer(db.values.sizeOf(entry));
@@ -41,9 +56,8 @@ const lset = defineCommand({
     const entry = db.findForWrite(args.at(1), LIST);
     if (entry === NO_ENTRY) throw noSuchKey();
     const index = resolveIndex(args.integer(2), db.values.sizeOf(entry));
-    const list = db.entries.handleOf(entry);
     // In Redis the encoding changes even if the index then turns out to be missing.
-    db.values.lists.anticipate(list, args.at(3));
+    const list = anticipate(db, entry, args.at(3));
     if (index < 0) throw new CommandError('ERR index out of range');
     db.values.lists.set(list, index, args.at(3));
     db.commit(args.at(1), REPLACED);

@@ -30,14 +30,14 @@ export function readEnd(args: Args, index: number): ListEnd {
 }
 
 /** Stores a new list, once `fill` has given it elements. If that throws, nothing is left behind. */
-export function putList(db: Database, key: Slice, fill: (list: Ref) => void): void {
+export function putList(db: Database, key: Slice, fill: (draft: { list: Ref }) => void): void {
   const { lists } = db.values;
-  const list = lists.create();
+  const draft = { list: lists.create() };
   try {
-    fill(list);
+    fill(draft);
   } catch (error) {
-    lists.free(list);
+    lists.free(draft.list);
     throw error;
   }
-  db.put(key, LIST, list);
+  db.put(key, LIST, draft.list);
 }

@@ -8,7 +8,9 @@ import { popEvent, pushEvent, putList, readEnd } from './ends.ts';
 
 function startDestination({ args, db }: Client, source: Ref, from: ListEnd): void {
   const { lists } = db.values;
-  putList(db, args.at(2), (list) => lists.push(list, 'right', lists.peek(source, from)));
+  putList(db, args.at(2), (draft) => {
+    draft.list = lists.push(draft.list, 'right', lists.peek(source, from));
+  });
 }
 
 /** Moves an element and replies with it, or returns false if there is no source. */
@@ -17,15 +19,17 @@ function move(client: Client, from: ListEnd, to: ListEnd): boolean {
   const source = db.findForWrite(args.at(1), LIST);
   if (source === NO_ENTRY) return false;
   const target = db.findForWrite(args.at(2), LIST);
+  const { entries } = db;
   const { lists } = db.values;
-  const list = db.entries.handleOf(source);
+  const list = entries.handleOf(source);
   if (target === source) {
-    if (from !== to) lists.rotate(list, from);
-    reply.bulk(lists.peek(list, to));
+    if (from !== to) entries.setHandle(source, lists.rotate(list, from));
+    reply.bulk(lists.peek(entries.handleOf(source), to));
   } else {
     // The push may fail, so the element leaves its list only afterwards.
     if (target === NO_ENTRY) startDestination(client, list, from);
-    else lists.push(db.entries.handleOf(target), to, lists.peek(list, from));
+    else
+      entries.setHandle(target, lists.push(entries.handleOf(target), to, lists.peek(list, from)));
     reply.bulk(lists.peek(list, from));
     lists.drop(list, from, 1);
   }

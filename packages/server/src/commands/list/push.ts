@@ -5,7 +5,9 @@ import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { pushEvent, putList } from './ends.ts';
 
 function startList({ args, db, reply }: Client, end: ListEnd): void {
-  putList(db, args.at(1), (list) => db.values.lists.pushAll(list, end, args, 2, args.count));
+  putList(db, args.at(1), (draft) => {
+    draft.list = db.values.lists.pushAll(draft.list, end, args, 2, args.count);
+  });
   db.commit(args.at(1), pushEvent(end), args.count - 2);
   reply.integer(args.count - 2);
 }
@@ -16,8 +18,12 @@ function push(client: Client, end: ListEnd, mayCreate: boolean): void {
   const entry = db.findForWrite(key, LIST);
   if (entry === NO_ENTRY) return mayCreate ? startList(client, end) : reply.integer(0);
   const { lists } = db.values;
-  const list = db.entries.handleOf(entry);
-  lists.pushAll(list, end, args, 2, args.count);
+  const old = db.entries.handleOf(entry);
+  const list =
+    args.count === 3
+      ? lists.push(old, end, args.at(2))
+      : lists.pushAll(old, end, args, 2, args.count);
+  if (list !== old) db.entries.setHandle(entry, list);
   db.commit(key, pushEvent(end), args.count - 2);
   reply.integer(lists.sizeOf(list));
 }

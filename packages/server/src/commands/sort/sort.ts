@@ -90,10 +90,10 @@ export function sort(client: Client, options: SortOptions): void {
   }
   if (count > 0) {
     const { lists } = db.values;
-    putList(db, store, (list) => {
-      forEachResult(db, sorted, options, (value) =>
-        lists.push(list, 'right', value ?? emptySlice()),
-      );
+    putList(db, store, (draft) => {
+      forEachResult(db, sorted, options, (value) => {
+        draft.list = lists.push(draft.list, 'right', value ?? emptySlice());
+      });
     });
     db.commit(store, STORED, count);
   } else {
