@@ -97,6 +97,7 @@ static const struct {
     {"readMany", js_read_many},
     {"writeMany", js_write_many},
     {"discardMemory", js_discard_memory},
+    {"trimAllocator", js_trim_allocator},
     {"raiseDescriptorLimit", js_raise_descriptor_limit},
     {"sendDatagram", js_send_datagram},
 };

@@ -7,6 +7,9 @@
 #ifdef __APPLE__
 #include <sys/sysctl.h>
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "calls.h"
 
@@ -29,6 +32,18 @@ JS_FUNCTION(js_discard_memory) {
   uintptr_t end = ((uintptr_t)bytes.data + bytes.length) / page * page;
   /* This is advice. Pages that the system keeps, locked ones for example, stay usable. */
   if (first < end) madvise((void *)first, end - first, DISCARD);
+  return NULL;
+}
+
+/* malloc_trim leaves the end of each thread's arena to a threshold, which glibc would raise to
+ * twice the largest block ever freed. Fixing that one also fixes the size from which it maps. */
+JS_FUNCTION(js_trim_allocator) {
+  (void)env, (void)info;
+#ifdef __GLIBC__
+  mallopt(M_TRIM_THRESHOLD, 256 << 10);
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  malloc_trim(0);
+#endif
   return NULL;
 }
 

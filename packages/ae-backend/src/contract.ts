@@ -76,6 +76,11 @@ export interface SocketBatches {
 export interface SystemCalls {
   /** Gives the whole pages within a range back to the system. Their contents become undefined. */
   discardMemory(view: DataView, start: number, length: number): void;
+  /**
+   * Makes `malloc` give its free pages back to the system, and keep few from then on. That is a
+   * setting of the whole process. It is there only for Node on glibc.
+   */
+  trimAllocator?(): void;
   /** Raises the limit on open descriptors toward `wanted`, and returns the limit in force. */
   raiseDescriptorLimit(wanted: number): number;
   /**

@@ -53,6 +53,7 @@ export function openNativeBackend(name: BackendName, moduleUrl: ModuleUrl): Back
     batches: { readMany: calls.readMany, writeMany: calls.writeMany },
     system: {
       discardMemory: calls.discardMemory,
+      trimAllocator: addon.glibc && addon.onNode ? calls.trimAllocator : undefined,
       raiseDescriptorLimit: calls.raiseDescriptorLimit,
       sendDatagram: calls.sendDatagram,
     },

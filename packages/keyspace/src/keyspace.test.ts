@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { slice, text } from '../test/slices.ts';
 import { KEEP_EXPIRY } from './database.ts';
+import { Defragmenter } from './defragmenter.ts';
 import { NO_ENTRY, NO_EXPIRY } from './entry.ts';
 import { OutOfMemoryError } from './errors.ts';
 import { Keyspace } from './keyspace.ts';
@@ -13,14 +14,15 @@ function open() {
   return { clock, keyspace, db: keyspace.databases[0], heap: keyspace.storage.heap };
 }
 
-const key = fc.constantFrom('', 'a', 'b', '\xff\x00', 'key:0001', 'k'.repeat(70_000));
+const longKeys = [0xfffe, 0xffff, 70_000].map((length) => 'k'.repeat(length));
+const key = fc.constantFrom('', 'a', 'b', '\xff\x00', 'key:0001', ...longKeys);
 const value = fc
   .tuple(fc.constantFrom(0, 1, 7, 8, 9, 40, 1024, 1025, 1100, 40_000), fc.nat(255))
   .map(([length, byte]) => String.fromCharCode(byte).repeat(length));
 const step = fc.record({
   action: fc.constantFrom(
     ...['set', 'set', 'keep', 'grow', 'remove', 'expire', 'move', 'copy', 'wait', 'sweep'],
-    ...['swap', 'flush'],
+    ...['swap', 'flush', 'defragment'],
   ),
   id: fc.nat(1),
   otherId: fc.nat(1),
@@ -53,6 +55,11 @@ function apply({ keyspace, clock }, models, next) {
   } else if (action === 'swap') {
     keyspace.swap(keyspace.databases[0], keyspace.databases[1]);
     models.reverse();
+  } else if (action === 'defragment') {
+    // Every block moves, whatever that gains.
+    const { heap } = keyspace.storage;
+    heap.relocate = (ref) => heap.move(ref);
+    if (next.failAt === null) for (const walk = new Defragmenter(keyspace); walk.step(););
   } else if (action === 'flush') {
     keyspace.flush([db], ttl === null);
     model.clear();

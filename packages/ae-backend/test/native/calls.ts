@@ -186,6 +186,12 @@ export function describeCalls(rig: Rig) {
     expect(() => send(rig.socketPath(), 'x' as never)).toThrow('the message must be');
   });
 
+  test('trimAllocator leaves alone what is in use', () => {
+    const kept = Array.from({ length: 64 }, (_, i) => Buffer.alloc(20_000, i));
+    rig.backend.system!.trimAllocator?.();
+    expect(kept.every((bytes, i) => bytes.equals(Buffer.alloc(20_000, i)))).toBe(true);
+  });
+
   test('discardMemory touches only whole pages within the range', () => {
     const bytes = Buffer.alloc(1 << 20, 1);
     const [start, end] = [1001, bytes.length - 1001];

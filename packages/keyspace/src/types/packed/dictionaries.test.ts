@@ -57,10 +57,12 @@ const itemsOf = (store, handle) => collect((visit) => store.forEach(handle, visi
 const namesOf = (store, handle) => itemsOf(store, handle).map(([name]) => name);
 const ascending = (names) => names.toSorted((a, b) => (BigInt(a) < BigInt(b) ? -1 : 1));
 
-const edges = [15n, 31n, 53n, 63n].flatMap((bits) => [2n ** bits - 1n, -(2n ** bits)]);
+const edges = [15n, 23n, 31n, 53n, 63n].flatMap((bits) => [2n ** bits - 1n, -(2n ** bits)]);
 const integer = fc.oneof(
   { weight: 6, arbitrary: fc.integer({ min: -30, max: 30 }).map(String) },
-  fc.constantFrom(...edges, 2n ** 15n, 2n ** 31n, 2n ** 53n).map(String),
+  fc
+    .constantFrom(...edges, 2n ** 15n, 2n ** 23n, -(2n ** 23n) - 1n, 2n ** 31n, 2n ** 53n)
+    .map(String),
 );
 const long = fc.constantFrom(64, 65, 254, 255, 256, 1025).map((length) => '\xff'.repeat(length));
 const word = fc.oneof(

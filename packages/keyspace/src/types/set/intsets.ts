@@ -1,5 +1,5 @@
 /**
- * Integers in ascending order, all as wide as the widest needs: 2, 4 or 8 bytes.
+ * Integers in ascending order, all as wide as the widest needs: 2, 3, 4 or 8 bytes.
  *
  *   | header | integer | integer | ... |
  */
@@ -9,24 +9,29 @@ import { offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import { countOf, formOf, HEADER_BYTES, INTEGERS, setHeader, tighten } from '../packed/header.ts';
 
+const WIDEST = INTEGERS + 3;
+
 function formFor(value: Int64): number {
-  if (typeof value === 'bigint' || value !== (value | 0)) return INTEGERS + 2;
-  return value >= -0x8000 && value <= 0x7fff ? INTEGERS : INTEGERS + 1;
+  if (typeof value === 'bigint' || value !== (value | 0)) return WIDEST;
+  if (value === (value << 16) >> 16) return INTEGERS;
+  return value === (value << 8) >> 8 ? INTEGERS + 1 : INTEGERS + 2;
 }
 
 function widthOf(form: number): number {
-  return 2 << (form - INTEGERS);
+  return form === WIDEST ? 8 : 2 + form - INTEGERS;
 }
 
+/** A narrow integer is the top of the word that ends with it. The header comes before the first. */
 function read(view: DataView, at: number, width: number): Int64 {
-  if (width === 2) return view.getInt16(at, true);
-  return width === 4 ? view.getInt32(at, true) : getInt64(view, at);
+  if (width === 8) return getInt64(view, at);
+  return view.getInt32(at + width - 4, true) >> (32 - 8 * width);
 }
 
 function write(view: DataView, at: number, width: number, value: Int64): void {
-  if (width === 2) view.setInt16(at, Number(value), true);
-  else if (width === 4) view.setInt32(at, Number(value), true);
-  else setInt64(view, at, value);
+  if (width === 8) return setInt64(view, at, value);
+  const narrow = Number(value);
+  view.setInt16(at, narrow, true);
+  view.setInt16(at + width - 2, narrow >> (8 * width - 16), true);
 }
 
 export class Intsets {

@@ -1,4 +1,5 @@
 import { defineFeature } from '../feature.ts';
+import { addAllocatorJob } from './allocator-job.ts';
 import { addClientJobs } from './client-jobs.ts';
 import { fitMaxclients } from './descriptor-limit.ts';
 import { guardAgainstHttp } from './http-guard.ts';
@@ -10,6 +11,7 @@ export const upkeep = defineFeature({
   attach(core) {
     const jobs = new KeyspaceJobs(core);
     addClientJobs(core);
+    addAllocatorJob(core);
     guardAgainstHttp(core);
     return jobs;
   },
