@@ -26,6 +26,8 @@ export class IndexedSortedSets implements Encoding {
   private readonly hasher: Hasher;
   private readonly records: Records;
   private readonly tree: Tree;
+  /** A second place in the same tree: the one that a record is leaving. */
+  private readonly former: Tree;
   private readonly scratch = emptySlice();
 
   constructor({ heap, tables, hasher }: Storage) {
@@ -34,6 +36,7 @@ export class IndexedSortedSets implements Encoding {
     this.hasher = hasher;
     this.records = new Records(heap);
     this.tree = new Tree(heap, this.records);
+    this.former = new Tree(heap, this.records);
   }
 
   create(expectedSize: number): Ref {
@@ -63,17 +66,14 @@ export class IndexedSortedSets implements Encoding {
   }
 
   rankOf(handle: Ref, member: Slice): number {
-    const score = this.scoreOf(handle, member);
-    if (Number.isNaN(score)) return NO_RANK;
-    this.tree.seek(this.rootOf(handle), score, member);
+    const record = this.find(handle, member, this.hasher.hash(member));
+    if (record === NO_REF) return NO_RANK;
+    this.tree.seekRecord(this.rootOf(handle), record, member);
     return this.tree.rank;
   }
 
   countBelowScore(handle: Ref, score: number, orEqual: boolean): number {
-    this.tree.seekPast(this.rootOf(handle), (record) => {
-      const found = this.records.scoreOf(record);
-      return orEqual ? found <= score : found < score;
-    });
+    this.tree.seekScore(this.rootOf(handle), score, orEqual);
     return this.tree.rank;
   }
 
@@ -117,9 +117,8 @@ export class IndexedSortedSets implements Encoding {
     return next;
   }
 
-  /** A new score gets a new record, and the old one goes only when nothing can fail any more. */
   set(handle: Ref, member: Slice, score: number): Ref {
-    const { tree, records } = this;
+    const { tree, former, records } = this;
     const hash = this.hasher.hash(member);
     const old = this.find(handle, member, hash);
     this.formerScore = old === NO_REF ? NaN : records.scoreOf(old);
@@ -127,18 +126,18 @@ export class IndexedSortedSets implements Encoding {
     for (;;) {
       tree.seek(this.rootOf(handle), score, member);
       if (tree.hasRoom()) break;
-      this.setRoot(handle, tree.split());
+      this.setRoot(handle, tree.makeRoom());
     }
-    const record = records.create(member, score);
-    try {
-      if (old === NO_REF) this.tables.insert(this.tableOf(handle), hash, record);
-      else this.tables.replace(this.tableOf(handle), hash, old, record);
-    } catch (error) {
-      this.heap.free(record);
-      throw error;
+    if (old === NO_REF) {
+      tree.insert(score, this.enrol(handle, hash, member, score));
+      return handle;
     }
-    tree.insert(score, record);
-    if (old !== NO_REF) this.uproot(handle, old, member);
+    // The record takes its new place before it leaves the old one, so nothing can fail in between.
+    former.seekRecord(this.rootOf(handle), old, member);
+    records.setScore(old, score);
+    tree.insert(score, old);
+    former.follow(tree);
+    this.setRoot(handle, former.remove(1));
     return handle;
   }
 
@@ -147,7 +146,9 @@ export class IndexedSortedSets implements Encoding {
     const record = this.find(handle, member, hash);
     if (record === NO_REF) return handle;
     this.tables.remove(this.tableOf(handle), hash, record);
-    this.uproot(handle, record, member);
+    this.tree.seekRecord(this.rootOf(handle), record, member);
+    this.setRoot(handle, this.tree.remove(1));
+    this.heap.free(record);
     return handle;
   }
 
@@ -224,11 +225,16 @@ export class IndexedSortedSets implements Encoding {
     return tree.nodes.recordAt(tree.leaf, tree.slot);
   }
 
-  /** Takes a record out of the tree and frees it. */
-  private uproot(handle: Ref, record: Ref, member: Slice): void {
-    this.tree.seek(this.rootOf(handle), this.records.scoreOf(record), member);
-    this.setRoot(handle, this.tree.remove(1));
-    this.heap.free(record);
+  /** A new record, which is in the table but not yet in the tree. */
+  private enrol(handle: Ref, hash: number, member: Slice, score: number): Ref {
+    const record = this.records.create(member, score);
+    try {
+      this.tables.insert(this.tableOf(handle), hash, record);
+    } catch (error) {
+      this.heap.free(record);
+      throw error;
+    }
+    return record;
   }
 
   private rootOf(handle: Ref): Ref {

@@ -1,12 +1,15 @@
 /**
- * The nodes of a counted B+ tree.
+ * The nodes of a counted B+ tree. Every field has 32 bits.
  *
- *   node:         | slots in use: 32 bits | slot width: 32 bits | slot | slot | ... |
- *   leaf slot:    | hint | record |
- *   branch slot:  | hint | record | child | records under the child |
+ *   node:         | slots in use | slot width | slot | slot | ... |
+ *   leaf slot:    | record | hint |
+ *   branch slot:  | record | hint | child | records under the child |
  *
  * A hint is the record's score rounded to 32 bits. Rounding keeps the order, so a search reads a
- * record only where hints tie. A branch slot repeats the first hint and record under its child.
+ * record only where hints tie. A branch slot repeats the first record and hint under its child.
+ *
+ * Slots move two fields at a time, as doubles. Only a NaN could change on the way, and neither a
+ * hint nor a count can be the upper half of one.
  */
 import { offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
@@ -18,18 +21,22 @@ const WIDTH = 4;
 const HEADER_BYTES = 8;
 const LEAF_SLOT = 8;
 const BRANCH_SLOT = 16;
-const RECORD = 4;
+const HINT = 4;
 const CHILD = 8;
 const COUNT = 12;
 
 export class Nodes {
+  /** How many slots had the very hint that was last sought. */
+  ties = 0;
+  rankInChild = 0;
+
   constructor(private readonly heap: Heap) {}
 
   create(leaf: boolean): Ref {
     const width = leaf ? LEAF_SLOT : BRANCH_SLOT;
     const node = this.heap.allocate(HEADER_BYTES + CAPACITY * width);
     this.heap.view(node).setInt32(offsetOf(node) + WIDTH, width, true);
-    this.setLength(node, 0);
+    this.heap.view(node).setInt32(offsetOf(node), 0, true);
     return node;
   }
 
@@ -42,49 +49,79 @@ export class Nodes {
   }
 
   recordAt(node: Ref, slot: number): Ref {
-    return this.heap.view(node).getInt32(this.startOf(node, slot) + RECORD, true);
+    const view = this.heap.view(node);
+    return view.getInt32(slotAt(view, node, slot), true);
   }
 
   childAt(branch: Ref, slot: number): Ref {
     return this.heap.view(branch).getInt32(branchSlot(branch, slot) + CHILD, true);
   }
 
-  countAt(branch: Ref, slot: number): number {
-    return this.heap.view(branch).getUint32(branchSlot(branch, slot) + COUNT, true);
-  }
-
   /** The number of records under the slots before `end`. */
   countBefore(node: Ref, end: number): number {
     if (this.isLeaf(node)) return end;
+    const view = this.heap.view(node);
+    const stop = branchSlot(node, end);
     let count = 0;
-    for (let slot = 0; slot < end; slot++) count += this.countAt(node, slot);
+    for (let at = branchSlot(node, 0); at < stop; at += BRANCH_SLOT) {
+      count += view.getInt32(at + COUNT, true);
+    }
     return count;
   }
 
-  /** The first slot whose hint is not below `hint`, or with `past`, is above it. */
-  searchHints(node: Ref, hint: number, past: boolean): number {
-    const view = this.heap.view(node);
-    const base = offsetOf(node) + HEADER_BYTES;
-    const width = this.widthOf(node);
-    let low = 0;
-    for (let high = this.lengthOf(node); low < high;) {
-      const middle = (low + high) >> 1;
-      const found = view.getFloat32(base + middle * width, true);
-      if (found < hint || (past && found === hint)) low = middle + 1;
-      else high = middle;
+  /** The slot under which a branch has the record of a rank. It sets `rankInChild`. */
+  searchRank(branch: Ref, rank: number): number {
+    const view = this.heap.view(branch);
+    let slot = 0;
+    let rest = rank;
+    for (let at = branchSlot(branch, 0) + COUNT; ; at += BRANCH_SLOT, slot++) {
+      const count = view.getInt32(at, true);
+      if (rest < count) break;
+      rest -= count;
     }
+    this.rankInChild = rest;
+    return slot;
+  }
+
+  /** The first slot whose hint is not below `hint`. It sets `ties`. */
+  searchHints(node: Ref, hint: number): number {
+    const view = this.heap.view(node);
+    const base = offsetOf(node);
+    const length = view.getInt32(base, true);
+    const width = view.getInt32(base + WIDTH, true);
+    const first = base + HEADER_BYTES + HINT;
+    let low = 0;
+    // Arithmetic in place of a branch, which the processor would guess wrong every other time.
+    for (let left = length; left > 0; left >>= 1) {
+      const isBelow = +(view.getFloat32(first + (low + (left >> 1)) * width, true) < hint);
+      low += ((left >> 1) + 1) & (0 - isBelow);
+      left -= isBelow;
+    }
+    let end = low;
+    while (end < length && view.getFloat32(first + end * width, true) === hint) end++;
+    this.ties = end - low;
     return low;
   }
 
-  hintAt(node: Ref, slot: number): number {
-    return this.heap.view(node).getFloat32(this.startOf(node, slot), true);
+  /** The slot of a record that is in a leaf, at `from` or behind it. */
+  searchRecord(leaf: Ref, from: number, record: Ref): number {
+    const view = this.heap.view(leaf);
+    const first = offsetOf(leaf) + HEADER_BYTES;
+    let slot = from;
+    while (view.getInt32(first + slot * LEAF_SLOT, true) !== record) slot++;
+    return slot;
   }
 
-  setKey(node: Ref, slot: number, score: number, record: Ref): void {
-    const view = this.heap.view(node);
-    const at = this.startOf(node, slot);
-    view.setFloat32(at, score, true);
-    view.setInt32(at + RECORD, record, true);
+  setRecord(leaf: Ref, slot: number, record: Ref): void {
+    this.heap.view(leaf).setInt32(offsetOf(leaf) + HEADER_BYTES + slot * LEAF_SLOT, record, true);
+  }
+
+  insert(leaf: Ref, slot: number, score: number, record: Ref): void {
+    this.open(leaf, slot, 1);
+    const view = this.heap.view(leaf);
+    const at = offsetOf(leaf) + HEADER_BYTES + slot * LEAF_SLOT;
+    view.setInt32(at, record, true);
+    view.setFloat32(at + HINT, score, true);
   }
 
   /** Makes a slot describe a child. */
@@ -92,69 +129,79 @@ export class Nodes {
     const view = this.heap.view(branch);
     const at = branchSlot(branch, slot);
     view.setInt32(at + CHILD, child, true);
-    view.setUint32(at + COUNT, this.countBefore(child, this.lengthOf(child)), true);
+    view.setInt32(at + COUNT, this.countBefore(child, this.lengthOf(child)), true);
     this.refreshKey(branch, slot);
   }
 
   refreshKey(branch: Ref, slot: number): void {
-    const child = this.childAt(branch, slot);
-    this.setKey(branch, slot, this.hintAt(child, 0), this.recordAt(child, 0));
+    const view = this.heap.view(branch);
+    const at = branchSlot(branch, slot);
+    const child = view.getInt32(at + CHILD, true);
+    view.setFloat64(
+      at,
+      this.heap.view(child).getFloat64(offsetOf(child) + HEADER_BYTES, true),
+      true,
+    );
   }
 
   addToCount(branch: Ref, slot: number, change: number): void {
-    const count = this.countAt(branch, slot) + change;
-    this.heap.view(branch).setUint32(branchSlot(branch, slot) + COUNT, count, true);
+    const view = this.heap.view(branch);
+    const at = branchSlot(branch, slot) + COUNT;
+    view.setInt32(at, view.getInt32(at, true) + change, true);
   }
 
   /** Makes room for `count` slots at `slot`. */
   open(node: Ref, slot: number, count: number): void {
     const view = this.heap.view(node);
-    const length = this.lengthOf(node);
-    const first = this.startOf(node, slot);
-    const distance = count * this.widthOf(node);
-    for (let at = this.startOf(node, length) - 4; at >= first; at -= 4) {
-      view.setInt32(at + distance, view.getInt32(at, true), true);
+    const base = offsetOf(node);
+    const length = view.getInt32(base, true);
+    const width = view.getInt32(base + WIDTH, true);
+    const first = base + HEADER_BYTES + slot * width;
+    const distance = count * width;
+    for (let at = base + HEADER_BYTES + length * width - 8; at >= first; at = (at - 8) | 0) {
+      view.setFloat64((at + distance) | 0, view.getFloat64(at, true), true);
     }
-    this.setLength(node, length + count);
+    view.setInt32(base, length + count, true);
   }
 
-  close(node: Ref, slot: number, count: number): void {
-    const length = this.lengthOf(node) - count;
-    this.copy(node, slot + count, node, slot, length - slot);
-    this.setLength(node, length);
+  /** Takes `count` slots out, and returns how many are left. */
+  close(node: Ref, slot: number, count: number): number {
+    const view = this.heap.view(node);
+    const base = offsetOf(node);
+    const length = view.getInt32(base, true) - count;
+    const width = view.getInt32(base + WIDTH, true);
+    const at = base + HEADER_BYTES + slot * width;
+    copySlots(view, at + count * width, view, at, (length - slot) * width);
+    view.setInt32(base, length, true);
+    return length;
   }
 
   /** Moves slots to another node of the same level. */
   transfer(from: Ref, fromSlot: number, to: Ref, toSlot: number, count: number): void {
     this.open(to, toSlot, count);
-    this.copy(from, fromSlot, to, toSlot, count);
-    this.close(from, fromSlot, count);
-  }
-
-  private copy(from: Ref, fromSlot: number, to: Ref, toSlot: number, count: number): void {
     const source = this.heap.view(from);
     const target = this.heap.view(to);
-    const start = this.startOf(from, fromSlot);
-    const destination = this.startOf(to, toSlot);
     const bytes = count * this.widthOf(from);
-    for (let i = 0; i < bytes; i += 4) {
-      target.setInt32(destination + i, source.getInt32(start + i, true), true);
-    }
+    copySlots(source, slotAt(source, from, fromSlot), target, slotAt(target, to, toSlot), bytes);
+    this.close(from, fromSlot, count);
   }
 
   private widthOf(node: Ref): number {
     return this.heap.view(node).getInt32(offsetOf(node) + WIDTH, true);
   }
+}
 
-  private startOf(node: Ref, slot: number): number {
-    return offsetOf(node) + HEADER_BYTES + slot * this.widthOf(node);
-  }
-
-  private setLength(node: Ref, length: number): void {
-    this.heap.view(node).setInt32(offsetOf(node), length, true);
-  }
+function slotAt(view: DataView, node: Ref, slot: number): number {
+  const base = offsetOf(node);
+  return base + HEADER_BYTES + slot * view.getInt32(base + WIDTH, true);
 }
 
 function branchSlot(branch: Ref, slot: number): number {
   return offsetOf(branch) + HEADER_BYTES + slot * BRANCH_SLOT;
+}
+
+function copySlots(from: DataView, start: number, to: DataView, at: number, bytes: number): void {
+  for (let i = 0; i < bytes; i = (i + 8) | 0) {
+    to.setFloat64((at + i) | 0, from.getFloat64((start + i) | 0, true), true);
+  }
 }

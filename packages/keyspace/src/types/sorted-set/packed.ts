@@ -71,11 +71,28 @@ export class PackedSortedSets implements Encoding {
   }
 
   countBelowScore(handle: Ref, score: number, orEqual: boolean): number {
-    return this.countWhile(handle, (_, found) => (orEqual ? found <= score : found < score));
+    const { scratch } = this;
+    const view = this.heap.view(handle);
+    const size = this.sizeOf(handle);
+    let count = 0;
+    for (let at = offsetOf(handle) + HEADER_BYTES; count < size; count++) {
+      at = readElement(view, at, scratch);
+      const found = scoreBehind(scratch, at);
+      if (orEqual ? found > score : found >= score) break;
+    }
+    return count;
   }
 
   countBelowMember(handle: Ref, member: Slice, orEqual: boolean): number {
-    return this.countWhile(handle, (found) => compareSlices(found, member) < (orEqual ? 1 : 0));
+    const { scratch } = this;
+    const view = this.heap.view(handle);
+    const size = this.sizeOf(handle);
+    let count = 0;
+    for (let at = offsetOf(handle) + HEADER_BYTES; count < size; count++) {
+      at = readElement(view, at, scratch);
+      if (compareSlices(scratch, member) >= (orEqual ? 1 : 0)) break;
+    }
+    return count;
   }
 
   readAt(handle: Ref, rank: number, member: Slice): number {
@@ -133,16 +150,6 @@ export class PackedSortedSets implements Encoding {
   dispose(handle: Ref): Disposal {
     this.heap.free(handle);
     return FINISHED;
-  }
-
-  private countWhile(handle: Ref, passes: (member: Slice, score: number) => boolean): number {
-    let count = 0;
-    this.walk(handle, 0, this.sizeOf(handle), false, (member, score) => {
-      if (!passes(member, score)) return false;
-      count++;
-      return true;
-    });
-    return count;
   }
 
   /** The place `count` elements on from `start`. Places count from the start of the block. */

@@ -35,6 +35,10 @@ export class Records {
     return this.heap.view(record).getFloat64(offsetOf(record), true);
   }
 
+  setScore(record: Ref, score: number): void {
+    this.heap.view(record).setFloat64(offsetOf(record), score, true);
+  }
+
   memberOf(record: Ref, into: Slice): Slice {
     const view = this.heap.view(record);
     const at = offsetOf(record);

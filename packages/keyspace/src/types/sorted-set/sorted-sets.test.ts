@@ -8,7 +8,7 @@ import { Storage } from '../../storage.ts';
 import { DEFAULT_LIMITS } from '../../limits.ts';
 import { NO_RANK, SortedSets } from './index.ts';
 
-/** Ways to draw a score: all equal, often equal, ascending, descending, and tied as hints. */
+/** Ways to draw a score: all equal, often equal, ascending, descending, tied as hints, and of all sizes. */
 const SCORES = [
   () => 0,
   (random) =>
@@ -17,6 +17,7 @@ const SCORES = [
   (_, step) => -step / 4,
   (random) => 1.7e12 + random.below(1e6),
   (random) => random.next() / 7,
+  (random) => (random.below(3) - 1) * 2 ** (random.below(400) - 200) + 0,
 ];
 
 /** A sorted set beside a Map that says what it should hold. */
@@ -178,4 +179,15 @@ test('a large set is measured exactly, and freed in steps', () => {
   expect(met).toEqual(['member:5', 'member:6', 'member:7', 100, 101]);
   expect([...rig.sets.dispose(rig.handle)].length).toBeGreaterThan(20);
   expect(rig.storage.heap.used).toBe(0);
+});
+
+test('a new score takes no memory, however far it moves a member', () => {
+  const rig = openRig(2, { zsetMaxListpackEntries: 0 });
+  for (let i = 0; i < 40; i++) rig.set(`m${i}`, i);
+  rig.storage.heap.allocate = () => expect.fail('allocated');
+  for (let step = 0; step < 300; step++) {
+    rig.set(`m${rig.random.below(40)}`, rig.random.below(12));
+    if (step % 10 === 0) rig.check();
+  }
+  rig.close();
 });

@@ -123,10 +123,9 @@ export class SortedSets implements ValueStore {
 
   /** Adds a member or changes its score. 0 and -0 count as the same score. */
   set(handle: Ref, member: Slice, score: number): Ref {
-    if (this.isPacked(handle) && this.outgrows(handle, member)) {
-      return this.unpackAndAdd(handle, member, score);
-    }
-    const encoding = this.of(handle);
+    const isPacked = this.isPacked(handle);
+    if (isPacked && this.outgrows(handle, member)) return this.unpackAndAdd(handle, member, score);
+    const encoding = isPacked ? this.packed : this.indexed;
     const moved = encoding.set(handle, member, score);
     this.formerScore = encoding.formerScore;
     return moved;

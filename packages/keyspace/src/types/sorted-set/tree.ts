@@ -1,5 +1,5 @@
 import type { Slice } from '../../bytes/slice.ts';
-import type { Ref } from '../../memory/address.ts';
+import { NO_REF, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import { CAPACITY, Nodes } from './nodes.ts';
 import type { Records } from './records.ts';
@@ -8,6 +8,8 @@ import type { Records } from './records.ts';
 const SPARSE = CAPACITY >> 2;
 /** What stays behind when a leaf splits because records arrive in order. */
 const NEARLY_FULL = CAPACITY - 4;
+/** A full leaf gives slots to a neighbour with no more than these, which keeps leaves fuller. */
+const ROOMY = CAPACITY - 12;
 const MAX_HEIGHT = 16;
 
 /**
@@ -47,15 +49,19 @@ export class Tree {
     return rank;
   }
 
-  /** Finds the record with this score and member, or the place where it belongs. */
+  /** Finds the place where a score and member belong. */
   seek(root: Ref, score: number, member: Slice): void {
-    const { nodes } = this;
-    let node = root;
-    let level = 0;
-    while (!nodes.isLeaf(node)) {
-      node = this.enter(level++, node, Math.max(0, this.search(node, score, member, true) - 1));
-    }
-    this.arrive(level, node, this.search(node, score, member, false));
+    this.descend(root, score, member, false, NO_REF);
+  }
+
+  /** Finds a record that is in the tree. */
+  seekRecord(root: Ref, record: Ref, member: Slice): void {
+    this.descend(root, this.records.scoreOf(record), member, true, record);
+  }
+
+  /** Finds the first record whose score is not below this one, or with `past`, is above it. */
+  seekScore(root: Ref, score: number, past: boolean): void {
+    this.descend(root, score, undefined, past, NO_REF);
   }
 
   /** Finds the first record that fails a test, which only the records before it may pass. */
@@ -79,18 +85,18 @@ export class Tree {
     let level = 0;
     let rest = rank;
     while (!nodes.isLeaf(node)) {
-      let slot = 0;
-      while (rest >= nodes.countAt(node, slot)) rest -= nodes.countAt(node, slot++);
-      node = this.enter(level++, node, slot);
+      node = this.enter(level++, node, nodes.searchRank(node, rest));
+      rest = nodes.rankInChild;
     }
     this.arrive(level, node, rest);
   }
 
   /**
-   * Splits the highest full node that stands in the way of an insertion. One split at a time leaves
-   * a whole tree wherever memory runs out. The place is lost.
+   * Takes one step toward room for an insertion: the leaf shares with a neighbour, or the highest
+   * full node in the way splits. That leaves a whole tree wherever memory runs out. The place is lost.
    */
-  split(): Ref {
+  makeRoom(): Ref {
+    if (this.leafLevel > 0 && this.spill()) return this.path[0];
     const { nodes, path, slots } = this;
     let level = this.leafLevel;
     while (level > 0 && nodes.lengthOf(path[level - 1]) === CAPACITY) level--;
@@ -116,25 +122,30 @@ export class Tree {
   /** The caller has checked `hasRoom`. */
   insert(score: number, record: Ref): void {
     const { nodes, path, slots, leaf, slot } = this;
-    nodes.open(leaf, slot, 1);
-    nodes.setKey(leaf, slot, score, record);
+    nodes.insert(leaf, slot, score, record);
     for (let level = this.leafLevel - 1; level >= 0; level--) {
       nodes.addToCount(path[level], slots[level], 1);
       if (slot === 0) nodes.refreshKey(path[level], slots[level]);
     }
   }
 
+  /** Keeps the place on its record, after an insertion at the place of another tree object. */
+  follow(other: Tree): void {
+    if (other.leaf === this.leaf && other.slot <= this.slot) this.slots[this.leafLevel]++;
+  }
+
   /** Takes out records that lie in one leaf, without freeing them. It allocates nothing. */
   remove(count: number): Ref {
     const { nodes, path, slots, slot } = this;
-    nodes.close(this.leaf, slot, count);
+    let left = nodes.close(this.leaf, slot, count);
     for (let level = this.leafLevel - 1; level >= 0; level--) {
       nodes.addToCount(path[level], slots[level], -count);
-      if (nodes.lengthOf(path[level + 1]) < SPARSE) this.refill(path[level], slots[level]);
+      if (left < SPARSE) this.refill(path[level], slots[level]);
       else if (slot === 0) nodes.refreshKey(path[level], slots[level]);
+      left = nodes.lengthOf(path[level]);
     }
     const root = path[0];
-    if (this.leafLevel === 0 || nodes.lengthOf(root) > 1) return root;
+    if (this.leafLevel === 0 || left > 1) return root;
     const only = nodes.childAt(root, 0);
     this.heap.free(root);
     return only;
@@ -144,7 +155,7 @@ export class Tree {
   relocate(move: (record: Ref) => Ref): Ref {
     const { nodes, path, slots, leaf } = this;
     for (let slot = 0; slot < nodes.lengthOf(leaf); slot++) {
-      nodes.setKey(leaf, slot, nodes.hintAt(leaf, slot), move(nodes.recordAt(leaf, slot)));
+      nodes.setRecord(leaf, slot, move(nodes.recordAt(leaf, slot)));
     }
     for (let level = this.leafLevel; level >= 0; level--) {
       path[level] = this.heap.relocate(path[level]);
@@ -178,18 +189,45 @@ export class Tree {
     return bytes;
   }
 
-  /** The number of slots that sort before a score and member, or with `orEqual`, not after. */
-  private search(node: Ref, score: number, member: Slice, orEqual: boolean): number {
-    const { nodes, records } = this;
+  /** Goes in front of what equals the score and any member, or with `past`, behind it. */
+  private descend(
+    root: Ref,
+    score: number,
+    member: Slice | undefined,
+    past: boolean,
+    record: Ref,
+  ): void {
+    const { nodes } = this;
     const hint = Math.fround(score);
-    let low = nodes.searchHints(node, hint, false);
-    if (low === nodes.lengthOf(node) || nodes.hintAt(node, low) !== hint) return low;
-    for (let high = nodes.searchHints(node, hint, true); low < high;) {
-      const middle = (low + high) >> 1;
+    for (let node = root, level = 0; ; level++) {
+      const isLeaf = nodes.isLeaf(node);
+      let slot = nodes.searchHints(node, hint);
+      if (isLeaf && record !== NO_REF) slot = nodes.searchRecord(node, slot, record);
+      else if (nodes.ties > 0) slot = this.breakTie(node, slot, score, member, past);
+      if (isLeaf) return this.arrive(level, node, slot);
+      node = this.enter(level, node, slot > 0 ? slot - 1 : 0);
+    }
+  }
+
+  private breakTie(
+    node: Ref,
+    first: number,
+    score: number,
+    member: Slice | undefined,
+    past: boolean,
+  ): number {
+    const { nodes, records } = this;
+    let low = first;
+    // The last goes first, since scores that tie as hints are often times that arrive in order.
+    for (let high = first + nodes.ties, middle = high - 1; low < high; middle = (low + high) >> 1) {
       const record = nodes.recordAt(node, middle);
       const found = records.scoreOf(record);
-      const order = found === score ? records.compareMember(record, member) : found - score;
-      if (order < 0 || (orEqual && order === 0)) low = middle + 1;
+      let isBefore = found < score;
+      if (found === score) {
+        const order = member === undefined ? 0 : records.compareMember(record, member);
+        isBefore = order < 0 || (past && order === 0);
+      }
+      if (isBefore) low = middle + 1;
       else high = middle;
     }
     return low;
@@ -219,6 +257,20 @@ export class Tree {
     }
   }
 
+  /** Evens the leaf out with a neighbour that has room, and returns whether there is one. */
+  private spill(): boolean {
+    const { nodes } = this;
+    const branch = this.path[this.leafLevel - 1];
+    const own = this.slots[this.leafLevel - 1];
+    for (let slot = own > 0 ? own - 1 : 1; slot <= own + 1; slot += 2) {
+      if (slot === nodes.lengthOf(branch)) break;
+      if (nodes.lengthOf(nodes.childAt(branch, slot)) > ROOMY) continue;
+      this.evenOut(branch, Math.min(slot, own));
+      return true;
+    }
+    return false;
+  }
+
   /** Joins a sparse child with a neighbour, or shares their slots out evenly. */
   private refill(branch: Ref, child: number): void {
     const { nodes } = this;
@@ -227,16 +279,23 @@ export class Tree {
     const right = nodes.childAt(branch, slot + 1);
     const inLeft = nodes.lengthOf(left);
     const inRight = nodes.lengthOf(right);
-    if (inLeft + inRight <= NEARLY_FULL) {
-      nodes.transfer(right, 0, left, inLeft, inRight);
-      nodes.close(branch, slot + 1, 1);
-      this.heap.free(right);
-    } else {
-      const half = (inLeft + inRight) >> 1;
-      if (inLeft < half) nodes.transfer(right, 0, left, inLeft, half - inLeft);
-      else nodes.transfer(left, half, right, 0, inLeft - half);
-      nodes.link(branch, slot + 1, right);
-    }
+    if (inLeft + inRight > NEARLY_FULL) return this.evenOut(branch, slot);
+    nodes.transfer(right, 0, left, inLeft, inRight);
+    nodes.close(branch, slot + 1, 1);
+    this.heap.free(right);
     nodes.link(branch, slot, left);
+  }
+
+  /** Gives the child at a slot and the next one as many slots each. */
+  private evenOut(branch: Ref, slot: number): void {
+    const { nodes } = this;
+    const left = nodes.childAt(branch, slot);
+    const right = nodes.childAt(branch, slot + 1);
+    const inLeft = nodes.lengthOf(left);
+    const half = (inLeft + nodes.lengthOf(right)) >> 1;
+    if (inLeft < half) nodes.transfer(right, 0, left, inLeft, half - inLeft);
+    else nodes.transfer(left, half, right, 0, inLeft - half);
+    nodes.link(branch, slot, left);
+    nodes.link(branch, slot + 1, right);
   }
 }

@@ -18,9 +18,12 @@ const INCR = 16;
 const CH = 32;
 /** Each option's bit is that of its place here. */
 const OPTIONS = ['nx', 'xx', 'gt', 'lt', 'incr', 'ch'];
+const FIRST_LETTER = 0x41;
 
 function optionAt(args: Args, index: number): number {
-  if (index === args.count) return 0;
+  // A score is told from an option by its first byte, which is seldom a letter.
+  if (index === args.count || args.lengthOf(index) === 0) return 0;
+  if (args.view.getUint8(args.startOf(index)) < FIRST_LETTER) return 0;
   for (let i = 0; i < OPTIONS.length; i++) if (args.is(index, OPTIONS[i])) return 1 << i;
   return 0;
 }
@@ -48,8 +51,10 @@ function decide(options: number, given: number, current: number): number {
   return (options & GT && score <= current) || (options & LT && score >= current) ? NaN : score;
 }
 
-/** Applies the checked pairs of score and member from argument `first` on. */
+/** Applies the pairs of score and member from argument `first` on, if all scores are valid. */
 function applyPairs({ args, db, reply, effects }: Client, options: number, first: number): void {
+  let score = args.double(first);
+  for (let index = first + 2; index < args.count; index += 2) args.double(index);
   const { sortedSets } = db.values;
   const key = args.at(1);
   const pairs = (args.count - first) >> 1;
@@ -61,12 +66,11 @@ function applyPairs({ args, db, reply, effects }: Client, options: number, first
       : sortedSets.reserve(db.entries.handleOf(entry), pairs);
   let added = 0;
   let changed = 0;
-  let score = NaN;
   let index = first;
   try {
     for (; index < args.count; index += 2) {
       const member = args.at(index + 1);
-      score = args.double(index);
+      if (index > first) score = args.double(index);
       if (options & ~CH) score = decide(options, score, sortedSets.scoreOf(handle, member));
       if (Number.isNaN(score)) continue;
       handle = sortedSets.set(handle, member, score);
@@ -93,7 +97,6 @@ function add(client: Client, implied: number): void {
     options |= option;
   }
   checkOptions(options, args.count - first);
-  for (let index = first; index < args.count; index += 2) args.double(index);
   applyPairs(client, options, first);
 }
 
