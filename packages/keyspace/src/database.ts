@@ -110,18 +110,18 @@ export class Database {
 
   /** Looks a key up without counting or touching it. Like every lookup, it removes a due key. */
   find(key: Slice): EntryRef {
-    return this.findLive(key, this.hasher.hash(key));
+    return this.findLive(key, this.hasher.recall(key));
   }
 
   /** Whether a key exists and is not due. Unlike a lookup, this never changes anything. */
   holds(key: Slice): boolean {
-    const entry = this.index.find(key, this.hasher.hash(key));
+    const entry = this.index.find(key, this.hasher.recall(key));
     return entry !== NO_ENTRY && !this.isDue(entry);
   }
 
   /** Counts a hit or miss, but leaves the access time alone. */
   peek(key: Slice): EntryRef {
-    const entry = this.findLive(key, this.hasher.hash(key));
+    const entry = this.findLive(key, this.hasher.recall(key));
     if (entry !== NO_ENTRY) {
       this.stats.hits++;
     } else {
@@ -140,7 +140,7 @@ export class Database {
 
   /** Finds a key that may be changed. Throws `WrongTypeError` if it is not of the given type. */
   findForWrite(key: Slice, type?: ValueType): EntryRef {
-    const entry = this.findOccupant(key, this.hasher.hash(key));
+    const entry = this.findOccupant(key, this.hasher.recall(key));
     if (entry === NO_ENTRY) return entry;
     this.beforeEdit(entry);
     this.use(entry, type);
@@ -186,7 +186,7 @@ export class Database {
   /** Stores a string under a key, whatever that held. */
   setString(key: Slice, value: Slice, expiry: Int64 = NO_EXPIRY): EntryRef {
     const { entries } = this;
-    const hash = this.hasher.hash(key);
+    const hash = this.hasher.recall(key);
     const old = this.findOccupant(key, hash);
     let next = expiry;
     if (expiry === KEEP_EXPIRY) next = old === NO_ENTRY ? NO_EXPIRY : entries.expiryOf(old);
@@ -206,7 +206,7 @@ export class Database {
   replaceString(entry: EntryRef, key: Slice, value: Slice): EntryRef {
     if (this.overwriteString(entry, value)) return entry;
     const made = this.values.createString(key, value, this.entries.expiryOf(entry));
-    return this.install(key, this.hasher.hash(key), entry, made);
+    return this.install(key, this.hasher.recall(key), entry, made);
   }
 
   /**
@@ -220,14 +220,14 @@ export class Database {
         ? this.values.createPadded(key, NOTHING, length, NO_EXPIRY)
         : this.values.padString(entry, key, length);
     this.entries.setForm(grown, AS_EDITED);
-    if (grown !== entry) return this.install(key, this.hasher.hash(key), entry, grown);
+    if (grown !== entry) return this.install(key, this.hasher.recall(key), entry, grown);
     if (length > before) this.index.sizes.resizeString(before, length);
     return entry;
   }
 
   /** Stores a collection under a key, whatever that held. The key then owns the handle. */
   put(key: Slice, type: ValueType, handle: Ref, expiry: Int64 = NO_EXPIRY): EntryRef {
-    const hash = this.hasher.hash(key);
+    const hash = this.hasher.recall(key);
     const entry = this.values.adopt(key, type, handle, expiry);
     return this.overwrite(key, hash, this.findOccupant(key, hash), entry);
   }
@@ -241,7 +241,7 @@ export class Database {
     const key = this.entries.keyOf(entry, this.ownKey);
     const moved = this.values.relabel(entry, key, expiry);
     try {
-      this.index.replace(this.hasher.hash(key), entry, moved);
+      this.index.replace(this.hasher.recall(key), entry, moved);
     } catch (error) {
       this.values.freeTwin(moved, entry);
       throw error;
@@ -405,7 +405,7 @@ export class Database {
 
   /** Like `install`, but the key counts as new even if it replaces one. */
   private claim(key: Slice, entry: EntryRef, twin: EntryRef): void {
-    const hash = this.hasher.hash(key);
+    const hash = this.hasher.recall(key);
     this.link(hash, this.findOccupant(key, hash), entry, twin);
     this.writes.announce(this.id, key, CREATED);
   }

@@ -19,7 +19,12 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** The two ranges may overlap if the target comes first. */
+/**
+ * The two ranges may overlap if the target comes first.
+ *
+ * The last words are stored unsigned. Node 24's middle compiler takes a `setInt32` at the very end
+ * of a view to be out of bounds, and from then on no compiler inlines that call.
+ */
 export function copyBytes(
   source: DataView,
   from: number,
@@ -31,15 +36,21 @@ export function copyBytes(
     bytesOf(target, to, length).set(bytesOf(source, from, length));
     return;
   }
+  if (length < 4) {
+    for (let i = 0; i < length; i++) target.setUint8(to + i, source.getUint8(from + i));
+    return;
+  }
+  const last = length - 4;
+  const lastWord = source.getInt32(from + last, true);
   let i = 0;
-  for (; i + 16 <= length; i += 16) {
+  for (; i + 12 <= last; i += 12) {
     target.setInt32(to + i, source.getInt32(from + i, true), true);
     target.setInt32(to + i + 4, source.getInt32(from + i + 4, true), true);
     target.setInt32(to + i + 8, source.getInt32(from + i + 8, true), true);
-    target.setInt32(to + i + 12, source.getInt32(from + i + 12, true), true);
   }
-  for (; i + 4 <= length; i += 4) target.setInt32(to + i, source.getInt32(from + i, true), true);
-  for (; i < length; i++) target.setUint8(to + i, source.getUint8(from + i));
+  for (; i + 4 <= last; i += 4) target.setInt32(to + i, source.getInt32(from + i, true), true);
+  if (i < last) target.setUint32(to + i, source.getInt32(from + i, true), true);
+  target.setUint32(to + last, lastWord, true);
 }
 
 /** Copies part of a latin1 string, a byte for each character. */

@@ -195,7 +195,7 @@ export class ReplyWriter extends OutputQueue {
   private wordLine(word: number): void {
     this.reserve(5);
     const { view, at } = this;
-    view.setInt32(at, word);
+    view.setUint32(at, word);
     view.setUint8(at + 4, LF);
     this.at = at + 5;
   }

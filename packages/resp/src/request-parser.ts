@@ -14,6 +14,10 @@ const MAX_INT32 = 0x7fffffff;
  * treat the field as a float in every client's parser.
  */
 const INVALID = -2;
+/** Stands for a request or header that the quick way leaves to the thorough one. */
+const UNUSUAL = -3;
+/** A marker, three digits and CRLF. A shorter header with its argument is no shorter. */
+const SHORT_HEADER = 6;
 const UNAUTHENTICATED_ARGUMENTS = 10;
 const UNAUTHENTICATED_BULK_LENGTH = 16 * 1024;
 
@@ -64,6 +68,55 @@ export class RequestParser {
    * call again with the same bytes and more. After a ProtocolError, close the client or `reset`.
    */
   parse(view: DataView, start: number, end: number): number {
+    const fresh = (this.announced | this.searched) === 0 && !this.unauthenticated;
+    const next = fresh ? this.parseUsual(view, start, end) : UNUSUAL;
+    return next === UNUSUAL ? this.parseAny(view, start, end) : next;
+  }
+
+  /** Forgets the last or unfinished request, and lets go of the memory that it needed. */
+  reset(): void {
+    this.count = 0;
+    this.view = NO_BYTES;
+    this.base = 0;
+    if (this.bounds.length > INITIAL_BOUNDS) this.bounds = new Int32Array(INITIAL_BOUNDS);
+    this.missing = 0;
+    this.announced = 0;
+    this.searched = 0;
+    this.sawNul = false;
+  }
+
+  /**
+   * Takes a whole multibulk request of under 100 arguments, each under 1,000 bytes, and reads each
+   * header as one word. It judges nothing: whatever else comes is UNUSUAL.
+   */
+  private parseUsual(view: DataView, start: number, end: number): number {
+    const { bounds, maxBulkLength } = this;
+    if (start + SHORT_HEADER > end) return UNUSUAL;
+    const count = shortNumber(view.getInt32(start, true), ARRAY);
+    if (count <= 0 || count > 99 || 2 * count > bounds.length || count > this.maxArguments) {
+      return UNUSUAL;
+    }
+    let at = start + (count < 10 ? 4 : 5);
+    for (let slot = 0; slot < 2 * count; slot += 2) {
+      if (at + SHORT_HEADER > end) return UNUSUAL;
+      const length = shortNumber(view.getInt32(at, true), BULK);
+      if (length < 0 || length > maxBulkLength) return UNUSUAL;
+      if (length < 10) at += 4;
+      else if (length < 100) at += 5;
+      else if (view.getUint8(at + 4) === CR) at += 6;
+      else return UNUSUAL;
+      bounds[slot] = at - start;
+      bounds[slot + 1] = length;
+      at += length + 2;
+    }
+    if (at > end) return UNUSUAL;
+    this.count = count;
+    if (this.view !== view) this.view = view;
+    this.base = start;
+    return at;
+  }
+
+  private parseAny(view: DataView, start: number, end: number): number {
     let announced = this.announced;
     let found = 0;
     let at = start;
@@ -109,18 +162,6 @@ export class RequestParser {
     this.view = view;
     this.base = start;
     return at;
-  }
-
-  /** Forgets the last or unfinished request, and lets go of the memory that it needed. */
-  reset(): void {
-    this.count = 0;
-    this.view = NO_BYTES;
-    this.base = 0;
-    if (this.bounds.length > INITIAL_BOUNDS) this.bounds = new Int32Array(INITIAL_BOUNDS);
-    this.missing = 0;
-    this.announced = 0;
-    this.searched = 0;
-    this.sawNul = false;
   }
 
   private suspend(announced: number, found: number, resumeAt: number, missing: number): number {
@@ -248,6 +289,23 @@ export class RequestParser {
     this.bounds[index] = start;
     this.bounds[index + 1] = length;
   }
+}
+
+/**
+ * The number in a header's first four bytes, or UNUSUAL. One or two digits are followed by CR, and
+ * three by something that the caller must check.
+ */
+function shortNumber(word: number, marker: number): number {
+  const first = (word & 0xffff) - (marker | (ZERO << 8));
+  // Only the marker and a digit leave a multiple of 256 that is at most nine times that.
+  if ((first & ~0xf00) !== 0 || first > 0x900) return UNUSUAL;
+  const second = ((word >> 16) & 0xff) - ZERO;
+  if (second === CR - ZERO) return first >> 8;
+  if (first === 0 || second < 0 || second > 9) return UNUSUAL;
+  const two = (first >> 8) * 10 + second;
+  const third = (word >> 24) - ZERO;
+  if (third === CR - ZERO) return two;
+  return third < 0 || third > 9 ? UNUSUAL : two * 10 + third;
 }
 
 function badBulk(marker: number): ProtocolError {

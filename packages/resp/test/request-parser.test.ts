@@ -84,6 +84,18 @@ describe('RequestParser', () => {
     expect(parseAll(text, [9000])).toEqual([message]);
   });
 
+  test('headers mean the same whether they arrive whole or byte by byte', () => {
+    const digits = fc.string({ unit: fc.constantFrom(...'0011299/:\r\xb1'), maxLength: 4 });
+    const header = fc.tuple(fc.constantFrom(...'$$$$*%'), digits).map((parts) => parts.join(''));
+    fc.assert(
+      fc.property(fc.oneof(fc.constant('1'), digits), header, (count, bulk) => {
+        const text = `*${count}\r\n${bulk}\r\n${'x'.repeat(Number(bulk.slice(1)) % 1300 || 0)}\r\n`;
+        expect(parseAll(text)).toEqual(parseAll(text, [1]));
+      }),
+      { numRuns: 1000 },
+    );
+  });
+
   test('an inline request may fill 64 KB', () => {
     expect(parseAll(`${'a'.repeat(65536)}\n`)).toEqual([['a'.repeat(65536)]]);
   });

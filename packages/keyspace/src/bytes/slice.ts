@@ -41,7 +41,12 @@ export function bytesAt(view: DataView, start: number, length: number): Uint8Arr
   return new Uint8Array(view.buffer, view.byteOffset + start, length);
 }
 
-/** Copies between ranges that do not overlap, or toward a lower address. */
+/**
+ * Copies between ranges that do not overlap, or toward a lower address.
+ *
+ * The last words are stored unsigned. Node 24's middle compiler takes a `setInt32` at the very end
+ * of a view to be out of bounds, and from then on no compiler inlines that call.
+ */
 export function copyBytes(
   from: DataView,
   fromStart: number,
@@ -53,10 +58,16 @@ export function copyBytes(
     bytesAt(to, toStart, length).set(bytesAt(from, fromStart, length));
     return;
   }
+  if (length < 4) {
+    for (let i = 0; i < length; i++) to.setUint8(toStart + i, from.getUint8(fromStart + i));
+    return;
+  }
+  const last = length - 4;
+  const lastWord = from.getInt32(fromStart + last, true);
   let i = 0;
-  for (; i + 4 <= length; i += 4)
-    to.setInt32(toStart + i, from.getInt32(fromStart + i, true), true);
-  for (; i < length; i++) to.setUint8(toStart + i, from.getUint8(fromStart + i));
+  for (; i + 4 <= last; i += 4) to.setInt32(toStart + i, from.getInt32(fromStart + i, true), true);
+  if (i < last) to.setUint32(toStart + i, from.getInt32(fromStart + i, true), true);
+  to.setUint32(toStart + last, lastWord, true);
 }
 
 /** Moves bytes within one view. The ranges may overlap. */
@@ -81,11 +92,18 @@ export function copyOf(slice: Slice): Slice {
 /** Whether the slice's bytes also stand at `start` of `view`. The caller compares the lengths. */
 export function standsAt(slice: Slice, view: DataView, start: number): boolean {
   const { view: own, start: ownStart, length } = slice;
-  let i = 0;
-  for (; i + 4 <= length; i += 4) {
+  if (length < 4) {
+    for (let i = 0; i < length; i++) {
+      if (own.getUint8(ownStart + i) !== view.getUint8(start + i)) return false;
+    }
+    return true;
+  }
+  // The last word may overlap the one before. It comes first, since names mostly differ there.
+  const last = length - 4;
+  if (own.getInt32(ownStart + last, true) !== view.getInt32(start + last, true)) return false;
+  for (let i = 0; i < last; i += 4) {
     if (own.getInt32(ownStart + i, true) !== view.getInt32(start + i, true)) return false;
   }
-  for (; i < length; i++) if (own.getUint8(ownStart + i) !== view.getUint8(start + i)) return false;
   return true;
 }
 

@@ -1,4 +1,5 @@
 import type { Slice } from '../bytes/slice.ts';
+import { UNKNOWN, type KnownHashes } from './known-hashes.ts';
 
 /** Hashes lie from 0 up to, but not including, this. */
 export const HASH_LIMIT = 0x7fffffff;
@@ -10,28 +11,32 @@ const FINAL_ROUNDS = 3;
  * cannot choose names that collide.
  */
 export class Hasher {
+  /** Keys that were hashed ahead of their lookups. */
+  known: KnownHashes | undefined = undefined;
+
   private readonly key = new Int32Array(2);
 
   constructor(key: ArrayLike<number>) {
     this.key.set(key);
   }
 
+  /** `hash`, for a key that a request may have named. */
+  recall(key: Slice): number {
+    const hash = this.known === undefined ? UNKNOWN : this.known.find(key);
+    return hash === UNKNOWN ? this.hash(key) : hash;
+  }
+
+  /** The round stands twice, because a function could not give back its four words. */
   hash({ view, start, length }: Slice): number {
     let a = this.key[0];
     let b = this.key[1];
     let c = a ^ 0x6c796765;
     let d = b ^ 0x74656462;
-    const words = length >> 2;
-    for (let round = 0; round <= words + FINAL_ROUNDS; round++) {
-      let word = 0;
-      if (round < words) {
-        word = view.getInt32(start + (round << 2), true);
-      } else if (round === words) {
-        word = length << 24;
-        for (let i = words << 2; i < length; i++) word |= view.getUint8(start + i) << (i << 3);
-      } else if (round === words + 1) {
-        c ^= 0xff;
-      }
+    const tail = start + (length & ~3);
+    let lastWord = length << 24;
+    for (let i = 0; i < (length & 3); i++) lastWord |= view.getUint8(tail + i) << (i << 3);
+    for (let at = start; at <= tail; at += 4) {
+      const word = at < tail ? view.getInt32(at, true) : lastWord;
       d ^= word;
       a = (a + b) | 0;
       b = ((b << 5) | (b >>> 27)) ^ a;
@@ -44,6 +49,19 @@ export class Hasher {
       b = ((b << 13) | (b >>> 19)) ^ c;
       c = (c << 16) | (c >>> 16);
       a ^= word;
+    }
+    c ^= 0xff;
+    for (let round = 0; round < FINAL_ROUNDS; round++) {
+      a = (a + b) | 0;
+      b = ((b << 5) | (b >>> 27)) ^ a;
+      a = (a << 16) | (a >>> 16);
+      c = (c + d) | 0;
+      d = ((d << 8) | (d >>> 24)) ^ c;
+      a = (a + d) | 0;
+      d = ((d << 7) | (d >>> 25)) ^ a;
+      c = (c + b) | 0;
+      b = ((b << 13) | (b >>> 19)) ^ c;
+      c = (c << 16) | (c >>> 16);
     }
     const hash = (b ^ d) >>> 1;
     return hash === HASH_LIMIT ? 0 : hash;

@@ -15,6 +15,8 @@ import { CommandError, NOT_A_FLOAT, NOT_AN_INTEGER } from './errors.ts';
 const POOLED_SLICES = 16;
 const LONGEST_KEYWORD = 64;
 const NO_BOUNDS = new Int32Array(0);
+/** Empty, yet to V8 a list of objects like those that take its place. */
+const NO_SLICES: readonly Slice[] = [emptySlice()].slice(1);
 
 /** Where a request's arguments lie: `bounds` holds pairs of start, from `base`, and length. */
 export interface ArgumentLayout {
@@ -38,7 +40,7 @@ export class Args {
 
   private base = 0;
   private bounds: Int32Array = NO_BOUNDS;
-  private readonly slices: Slice[] = [];
+  private slices = NO_SLICES;
 
   /** A request that owns a copy of its bytes. Strings are byte strings. */
   static of(parts: readonly (Slice | string)[]): Args {
@@ -57,7 +59,7 @@ export class Args {
     const { view } = newSlice(bytes);
     for (let index = 0; index < count; index++) writeSlice(sliceAt(index), view, bounds[index * 2]);
     const args = new Args();
-    args.load({ view, base: 0, bounds, count });
+    args.point(view, 0, bounds, count);
     return args;
   }
 
@@ -69,16 +71,22 @@ export class Args {
   }
 
   load({ view, base, bounds, count }: ArgumentLayout): void {
-    this.view = view;
+    this.point(view, base, bounds, count);
+  }
+
+  /** `load` for a busy caller, which would pay there for the many shapes that layouts have. */
+  point(view: DataView, base: number, bounds: Int32Array, count: number): void {
+    // Storing an object costs more than seeing that it is there, for the collector has to be told.
+    if (this.view !== view) this.view = view;
+    if (this.bounds !== bounds) this.bounds = bounds;
     this.base = base;
-    this.bounds = bounds;
     this.count = count;
   }
 
   /** Lets go of the buffer that the last request lay in. */
   unload(): void {
-    this.load({ view: NO_BYTES, base: 0, bounds: NO_BOUNDS, count: 0 });
-    this.slices.length = 0;
+    this.point(NO_BYTES, 0, NO_BOUNDS, 0);
+    this.slices = NO_SLICES;
   }
 
   clone(): Args {
@@ -89,7 +97,7 @@ export class Args {
   tail(first: number, end: number = this.count): Args {
     const args = new Args();
     const bounds = this.bounds.subarray(first * 2, end * 2);
-    args.load({ view: this.view, base: this.base, bounds, count: end - first });
+    args.point(this.view, this.base, bounds, end - first);
     return args;
   }
 
@@ -104,11 +112,8 @@ export class Args {
   /** Slices of different arguments may be held at once. */
   at(index: number): Slice {
     const { slices } = this;
-    const start = this.startOf(index);
-    const length = this.lengthOf(index);
-    if (index >= POOLED_SLICES) return { view: this.view, start, length };
-    while (slices.length <= index) slices.push(emptySlice());
-    return point(slices[index], this.view, start, length);
+    const slice = index < slices.length ? slices[index] : this.newSliceFor(index);
+    return point(slice, this.view, this.startOf(index), this.lengthOf(index));
   }
 
   /** The arguments from `first` up to, but not including, `end`. Its command needs an appetite. */
@@ -173,5 +178,13 @@ export class Args {
     const value = parseDouble(this.at(index));
     if (Number.isNaN(value)) throw new CommandError(error);
     return value;
+  }
+
+  private newSliceFor(index: number): Slice {
+    if (index >= POOLED_SLICES) return emptySlice();
+    const slices = this.slices.slice();
+    while (slices.length <= index) slices.push(emptySlice());
+    this.slices = slices;
+    return slices[index];
   }
 }

@@ -169,7 +169,12 @@ export class Connection implements Link, ReplyOwner {
       parts.log.warning(`Closing client that reached max query buffer length: ${this.address}`);
       return this.close();
     }
-    const stop = this.serve(input.view, input.start, input.end, 0);
+    let stop: number;
+    try {
+      stop = this.serve(input.view, input.start, input.end, 0);
+    } finally {
+      parts.lookahead.forget();
+    }
     if (this.state !== 'open') return;
     input.advance(stop);
     this.reportGrowth(0);
@@ -274,7 +279,7 @@ export class Connection implements Link, ReplyOwner {
           stats.pipelines++;
         }
         stats.pipelined++;
-        client.args.load(parser);
+        client.args.point(parser.view, parser.base, parser.bounds, parser.count);
         if (client.isSilenced) client.countSilentRequest();
         dispatcher.process(client);
       }

@@ -7,20 +7,34 @@ const MAX_DIGITS = 6;
 /** A smaller database stays in the processor's cache anyway. */
 const MIN_KEYS = 8192;
 const LONGEST_KEY = 256;
+
+// The first four bytes of a name, with the bit of lower case set in each.
+const CASE_BITS = 0x20202020;
 const EVAL = 0x6576616c;
 const FCAL = 0x6663616c;
+const MGET = 0x6d676574;
+const MSET = 0x6d736574;
+const DEL = 0x64656c2d;
+const EXIS = 0x65786973;
+const UNLI = 0x756e6c69;
+/** A step that leads past any count of arguments. */
+const NO_MORE = 1 << 24;
 
-/** Where a command's first key stands, going by its first four letters. */
-function keyIndexOf(view: DataView, name: number): number {
-  const letters = view.getInt32(name) | 0x20202020;
+function firstKeyOf(letters: number): number {
   return letters === EVAL || letters === FCAL ? 3 : 1;
+}
+
+function keyStepOf(letters: number): number {
+  if (letters === MSET) return 2;
+  return letters === MGET || letters === DEL || letters === EXIS || letters === UNLI ? 1 : NO_MORE;
 }
 
 /**
  * Skims requests that are about to run, and has the keys that they seem to name fetched from memory
  * side by side. In a large database, waiting for memory is most of a command's time.
  *
- * It guesses where the first key stands and checks nothing: a wrong guess only wastes a fetch.
+ * It guesses where the keys stand and checks nothing: a wrong guess only wastes a fetch. Lookups
+ * reuse the keys' hashes until the next `fetch` or `forget`, so one must follow a change of the bytes.
  */
 export class Lookahead {
   private readonly key = emptySlice();
@@ -36,17 +50,24 @@ export class Lookahead {
   /** Notes the keys of the requests in a range, as many as fit. Returns where it stopped. */
   skim(db: Database, view: DataView, start: number, end: number): number {
     if (db.size < MIN_KEYS) return end;
+    const { prefetcher } = this;
     let at = start;
-    while (at < end && this.prefetcher.hasRoom) {
+    while (at < end && prefetcher.hasRoom) {
       if (view.getUint8(at) !== ARRAY) return end;
       at = this.skipHeader(view, at, end);
       const count = this.number;
-      for (let index = 0, keyIndex = 1; index < count && at < end; index++) {
+      at = this.skipHeader(view, at, end);
+      if (at + 4 > end) return end;
+      const letters = view.getInt32(at) | CASE_BITS;
+      at += this.number + 2;
+      for (let index = 1, keyIndex = firstKeyOf(letters); index < count && at < end; index++) {
         at = this.skipHeader(view, at, end);
         const length = this.number;
-        if (index === 0 && at + 4 <= end) keyIndex = keyIndexOf(view, at);
-        if (index === keyIndex && length <= LONGEST_KEY && at + length <= end) {
-          this.prefetcher.add(db, point(this.key, view, at, length));
+        if (index === keyIndex && prefetcher.hasRoom) {
+          keyIndex += keyStepOf(letters);
+          if (length <= LONGEST_KEY && at + length <= end) {
+            prefetcher.add(db, point(this.key, view, at, length));
+          }
         }
         at += length + 2;
       }
@@ -58,7 +79,25 @@ export class Lookahead {
     this.prefetcher.fetch();
   }
 
+  forget(): void {
+    this.prefetcher.forget();
+  }
+
+  /** Nearly every header has one digit or two, which one word holds with the CR behind them. */
   private skipHeader(view: DataView, start: number, end: number): number {
+    if (start + 4 > end) return end;
+    const word = view.getInt32(start, true);
+    const first = (word >> 8) & 0xf;
+    if (((word >> 16) & 0xff) === CR) {
+      this.number = first;
+      return start + 4;
+    }
+    if (word >> 24 !== CR) return this.skipLongHeader(view, start, end);
+    this.number = first * 10 + ((word >> 16) & 0xf);
+    return start + 5;
+  }
+
+  private skipLongHeader(view: DataView, start: number, end: number): number {
     const limit = Math.min(end, start + 2 + MAX_DIGITS);
     let number = 0;
     for (let at = start + 1; at < limit; at++) {

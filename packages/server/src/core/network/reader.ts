@@ -82,6 +82,7 @@ export class Reader {
     for (let connection; (connection = this.resumed.shift());) {
       if (connection.state === 'open' && !connection.client.running) this.serveInput(connection);
     }
+    this.lookahead.forget();
     this.depth--;
   }
 
