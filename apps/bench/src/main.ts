@@ -1,19 +1,24 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { keepScenarios, parseOptions, usage, type Options } from './options.ts';
 import { Progress } from './progress.ts';
 import { describeConditions, formatConditions } from './report/conditions.ts';
 import { collectResults, type Report } from './report/results.ts';
 import { formatTable } from './report/table.ts';
 import { ROUNDS, runPlan } from './runner.ts';
-import type { Pin, Section } from './scenario.ts';
+import type { Pin, Scenario, Section } from './scenario.ts';
 import { sections as allSections } from './scenarios/index.ts';
+import { buildFloor, FLOOR_NAME } from './servers/floor.ts';
 import { onServerCore, pinLoad } from './servers/pinning.ts';
 import { startServer } from './servers/server-process.ts';
-import { checkNames, findOurs, findPeers, findUsualPeers, versionOf } from './servers/subjects.ts';
+import { checkNames, findOurs, findPeers, findUsualPeers } from './servers/subjects.ts';
+import { underNode, versionOf, type Subject } from './servers/subjects.ts';
 
 const HOW_TO_INSTALL = '`apt install redis-server redis-tools` or `brew install redis`';
+// Relative to the bundle, `apps/bench/dist/main.mjs`.
+const FLOOR_SOURCE = fileURLToPath(new URL('../native/floor.c', import.meta.url));
 
 function withoutUnmetNeeds(sections: readonly Section[], notes: Set<string>): Section[] {
   return keepScenarios(sections, (scenario) => {
@@ -24,21 +29,44 @@ function withoutUnmetNeeds(sections: readonly Section[], notes: Set<string>): Se
   });
 }
 
-async function measure(options: Options): Promise<Report> {
-  const { runs, alone } = options;
-  const notes = new Set<string>();
+function findSubjects(
+  options: Options,
+  scenarios: readonly Scenario[],
+  notes: Set<string>,
+): Subject[] {
+  const { alone, nodes } = options;
   const peers = alone || options.peers.length > 0 ? findPeers(options.peers) : findUsualPeers();
   if (!alone && peers.length === 0) {
-    notes.add(`To compare, put redis-server or valkey-server on the PATH: ${HOW_TO_INSTALL}.`);
+    notes.add(`To compare, give --peer, or put redis-server on the PATH: ${HOW_TO_INSTALL}.`);
   }
-  const subjects = [findOurs(), ...peers];
+  const ours = findOurs();
+  const subjects = [ours, ...nodes.map((node) => underNode(ours, node)), ...peers];
+  if (scenarios.some((scenario) => 'onFloor' in scenario)) {
+    const floor = buildFloor(FLOOR_SOURCE);
+    if ('missing' in floor) {
+      notes.add(`The ${FLOOR_NAME} was left out: ${floor.missing}.`);
+    } else {
+      notes.add(
+        `The ${FLOOR_NAME} is no peer: it answers each GET with fixed bytes, to show the kernel's limit.`,
+      );
+      subjects.push(floor);
+    }
+  }
   checkNames(subjects);
+  return subjects;
+}
+
+async function measure(options: Options): Promise<Report> {
+  const { runs } = options;
+  const notes = new Set<string>();
   const sections = withoutUnmetNeeds(options.sections, notes);
+  const scenarios = sections.flatMap((section) => section.scenarios);
+  const subjects = findSubjects(options, scenarios, notes);
   const pinning = pinLoad();
   const pin: Pin = (command) => onServerCore(command, pinning);
   const progress = new Progress(process.stderr);
   const samples = await runPlan({
-    scenarios: sections.flatMap(({ scenarios }) => scenarios),
+    scenarios,
     subjects,
     runs,
     start: ({ command }, { flags }) => startServer(pin(command), flags),
@@ -47,10 +75,9 @@ async function measure(options: Options): Promise<Report> {
     onProgress: (step, steps, activity) => progress.show(step, steps, activity),
   }).finally(() => progress.end());
 
-  const names = subjects.map(({ name }) => name);
   return {
     conditions: describeConditions({ subjects, pinning, runs, rounds: ROUNDS, notes: [...notes] }),
-    results: collectResults(sections, names, samples),
+    results: collectResults(sections, subjects, samples),
   };
 }
 

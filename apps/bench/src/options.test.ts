@@ -24,6 +24,10 @@ test('--full adds the slow scenarios and more runs', () => {
   ]);
 });
 
+test('--rest is what --full adds', () => {
+  expect([...chosen(), ...chosen('--rest')].sort()).toEqual(chosen('--full').sort());
+});
+
 test('filters add up, in any case, and flags may follow a --', () => {
   expect(chosen('IDLE-CONNECTIONS', 'memory-strings')).toEqual([
     'idle-connections',
@@ -54,6 +58,7 @@ test('a peer is a path, with or without a name', () => {
 });
 
 test.each([
+  [['get', '--rest'], '--rest cannot go with'],
   [['get', '--exact'], '"get" selects no scenario'],
   [['--peer', 'old='], '"old=" names no program'],
   [['--peer', 'redis-server', '--alone'], '--alone cannot go with --peer'],

@@ -11,6 +11,8 @@ export interface Options {
   readonly runs: number;
   /** With none, the usual ones are looked for. */
   readonly peers: readonly Program[];
+  /** Further Nodes to run our server under. */
+  readonly nodes: readonly Program[];
   readonly alone: boolean;
   readonly folder: string;
   readonly json: boolean;
@@ -43,6 +45,8 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
       full: { type: 'boolean', default: false },
       exact: { type: 'boolean', default: false },
       peer: { type: 'string', multiple: true, default: [] },
+      node: { type: 'string', multiple: true, default: [] },
+      rest: { type: 'boolean', default: false },
       runs: { type: 'string' },
       alone: { type: 'boolean', default: false },
       out: { type: 'string', default: DEFAULT_FOLDER },
@@ -50,8 +54,11 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
       help: { type: 'boolean', short: 'h', default: false },
     },
   });
-  const { full, exact, alone, out, json, help } = values;
+  const { full, rest, exact, alone, out, json, help } = values;
   const peers = values.peer.map(parseProgram);
+  const nodes = values.node.map(parseProgram);
+  if (rest && (full || filters.length > 0))
+    throw new Error('--rest cannot go with --full or a filter.');
   if (alone && peers.length > 0) throw new Error('--alone cannot go with --peer.');
   const runs = values.runs ?? `${full ? FULL_RUNS : 1}`;
   if (!/^[1-9]\d{0,2}$/.test(runs)) throw new Error('--runs takes a number from 1 to 999.');
@@ -66,9 +73,9 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
   const sections = keepScenarios(available, (scenario) =>
     filters.length > 0
       ? filters.some((filter) => matches(scenario, filter))
-      : !scenario.endurance && (full || !scenario.slow),
+      : !scenario.endurance && (full || rest === (scenario.slow ?? false)),
   );
-  return { sections, runs: Number(runs), peers, alone, folder: out, json, help };
+  return { sections, runs: Number(runs), peers, nodes, alone, folder: out, json, help };
 }
 
 export function usage(sections: readonly Section[]): string {
@@ -81,10 +88,12 @@ export function usage(sections: readonly Section[]): string {
   filter          Runs only the scenarios whose names contain it.
   --exact         Takes each filter as a whole name.
   --full          Adds the scenarios marked *, and runs all ${FULL_RUNS} times.
+  --rest          Runs only the scenarios marked *.
   --runs <n>      How many times to run them, each time on new servers.
   --peer <path>   Compares with this server, in place of the Redis and Valkey that are found.
                   Give it once for each, and as <name>=<path> to name it.
-  --alone         Measures no other server.
+  --node <path>   Also runs our server under this Node. Give it once for each.
+  --alone         Measures no peer.
   --out <folder>  Where report.html and report.json go (default: ${DEFAULT_FOLDER}).
   --json          Prints the JSON in place of the table.
 

@@ -10,10 +10,14 @@ function recordedPlan(scenario, compiling = {}) {
   const warmUp = async ({ server }) => record('warm', server);
   const plan = {
     scenarios: [{ name: 'one', fixture, warmUp, ...scenario }],
-    subjects: [{ name: 'a' }, { name: 'b' }],
+    subjects: [
+      { name: 'a', role: 'ours' },
+      { name: 'b', role: 'peer' },
+    ],
     runs: 2,
     start: async ({ name }) => ({
       name,
+      connection: { knows: async () => name !== 'b' },
       startMemoryGauge: () => () => events.length,
       startCpuClock: () => () => 1,
       startBackgroundClock: () => () => compiling[name]?.shift(),
@@ -57,6 +61,18 @@ test('a scenario that fails stops every server', async () => {
 test('the peer sets the pace, whoever goes first', async () => {
   const { plan } = recordedPlan({ measure: async ({ reference }) => ({ pace: reference.name }) });
   expect(order(await runPlan(plan))).toBe('ab bb bb ab');
+});
+
+test('a peer that lacks a command sits out, and so does the floor unless it has a part', async () => {
+  const measure = async ({ reference }) => ({ pace: reference.name });
+  const { plan, events } = recordedPlan({ measure });
+  const [scenario] = plan.scenarios;
+  scenario.fixture.commands = ['ARSET'];
+  const subjects = [...plan.subjects, { name: 'c', role: 'peer' }, { name: 'f', role: 'floor' }];
+  const floored = { ...scenario, name: 'two', onFloor: { measure: async () => ({ pace: 0 }) } };
+  const samples = await runPlan({ ...plan, runs: 1, subjects, scenarios: [scenario, floored] });
+  expect(order(samples)).toBe('ac cc ac cc f0');
+  expect(events.slice(0, 4)).toEqual(['load a', 'stop b', 'load c', 'warm a']);
 });
 
 test('libraries alternate too, and an endurance scenario runs once', async () => {

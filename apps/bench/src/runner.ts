@@ -1,7 +1,7 @@
 import type { Figures, Fixture, LibraryScenario, Pin, Scenario } from './scenario.ts';
 import type { ServerScenario, Session } from './scenario.ts';
 import type { ServerProcess } from './servers/server-process.ts';
-import type { Subject } from './servers/subjects.ts';
+import { withNodeOf, type Subject } from './servers/subjects.ts';
 
 /** How many times a run measures what can be repeated. */
 export const ROUNDS = 3;
@@ -15,6 +15,8 @@ export interface Sample {
   readonly scenario: string;
   readonly metric: string;
   readonly subject: string;
+  /** Samples of one run are of the same processes. */
+  readonly run: number;
   readonly value: number;
 }
 
@@ -40,6 +42,10 @@ function rotated<T>(all: readonly T[], times: number): T[] {
   return all.map((_, place) => all[(place + times) % all.length]);
 }
 
+function partOf(scenario: ServerScenario, { role }: Subject): ServerScenario | undefined {
+  return role === 'floor' ? scenario.onFloor : scenario;
+}
+
 function byFixture(scenarios: readonly Scenario[]): Fixtures {
   const fixtures = new Map<Fixture, ServerScenario[]>();
   for (const scenario of scenarios) {
@@ -58,6 +64,10 @@ async function warmUp(scenario: ServerScenario, seat: Seat): Promise<void> {
     // Where the platform does not tell, every server gets all the warm-ups.
     if ((background() ?? NaN) < (all() ?? NaN) * WARM_SHARE) return;
   }
+}
+
+async function canRun({ connection }: ServerProcess, { commands }: Fixture): Promise<boolean> {
+  return commands === undefined || connection.knows(commands);
 }
 
 /** Names the step in a failure. */
@@ -84,25 +94,33 @@ class Runner {
     scenarios: readonly ServerScenario[],
     run: number,
   ): Promise<void> {
-    const { subjects, pin, warn } = this.plan;
+    const { subjects, warn } = this.plan;
     const servers = new Map<Subject, ServerProcess>();
     const growth = new Map<Subject, number | undefined>();
     this.announce(`preparing ${fixture.name}`);
     try {
       for (const subject of rotated(subjects, run)) {
+        if (!scenarios.some((scenario) => partOf(scenario, subject))) continue;
         await blamed(`${subject.name}, ${fixture.name}`, async () => {
           const server = await this.plan.start(subject, fixture);
           servers.set(subject, server);
+          if (subject.role === 'floor') return;
+          if (subject.role === 'peer' && !(await canRun(server, fixture))) {
+            servers.delete(subject);
+            return server.stop();
+          }
           const residentGrowth = server.startMemoryGauge();
           await fixture.load?.(server);
           growth.set(subject, residentGrowth());
         });
       }
-      const reference = servers.get(subjects.at(1) ?? subjects[0])!;
+      const peer = subjects.find((subject) => subject.role === 'peer' && servers.has(subject));
+      const reference = servers.get(peer ?? subjects[0])!;
       const seats = [...servers].map(([subject, server]) => {
+        const pin: Pin = (command) => this.plan.pin(withNodeOf(subject, command));
         return { subject, server, reference, pin, warn, residentGrowth: growth.get(subject) };
       });
-      for (const scenario of scenarios) await this.runScenario(scenario, seats);
+      for (const scenario of scenarios) await this.runScenario(scenario, seats, run);
     } finally {
       await Promise.all([...servers.values()].map((server) => server.stop()));
     }
@@ -112,19 +130,29 @@ class Runner {
     this.announce(scenario.name);
     for (let round = 0; round < Math.max(ROUNDS, this.plan.runs); round++) {
       for (const contender of rotated(scenario.contenders, round)) {
-        await this.sample(scenario, contender, () => scenario.measure(contender, this.plan.pin));
+        await this.sample(scenario, contender, round, () =>
+          scenario.measure(contender, this.plan.pin),
+        );
       }
     }
   }
 
-  private async runScenario(scenario: ServerScenario, seats: readonly Seat[]): Promise<void> {
+  private async runScenario(
+    scenario: ServerScenario,
+    all: readonly Seat[],
+    run: number,
+  ): Promise<void> {
     this.announce(scenario.name);
-    for (const seat of seats) {
-      await blamed(`${seat.subject.name}, ${scenario.name}`, () => warmUp(scenario, seat));
+    const seats = all.flatMap((seat) => {
+      const part = partOf(scenario, seat.subject);
+      return part ? [{ seat, part }] : [];
+    });
+    for (const { seat, part } of seats) {
+      await blamed(`${seat.subject.name}, ${scenario.name}`, () => warmUp(part, seat));
     }
     for (let turn = 0; turn < (scenario.repeatable ? ROUNDS : 1); turn++) {
-      for (const seat of rotated(seats, turn)) {
-        await this.sample(scenario, seat.subject.name, () => scenario.measure({ ...seat, turn }));
+      for (const { seat, part } of rotated(seats, turn)) {
+        await this.sample(scenario, seat.subject.name, run, () => part.measure({ ...seat, turn }));
       }
     }
   }
@@ -132,12 +160,13 @@ class Runner {
   private async sample(
     { name: scenario }: Scenario,
     subject: string,
+    run: number,
     measure: () => Promise<Figures>,
   ): Promise<void> {
     for (const [metric, value] of Object.entries(
       await blamed(`${subject}, ${scenario}`, measure),
     )) {
-      if (value !== undefined) this.samples.push({ scenario, metric, subject, value });
+      if (value !== undefined) this.samples.push({ scenario, metric, subject, run, value });
     }
   }
 

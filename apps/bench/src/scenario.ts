@@ -6,6 +6,8 @@ export interface Fixture {
   readonly name: string;
   /** Server flags beyond those that every server gets. */
   readonly flags?: readonly string[];
+  /** A peer that lacks one of these commands gets no figures. */
+  readonly commands?: readonly string[];
   load?(server: ServerProcess): Promise<void>;
 }
 
@@ -23,7 +25,7 @@ export interface Point {
   readonly at: number;
 }
 
-/** Makes a command run on the servers' core. */
+/** Makes a command run on the servers' core, and one of Node's under the subject's Node. */
 export type Pin = (command: readonly string[]) => readonly string[];
 
 /** A metric that this platform cannot measure is `undefined`. */
@@ -34,7 +36,7 @@ interface Description<Name extends string> {
   readonly summary: string;
   readonly metrics: Readonly<Record<Name, Metric>>;
   readonly point?: Point;
-  /** Too slow for the default run: `--full` or a filter selects it. */
+  /** The default run has no time for it: `--full`, `--rest` or a filter selects it. */
   readonly slow?: boolean;
   /** It takes minutes, so it runs only once, and only when a filter selects it. */
   readonly endurance?: boolean;
@@ -61,6 +63,8 @@ export interface ServerScenario<Name extends string = string> extends Descriptio
   readonly needs?: string;
   /** It may be warmed up and measured several times on one server. */
   readonly repeatable?: boolean;
+  /** What the floor does in its place. The floor sits out a scenario without one. */
+  readonly onFloor?: ServerScenario;
   warmUp?(session: Session): Promise<void>;
   measure(session: Session): Promise<Figures<Name>>;
 }

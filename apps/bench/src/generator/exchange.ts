@@ -1,15 +1,17 @@
 import { encodeCommand } from '@tiny-redis/resp';
 import type { Draw } from './draws.ts';
 
-// Each mark is as long as the twelve digits that take its place, so lengths hold when it is filled.
+// Each mark is as long as the digits that take its place, so lengths hold when it is filled.
 /** In a request, a number drawn for it. */
 export const NEW = '{new number}';
+/** The same with five digits, for a number below 100,000 that twelve would make unusual. */
+export const SHORT = '{new}';
 /** In a request or its reply, the number that was drawn last for that request. */
 export const SAME = '{that again}';
 /** In a reply, a number of any length. The generator adds these up. */
 export const ANY = '{any number}';
 
-const MARKS = /(\{new number\}|\{that again\}|\{any number\})/;
+const MARKS = /(\{new number\}|\{new\}|\{that again\}|\{any number\})/;
 
 /** The four digits of each number below 10,000, as they lie in memory. */
 const QUADS = Uint32Array.from({ length: 10_000 }, (_, number) =>
@@ -44,7 +46,11 @@ export class Exchange {
   readonly name: string;
   readonly request: Buffer;
   readonly reply: readonly ReplyPart[];
-  private readonly places: { readonly offset: number; readonly isNew: boolean }[];
+  private readonly places: {
+    readonly offset: number;
+    readonly isNew: boolean;
+    readonly isShort: boolean;
+  }[];
 
   /** A request that is one string is sent inline. The reply is as it travels, in RESP2. */
   constructor(request: string | readonly string[], reply: string) {
@@ -53,7 +59,11 @@ export class Exchange {
     this.request = Buffer.from(inline ? `${request}\r\n` : encodeCommand(request));
     this.reply = partsOf(reply);
     this.places = [...this.request.toString('latin1').matchAll(new RegExp(MARKS, 'g'))].map(
-      ({ 0: mark, index }) => ({ offset: index, isNew: mark === NEW }),
+      ({ 0: mark, index }) => ({
+        offset: index,
+        isNew: mark === NEW || mark === SHORT,
+        isShort: mark === SHORT,
+      }),
     );
   }
 
@@ -62,8 +72,13 @@ export class Exchange {
     const { places } = this;
     let number = 0;
     for (let i = 0; i < places.length; i++) {
-      const { offset, isNew } = places[i];
+      const { offset, isNew, isShort } = places[i];
       if (isNew) number = draw();
+      if (isShort) {
+        view.setUint8(start + offset, 0x30 + ((number / 1e4) | 0));
+        view.setUint32(start + offset + 1, QUADS[number % 1e4], true);
+        continue;
+      }
       const high = Math.floor(number / 1e8);
       const low = (number - high * 1e8) | 0;
       view.setUint32(start + offset, QUADS[high], true);

@@ -28,7 +28,7 @@ function events(idle: number): LibraryScenario {
     contenders: [BEST_BACKEND, 'poll', 'select', 'node'],
     metrics: { 'CPU per event': { unit: 'µs', better: 'lower' } },
     point: { curve: 'Backends as idle sockets grow', axis: 'idle sockets', at: idle },
-    slow: idle !== NEAR_SELECT_LIMIT,
+    slow: true,
     measure: probe('events', idle),
   });
 }
@@ -40,18 +40,18 @@ function timers(pending: number): LibraryScenario {
     contenders: ['ae-core', 'setTimeout'],
     metrics: { create: NANOSECONDS, delete: NANOSECONDS, fire: NANOSECONDS },
     point: { curve: 'Timers as more are pending', axis: 'pending timers', at: pending },
-    slow: pending !== 1000,
+    slow: pending !== 100_000,
     measure: probe('timers', pending),
   });
 }
 
-function decoding([name, { summary, slow }]: [string, Shape]): LibraryScenario {
+function decoding([name, { summary }]: [string, Shape]): LibraryScenario {
   return defineLibraryScenario({
     name: `decode-${name}`,
     summary: `Decoding ${summary}`,
     contenders: ['resp', 'redis-parser'],
     metrics: { throughput: { unit: 'MB/s', better: 'higher' } },
-    slow,
+    slow: true,
     measure: probe('decoding', name),
   });
 }

@@ -9,7 +9,6 @@ export interface Shape {
   readonly bytes?: boolean;
   /** Whether `resp` copies bytes, as it does by default. `redis-parser` never does. */
   readonly copied?: boolean;
-  readonly slow?: boolean;
   reply(random: Random): Frame;
 }
 
@@ -37,43 +36,37 @@ function bulks(length: number, alphabet = ASCII): Shape['reply'] {
 export const SHAPES: Readonly<Record<string, Shape>> = {
   simple: {
     summary: 'simple strings and integers',
-    slow: true,
     reply: (random) =>
       random(2) === 0
         ? { type: 'simple', value: ['OK', 'PONG', 'QUEUED'][random(3)] }
         : { type: 'integer', value: random(10 ** (1 + random(6))) },
   },
   '32b': { summary: '32-byte strings', reply: bulks(32) },
-  '1kb': { summary: '1 KB strings', slow: true, reply: bulks(1024) },
-  '100kb': { summary: '100 KB strings', slow: true, reply: bulks(100 * 1024) },
+  '1kb': { summary: '1 KB strings', reply: bulks(1024) },
+  '100kb': { summary: '100 KB strings', reply: bulks(100 * 1024) },
   arrays: {
     summary: 'arrays of 100 strings of 4 to 35 bytes',
-    slow: true,
     reply: (random) => array(Array.from({ length: 100 }, () => bulk(random, 4 + random(32)))),
   },
   nested: {
     summary: 'nested arrays, like ten entries from XRANGE',
-    slow: true,
     reply: (random) => array(Array.from({ length: 10 }, () => streamEntry(random))),
   },
   'non-ascii': {
     summary: 'strings of 64 characters in several scripts',
-    slow: true,
     reply: bulks(64, MIXED),
   },
-  '32b-bytes': { summary: '32-byte strings as bytes', bytes: true, slow: true, reply: bulks(32) },
-  '1kb-bytes': { summary: '1 KB strings as bytes', bytes: true, slow: true, reply: bulks(1024) },
+  '32b-bytes': { summary: '32-byte strings as bytes', bytes: true, reply: bulks(32) },
+  '1kb-bytes': { summary: '1 KB strings as bytes', bytes: true, reply: bulks(1024) },
   '1kb-copied': {
     summary: '1 KB strings as bytes, which only resp copies',
     bytes: true,
     copied: true,
-    slow: true,
     reply: bulks(1024),
   },
   '100kb-bytes': {
     summary: '100 KB strings as bytes',
     bytes: true,
-    slow: true,
     reply: bulks(100 * 1024),
   },
 };

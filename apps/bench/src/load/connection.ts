@@ -6,6 +6,18 @@ const REPLY_LIMIT_MS = 60_000;
 
 export type Command = readonly string[];
 
+/** Several times as fast as `encodeCommand` for each, which shortens the loading of data. */
+export function encodeAll(commands: readonly Command[]): Buffer {
+  let text = '';
+  for (const command of commands) {
+    text += `*${command.length}\r\n`;
+    for (const part of command) text += `$${part.length}\r\n${part}\r\n`;
+  }
+  const bytes = Buffer.from(text);
+  // Only in ASCII is each character a byte.
+  return bytes.length === text.length ? bytes : Buffer.concat(commands.map(encodeCommand));
+}
+
 /** A client of a loopback server, for one exchange at a time. It connects in the background. */
 export class Connection {
   private readonly socket: Socket;
@@ -20,10 +32,15 @@ export class Connection {
   }
 
   /** Sends the commands in one write and gives their replies. An error reply rejects. */
-  async pipeline(commands: readonly Command[]): Promise<Value[]> {
-    this.socket.write(Buffer.concat(commands.map(encodeCommand)));
+  pipeline(commands: readonly Command[]): Promise<Value[]> {
+    return this.send(Buffer.concat(commands.map(encodeCommand)), commands.length);
+  }
+
+  /** `pipeline` for `count` commands that are already encoded. */
+  async send(bytes: Buffer, count: number): Promise<Value[]> {
+    this.socket.write(bytes);
     const replies: Value[] = [];
-    while (replies.length < commands.length) {
+    while (replies.length < count) {
       const reply = this.decoder.read();
       if (reply instanceof ReplyError) throw reply;
       if (reply === undefined) this.decoder.feed(await this.nextChunk());
@@ -42,6 +59,11 @@ export class Connection {
     const [reply] = await this.pipeline([command]);
     if (typeof reply === 'number') return reply;
     throw new Error(`${command.join(' ')} gave ${inspect(reply)}, not an integer.`);
+  }
+
+  async knows(commands: readonly string[]): Promise<boolean> {
+    const [entries] = await this.pipeline([['COMMAND', 'INFO', ...commands]]);
+    return Array.isArray(entries) && !entries.includes(null);
   }
 
   async infoField(section: string, name: string): Promise<string> {

@@ -12,6 +12,8 @@ export interface Cell {
   readonly value: string;
   /** A figure's spread, the mark of a loss, or nothing. */
   readonly note: string;
+  /** A ratio's range over several runs. */
+  readonly range?: string;
 }
 
 export function formatNumber(value: number): string {
@@ -27,7 +29,7 @@ export function formatMetric({ metric, unit, better }: Result): string {
   return `${metric}, ${unit} ${better === 'higher' ? '↑' : '↓'}`;
 }
 
-function figureCell(figure: Figure | undefined): Cell {
+export function figureCell(figure: Figure | undefined): Cell {
   if (!figure) return { value: MISSING, note: '' };
   const { median, spread, samples } = figure;
   // Runs that differ around a median of zero have an infinite spread, which JSON stores as null.
@@ -35,24 +37,19 @@ function figureCell(figure: Figure | undefined): Cell {
   return { value: formatNumber(median), note: samples.length > 1 ? `(${share})` : '' };
 }
 
-function ratioCell(result: Result, peer: string): Cell {
-  const ratio = ratioTo(result, peer);
+export function ratioCell(result: Result, peer: string | undefined, subject?: string): Cell {
+  if (peer === undefined) return { value: MISSING, note: '' };
+  const ratio = ratioTo(result, peer, subject);
   return {
     value: ratio ? formatRatio(ratio.median) : MISSING,
-    note: losesTo(result, peer) ? LOSS : '',
+    note: losesTo(result, peer, subject) ? LOSS : '',
+    range: ratio?.overRuns ? `(${ratio.range.map(formatRatio).join('–')})` : undefined,
   };
 }
 
-/** The headings over `cellsOf(result)`. */
-export function headingsOf({ subjects }: Result): string[] {
-  return [...subjects, ...subjects.slice(1).map((peer) => `× ${peer}`)];
-}
-
-export function cellsOf(result: Result): Cell[] {
-  return [
-    ...result.subjects.map((subject) => figureCell(result.figures[subject])),
-    ...result.subjects.slice(1).map((peer) => ratioCell(result, peer)),
-  ];
+/** All that follows a cell's value. */
+export function remarksOf({ range, note }: Cell): string {
+  return [range, note].filter(Boolean).join(' ');
 }
 
 export function bySection(results: readonly Result[]): Result[][] {

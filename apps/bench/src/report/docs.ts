@@ -1,11 +1,14 @@
+import { figureColumns, ratioColumns, type Column } from './columns.ts';
 import { formatConditions } from './conditions.ts';
 import { escapeMarkdown } from './escape.ts';
 import { HEADLINES } from './headlines.ts';
 import { renderHeadlines, renderMarkdown } from './markdown.ts';
 import { renderOverview } from './overview.ts';
-import type { Report } from './results.ts';
+import type { Report, Result } from './results.ts';
 
 const FIGURES = /(?<=<!-- figures -->\n)[^]*(?=<!-- end of figures -->)/;
+
+const CHARTED = HEADLINES.filter(({ charted }) => charted);
 
 const TABLES_HEAD = `# Performance: every figure
 
@@ -17,23 +20,43 @@ function conditionsOf({ conditions }: Report): string {
   return formatConditions(conditions).split('\n').map(escapeMarkdown).join('\n');
 }
 
+function hasOtherNodes({ conditions }: Report): boolean {
+  return conditions.otherNodes.length > 0;
+}
+
 function renderRun(report: Report, index: number): string {
-  const title = index === 0 ? 'The main run' : 'A separate run';
+  const later = hasOtherNodes(report) ? 'A run under several Nodes' : 'A separate run';
+  const title = index === 0 ? 'The main run' : later;
   return `## ${title}\n\n${conditionsOf(report)}\n\n${renderMarkdown(report)}`;
+}
+
+/** Each Node's ratio to the best peer or, where the run had none, its figure. */
+function renderNodes(report: Report): string {
+  const { node } = report.conditions;
+  const columnsFor = (results: readonly Result[]): Column[] => {
+    const ratios = ratioColumns(results);
+    const [first, ...others] = ratios.length > 0 ? ratios : figureColumns(results);
+    const heading = `Node ${node.split('.')[0]}${ratios.length > 0 ? ' ×' : ''}`;
+    return [{ ...first, heading }, ...others];
+  };
+  const table = renderHeadlines(report, CHARTED, columnsFor);
+  return `Under other versions of Node:\n\n${table}\n\n${conditionsOf(report)}`;
 }
 
 /**
  * The files of `docs/` that hold figures, by name. `page` is the present `performance.md`, whose prose
- * is kept. The headlines come from the first report.
+ * is kept. The headlines come from the first report, and those under other Nodes from any that has them.
  */
 export function renderDocs(page: string, reports: readonly Report[]): Record<string, string> {
   if (reports.length === 0) throw new Error('Name the report.json of a run, then any others.');
   if (!FIGURES.test(page)) throw new Error('docs/performance.md has no place for the figures.');
   const [main] = reports;
-  const figures = `\n${renderHeadlines(main, HEADLINES)}\n\n${conditionsOf(main)}\n\n`;
+  const nodes = reports.filter(hasOtherNodes).map(renderNodes);
+  const blocks = [renderHeadlines(main, HEADLINES), conditionsOf(main), ...nodes];
+  const figures = `\n${blocks.join('\n\n')}\n\n`;
   return {
     'performance.md': page.replace(FIGURES, () => figures),
     'performance-tables.md': `${TABLES_HEAD}\n\n${reports.map(renderRun).join('\n')}`,
-    'performance.svg': renderOverview(main, HEADLINES),
+    'performance.svg': renderOverview(main, CHARTED),
   };
 }

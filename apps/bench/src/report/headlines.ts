@@ -1,33 +1,91 @@
+import { ratioToBest } from './comparison.ts';
 import type { Report, Result } from './results.ts';
 
 /** A result to show, and the words for it. */
 export interface Headline {
-  readonly scenario: string;
+  /** Of several, it shows the one in which we do worst. */
+  readonly scenarios: readonly string[];
   readonly metric: string;
   readonly label: string;
+  /** The README's chart has room for only some. */
+  readonly charted: boolean;
 }
 
-/** What the docs lead with. A default run measures each, on every server. */
+const CHARTED = true;
+const SPEED = 'throughput';
+const MEMORY = 'resident growth';
+
+const OTHER_DEFAULT_TESTS = [
+  ...['ping-inline', 'ping-mbulk', 'lpush', 'rpush', 'rpop', 'sadd', 'hset', 'spop', 'mset'],
+  ...['lrange-100', 'lrange-300', 'lrange-500', 'lrange-600'],
+].map((name) => `${name}-pipeline-16`);
+
+function row(
+  scenario: string | string[],
+  metric: string,
+  label: string,
+  charted = false,
+): Headline {
+  return { scenarios: [scenario].flat(), metric, label, charted };
+}
+
+/** What the docs lead with. A default run measures each. */
 export const HEADLINES: readonly Headline[] = [
-  ['get-pipeline-16', 'throughput', 'GET, pipeline 16'],
-  ['set-pipeline-16', 'throughput', 'SET, pipeline 16'],
-  ['get-pipeline-1', 'server CPU', 'CPU per GET, no pipeline'],
-  ['mixed-zipf', 'throughput', 'Mixed Zipf load'],
-  ['latency-pipeline-1', 'p50', 'Median latency'],
-  ['latency-pipeline-1', 'p99.9', 'p99.9 latency'],
-  ['evalsha-pipeline-16', 'throughput', 'A small script'],
-  ['bullmq-jobs', 'throughput', 'BullMQ jobs'],
-  ['publish-100-subscribers', 'throughput', 'PUBLISH to 100'],
-  ['memory-strings', 'resident growth', 'Memory, strings'],
-  ['memory-hashes', 'resident growth', 'Memory, small hashes'],
-  ['memory-sorted-set', 'resident growth', 'Memory, sorted set'],
-  ['start-binary', 'first PONG', 'Starting a process'],
-  ['embedded-start', 'a further server', 'Starting one more, embedded'],
-].map(([scenario, metric, label]) => ({ scenario, metric, label }));
+  row('get-pipeline-16', SPEED, 'GET, pipeline 16', CHARTED),
+  row('get-pipeline-16', 'server CPU', 'CPU per GET, pipeline 16'),
+  row('set-pipeline-16', SPEED, 'SET, pipeline 16', CHARTED),
+  row('get-pipeline-16-after-mix', SPEED, 'GET after a mixed warm-up'),
+  row('mixed-zipf', SPEED, 'Mixed Zipf load', CHARTED),
+  row('incr-pipeline-16', SPEED, 'INCR'),
+  row('zadd-pipeline-16', SPEED, 'ZADD', CHARTED),
+  row('lpop-pipeline-16', SPEED, 'LPOP'),
+  row('zpopmin-pipeline-16', SPEED, 'ZPOPMIN'),
+  row(OTHER_DEFAULT_TESTS, SPEED, 'The worst other default test'),
+  row('latency-pipeline-1', 'p50', 'Median latency, no pipeline', CHARTED),
+  row('latency-pipeline-1', 'server CPU', 'CPU at that load'),
+  row('get-pipeline-1', 'server CPU', 'CPU per GET, no pipeline', CHARTED),
+  row('value-16kb-get', SPEED, 'GET of 16 KB'),
+  row('value-128kb-get', SPEED, 'GET of 128 KB'),
+  row('value-1mb-get', SPEED, 'GET of 1 MB', CHARTED),
+  row('value-128kb-set', SPEED, 'SET of 128 KB'),
+  row('value-1mb-set', SPEED, 'SET of 1 MB'),
+  row('evalsha-pipeline-16', SPEED, 'A small script', CHARTED),
+  row('bullmq-jobs', SPEED, 'BullMQ jobs, warm', CHARTED),
+  row('cold-bullmq-jobs', SPEED, 'BullMQ jobs, cold', CHARTED),
+  row('hsetex-pipeline-16', SPEED, 'HSETEX'),
+  row('fields-expire-at-once', 'longest', 'Pause as a million fields expire'),
+  row('arset-pipeline-16', SPEED, 'ARSET'),
+  row('arget-pipeline-16', SPEED, 'ARGET'),
+  row('rdb-load', 'time', 'Loading a million strings', CHARTED),
+  row('memory-strings', MEMORY, 'Memory, strings', CHARTED),
+  row('memory-counters', MEMORY, 'Memory, counters'),
+  row('memory-hashes', MEMORY, 'Memory, small hashes', CHARTED),
+  row('memory-large-hash', MEMORY, 'Memory, large hash'),
+  row('memory-integer-sets', MEMORY, 'Memory, integer sets'),
+  row('memory-sorted-set', MEMORY, 'Memory, sorted set', CHARTED),
+  row('memory-lists', MEMORY, 'Memory, small lists'),
+  row('memory-stream', MEMORY, 'Memory, stream'),
+  row('memory-expiring-fields', MEMORY, 'Memory, fields that expire'),
+  row('memory-array', MEMORY, 'Memory, array'),
+  row('start-binary', 'first PONG', 'Starting a process', CHARTED),
+  row('start-binary', 'against node -e 0', 'The same, against Node alone'),
+  row('embedded-start', 'a further server', 'Starting one more, embedded', CHARTED),
+  row('test-file-commands', 'in all', "A test file's first 1,000 commands", CHARTED),
+  row('test-file-eval', 'first EVAL', 'Its first EVAL'),
+  row('test-file-jobs', 'first 100 jobs', 'Its first 100 BullMQ jobs'),
+  row('cold-latency', 'p99', 'p99 latency, cold'),
+  row('loop-timers-100000', 'fire', 'Firing 100,000 timers'),
+];
 
 export function findResult(
   { results }: Report,
-  { scenario, metric }: Headline,
+  { scenarios, metric }: Headline,
 ): Result | undefined {
-  return results.find((result) => result.scenario === scenario && result.metric === metric);
+  const found = results.filter(
+    (each) => scenarios.includes(each.scenario) && each.metric === metric,
+  );
+  // The worst of some would flatter.
+  if (found.length < scenarios.length) return undefined;
+  const ratios = found.map((result) => ratioToBest(result)?.median ?? Infinity);
+  return found[ratios.indexOf(Math.min(...ratios))];
 }

@@ -3,21 +3,22 @@ import {
   bySection,
   byTable,
   type Cell,
-  cellsOf,
   formatMetric,
-  headingsOf,
   LEGEND,
   LOSS,
+  remarksOf,
 } from './cells.ts';
 import { chartsOf } from './charts/choose.ts';
 import type { Chart } from './charts/svg.ts';
+import { allColumnsOf, type Column } from './columns.ts';
 import { formatConditions } from './conditions.ts';
 import { escapeHtml } from './escape.ts';
 import { STYLE } from './html-style.ts';
 import type { Report, Result } from './results.ts';
 
 const TITLE = 'tiny-redis benchmark';
-const WHISKERS = 'Whiskers span the samples; on a ratio, their best and worst pairing.';
+const WHISKERS =
+  'Whiskers span the samples; on a ratio, the runs, or with one run the best and worst pairing of samples.';
 
 function each<Item>(items: readonly Item[], render: (item: Item, index: number) => string): string {
   return items.map(render).join('\n');
@@ -28,29 +29,31 @@ function renderChart({ title, note, svg }: Chart): string {
   return `<figure><figcaption>${caption}</figcaption>${svg}</figure>`;
 }
 
-function renderCell({ value, note }: Cell): string {
-  return `<td${note === LOSS ? ' class="loss"' : ''}>${value}<small>${note}</small></td>`;
+function renderCell(cell: Cell): string {
+  const { value, note } = cell;
+  return `<td${note === LOSS ? ' class="loss"' : ''}>${value}<small>${remarksOf(cell)}</small></td>`;
 }
 
-function renderRow(result: Result): string {
+function renderRow(result: Result, columns: readonly Column[]): string {
   const metric = `<th scope="row">${escapeHtml(formatMetric(result))}</th>`;
-  return `<tr>${metric}${each(cellsOf(result), renderCell)}</tr>`;
+  return `<tr>${metric}${each(columns, ({ cellOf }) => renderCell(cellOf(result)))}</tr>`;
 }
 
-function renderScenario(results: readonly Result[]): string {
+function renderScenario(results: readonly Result[], columns: readonly Column[]): string {
   const [{ scenario, summary }] = results;
   return `<tbody>
-<tr><th scope="rowgroup" colspan="${headingsOf(results[0]).length + 1}">
+<tr><th scope="rowgroup" colspan="${columns.length + 1}">
 ${escapeHtml(scenario)} <small>${escapeHtml(summary)}</small></th></tr>
-${each(results, renderRow)}
+${each(results, (result) => renderRow(result, columns))}
 </tbody>`;
 }
 
 function renderTable(results: readonly Result[]): string {
-  const headings = each(headingsOf(results[0]), (text) => `<th>${escapeHtml(text)}</th>`);
+  const columns = allColumnsOf(results);
+  const headings = each(columns, ({ heading }) => `<th>${escapeHtml(heading)}</th>`);
   return `<div class="table"><table>
 <thead><tr><td></td>${headings}</tr></thead>
-${each(byScenario(results), renderScenario)}
+${each(byScenario(results), (scenario) => renderScenario(scenario, columns))}
 </table></div>`;
 }
 

@@ -1,18 +1,21 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { losesTo, ratioTo } from './comparison.ts';
+import { bestPeer, losesTo, ratioTo } from './comparison.ts';
 import { renderHtml } from './html.ts';
 import { renderMarkdown } from './markdown.ts';
 import { renderOverview } from './overview.ts';
 import { collectResults, summarize } from './results.ts';
 import { formatTable } from './table.ts';
 
-vi.mock('./conditions.ts', () => ({ formatConditions: ({ machine }) => `On ${machine}\nToday` }));
+vi.mock('./conditions.ts', async (original) => ({
+  ...(await original()),
+  formatConditions: ({ machine }) => `On ${machine}\nToday`,
+}));
 
 const rate = { unit: '1/s', better: 'higher' };
 const cpu = { unit: 's', better: 'lower' };
 
-/** `runs` holds, by metric, a list of samples for each subject. */
+/** `runs` holds, by metric, a list of samples for each subject, or of lists for each run. */
 const scenario = (name, runs, more = {}) => ({
   name,
   summary: `About ${name}`,
@@ -21,6 +24,9 @@ const scenario = (name, runs, more = {}) => ({
   ...more,
 });
 
+const ROLES = { 'Node 26': 'other node', 'C floor': 'floor' };
+const withRole = (name, index) => ({ name, role: index === 0 ? 'ours' : (ROLES[name] ?? 'peer') });
+
 function reportOf(sections, servers = ['ours', 'peer'], machine = 'a box') {
   const list = Object.entries(sections).map(([title, scenarios]) => ({ title, scenarios }));
   const samples = list
@@ -28,12 +34,16 @@ function reportOf(sections, servers = ['ours', 'peer'], machine = 'a box') {
     .flatMap(({ name, runs, contenders = servers }) =>
       Object.keys(runs).flatMap((metric) =>
         contenders.flatMap((subject, index) =>
-          (runs[metric][index] ?? []).map((value) => ({ scenario: name, metric, subject, value })),
+          (runs[metric][index] ?? []).flatMap((each, run) =>
+            Array.isArray(each)
+              ? each.map((value) => ({ scenario: name, metric, subject, run, value }))
+              : { scenario: name, metric, subject, run: 0, value: each },
+          ),
         ),
       ),
     );
   const conditions = { machine, versions: { [servers[1]]: machine } };
-  return { conditions, results: collectResults(list, servers, samples) };
+  return { conditions, results: collectResults(list, servers.map(withRole), samples) };
 }
 
 const alone = (runs, servers) => reportOf({ All: [scenario('get', runs)] }, servers);
@@ -95,9 +105,40 @@ describe('results', () => {
   test.each([
     ['rate', [4, 6, 8], [1, 2, 4]],
     ['cpu', [1, 2, 4], [4, 6, 8]],
-  ])('the range of a %s ratio pairs the best runs with the worst', (metric, ours, theirs) => {
-    const [result] = alone({ [metric]: [ours, theirs] }).results;
-    expect(ratioTo(result, 'peer')).toEqual({ median: 3, range: [1, 8] });
+  ])(
+    'the range of a %s ratio in one run pairs the best samples with the worst',
+    (metric, ours, theirs) => {
+      const [result] = alone({ [metric]: [ours, theirs] }).results;
+      expect(ratioTo(result, 'peer')).toEqual({ median: 3, range: [1, 8], overRuns: false });
+    },
+  );
+});
+
+describe('several peers', () => {
+  const servers = ['ours', 'Node 26', 'A', 'B', 'C floor'];
+
+  test.each([
+    ['rate', [[4], [9], [1], [2], [9]], 'B'],
+    ['cpu', [[4], [0.1], [1], [2], [0.1]], 'A'],
+    ['cpu', [[4], [], [], [2]], 'B'],
+    ['cpu', [[4], [], [2], [0]], 'B'],
+    ['cpu', [[4], [1], [], [], [1]], undefined],
+  ])('by a %s of %j, the best is %s', (metric, samples, best) => {
+    expect(bestPeer(alone({ [metric]: samples }, servers).results[0])).toBe(best);
+  });
+
+  test('each run is compared with itself, and only peers are compared with', () => {
+    const runs = (...medians) => medians.map((median) => [median - 1, median, median + 5]);
+    const rate = [runs(30, 24, 100), runs(5, 10, 20), runs(5, 5, 5), runs(10, 20, 40), [[200]]];
+    const several = reportOf(
+      { All: [scenario('get', { rate }), scenario('set', { rate: [[1], [1], [2]] })] },
+      servers,
+    );
+    const [heading, , get, set] = renderMarkdown(several).trim().split('\n').slice(-4);
+    expect(heading).toMatch(/ours \| Node 26 \| A \| B \| C floor \| × best peer \| Node 26 × \|$/);
+    expect(get).toContain('| 200 | 2.50 (1.20–3.00) | **0.50 (0.50–0.50) worse** |');
+    expect(set).toBe('| set | 1.00 | 1.00 | 2.00 | n/a |  | **0.50 worse** | **0.50 worse** |');
+    expect(formatTable(several)).toMatch(/ 6\.00 +2\.50 +2\.50 \(1\.20–3\.00\)/);
   });
 });
 
@@ -195,7 +236,7 @@ describe('the HTML report', () => {
 
 describe('the overview', () => {
   const overview = (name, metric) =>
-    renderOverview(report, [{ scenario: name, metric, label: 'L' }]);
+    renderOverview(report, [{ scenarios: [name], metric, label: 'L' }]);
 
   test.each([
     ['get', 'rate', '1.50×', 1],
@@ -224,7 +265,7 @@ test('text from outside stays text in every output', () => {
     scenario(`${text}2`, { [text]: [[1], [2]] }, curve(2)),
   ];
   const marked = reportOf({ [text]: scenarios }, [`${text}a`, `${text}b`], text);
-  const svg = renderOverview(marked, [{ scenario: text, metric: text, label: text }]);
+  const svg = renderOverview(marked, [{ scenarios: [text], metric: text, label: text }]);
   for (const markup of [renderHtml(marked), svg]) {
     expect(markup).toContain('&lt;x a=&quot;&amp;&quot;&gt;');
     for (const raw of ['<x', '"&"', '\x1b']) expect(markup).not.toContain(raw);
@@ -242,7 +283,7 @@ test('missing, zero and negative figures give no NaN in any output', () => {
       const odd = reportOf({
         All: [scenario('a', bar), scenario('b', first, at(0)), scenario('c', second, at(100))],
       });
-      const svg = renderOverview(odd, [{ scenario: 'a', metric: 'cpu', label: 'A' }]);
+      const svg = renderOverview(odd, [{ scenarios: ['a'], metric: 'cpu', label: 'A' }]);
       const outputs = [formatTable(odd), renderMarkdown(odd), renderHtml(odd), svg];
       for (const output of outputs) expect(output).not.toMatch(/NaN|Infinity|undefined/);
     }),

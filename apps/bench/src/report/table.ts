@@ -3,11 +3,11 @@ import {
   bySection,
   byTable,
   type Cell,
-  cellsOf,
   formatMetric,
-  headingsOf,
   LEGEND,
+  remarksOf,
 } from './cells.ts';
+import { allColumnsOf } from './columns.ts';
 import { printable } from './escape.ts';
 import type { Report, Result } from './results.ts';
 
@@ -20,26 +20,20 @@ function widest(texts: readonly string[]): number {
 
 /** Lines of one width. The heading ends over the values, unless it needs the notes' room too. */
 function alignColumn(heading: string, cells: readonly Cell[]): string[] {
-  const notes = widest(cells.map(({ note }) => note && ` ${note}`));
+  const notes = widest(cells.map(remarksOf).map((text) => text && ` ${text}`));
   const values = Math.max(widest(cells.map(({ value }) => value)), heading.length - notes);
   return [
     heading.padStart(values).padEnd(values + notes),
-    ...cells.map(({ value, note }) => value.padStart(values) + note.padStart(notes)),
+    ...cells.map((cell) => cell.value.padStart(values) + remarksOf(cell).padStart(notes)),
   ];
 }
 
 function formatRows(results: readonly Result[]): string {
   const rows = byScenario(results).flat();
-  const cells = rows.map(cellsOf);
   const metrics = ['', ...rows.map(formatMetric)];
   const columns = [
     metrics.map((metric) => metric.padEnd(widest(metrics))),
-    ...headingsOf(rows[0]).map((heading, column) =>
-      alignColumn(
-        heading,
-        cells.map((row) => row[column]),
-      ),
-    ),
+    ...allColumnsOf(rows).map(({ heading, cellOf }) => alignColumn(heading, rows.map(cellOf))),
   ];
   const names = [
     '',

@@ -32,7 +32,7 @@ function busy(clients: number): ServerScenario {
       summary: describeLoad('GET', 1, clients),
       fixture,
       point: { curve: 'GET by connections', axis: 'connections', at: clients },
-      slow: clients === 10 || clients === 1000,
+      slow: true,
     },
     { ...load, requests: clients === 1 ? load.requests / 4 : load.requests + 2 * clients },
   );

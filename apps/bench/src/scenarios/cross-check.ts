@@ -19,6 +19,7 @@ function crossCheck(pipeline: number): Scenario {
     name,
     summary: `${describeLoad('GET', pipeline)}, sent by ${REDIS_BENCHMARK} and by our generator`,
     fixture: millionStrings,
+    slow: true,
     needs: REDIS_BENCHMARK,
     metrics: {
       throughput: THROUGHPUT_METRICS.throughput,

@@ -3,36 +3,22 @@ import { ANY, ANY_INTEGER, array, bulk, Exchange, NEW, OK, SAME } from '../gener
 import type { Outcome } from '../generator/generator.ts';
 import type { Fixture, Scenario } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
+import { commandTest, expectSum, NAMES, type CommandTest } from './command-test.ts';
 import { KEY, store, VALUE_BYTES } from './strings.ts';
-import { amongKeys, describeLoad, stringThroughput, throughput } from './throughput.ts';
-import type { Saturation } from './throughput.ts';
+import { stringThroughput } from './throughput.ts';
 
-const NAMES = 100_000;
 const VALUE = 'x'.repeat(VALUE_BYTES);
 const MEMBER = `element:${NEW}`;
 const MSET_KEYS = 10;
 const RANGED_ELEMENTS = 1000;
-/** Without a pipeline, system calls take most of the time whatever the command. */
-const MOST_UNPIPELINED = 10_000;
 
 /** Each load empties it first. */
 const scratch: Fixture = { name: 'a server for writes' };
 
-interface DefaultTest extends Pick<Saturation, 'requests' | 'check'> {
-  readonly name: string;
-  readonly exchange: Exchange;
-  /** Stores what the test will read or remove. */
-  readonly fill?: Saturation['prepare'];
-}
-
-function expectSum({ sum }: Outcome, expected: number): void {
-  if (sum !== expected) throw new Error(`The replies add up to ${sum}, not ${expected}.`);
-}
-
 const pushed = (name: string): Exchange => new Exchange([name, 'mylist', VALUE], ANY_INTEGER);
 const addToSet = new Exchange(['SADD', 'myset', MEMBER], ANY_INTEGER);
 
-function push(name: string): DefaultTest {
+function push(name: string): CommandTest {
   return {
     name,
     exchange: pushed(name.toUpperCase()),
@@ -42,7 +28,7 @@ function push(name: string): DefaultTest {
 }
 
 /** Every reply counts the members that it added, so together they count the names drawn. */
-function add(name: string, exchange: Exchange, requests: number): DefaultTest {
+function add(name: string, exchange: Exchange, requests: number): CommandTest {
   const check = (_: ServerProcess, outcome: Outcome, replay: Draw): void => {
     const drawn = new Uint8Array(NAMES);
     for (let i = 0; i < outcome.requests; i++) {
@@ -59,7 +45,7 @@ function add(name: string, exchange: Exchange, requests: number): DefaultTest {
 }
 
 /** `numbersPerReply` is how often a reply shows the number that its element was stored with. */
-function pop(test: Omit<DefaultTest, 'fill'>, filler: Exchange, numbersPerReply = 0): DefaultTest {
+function pop(test: Omit<CommandTest, 'fill'>, filler: Exchange, numbersPerReply = 0): CommandTest {
   return {
     ...test,
     fill: (server, requests) => store(server, filler, requests, scattered()),
@@ -73,7 +59,7 @@ function pop(test: Omit<DefaultTest, 'fill'>, filler: Exchange, numbersPerReply 
   };
 }
 
-function range(length: number): DefaultTest {
+function range(length: number): CommandTest {
   const elements = Array.from({ length }, () => bulk(VALUE));
   return {
     name: `lrange-${length}`,
@@ -83,7 +69,7 @@ function range(length: number): DefaultTest {
   };
 }
 
-const incr: DefaultTest = {
+const incr: CommandTest = {
   name: 'incr',
   exchange: new Exchange(['INCR', `counter:${NEW}`], ANY_INTEGER),
   requests: 144_000,
@@ -95,7 +81,7 @@ const incr: DefaultTest = {
   },
 };
 
-const tests: readonly DefaultTest[] = [
+const tests: readonly CommandTest[] = [
   { name: 'ping-inline', exchange: new Exchange('PING', '+PONG\r\n'), requests: 144_000 },
   { name: 'ping-mbulk', exchange: new Exchange(['PING'], '+PONG\r\n'), requests: 144_000 },
   incr,
@@ -137,26 +123,7 @@ const tests: readonly DefaultTest[] = [
 
 /** The requests that `redis-benchmark` 7.0 sends when it is given no `-t`. */
 export function defaultTests(pipeline: number): Scenario[] {
-  const others = tests.map(({ name, exchange, requests, fill, check }) =>
-    throughput(
-      {
-        name: `${name}-pipeline-${pipeline}`,
-        summary: describeLoad(name.toUpperCase().replace('-', '_'), pipeline),
-        fixture: scratch,
-        slow: pipeline === 1,
-      },
-      {
-        exchanges: [exchange],
-        numbers: amongKeys(NAMES),
-        pipeline,
-        requests: pipeline > 1 ? requests : Math.min(requests, MOST_UNPIPELINED),
-        async prepare(server, count) {
-          await server.connection.expect(['FLUSHALL', 'SYNC'], 'OK');
-          await fill?.(server, count);
-        },
-        check,
-      },
-    ),
-  );
-  return [stringThroughput('get', pipeline), stringThroughput('set', pipeline), ...others];
+  const others = tests.map((test) => commandTest(test, scratch, pipeline));
+  const set = { ...stringThroughput('set', pipeline), slow: pipeline === 1 };
+  return [stringThroughput('get', pipeline), set, ...others];
 }

@@ -1,11 +1,13 @@
 import { loopScenarios, protocolScenarios } from '../libraries/index.ts';
 import type { Section } from '../scenario.ts';
+import { arrays } from './arrays.ts';
 import { bitCount } from './bitmap.ts';
 import { connections } from './connections.ts';
 import { crossChecks } from './cross-check.ts';
 import { databaseSizes } from './database-sizes.ts';
 import { defaultTests } from './default-tests.ts';
 import { eviction } from './eviction.ts';
+import { fieldExpiry } from './field-expiry.ts';
 import { coldJobQueue, jobQueue } from './job-queue.ts';
 import { coldLatency, latency } from './latency.ts';
 import { mixed } from './mixed.ts';
@@ -30,11 +32,20 @@ export const sections: readonly Section[] = [
   { title: 'Connections', scenarios: connections },
   { title: 'Database sizes', scenarios: databaseSizes },
   { title: 'Memory', scenarios: [...shapes, embeddedIdle] },
+  { title: 'Hash fields that expire', scenarios: fieldExpiry },
+  { title: 'Arrays', scenarios: arrays },
   { title: 'Eviction', scenarios: eviction },
   { title: 'Persistence and replication', scenarios: [...persistence, replicatedSets] },
   {
     title: 'Cold start',
-    scenarios: [binaryStart, embeddedStart, ...testFile, coldLatency, coldJobQueue, rdbLoad],
+    scenarios: [
+      binaryStart,
+      embeddedStart,
+      ...testFile.map((scenario) => ({ ...scenario, slow: false })),
+      coldLatency,
+      { ...coldJobQueue, slow: false },
+      rdbLoad,
+    ],
   },
   { title: 'The event loop', scenarios: loopScenarios },
   { title: 'The protocol', scenarios: protocolScenarios },

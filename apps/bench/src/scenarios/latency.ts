@@ -8,9 +8,10 @@ import {
   type Session,
 } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
+import { startCpuCost } from './cpu-cost.ts';
 import { getAndSet, KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
 import { CLIENTS, describeLoad, measureSpeed, seedOf, stringLoad } from './throughput.ts';
-import type { Saturation } from './throughput.ts';
+import { THROUGHPUT_METRICS, type Saturation } from './throughput.ts';
 
 export const MILLISECONDS = { unit: 'ms', better: 'lower' } as const;
 export const LATENCY_METRICS = {
@@ -45,16 +46,18 @@ function atHalfRate(
   load: Saturation,
 ): Scenario {
   const topRates = new WeakMap<ServerProcess, number>();
-  async function measure({ server, reference, turn }: Session): Promise<Latencies> {
+  async function measure({ server, reference, turn }: Session): Promise<Figures> {
     const rate = topRates.get(reference)! / 2;
     const requests = rate * SECONDS;
     await load.prepare?.(server, requests);
     const draw = load.numbers(seedOf(labels.name, turn));
-    return measureLatency(server, { ...load, draw, requests }, rate);
+    const cpuCost = startCpuCost(server, requests);
+    const latencies = await measureLatency(server, { ...load, draw, requests }, rate);
+    return { ...latencies, 'server CPU': cpuCost() };
   }
   return defineScenario({
     ...labels,
-    metrics: LATENCY_METRICS,
+    metrics: { ...LATENCY_METRICS, 'server CPU': THROUGHPUT_METRICS['server CPU'] },
     repeatable: true,
     async warmUp(session) {
       for (const server of [session.reference, session.server]) {
@@ -79,10 +82,10 @@ function steady(pipeline: number, slow: boolean): Scenario {
 
 const emptied: Fixture = { name: 'a server to fill' };
 
-function growing(pipeline: number, slow: boolean): Scenario {
+function growing(pipeline: number): Scenario {
   const summary = `${describeLoad('SET of new keys', pipeline)}, at half the peer's top rate`;
   return atHalfRate(
-    { name: `latency-growing-pipeline-${pipeline}`, summary, fixture: emptied, slow },
+    { name: `latency-growing-pipeline-${pipeline}`, summary, fixture: emptied, slow: true },
     {
       ...stringLoad('set', pipeline),
       numbers: counting,
@@ -94,15 +97,14 @@ function growing(pipeline: number, slow: boolean): Scenario {
 export const latency: readonly Scenario[] = [
   steady(1, false),
   steady(16, true),
-  growing(1, true),
-  growing(16, false),
+  growing(1),
+  growing(16),
 ];
 
 export const coldLatency = defineScenario({
   name: 'cold-latency',
   summary: `A new process's first ${GENTLE_RATE.toLocaleString('en')} SETs, sent over a second`,
   fixture: { name: 'a new process' },
-  slow: true,
   metrics: LATENCY_METRICS,
   measure: ({ server }) =>
     measureLatency(

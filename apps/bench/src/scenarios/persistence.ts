@@ -37,6 +37,7 @@ const save = defineScenario({
   name: 'rdb-save',
   summary: `SAVE of ${millionStrings.name}`,
   fixture: millionStrings,
+  slow: true,
   metrics: { time: MILLISECONDS },
   async measure({ server }) {
     const start = performance.now();
@@ -49,7 +50,6 @@ export const rdbLoad = defineScenario({
   name: 'rdb-load',
   summary: `From starting the program on a file of ${millionStrings.name} to its first PONG`,
   fixture: millionStrings,
-  slow: true,
   metrics: { time: MILLISECONDS },
   warmUp: ({ server }) => server.connection.expect(['SAVE'], 'OK'),
   async measure({ server }) {

@@ -48,6 +48,7 @@ export const publish = defineScenario({
   name: `publish-${SUBSCRIBERS}-subscribers`,
   summary: `PUBLISH from one client, ${PIPELINE} at a time, to ${SUBSCRIBERS} subscribers`,
   fixture: { name: 'a server for messages' },
+  slow: true,
   metrics: {
     throughput: { unit: 'deliveries/s', better: 'higher' },
     'server CPU': { unit: 'µs/publish', better: 'lower' },

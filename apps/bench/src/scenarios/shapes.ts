@@ -1,32 +1,11 @@
-import type { Command } from '../load/connection.ts';
 import type { Fixture, Scenario } from '../scenario.ts';
 import { memory } from './memory.ts';
+import { stored } from './stored.ts';
 import { millionStrings } from './strings.ts';
 
 const MILLION = 1_000_000;
-const BATCH_SIZE = 1000;
 /** It shares no factor with a million, so its multiples visit every score, out of order. */
 const SCORE_STRIDE = 618_033;
-
-/** The data that `count` commands make. `counter` must then reply with `count`. */
-function stored(
-  name: string,
-  count: number,
-  commandFor: (index: number) => Command,
-  counter: Command = ['DBSIZE'],
-): Fixture {
-  return {
-    name,
-    async load({ connection }) {
-      for (let first = 0; first < count; first += BATCH_SIZE) {
-        await connection.pipeline(
-          Array.from({ length: BATCH_SIZE }, (_, offset) => commandFor(first + offset)),
-        );
-      }
-      await connection.expect(counter, count);
-    },
-  };
-}
 
 function ten(element: (offset: number) => string): string[] {
   return Array.from({ length: 10 }, (_, offset) => element(offset));
@@ -73,5 +52,7 @@ export const shapes: readonly Scenario[] = [
   memory('strings', millionStrings),
   memory('hashes', smallHashes),
   memory('sorted-set', largeSortedSet),
-  ...Object.entries(further).map(([shape, fixture]) => memory(shape, fixture, true)),
+  ...Object.entries(further).map(([shape, fixture]) =>
+    memory(shape, fixture, shape === 'expiring-strings'),
+  ),
 ];

@@ -1,5 +1,5 @@
 import { counting } from '../generator/draws.ts';
-import { bulk, Exchange, NEW, OK, SAME } from '../generator/exchange.ts';
+import { ANY, bulk, Exchange, NEW, OK, SAME } from '../generator/exchange.ts';
 import { Generator } from '../generator/generator.ts';
 import type { Fixture } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
@@ -21,6 +21,12 @@ export function getAndSet(valueBytes: number): Record<'get' | 'set', Exchange> {
     set: new Exchange(['SET', KEY, valueOf(valueBytes)], OK),
   };
 }
+
+/** The floor stores nothing, so its reply has the same form but not the key's number. */
+export const getFromFloor = new Exchange(
+  ['GET', KEY],
+  bulk(valueOf(VALUE_BYTES).replace(SAME, ANY)),
+);
 
 /** Makes an exchange `requests` times, by default with the numbers from 0 up. */
 export async function store(

@@ -4,7 +4,7 @@ import { Generator, type Outcome } from '../generator/generator.ts';
 import { defineScenario, type Figures, type ServerScenario, type Session } from '../scenario.ts';
 import type { ServerProcess } from '../servers/server-process.ts';
 import { startCpuCost } from './cpu-cost.ts';
-import { getAndSet, KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
+import { getAndSet, getFromFloor, KEY_COUNT, millionStrings, VALUE_BYTES } from './strings.ts';
 
 export const CLIENTS = 50;
 export const THROUGHPUT_METRICS = {
@@ -91,5 +91,9 @@ export function stringThroughput(
   const fixture = variant?.fixture ?? millionStrings;
   const name = `${command}-pipeline-${pipeline}${variant ? `-${variant.name}` : ''}`;
   const summary = `${describeLoad(command.toUpperCase(), pipeline)}, on ${fixture.name}`;
-  return throughput({ name, summary, fixture, slow: variant?.slow }, stringLoad(command, pipeline));
+  const labels = { name, summary, fixture, slow: variant?.slow };
+  const load = stringLoad(command, pipeline);
+  const scenario = throughput(labels, load);
+  if (command !== 'get' || variant) return scenario;
+  return { ...scenario, onFloor: throughput(labels, { ...load, exchanges: [getFromFloor] }) };
 }

@@ -16,7 +16,7 @@ const SIZES = [
   { label: '1kb', bytes: 2 ** 10, slow: true },
   { label: '4kb', bytes: 2 ** 12, slow: true },
   { label: '16kb', bytes: 2 ** 14 },
-  { label: '128kb', bytes: 2 ** 17, slow: true },
+  { label: '128kb', bytes: 2 ** 17 },
   { label: '1mb', bytes: 2 ** 20 },
 ];
 

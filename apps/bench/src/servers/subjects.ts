@@ -7,11 +7,17 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 /** A server program under test. It takes Redis's flags. */
 export interface Subject {
   readonly name: string;
-  readonly version: string;
+  /** Only a peer is something to beat. Ours under another Node, and the floor, are shown beside. */
+  readonly role: 'ours' | 'other node' | 'peer' | 'floor';
+  readonly version?: string;
   readonly command: readonly string[];
   /** The URL of the module that embeds it, if it has one. */
   readonly library?: string;
+  /** The Node that runs it, if not the benchmark's own. */
+  readonly node?: string;
 }
+
+type Server = Subject & { readonly version: string };
 
 /** A program as the command line gives it: `[NAME=]PATH`. */
 export interface Program {
@@ -19,7 +25,7 @@ export interface Program {
   readonly path: string;
 }
 
-export const OUR_NAME = 'tiny-redis';
+const OUR_NAME = 'tiny-redis';
 
 // Relative to the bundle, `apps/bench/dist/main.mjs`.
 const OUR_BINARY = '../../server/bin/tiny-redis-server.cjs';
@@ -48,21 +54,39 @@ export function versionOf(command: readonly string[]): string | undefined {
 }
 
 /** It goes by the name that it reports, since Valkey may be installed as `redis-server`. */
-function findServer(path: string): Subject | undefined {
+function findServer(path: string): Server | undefined {
   const isScript = /\.[cm]?js$/.test(path);
   const command = isScript ? [process.execPath, path] : [path];
   const banner = bannerOf(command);
   if (banner === undefined) return undefined;
   const name = /^(\w+) server /.exec(banner)?.[1] ?? basename(path);
   const library = new URL(LIBRARY, pathToFileURL(path));
-  const server = { name, version: versionIn(banner), command };
+  const server: Server = { name, role: 'peer', version: versionIn(banner), command };
   return isScript && existsSync(library) ? { ...server, library: library.href } : server;
 }
 
 export function findOurs(): Subject {
   const ours = findServer(fileURLToPath(new URL(OUR_BINARY, import.meta.url)));
   if (!ours) throw new Error('The server is not built. Run `npm run build` first.');
-  return { ...ours, name: OUR_NAME };
+  return { ...ours, name: OUR_NAME, role: 'ours' };
+}
+
+/** Puts the subject's Node in a command that would run the benchmark's own. */
+export function withNodeOf({ node }: Subject, command: readonly string[]): readonly string[] {
+  return node !== undefined && command[0] === process.execPath ? command.with(0, node) : command;
+}
+
+export function underNode(ours: Subject, { name, path }: Program): Subject {
+  const version = versionOf([path]);
+  if (version === undefined) throw new Error(`The Node ${JSON.stringify(path)} does not run.`);
+  return {
+    ...ours,
+    name: name ?? `Node ${version.split('.')[0]}`,
+    role: 'other node',
+    version,
+    command: ours.command.with(0, path),
+    node: path,
+  };
 }
 
 /** The newest Redis and the newest Valkey, of those on the PATH and in CI's tools. */

@@ -1,5 +1,5 @@
 import { byTable } from '../cells.ts';
-import { ratioTo } from '../comparison.ts';
+import { ratioToBest } from '../comparison.ts';
 import { groupBy } from '../group-by.ts';
 import type { Result } from '../results.ts';
 import { curveChart, type CurveResult } from './curves.ts';
@@ -12,7 +12,6 @@ function isMeasured({ figures }: Result): boolean {
 }
 
 function chartsOfTable(results: readonly Result[]): Chart[] {
-  const peers = results[0].subjects.slice(1);
   // A filter can leave a curve with one point, which a bar shows better.
   const curves = groupBy(
     results.filter((result): result is CurveResult => result.point !== undefined),
@@ -20,14 +19,9 @@ function chartsOfTable(results: readonly Result[]): Chart[] {
   ).filter((curve) => curve.filter(isMeasured).length > 1);
   const onCurves = new Set<Result>(curves.flat());
   const rest = results.filter((result) => isMeasured(result) && !onCurves.has(result));
-  const ratios = peers.flatMap((peer) =>
-    groupBy(
-      rest.filter((result) => ratioTo(result, peer)),
-      ({ better }) => better,
-    ).map((group) => ratioChart(group, peer)),
-  );
+  const ratios = groupBy(rest.filter(ratioToBest), ({ better }) => better).map(ratioChart);
   const figures = groupBy(
-    rest.filter((result) => !peers.some((peer) => ratioTo(result, peer))),
+    rest.filter((result) => !ratioToBest(result)),
     ({ unit, better }) => [unit, better],
   );
   return [...curves.map(curveChart), ...ratios, ...figures.map(figureChart)];

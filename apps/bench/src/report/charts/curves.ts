@@ -36,7 +36,10 @@ function formatPoint(at: number): string {
 
 /** A log scale hides a small loss, so each is named. */
 function describeLosses(results: readonly CurveResult[]): string[] {
-  const [ours, ...peers] = results[0].subjects;
+  const {
+    subjects: [ours],
+    peers,
+  } = results[0];
   return peers.flatMap((peer) => {
     const lost = results.filter((result) => losesTo(result, peer));
     const points = lost.map(({ point }) => formatPoint(point.at)).join(', ');

@@ -10,7 +10,7 @@ function barsOf(result: Result, label: readonly string[]): Bar[] {
   return subjects.flatMap((subject, index) => {
     const figure = figures[subject];
     if (!figure) return [];
-    const loss = index === 0 && subjects.slice(1).some((peer) => losesTo(result, peer));
+    const loss = index === 0 && result.peers.some((peer) => losesTo(result, peer));
     return {
       label: subjects.length > 1 ? [...label, subject] : label,
       extent: { end: figure.median, range: rangeOf(figure) },

@@ -1,5 +1,5 @@
 import { formatNumber, formatRatio, LOSS, MISSING } from '../cells.ts';
-import { losesTo, ratioTo } from '../comparison.ts';
+import { bestPeer, losesTo, nameOfBest, ratioTo } from '../comparison.ts';
 import type { Result } from '../results.ts';
 import { type Bar, renderBars, type Scale, sharedMetric } from './bars.ts';
 import { LIGHT } from './palette.ts';
@@ -43,15 +43,15 @@ export function ratioScale(bars: readonly Bar[]): Scale {
   };
 }
 
-/** The tables' ratios to one peer. */
-export function ratioChart(results: readonly Result[], peer: string): Chart {
+/** The tables' ratios to the best peer, for results that have one. */
+export function ratioChart(results: readonly Result[]): Chart {
   const metric = sharedMetric(results);
   const bars = results.map((result) => ({
-    ...ratioBar(result, peer),
+    ...ratioBar(result, bestPeer(result)!),
     label: metric ? [result.scenario] : [result.scenario, result.metric],
   }));
   return {
-    title: `${metric ? `${metric}: ` : ''}${results[0].subjects[0]} against ${peer}`,
+    title: `${metric ? `${metric}: ` : ''}${results[0].subjects[0]} against ${nameOfBest(results[0])}`,
     note: 'Above 1× is better. Log scale.',
     svg: renderBars(bars, ratioScale(bars)),
   };
