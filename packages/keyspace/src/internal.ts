@@ -40,6 +40,7 @@ export { Snapshot, type SnapshotReader } from './snapshot.ts';
 export type { Storage } from './storage.ts';
 export { HASH_LIMIT } from './table/hasher.ts';
 export type { RegisteredType, StoredType } from './type-registry.ts';
+export type { Blobs, Vacancy } from './types/blobs.ts';
 export { STORED_HASH, type Hashes } from './types/hash/hashes.ts';
 export type { FieldVisitor } from './types/hash/timed-form.ts';
 export { LATEST_FIELD_EXPIRY, NO_FIELD } from './types/hash/timed-handle.ts';

@@ -17,9 +17,9 @@ const LONGEST_EMBEDDED = 44;
 /** The values of entries, whether inline or behind a handle. It knows nothing of databases. */
 export class Values {
   readonly types: TypeRegistry;
+  readonly blobs: Blobs;
 
   private readonly entries: Entries;
-  private readonly blobs: Blobs;
   private readonly list: RegisteredType<Lists>;
   private readonly set: RegisteredType<Sets>;
   private readonly sortedSet: RegisteredType<SortedSets>;
@@ -130,7 +130,7 @@ export class Values {
       writeSlice(value, view, start);
     } else if (
       entries.typeOf(entry) === STRING &&
-      this.blobs.suits(entries.handleOf(entry), value.length)
+      this.blobs.suits(entries.handleOf(entry), value)
     ) {
       this.blobs.overwrite(entries.handleOf(entry), value);
     } else {
@@ -186,7 +186,8 @@ export class Values {
   defragment(entry: EntryRef, cursor: number): number {
     const { entries } = this;
     if (!entries.hasHandle(entry)) return 0;
-    const handle = this.storage.heap.relocate(entries.handleOf(entry));
+    const mover = entries.typeOf(entry) === STRING ? this.blobs : this.storage.heap;
+    const handle = mover.relocate(entries.handleOf(entry));
     entries.setHandle(entry, handle);
     return this.storeOf(entry).defragment?.(handle, cursor) ?? 0;
   }

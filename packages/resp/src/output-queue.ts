@@ -1,20 +1,28 @@
 import { copyBytes, copyText, NO_BYTES } from './bytes.ts';
 import { countDigits, MAX_HEADER, writeHeader } from './digits.ts';
 
+/** Bytes of someone else's, which stay as they are until the loan is ended. */
+export interface Loan {
+  end(): void;
+}
+
 /** Lends the memory that replies are written into. */
 export interface ChunkSource {
   /** Returns a chunk of `atLeast` bytes or more. It may throw, to enforce an output limit. */
   take(atLeast: number): DataView;
   give(chunk: DataView): void;
+  /** Keeps a long run where it lies, if it can, so that it needs no copy. It may throw likewise. */
+  borrow?(view: DataView, start: number, length: number): Loan | undefined;
 }
 
-/** A run of bytes in one chunk. Neighbours share a chunk only around a deferred header. */
+/** A run of bytes in a chunk, or on loan. Two share a chunk only around a deferred header or a loan. */
 interface Segment {
   view: DataView;
   start: number;
   end: number;
   /** The unresolved header whose room opens this segment, or NO_TOKEN. */
   token: number;
+  loan: Loan | undefined;
 }
 
 const NO_TOKEN = 0;
@@ -24,6 +32,8 @@ const MAX_TOKEN = 0x3fffffff;
 const PIECE = 4096;
 /** A run this long would drain a pool, so it gets one chunk of its own. */
 const HUGE_RUN = 256 * 1024;
+/** Below this, a copy costs less than a loan and two more segments. */
+const MIN_LOAN = 8 * 1024;
 /** Moving this much to close the gap before a header costs less than sending one more segment. */
 const MAX_SLIDE = 2048;
 
@@ -33,7 +43,7 @@ const MAX_SLIDE = 2048;
  *   sealed[head] ... sealed[last] | view: sent | start ... at | free ... limit
  *
  * The last segment lives in plain fields, so output that fits one chunk allocates nothing. No
- * segment is empty, and an empty queue holds no chunk.
+ * segment is empty, and an empty queue holds no chunk. A loan lies between two segments of one chunk.
  */
 export class OutputQueue {
   protected view = NO_BYTES;
@@ -134,7 +144,8 @@ export class OutputQueue {
   }
 
   protected appendBytes(source: DataView, start: number, length: number): void {
-    for (let done = 0; done < length;) {
+    let done = length < MIN_LOAN ? 0 : this.appendLoan(source, start, length);
+    while (done < length) {
       const piece = this.roomFor(length - done);
       copyBytes(source, start + done, this.view, this.at, piece);
       this.at += piece;
@@ -149,6 +160,17 @@ export class OutputQueue {
       this.at += piece;
       done += piece;
     }
+  }
+
+  /** Returns how much of a run is on loan: nothing, or all but a byte to open the next segment. */
+  private appendLoan(view: DataView, start: number, length: number): number {
+    const loan = this.at < this.limit ? this.source.borrow?.(view, start, length) : undefined;
+    if (loan === undefined) return 0;
+    const lent = length - 1;
+    this.seal();
+    this.sealed.push({ view, start, end: start + lent, token: NO_TOKEN, loan });
+    this.sealedBytes += lent;
+    return lent;
   }
 
   /** Returns how much of a run can be written at `at`, which is never nothing. */
@@ -169,7 +191,8 @@ export class OutputQueue {
   }
 
   private seal(): void {
-    this.sealed.push({ view: this.view, start: this.start, end: this.at, token: this.token });
+    const { view, start, at, token } = this;
+    this.sealed.push({ view, start, end: at, token, loan: undefined });
     this.sealedBytes += this.at - this.start;
     this.start = this.at;
     this.token = NO_TOKEN;
@@ -200,6 +223,7 @@ export class OutputQueue {
 
   private dropLastSegment(): void {
     const chunk = this.view;
+    if (this.sealedBytes > 0) this.dropLastLoan();
     if (this.sealedBytes > 0) {
       this.unseal();
     } else {
@@ -210,6 +234,15 @@ export class OutputQueue {
       this.token = NO_TOKEN;
     }
     if (this.view !== chunk) this.source.give(chunk);
+  }
+
+  private dropLastLoan(): void {
+    const { loan, start, end } = this.sealed[this.sealed.length - 1];
+    if (loan === undefined) return;
+    this.sealed.pop();
+    this.sealedBytes -= end - start;
+    this.compact();
+    loan.end();
   }
 
   /** Returns how many of the bytes fall in the last segment. */
@@ -223,13 +256,21 @@ export class OutputQueue {
       rest -= taken;
       if (segment.start < segment.end) break;
 
-      const chunk = segment.view;
+      const { view, loan } = segment;
       segment.view = NO_BYTES;
       this.head++;
-      if (this.segmentView(0) !== chunk) this.source.give(chunk);
+      if (loan !== undefined) loan.end();
+      else if (!this.goesOnIn(view)) this.source.give(view);
     }
     this.compact();
     return rest;
+  }
+
+  /** Whether more of the output lies in the chunk of the segment that has just been consumed. */
+  private goesOnIn(chunk: DataView): boolean {
+    const { sealed, head } = this;
+    if (head === sealed.length) return this.view === chunk;
+    return sealed[head].view === chunk || sealed[head].loan !== undefined;
   }
 
   /** Removes consumed slots once they are half of the list, which spreads the cost over them. */

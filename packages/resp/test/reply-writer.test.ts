@@ -3,9 +3,13 @@ import { expect, test } from 'vitest';
 import { ReplyWriter, sliceOf, textOf } from '../src/internal.ts';
 import { byteString, latin1 } from './chunks.ts';
 
+const LONG_TEXT = ''.padEnd(8192, 'on loan');
+const LENDABLE = sliceOf(LONG_TEXT);
+
 /** A source that knows what it has lent, and spoils what comes back. */
 function setUp(chunkSize = 16384, budget = Infinity) {
   const lent = new Set();
+  const loans = new Set();
   const writer = new ReplyWriter({
     take(atLeast) {
       if (lent.size >= budget) throw new Error('over the limit');
@@ -17,8 +21,14 @@ function setUp(chunkSize = 16384, budget = Infinity) {
       expect(lent.delete(chunk)).toBe(true);
       new Uint8Array(chunk.buffer).fill(0xee);
     },
+    borrow(view) {
+      if (view !== LENDABLE.view) return undefined;
+      const loan = { end: () => expect(loans.delete(loan)).toBe(true) };
+      loans.add(loan);
+      return loan;
+    },
   });
-  return { writer, lent };
+  return { writer, lent, loans };
 }
 
 function output(writer) {
@@ -133,12 +143,13 @@ test('after the source refuses a chunk, clear gives all back and the writer work
   expect(output(writer)).toBe('+OK\r\n');
 });
 
-test('any mix of writing, deferring, truncating and consuming matches a string', () => {
+test('any mix of writing, borrowing, deferring, truncating and consuming matches a string', () => {
   const { step } = fc.letrec((tie) => ({
     steps: fc.array(tie('step'), { maxLength: 5 }),
     step: fc.oneof(
       { maxDepth: 3 },
       fc.record({ kind: fc.constantFrom('bulk', 'raw'), text: byteString(300) }),
+      fc.record({ kind: fc.constantFrom('bulk', 'raw'), text: fc.constant(LONG_TEXT) }),
       fc.record({ kind: fc.constant('deferred'), steps: tie('steps'), count: fc.nat() }),
       fc.record({ kind: fc.constantFrom('undone', 'abandoned'), steps: tie('steps') }),
     ),
@@ -146,7 +157,7 @@ test('any mix of writing, deferring, truncating and consuming matches a string',
 
   function run(writer, { kind, text, steps, count }) {
     if (text !== undefined) {
-      writer[kind](sliceOf(text));
+      writer[kind](text === LONG_TEXT ? LENDABLE : sliceOf(text));
       return kind === 'bulk' ? bulk(text) : text;
     }
     const mark = writer.pending;
@@ -160,10 +171,10 @@ test('any mix of writing, deferring, truncating and consuming matches a string',
     return `*${count}\r\n${body}`;
   }
 
-  const turns = fc.array(fc.tuple(step, fc.nat(400)));
+  const turns = fc.array(fc.tuple(step, fc.oneof(fc.nat(400), fc.nat(40_000))));
   fc.assert(
     fc.property(fc.constantFrom(1, 50, 700, 16384), turns, (chunkSize, script) => {
-      const { writer, lent } = setUp(chunkSize);
+      const { writer, lent, loans } = setUp(chunkSize);
       let model = '';
       for (const [action, sent] of script) {
         model += run(writer, action);
@@ -172,12 +183,16 @@ test('any mix of writing, deferring, truncating and consuming matches a string',
         model = model.slice(sent);
         expect(output(writer)).toBe(model);
         const used = Array.from({ length: writer.segmentCount }, (_, i) => writer.segmentView(i));
-        expect(lent.size).toBe(new Set(used).size);
+        const chunks = used.filter((view) => view !== LENDABLE.view);
+        expect([lent.size, loans.size]).toEqual([
+          new Set(chunks).size,
+          used.length - chunks.length,
+        ]);
       }
       writer.clear();
-      expect(lent.size).toBe(0);
+      expect(lent.size + loans.size).toBe(0);
     }),
-    { numRuns: 300 },
+    { numRuns: 150 },
   );
 });
 

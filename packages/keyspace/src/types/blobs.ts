@@ -1,55 +1,115 @@
 /**
  * A string too long to share its entry's block. The block's spare bytes are its room to grow.
  *
- *   | length: 32 bits | bytes |
+ *   | length: 32 bits | start: 32 bits | unused | bytes |
+ *
+ * A blob can be lent, so that a socket is written from it or read into it. Until it is back it is
+ * not changed, moved or freed, and its key goes on with another block where it has to. What is
+ * unused is the beginning of the request that the string arrived in.
  */
 import { bytesAt, point, writeSlice, type Slice } from '../bytes/slice.ts';
-import { offsetOf, type Ref } from '../memory/address.ts';
+import { NO_REF, offsetOf, type Ref } from '../memory/address.ts';
 import { MAX_BLOCK_BYTES, type Heap } from '../memory/heap.ts';
 import { FINISHED, type Disposal } from '../memory/reclaimer.ts';
 import type { StoredType } from '../type-registry.ts';
 import type { ValueStore } from '../value-type.ts';
+import { Loans } from './loans.ts';
 
-const HEADER_BYTES = 4;
+const START = 4;
+const HEADER_BYTES = 8;
+
+/** A block that a request is being read into, and the room in it. */
+export interface Vacancy {
+  readonly blob: Ref;
+  readonly view: DataView;
+}
 
 export class Blobs implements ValueStore {
-  constructor(private readonly heap: Heap) {}
+  readonly loans: Loans;
+
+  /** The blob whose bytes were last asked for, until it goes or moves. */
+  private shown = NO_REF;
+  /** The blocks that requests are being read into. */
+  private readonly vacancies = new Map<DataView, Ref>();
+
+  constructor(private readonly heap: Heap) {
+    this.loans = new Loans(heap);
+  }
 
   /** A blob that starts with `value` and is padded with zeros to `length`. */
   create(value: Slice, length: number = value.length): Ref {
+    if (length === value.length && this.fillsVacancy(value)) return this.occupy(value);
     const blob = this.heap.allocate(HEADER_BYTES + length);
     this.overwrite(blob, value);
     this.extend(blob, length);
     return blob;
   }
 
-  /** The caller has checked that the value fits. */
+  /** The caller has checked that the blob suits the value. */
   overwrite(blob: Ref, value: Slice): void {
-    const view = this.heap.view(blob);
-    view.setInt32(offsetOf(blob), value.length, true);
-    writeSlice(value, view, offsetOf(blob) + HEADER_BYTES);
+    this.describe(blob, HEADER_BYTES, value.length);
+    writeSlice(value, this.heap.view(blob), offsetOf(blob) + HEADER_BYTES);
   }
 
-  /** Whether a value of this length fits without wasting much of the block. */
-  suits(blob: Ref, length: number): boolean {
-    const room = this.heap.sizeOf(blob) - HEADER_BYTES;
-    return length <= room && length >= room - (room >> 2);
+  /** Whether copying a value over a blob is allowed, and better than making a new one. */
+  suits(blob: Ref, value: Slice): boolean {
+    return this.fits(blob, value.length) && !this.loans.has(blob) && !this.fillsVacancy(value);
   }
 
-  /** Pads with zeros up to `length`. A move leaves a quarter more room, so appends are O(1). */
+  /**
+   * Pads with zeros up to `length`, and returns a blob that may be edited. One that outgrows its
+   * block gets a quarter more room, so appends are O(1).
+   */
   grow(blob: Ref, length: number): Ref {
     let grown = blob;
-    if (HEADER_BYTES + length > this.heap.sizeOf(blob)) {
-      const roomy = Math.min(HEADER_BYTES + length + (length >> 2), MAX_BLOCK_BYTES);
-      const bytes = Math.max(roomy, HEADER_BYTES + length);
-      grown = this.heap.reallocate(blob, bytes, HEADER_BYTES + this.sizeOf(blob));
+    if (this.startOf(blob) + length > this.heap.sizeOf(blob)) {
+      const roomy = Math.min(length + (length >> 2), MAX_BLOCK_BYTES - HEADER_BYTES);
+      grown = this.duplicate(blob, Math.max(roomy, length));
+    } else if (this.loans.has(blob)) {
+      grown = this.duplicate(blob, this.heap.sizeOf(blob) - HEADER_BYTES);
     }
+    if (grown !== blob) this.dispose(blob);
     this.extend(grown, length);
     return grown;
   }
 
   bytesOf(blob: Ref, into: Slice): Slice {
-    return point(into, this.heap.view(blob), offsetOf(blob) + HEADER_BYTES, this.sizeOf(blob));
+    const start = offsetOf(blob) + this.startOf(blob);
+    this.shown = blob;
+    return point(into, this.heap.view(blob), start, this.sizeOf(blob));
+  }
+
+  /** The blob to lend for these bytes, if `bytesOf` has just given them, or else `NO_REF`. */
+  find(view: DataView, start: number, length: number): Ref {
+    const blob = this.shown;
+    if (blob === NO_REF || view !== this.heap.view(blob)) return NO_REF;
+    if (start !== offsetOf(blob) + this.startOf(blob)) return NO_REF;
+    // A part would keep the whole alive, and have the whole copied at the next edit.
+    return length === this.sizeOf(blob) ? blob : NO_REF;
+  }
+
+  /** Lends a new block to read a request into. A string that nearly fills it will stay there. */
+  openVacancy(bytes: number): Vacancy {
+    const { heap, loans } = this;
+    const blob = heap.allocate(HEADER_BYTES + bytes);
+    const { buffer, byteOffset } = heap.view(blob);
+    const start = byteOffset + offsetOf(blob) + HEADER_BYTES;
+    const view = new DataView(buffer, start, heap.sizeOf(blob) - HEADER_BYTES);
+    loans.begin(blob);
+    loans.disown(blob);
+    this.vacancies.set(view, blob);
+    return { blob, view };
+  }
+
+  closeVacancy({ blob, view }: Vacancy): void {
+    this.vacancies.delete(view);
+    this.loans.end(blob);
+  }
+
+  /** `Heap.relocate` for a blob. */
+  relocate(blob: Ref): Ref {
+    this.shown = NO_REF;
+    return this.loans.has(blob) ? blob : this.heap.relocate(blob);
   }
 
   sizeOf(blob: Ref): number {
@@ -65,20 +125,58 @@ export class Blobs implements ValueStore {
   }
 
   copy(blob: Ref): Ref {
-    return this.heap.duplicate(blob, HEADER_BYTES + this.sizeOf(blob));
+    return this.duplicate(blob, this.sizeOf(blob));
   }
 
   dispose(blob: Ref): Disposal {
-    this.heap.free(blob);
+    this.shown = NO_REF;
+    if (this.loans.has(blob)) this.loans.disown(blob);
+    else this.heap.free(blob);
     return FINISHED;
+  }
+
+  private startOf(blob: Ref): number {
+    return this.heap.view(blob).getInt32(offsetOf(blob) + START, true);
+  }
+
+  private describe(blob: Ref, start: number, length: number): void {
+    const view = this.heap.view(blob);
+    view.setInt32(offsetOf(blob), length, true);
+    view.setInt32(offsetOf(blob) + START, start, true);
+  }
+
+  /** Whether a value of this length fits without wasting much of the block. */
+  private fits(blob: Ref, length: number): boolean {
+    const room = this.heap.sizeOf(blob) - HEADER_BYTES;
+    return length <= room && length >= room - (room >> 2);
+  }
+
+  private fillsVacancy({ view, length }: Slice): boolean {
+    const blob = this.vacancies.size === 0 ? undefined : this.vacancies.get(view);
+    return blob !== undefined && this.fits(blob, length);
+  }
+
+  private occupy({ view, start, length }: Slice): Ref {
+    const blob = this.vacancies.get(view)!;
+    this.vacancies.delete(view);
+    this.loans.own(blob);
+    this.describe(blob, HEADER_BYTES + start, length);
+    return blob;
+  }
+
+  private duplicate(blob: Ref, room: number): Ref {
+    const copy = this.heap.allocate(HEADER_BYTES + room);
+    const start = offsetOf(blob) + this.startOf(blob);
+    this.overwrite(copy, { view: this.heap.view(blob), start, length: this.sizeOf(blob) });
+    return copy;
   }
 
   private extend(blob: Ref, length: number): void {
     const old = this.sizeOf(blob);
     if (length <= old) return;
-    const view = this.heap.view(blob);
-    bytesAt(view, offsetOf(blob) + HEADER_BYTES + old, length - old).fill(0);
-    view.setInt32(offsetOf(blob), length, true);
+    const start = this.startOf(blob);
+    bytesAt(this.heap.view(blob), offsetOf(blob) + start + old, length - old).fill(0);
+    this.describe(blob, start, length);
   }
 }
 

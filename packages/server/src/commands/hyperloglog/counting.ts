@@ -11,7 +11,7 @@ import {
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { keyAt, keysFrom, positionsIn } from '../../core/dispatch/key-specs.ts';
-import { reportingCorruption, sketchOf, type Sketches } from './sketches.ts';
+import { editableSketchOf, reportingCorruption, sketchOf, type Sketches } from './sketches.ts';
 
 const ADDED = keyEvent('pfadd', '$');
 const COUNT_CACHED = keyEvent('', '$');
@@ -38,7 +38,7 @@ function countOne({ args, db }: Client, sketches: Sketches): Int64 {
   const cached = cachedCount(sketch);
   if (cached !== undefined) return cached;
   const count = sketches.emptyUnion().include(sketch).estimate();
-  cacheCount(db.stringOf(db.findForWrite(key)), count);
+  cacheCount(editableSketchOf(db, db.findForWrite(key)), count);
   db.commit(key, COUNT_CACHED);
   return count;
 }

@@ -1,5 +1,6 @@
 import {
   CorruptSketchError,
+  emptySlice,
   isSketch,
   NO_ENTRY,
   SketchEditor,
@@ -17,6 +18,14 @@ export function sketchOf(db: Database, entry: EntryRef): Slice {
   const value = db.stringOf(entry);
   if (isSketch(value)) return value;
   throw new CommandError('WRONGTYPE Key is not a valid HyperLogLog string value.');
+}
+
+/** The same for an entry that was found for writing, to be changed where it lies. */
+export function editableSketchOf(db: Database, entry: EntryRef): Slice {
+  const sketch = sketchOf(db, entry);
+  // A long one may be on its way to a client. Growing by nothing leaves that client the old bytes.
+  if (!db.entries.hasHandle(entry)) return sketch;
+  return db.stringOf(db.growString(entry, db.keyOf(entry, emptySlice()), 0));
 }
 
 /** A command's body that answers a corrupt HyperLogLog with Redis's error. */
@@ -47,7 +56,7 @@ export class Sketches {
   /** Opens an entry that was found for writing, or an empty HyperLogLog for `NO_ENTRY`. */
   edit(db: Database, entry: EntryRef): SketchEditor {
     if (entry === NO_ENTRY) this.editor.openEmpty();
-    else this.editor.open(sketchOf(db, entry));
+    else this.editor.open(editableSketchOf(db, entry));
     return this.editor;
   }
 

@@ -1,5 +1,5 @@
-import { copyBytes, NO_BYTES } from '@tiny-redis/keyspace/internal';
-import type { ChunkPool } from '../chunk-pool.ts';
+import { copyBytes, NO_BYTES, type Blobs, type Vacancy } from '@tiny-redis/keyspace/internal';
+import { CHUNK_BYTES, type ChunkPool } from '../chunk-pool.ts';
 
 const MIN_BYTES = 256;
 /** A buffer this large is not kept for the next request, since its client may never fall idle. */
@@ -12,6 +12,11 @@ export class QueryBuffer {
   view: DataView = NO_BYTES;
   start = 0;
   end = 0;
+  /** The length of the last request that was read into the store. */
+  lastLodged = 0;
+
+  /** Set while `view` is a block of the store. */
+  private lodging: { blobs: Blobs; vacancy: Vacancy } | undefined = undefined;
 
   constructor(private readonly pool: ChunkPool) {}
 
@@ -21,6 +26,18 @@ export class QueryBuffer {
 
   get room(): number {
     return this.view.byteLength - this.end;
+  }
+
+  /** The part of its memory that lies in the store. */
+  get borrowed(): number {
+    return this.lodging === undefined ? 0 : this.view.byteLength;
+  }
+
+  /** Moves into a block of the store with room for `bytes` more, for the length of one request. */
+  lodge(blobs: Blobs, bytes: number): void {
+    const vacancy = blobs.openVacancy(this.length + bytes);
+    this.moveTo(vacancy.view);
+    this.lodging = { blobs, vacancy };
   }
 
   append(from: DataView, start: number, length: number): void {
@@ -39,12 +56,10 @@ export class QueryBuffer {
     // Sliding down only when that frees half keeps the copying linear.
     if (length + bytes > view.byteLength || start < length) {
       const growth = Math.max(bytes, Math.min(3 * length, expected), MIN_BYTES);
-      this.view = this.pool.takeForInput(Math.min(length + growth, 2 ** 31 - 1));
+      this.moveTo(this.pool.takeForInput(Math.min(length + growth, 2 ** 31 - 1)));
+    } else {
+      this.moveTo(view);
     }
-    copyBytes(view, start, this.view, 0, length);
-    if (view !== this.view) this.pool.give(view);
-    this.start = 0;
-    this.end = length;
   }
 
   /** Drops everything before an offset. */
@@ -52,19 +67,38 @@ export class QueryBuffer {
     const consumed = to > this.start;
     this.start = to;
     if (to === this.end) this.start = this.end = 0;
-    const { view, start, length } = this;
-    if (!consumed || view.byteLength < OVERSIZE_BYTES || length > view.byteLength / 16) return;
-    this.view = length === 0 ? NO_BYTES : this.pool.takeForInput(length);
-    copyBytes(view, start, this.view, 0, length);
-    this.pool.give(view);
-    this.start = 0;
-    this.end = length;
+    if (!consumed) return;
+    const { view, length } = this;
+    if (this.lodging !== undefined) this.lastLodged = to;
+    else if (view.byteLength < OVERSIZE_BYTES || length > view.byteLength / 16) return;
+    this.moveTo(length === 0 ? NO_BYTES : this.pool.takeForInput(Math.max(length, CHUNK_BYTES)));
   }
 
   /** `inUse` says that a running request may still read the bytes, so nobody else may have them. */
   release(inUse = false): void {
-    if (!inUse) this.pool.give(this.view);
+    const { lodging } = this;
+    if (!inUse) this.giveBack();
+    // No collector would free the block. The request has ended by the time that promises run.
+    else if (lodging)
+      void Promise.resolve().then(() => lodging.blobs.closeVacancy(lodging.vacancy));
+    this.lodging = undefined;
     this.view = NO_BYTES;
-    this.start = this.end = 0;
+    this.start = this.end = this.lastLodged = 0;
+  }
+
+  private moveTo(target: DataView): void {
+    const { view, start, length } = this;
+    copyBytes(view, start, target, 0, length);
+    if (target !== view) this.giveBack();
+    this.view = target;
+    this.start = 0;
+    this.end = length;
+  }
+
+  private giveBack(): void {
+    const { lodging } = this;
+    if (lodging === undefined) return this.pool.give(this.view);
+    this.lodging = undefined;
+    lodging.blobs.closeVacancy(lodging.vacancy);
   }
 }

@@ -6,24 +6,13 @@ import type { Stats } from '../stats.ts';
 import { allocateBuffer } from '../chunk-pool.ts';
 import { ConnectionQueue } from './connection-queue.ts';
 import type { Connection } from './connection.ts';
+import { isInLargeArgument, prepareLargeRead } from './large-arguments.ts';
 import type { Lookahead } from './lookahead.ts';
 
 /** One client's share of an iteration. What it has sent beyond this waits for the next. */
 const TURN_BYTES = 32 * 1024;
 /** Sockets per call into the backend. Their bytes stay in the processor's cache until they run. */
 const BATCH_SOCKETS = 16;
-/** A client that is halfway through an argument of this size is read into its own buffer. */
-const LARGE_ARGUMENT = 2048;
-/** What follows a large argument is most likely another, so this much more is read with it. */
-const READ_AHEAD = 64 * 1024;
-/** The most of one large argument to read in a turn. */
-const LARGE_TURN_BYTES = 1024 * 1024;
-
-/** A length that is only announced earns no buffer. */
-function isInLargeArgument({ parser, input, state }: Connection): boolean {
-  if (parser.missing === 0 || state !== 'open') return false;
-  return parser.awaitedLength >= LARGE_ARGUMENT && input.length >= LARGE_ARGUMENT;
-}
 
 /** Reads the sockets that are ready in batches, and runs their requests. */
 export class Reader {
@@ -125,18 +114,9 @@ export class Reader {
 
   /** The middle of a large argument goes straight to the client's own buffer. */
   private readLarge(connection: Connection): void {
-    const { input, parser, client } = connection;
+    const { input } = connection;
     try {
-      // An argument that dwarfs the read-ahead is read to its end, so that nothing is left to move.
-      const ahead = parser.awaitedLength < READ_AHEAD && client.authenticated ? READ_AHEAD : 0;
-      // Asking for the full room at every read would move a request that trickles in each time.
-      if (input.start > 0 || input.room < Math.min(parser.missing, TURN_BYTES)) {
-        // Growing by at least the earlier arguments keeps the copying linear when there are many.
-        const earlier = input.length + parser.missing - parser.awaitedLength;
-        const expected = Math.max(parser.missing + TURN_BYTES, earlier);
-        input.reserve(Math.min(parser.missing + ahead, READ_AHEAD), expected);
-      }
-      const wanted = Math.min(input.room, parser.missing + ahead, LARGE_TURN_BYTES);
+      const wanted = prepareLargeRead(connection);
       const bytes = this.backend.sockets.read(connection.fd, input.view, input.end, wanted);
       this.stats.reads++;
       if (bytes === WOULD_BLOCK) return;

@@ -55,12 +55,14 @@ export function reportClients(
       const name = isReplica ? 'mem_clients_slaves' : 'mem_clients_normal';
       fields[name] += footprint(connection, sources);
     }
-    // Replies are copied, so no client shares memory with a value.
+    let shared = 0;
     let unshared = 0;
     for (const { client, replyBuffers } of clients.backlogged) {
-      if (client.role !== 'replica') unshared += replyBuffers.bytes;
+      if (client.role === 'replica') continue;
+      shared += replyBuffers.borrowed;
+      unshared += replyBuffers.bytes - replyBuffers.borrowed;
     }
-    return { ...fields, mem_clients_normal_shared: 0, mem_clients_normal_unshared: unshared };
+    return { ...fields, mem_clients_normal_shared: shared, mem_clients_normal_unshared: unshared };
   });
   info.add('Stats', () => ({
     client_query_buffer_limit_disconnections: clients.disconnections.input,

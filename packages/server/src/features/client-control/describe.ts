@@ -71,6 +71,7 @@ export function describeClient(
   const secondsSince = (time = clock.steady): number => Math.floor((clock.steady - time) / 1000);
   const { release, command } = client;
   const output = outputFields(client, connection?.replyBuffers.bytes ?? 0);
+  const shared = connection?.replyBuffers.borrowed ?? 0;
   const fields = {
     id: client.id,
     addr: client.link?.address ?? '',
@@ -92,8 +93,8 @@ export function describeClient(
     'multi-mem': client.queued?.bytes ?? 0,
     ...output,
     // Replies are copied, so none shares memory with a value.
-    'omem-shared': 0,
-    'omem-unshared': output.omem,
+    'omem-shared': shared,
+    'omem-unshared': Math.max(0, output.omem - shared),
     'tot-mem': connection ? footprint(connection, sources) : 0,
     events: connection ? (connection.congested ? 'rw' : 'r') : '',
     cmd: (release.has('7.0') ? command : (command?.parent ?? command))?.name ?? 'NULL',

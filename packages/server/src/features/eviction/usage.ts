@@ -6,12 +6,14 @@ const CONNECTION_BYTES = 2048;
 /** Room for the places of a few arguments is among those objects. */
 const INLINE_BOUNDS_BYTES = 64;
 
-/** What a connection holds beyond those objects, without what features keep for it. */
+/** What a connection holds beyond those objects, without what features or the store keep for it. */
 function heldBy({ client, input, parser, replyBuffers }: Connection): number {
   const waiting = client.suspended ? client.args.view.byteLength + 8 * client.args.count : 0;
   const labels = client.name.length + client.libraryName.length + client.libraryVersion.length;
   const bounds = parser.bounds.byteLength - INLINE_BOUNDS_BYTES;
-  return input.view.byteLength + bounds + waiting + replyBuffers.bytes + labels;
+  const buffers =
+    input.view.byteLength - input.borrowed + replyBuffers.bytes - replyBuffers.borrowed;
+  return buffers + bounds + waiting + labels;
 }
 
 /** The bytes of the buffers in a part's fields. */
@@ -35,6 +37,8 @@ export class MemoryUsage {
   peakTime = 0;
 
   private readonly heap: { readonly used: number };
+  /** Strings that only a client's input or output holds are its buffers, though on the heap. */
+  private readonly loans: { readonly unownedBytes: number };
 
   constructor(
     private readonly parts: Parts<
@@ -42,6 +46,7 @@ export class MemoryUsage {
     >,
   ) {
     this.heap = parts.keyspace.storage.heap;
+    this.loans = parts.keyspace.values.blobs.loans;
     const { clients, ledger } = parts;
     clients.onConnect.add(() => (ledger.limited += CONNECTION_BYTES));
     clients.onClose.add(() => (ledger.limited -= CONNECTION_BYTES));
@@ -50,12 +55,12 @@ export class MemoryUsage {
 
   /** The part that `maxmemory` limits. */
   get limited(): number {
-    return this.fixed + this.heap.used + this.parts.ledger.limited;
+    return this.fixed + this.heap.used - this.loans.unownedBytes + this.parts.ledger.limited;
   }
 
   /** The other part. It visits every client. */
   get exempt(): number {
-    let bytes = this.parts.ledger.exempt + this.parts.effects.bytes;
+    let bytes = this.parts.ledger.exempt + this.parts.effects.bytes + this.loans.unownedBytes;
     for (const connection of this.parts.clients.connected.values()) bytes += heldBy(connection);
     return bytes;
   }
