@@ -17,13 +17,15 @@ test.for(['noeviction', 'allkeys-lru'])(
     const { client, pipe, figure } = await serveOnSmallHeap({ heapMb, flags });
     const { replies, errors } = await pipe(COUNT, makeStream);
     expect(replies).toBe(COUNT);
-    const kept = await client.send('DBSIZE');
+    // Any request may evict, so one reply gives both counts.
+    const info = await client.send('INFO stats keyspace');
+    const kept = Number(/^db0:keys=(\d+)/m.exec(info)[1]);
     expect(kept).toBeLessThan(COUNT / 2);
     expect(kept).toBeGreaterThan(COUNT / 5);
     expect(await figure('used_memory')).toBeLessThan(limit * 1.1);
     if (policy === 'noeviction')
       expect(Object.keys(errors)).toEqual([expect.stringMatching(/^OOM/)]);
-    else expect(await figure('evicted_keys')).toBe(COUNT - kept);
+    else expect(info).toContain(`\nevicted_keys:${COUNT - kept}\r`);
   },
 );
 

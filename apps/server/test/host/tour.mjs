@@ -14,6 +14,7 @@ const SAMPLES = {
   set: [['SADD', 'e', 'a'], 1],
   'sorted-set': [['ZADD', 'z', 1, 'a'], 1],
   stream: [['XADD', 'x', '1-1', 'f', 'v'], '1-1'],
+  array: [['ARSET', 'r', 7, 'a'], 1],
   bitmap: [['BITCOUNT', 'long'], 300_000],
   hyperloglog: [['PFADD', 'p', 'a'], 1],
   geo: [['GEOADD', 'g', 1, 2, 'a'], 1],

@@ -162,9 +162,10 @@ const scenarios = {
     await runWorker('idle');
     const before = countDescriptors();
     const endings = ['idle', 'terminated', 'exitInWake', 'throwInWake'];
-    // Deno does not stop a worker that is busy, and keeps two descriptors of its own for each.
+    // Deno does not stop a worker that is busy, and keeps up to four descriptors of its own for
+    // each that is cut short.
     if (!process.versions.deno) endings.push('terminatedInWake');
-    const kept = process.versions.deno ? 2 * endings.length : 0;
+    const kept = process.versions.deno ? 4 * (endings.length - 1) : 0;
     const ports = await Promise.all(endings.map(runWorker));
     console.log(`ports held: ${await countHeld(ports)}`);
     console.log(`leaked: ${await countLeaked(before + kept)}`);

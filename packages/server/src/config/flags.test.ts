@@ -87,7 +87,7 @@ test.each([
   expect(() => parseFlags([typed, 'x'])).toThrow(`The nearest valid flag is --${meant}.`);
 });
 
-test.each(['--banana', '--foo', '--x', '--', '--array-slice-size'])(
+test.each(['--banana', '--foo', '--x', '--', '--vector-slice-width'])(
   'nothing is near %s',
   (typed) => {
     expect(() => parseFlags([typed])).toThrow(`Unknown flag '${typed}'. --help lists the flags.`);

@@ -30,8 +30,11 @@ function valuesOf(name) {
 const settingsOf = (names) =>
   fc.record(Object.fromEntries(names.map((name) => [name, valuesOf(name)])));
 
-/** Too few databases are refused, and the other decides the bytes that a replayed PFADD makes. */
-const SHARED = ['databases', 'hll-sparse-max-bytes'];
+/**
+ * Too few databases are refused, the second decides the bytes that a replayed PFADD makes, and a
+ * stream with no idempotence of its own reports the server's.
+ */
+const SHARED = ['databases', 'hll-sparse-max-bytes', 'stream-idmp-duration', 'stream-idmp-maxsize'];
 
 /** Thousands of databases make each start slow, so they have a test of their own. */
 export const sharedSettings = settingsOf(SHARED).filter(({ databases }) => databases < 100);
@@ -114,6 +117,19 @@ const VALUES = [
   filled('ZADD', fc.tuple(score, text), (i) => [i % 7, `m${i}`]),
   filled('PFADD', text, (i) => i),
   stream,
+  filled('HSET', fc.tuple(text, text), (i) => [`f${i}`, i]).map((fill) => (key) => [
+    ...fill(key),
+    ['HSETEX', key, 'PXAT', 2 ** 46 - 1, 'FIELDS', 1, 'latest', 'v'],
+    ['HPEXPIREAT', key, 2 ** 42, 'FIELDS', 2, 'f1', 'f100'],
+  ]),
+  filled(
+    'ARMSET',
+    fc.tuple(
+      idPart.filter((index) => index < MAX_UINT64),
+      text,
+    ),
+    (i) => [i * 7, i],
+  ),
 ];
 
 const expiry = fc.option(fc.constantFrom(2n ** 42n, 2n ** 48n, 2n ** 53n + 1n, MAX_INT64));

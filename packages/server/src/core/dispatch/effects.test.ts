@@ -15,11 +15,14 @@ test('commands propagate in a form that does not depend on when they run', async
 
 test('a key that a command finds expired is deleted in the same transaction', async () => {
   const { run, effects, core } = openSession();
-  run('SET n 5 PXAT 1');
+  core.clock.moveTo(1000, true);
+  run('SET n 5 PX 1');
   effects();
-  run('INCR n', 'SET m 5 PXAT 1');
+  core.clock.moveTo(2000, true);
+  run('INCR n', 'SET m 5 PX 1');
+  core.clock.moveTo(3000, true);
   core.keyspace.activeExpiry.cycle(1, () => false);
-  expect(effects()).toEqual(['MULTI', 'DEL n', 'INCR n', 'EXEC', 'SET m 5 PXAT 1', 'DEL m']);
+  expect(effects()).toEqual(['MULTI', 'DEL n', 'INCR n', 'EXEC', 'SET m 5 PXAT 2001', 'DEL m']);
 });
 
 test('a fault in a command replaces its partial reply with an error, and is logged', () => {
