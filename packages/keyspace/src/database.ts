@@ -3,6 +3,7 @@ import type { Int64 } from './bytes/integer.ts';
 import { copyOf, emptySlice, type Slice } from './bytes/slice.ts';
 import { AS_EDITED, NO_ENTRY, NO_EXPIRY, type Entries, type EntryRef } from './entry.ts';
 import { WrongTypeError } from './errors.ts';
+import { UNKNOWN, type FetchedKeys } from './fetched-keys.ts';
 import { KeyIndex } from './key-index.ts';
 import { NO_REF, type Ref } from './memory/address.ts';
 import type { RefSink } from './ref-list.ts';
@@ -49,6 +50,7 @@ export interface DatabaseParts {
   readonly clock: Clock;
   readonly stats: KeyspaceStats;
   readonly expiry: ExpiryRules;
+  readonly fetched: FetchedKeys;
 }
 
 const RANDOM_KEY_TRIES = 100;
@@ -67,6 +69,7 @@ export class Database {
   readonly values: Values;
 
   private readonly hasher: Hasher;
+  private readonly fetched: FetchedKeys;
   private readonly writes: WritePath;
   private readonly access: AccessClock;
   private readonly stats: KeyspaceStats;
@@ -82,6 +85,7 @@ export class Database {
     this.entries = parts.storage.entries;
     this.values = parts.values;
     this.hasher = parts.storage.hasher;
+    this.fetched = parts.fetched;
     this.writes = parts.writes;
     this.access = parts.access;
     this.stats = parts.stats;
@@ -110,18 +114,18 @@ export class Database {
 
   /** Looks a key up without counting or touching it. Like every lookup, it removes a due key. */
   find(key: Slice): EntryRef {
-    return this.findLive(key, this.hasher.recall(key));
+    return this.findLive(key, this.hashOf(key));
   }
 
   /** Whether a key exists and is not due. Unlike a lookup, this never changes anything. */
   holds(key: Slice): boolean {
-    const entry = this.index.find(key, this.hasher.recall(key));
+    const entry = this.index.find(key, this.hashOf(key));
     return entry !== NO_ENTRY && !this.isDue(entry);
   }
 
   /** Counts a hit or miss, but leaves the access time alone. */
   peek(key: Slice): EntryRef {
-    const entry = this.findLive(key, this.hasher.recall(key));
+    const entry = this.findLive(key, this.hashOf(key));
     if (entry !== NO_ENTRY) {
       this.stats.hits++;
     } else {
@@ -140,7 +144,7 @@ export class Database {
 
   /** Finds a key that may be changed. Throws `WrongTypeError` if it is not of the given type. */
   findForWrite(key: Slice, type?: ValueType): EntryRef {
-    const entry = this.findOccupant(key, this.hasher.recall(key));
+    const entry = this.findOccupant(key, this.hashOf(key));
     if (entry === NO_ENTRY) return entry;
     this.beforeEdit(entry);
     this.use(entry, type);
@@ -186,7 +190,7 @@ export class Database {
   /** Stores a string under a key, whatever that held. */
   setString(key: Slice, value: Slice, expiry: Int64 = NO_EXPIRY): EntryRef {
     const { entries } = this;
-    const hash = this.hasher.recall(key);
+    const hash = this.hashOf(key);
     const old = this.findOccupant(key, hash);
     let next = expiry;
     if (expiry === KEEP_EXPIRY) next = old === NO_ENTRY ? NO_EXPIRY : entries.expiryOf(old);
@@ -206,7 +210,7 @@ export class Database {
   replaceString(entry: EntryRef, key: Slice, value: Slice): EntryRef {
     if (this.overwriteString(entry, value)) return entry;
     const made = this.values.createString(key, value, this.entries.expiryOf(entry));
-    return this.install(key, this.hasher.recall(key), entry, made);
+    return this.install(key, this.hashOf(key), entry, made);
   }
 
   /**
@@ -220,14 +224,14 @@ export class Database {
         ? this.values.createPadded(key, NOTHING, length, NO_EXPIRY)
         : this.values.padString(entry, key, length);
     this.entries.setForm(grown, AS_EDITED);
-    if (grown !== entry) return this.install(key, this.hasher.recall(key), entry, grown);
+    if (grown !== entry) return this.install(key, this.hashOf(key), entry, grown);
     if (length > before) this.index.sizes.resizeString(before, length);
     return entry;
   }
 
   /** Stores a collection under a key, whatever that held. The key then owns the handle. */
   put(key: Slice, type: ValueType, handle: Ref, expiry: Int64 = NO_EXPIRY): EntryRef {
-    const hash = this.hasher.recall(key);
+    const hash = this.hashOf(key);
     const entry = this.values.adopt(key, type, handle, expiry);
     return this.overwrite(key, hash, this.findOccupant(key, hash), entry);
   }
@@ -241,7 +245,7 @@ export class Database {
     const key = this.entries.keyOf(entry, this.ownKey);
     const moved = this.values.relabel(entry, key, expiry);
     try {
-      this.index.replace(this.hasher.recall(key), entry, moved);
+      this.relink(this.hashOf(key), entry, moved);
     } catch (error) {
       this.values.freeTwin(moved, entry);
       throw error;
@@ -352,15 +356,26 @@ export class Database {
     return undefined;
   }
 
+  private hashOf(key: Slice): number {
+    const hash = this.fetched.hashOf(key);
+    return hash === UNKNOWN ? this.hasher.hash(key) : hash;
+  }
+
+  private locate(key: Slice, hash: number): EntryRef {
+    const match = this.fetched.matchOf(this.index, hash);
+    if (match !== NO_ENTRY && this.entries.hasKey(match, key)) return match;
+    return this.index.find(key, hash);
+  }
+
   private findLive(key: Slice, hash: number): EntryRef {
-    const entry = this.index.find(key, hash);
+    const entry = this.locate(key, hash);
     if (entry === NO_ENTRY || !this.entries.hasExpiry(entry)) return entry;
     return this.expireIfDue(entry) ? NO_ENTRY : entry;
   }
 
   /** For a key that is about to be written: a due entry has to go, whatever the rules. */
   private findOccupant(key: Slice, hash: number): EntryRef {
-    const entry = this.index.find(key, hash);
+    const entry = this.locate(key, hash);
     if (entry === NO_ENTRY || !this.isDue(entry)) return entry;
     this.expire(entry);
     return NO_ENTRY;
@@ -405,7 +420,7 @@ export class Database {
 
   /** Like `install`, but the key counts as new even if it replaces one. */
   private claim(key: Slice, entry: EntryRef, twin: EntryRef): void {
-    const hash = this.hasher.recall(key);
+    const hash = this.hashOf(key);
     this.link(hash, this.findOccupant(key, hash), entry, twin);
     this.writes.announce(this.id, key, CREATED);
   }
@@ -414,7 +429,7 @@ export class Database {
     try {
       if (old === NO_ENTRY) return this.index.add(hash, entry);
       this.writes.beforeWrite(this.id, old);
-      this.index.replace(hash, old, entry);
+      this.relink(hash, old, entry);
     } catch (error) {
       if (twin === NO_ENTRY) this.values.free(entry);
       else this.values.freeTwin(entry, twin);
@@ -423,8 +438,14 @@ export class Database {
     this.values.free(old);
   }
 
+  private relink(hash: number, old: EntryRef, entry: EntryRef): void {
+    this.fetched.index = undefined;
+    this.index.replace(hash, old, entry);
+  }
+
   private unlink(entry: EntryRef): void {
     this.writes.beforeWrite(this.id, entry);
+    this.fetched.index = undefined;
     this.index.remove(this.hasher.hash(this.entries.keyOf(entry, this.ownKey)), entry);
   }
 }

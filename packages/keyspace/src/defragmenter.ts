@@ -54,6 +54,7 @@ export class Defragmenter {
       this.cursor = 0;
     } else {
       index.sizes.settle();
+      this.keyspace.fetched.clear();
       if (this.cursor === 0 && table === 'all') index.timed.relocate();
       if (this.cursor === 0) index[table] = tables.relocate(index[table]);
       const move = (entry: Ref, hash: number): Ref => this.moveKey(index, hash, entry as EntryRef);

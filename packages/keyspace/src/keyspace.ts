@@ -2,6 +2,7 @@ import { AccessClock, type Clock } from './access.ts';
 import { ActiveExpiry } from './active-expiry.ts';
 import { Database, type DatabaseParts, type ExpiryRules, type KeyspaceStats } from './database.ts';
 import type { EntryRef } from './entry.ts';
+import { FetchedKeys } from './fetched-keys.ts';
 import { KeyIndex } from './key-index.ts';
 import { Storage, type StorageOptions } from './storage.ts';
 import { Values } from './values.ts';
@@ -28,6 +29,7 @@ export class Keyspace implements DatabaseParts {
   readonly values: Values;
   readonly access: AccessClock;
   readonly writes = new WritePath();
+  readonly fetched = new FetchedKeys();
   readonly stats: KeyspaceStats = { hits: 0, misses: 0, expired: 0, expiredFields: 0 };
   readonly expiry: ExpiryRules = { loading: false, deferred: false, ignored: false };
   /** The snapshot whose walk has not ended. */
@@ -69,9 +71,18 @@ export class Keyspace implements DatabaseParts {
 
   /** Empty databases on the same heap, which nobody observes and in which nothing is due. */
   detachedDatabases(): Database[] {
-    const { storage, values, access, clock, stats } = this;
+    const { storage, values, access, clock, stats, fetched } = this;
     const expiry = { loading: true, deferred: false, ignored: false };
-    const parts = { storage, values, access, clock, stats, expiry, writes: new WritePath() };
+    const parts = {
+      storage,
+      values,
+      access,
+      clock,
+      stats,
+      fetched,
+      expiry,
+      writes: new WritePath(),
+    };
     return this.databases.map(({ id }) => new Database(id, parts));
   }
 

@@ -1,56 +1,66 @@
 import type { Slice } from './bytes/slice.ts';
 import type { Database } from './database.ts';
+import type { EntryRef } from './entry.ts';
+import { MOST_FETCHED, type FetchedKeys } from './fetched-keys.ts';
+import type { KeyIndex } from './key-index.ts';
+import type { Keyspace } from './keyspace.ts';
 import { NO_REF } from './memory/address.ts';
 import type { Storage } from './storage.ts';
-import { KnownHashes } from './table/known-hashes.ts';
-
-const CAPACITY = 128;
 
 /**
  * Brings the slots of several keys into the processor's cache at once, and then their entries. The
- * lookups that follow reuse the hashes, so call `forget` before the keys' bytes change.
+ * lookups that follow reuse what it has found, so call `forget` before the keys' bytes change.
  */
 export class Prefetcher {
-  private readonly known = new KnownHashes(CAPACITY);
-  private readonly tables = new Int32Array(CAPACITY);
-  private readonly refs = new Int32Array(CAPACITY);
-  /** How many keys have been added since the last fetch. */
-  private count = 0;
+  private readonly storage: Storage;
+  private readonly keys: FetchedKeys;
+  private readonly refs = new Int32Array(MOST_FETCHED);
+  private readonly tables = new Int32Array(MOST_FETCHED);
+  /** Where the first key since the last fetch belongs. Only matches in it are kept. */
+  private index: KeyIndex | undefined = undefined;
 
-  constructor(private readonly storage: Storage) {
-    storage.hasher.known = this.known;
+  constructor({ storage, fetched }: Keyspace) {
+    this.storage = storage;
+    this.keys = fetched;
   }
 
   get hasRoom(): boolean {
-    return this.count < CAPACITY;
+    return this.index === undefined || this.keys.count < MOST_FETCHED;
   }
 
   /** Nothing may change the keyspace between this and `fetch`. */
-  add(db: Database, key: Slice): void {
-    if (db.index.all === NO_REF) return;
-    if (this.count === 0) this.known.clear();
-    this.tables[this.count++] = db.index.all;
-    this.known.add(key, this.storage.hasher.hash(key));
+  add({ index }: Database, key: Slice): void {
+    if (index.all === NO_REF) return;
+    if (this.index === undefined) {
+      this.keys.clear();
+      this.index = index;
+    }
+    this.tables[this.keys.count] = index.all;
+    this.keys.add(key, this.storage.hasher.hash(key));
   }
 
   fetch(): void {
-    const { count, refs } = this;
-    const { hashes } = this.known;
-    const { tables, heap } = this.storage;
-    this.count = 0;
-    if (count === 0) this.forget();
+    const { index, keys, refs } = this;
+    if (index === undefined) return this.forget();
+    this.index = undefined;
+    const { count } = keys;
     if (count < 2) return;
-    for (let i = 0; i < count; i++) refs[i] = tables.homeOf(this.tables[i], hashes[i]);
+    const { tables, heap } = this.storage;
+    for (let i = 0; i < count; i++) refs[i] = tables.homeOf(this.tables[i], keys.hashAt(i));
     heap.touch(refs, count);
     let found = 0;
     for (let i = 0; i < count; i++) {
-      refs[found] = tables.firstMatch(this.tables[i], hashes[i]);
-      if (refs[found] !== NO_REF) found++;
+      const table = this.tables[i];
+      const entry = tables.firstMatch(table, keys.hashAt(i)) as EntryRef;
+      if (table === index.all) keys.setMatch(i, entry);
+      refs[found] = entry;
+      if (entry !== NO_REF) found++;
     }
     heap.touch(refs, found);
+    keys.index = index;
   }
 
   forget(): void {
-    if (this.known.count > 0) this.known.clear();
+    if (this.keys.count > 0) this.keys.clear();
   }
 }

@@ -1,5 +1,4 @@
 import type { Slice } from '../bytes/slice.ts';
-import { UNKNOWN, type KnownHashes } from './known-hashes.ts';
 
 /** Hashes lie from 0 up to, but not including, this. */
 export const HASH_LIMIT = 0x7fffffff;
@@ -11,19 +10,10 @@ const FINAL_ROUNDS = 3;
  * cannot choose names that collide.
  */
 export class Hasher {
-  /** Keys that were hashed ahead of their lookups. */
-  known: KnownHashes | undefined = undefined;
-
   private readonly key = new Int32Array(2);
 
   constructor(key: ArrayLike<number>) {
     this.key.set(key);
-  }
-
-  /** `hash`, for a key that a request may have named. */
-  recall(key: Slice): number {
-    const hash = this.known === undefined ? UNKNOWN : this.known.find(key);
-    return hash === UNKNOWN ? this.hash(key) : hash;
   }
 
   /** The round stands twice, because a function could not give back its four words. */

@@ -88,7 +88,7 @@ export function createCore<Values extends Settings>(
   const heapGuard = new HeapGuard(log);
   const dispatcher = new Dispatcher({ heapGuard, commands, effects, writes, clock, stats, log });
   const clients = new Clients(keyspace.databases[0], effects, release, chunks);
-  const lookahead = new Lookahead(new Prefetcher(keyspace.storage));
+  const lookahead = new Lookahead(new Prefetcher(keyspace));
   const network = new Network(loop, {
     settings,
     lookahead,

@@ -49,8 +49,8 @@ export class Lookahead {
 
   /** Notes the keys of the requests in a range, as many as fit. Returns where it stopped. */
   skim(db: Database, view: DataView, start: number, end: number): number {
-    if (db.size < MIN_KEYS) return end;
     const { prefetcher } = this;
+    if (db.size < MIN_KEYS) return end;
     let at = start;
     while (at < end && prefetcher.hasRoom) {
       if (view.getUint8(at) !== ARRAY) return end;
