@@ -1,5 +1,5 @@
 // Bundles the libraries from their sources, as CommonJS: the package has no dependencies, and Node
-// starts the binaries without its ES module loader. The binary and the API share `server.cjs`.
+// starts the binaries without its ES module loader. The binary and the API each load `server.cjs`.
 import { fileURLToPath } from 'node:url';
 import { generateModule } from '../../packages/lua/scripts/generate-module.js';
 import { builtinsWithoutRequire } from '../../tsdown.base.js';
@@ -25,7 +25,7 @@ const moduleEntry = {
   },
 };
 
-/** The binary reads its code as Latin-1, which is many times faster than decoding UTF-8. */
+/** The code is read as Latin-1, which is many times faster than decoding UTF-8. */
 const asciiOnly = {
   name: 'ascii-only',
   generateBundle(_options, bundle) {
@@ -38,13 +38,14 @@ const asciiOnly = {
 
 // Code from npm fails the build until it is listed here. Put its notice in the package then.
 const bundle = { ...fromSources, format: 'cjs', dts: false, deps: { onlyBundle: [] } };
+const loader = { ...bundle, deps: { ...bundle.deps, neverBundle: ['./server.cjs'] } };
 
 export default [
   {
     ...bundle,
-    entry: ['src/index.ts', 'src/main.ts'],
+    entry: { server: 'src/bundle.ts' },
     hooks: { 'build:prepare': generateModule },
-    plugins: [moduleEntry, builtinsWithoutRequire, asciiOnly],
+    plugins: [builtinsWithoutRequire, asciiOnly],
     // jsdom, in which many tests run, has neither as a global.
     inputOptions: {
       transform: {
@@ -55,11 +56,15 @@ export default [
       },
     },
     outputOptions: {
-      chunkFileNames: 'server.cjs',
+      // By this line, `code-cache.ts` knows the file.
+      postBanner: '// tiny-redis-server',
+      strict: true,
+      codeSplitting: false,
       dynamicImportInCjs: false,
       comments: { jsdoc: false },
     },
   },
   { ...bundle, entry: ['src/cli.ts'], outputOptions: { codeSplitting: false } },
-  { ...bundle, entry: ['src/launch.ts'] },
+  { ...loader, entry: { index: 'src/library.ts' }, plugins: [moduleEntry, builtinsWithoutRequire] },
+  { ...loader, entry: ['src/launch.ts'] },
 ];

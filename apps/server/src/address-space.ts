@@ -3,10 +3,8 @@
  * start. A flag makes it check bounds instead, but only from the start of a process. So there the
  * binary runs itself again with that flag.
  */
-import type * as ChildProcess from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import type * as Net from 'node:net';
+import { builtin } from './builtin.ts';
 
 const FLAG = '--disable-wasm-trap-handler';
 /** Room for both VMs, and for flushed ones that wait for V8's collector. */
@@ -28,7 +26,7 @@ function isLimited(): boolean {
 
 /** Stands in for the server: passes signals on, and ends as it does. */
 function runAsChild(args: string[]): void {
-  const { spawn } = createRequire(__filename)('node:child_process') as typeof ChildProcess;
+  const { spawn } = builtin('node:child_process');
   for (const signal of PASSED_ON) process.on(signal, () => child.kill(signal));
   process.on('SIGTSTP', () => {
     child.kill('SIGSTOP');
@@ -53,7 +51,7 @@ function runAsChild(args: string[]): void {
 /** `kill -9` cannot be passed on, but it closes the parent's end of the pipe. */
 function dieWithParent(): void {
   delete process.env[MARKER];
-  const { Socket } = createRequire(__filename)('node:net') as typeof Net;
+  const { Socket } = builtin('node:net');
   new Socket({ fd: LIFELINE, writable: false })
     .on('error', () => {})
     .on('close', () => process.kill(process.pid, 'SIGKILL'))

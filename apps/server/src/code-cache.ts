@@ -1,72 +1,162 @@
 /**
- * Compiling the server is the largest part of its start, so the first run keeps V8's bytecode for
- * the later ones. V8 checks its own version and flags, but of the source only the length, and it
- * crashes on damaged bytecode. So the file holds what it takes to check both:
+ * Compiling is the largest part of a start, and of each command's first call. So V8's bytecode is
+ * kept from one process to the next, inside this package, where only someone who could change the
+ * code can change it.
  *
- *   | source | bytecode | bytecode again |
+ * V8 compiles a function when it first runs, and bytecode takes time to load. So the cache holds
+ * what has been used, and is written again by a process that uses more.
  *
- * Comparing bytes costs less than loading `node:crypto` to hash them.
+ * V8 checks its own version and flags, but of the source only the length, and it crashes on damaged
+ * bytecode. So the file holds what it takes to check both. Comparing bytes costs less than loading
+ * `node:crypto` to hash them.
+ *
+ *   | source | what was used, as a line of words | bytecode | bytecode again |
  */
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire, Module } from 'node:module';
-import { dirname } from 'node:path';
+import {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  unlinkSync,
+  writevSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
+import type * as Exports from './bundle.ts';
 
-/** By then the code of the start and of the first requests has been compiled. */
-const SAVE_AFTER_MS = 1000;
+export type Bundle = typeof Exports;
 
-function readBytecode(cacheFile: string, source: Buffer): Buffer | undefined {
+export interface Loaded {
+  readonly bundle: Bundle;
+  readonly cache?: CodeCache;
+}
+
+interface Contents {
+  readonly used: readonly string[];
+  readonly bytecode: Buffer;
+}
+
+/** Bun and Deno cache compiled code themselves, and give a Node's version as their own. */
+export const onNode = !('bun' in process.versions || 'deno' in process.versions);
+
+/** The bundle's first line, which the build puts there. */
+const BANNER = '// tiny-redis-server\n';
+const OPENING = '(function (exports, require, __filename) {';
+const CLOSING = '\n})';
+
+// Taken now, so that a host's later spies see nothing. None of these calls another through Node's `fs`.
+const fs = {
+  closeSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  unlinkSync,
+  writevSync,
+};
+const DRAFT_ID = `${process.pid}-${Math.random().toString(36).slice(2)}`;
+
+/** A file between two texts, in one piece: V8 would copy a string that was joined. */
+function readBetween(before: string, file: string, after: string): Buffer {
+  const fd = fs.openSync(file, 'r');
   try {
-    const stored = readFileSync(cacheFile);
-    if (!source.equals(stored.subarray(0, source.length))) return undefined;
-    const middle = (source.length + stored.length) >>> 1;
-    const bytecode = stored.subarray(source.length, middle);
-    return bytecode.length > 0 && bytecode.equals(stored.subarray(middle)) ? bytecode : undefined;
+    const { size } = fs.fstatSync(fd);
+    const bytes = Buffer.allocUnsafe(before.length + size + after.length);
+    bytes.write(before);
+    bytes.write(after, before.length + size);
+    if (fs.readSync(fd, bytes, before.length, size, 0) < size)
+      throw new Error(`${file} is cut short`);
+    return bytes;
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+function attempt<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
   } catch {
     return undefined;
   }
 }
 
-function saveBytecode(cacheFile: string, source: Buffer, script: Script): void {
-  const draft = `${cacheFile}.${process.pid}`;
-  try {
-    mkdirSync(dirname(cacheFile), { recursive: true, mode: 0o755 });
-    try {
-      writeFileSync(draft, source, { flag: 'wx', mode: 0o644 });
-      const bytecode = script.createCachedData();
-      writeFileSync(draft, Buffer.concat([bytecode, bytecode]), { flag: 'a' });
-      renameSync(draft, cacheFile);
-    } finally {
-      rmSync(draft, { force: true });
+function parse(stored: Buffer, source: Buffer): Contents | undefined {
+  if (!source.equals(stored.subarray(0, source.length))) return undefined;
+  const start = stored.indexOf('\n', source.length) + 1;
+  const middle = (start + stored.length) >>> 1;
+  const bytecode = stored.subarray(start, middle);
+  if (bytecode.length === 0 || !bytecode.equals(stored.subarray(middle))) return undefined;
+  return { used: stored.toString('utf8', source.length, start - 1).split(' '), bytecode };
+}
+
+export class CodeCache {
+  readonly script: Script;
+
+  /** What the file is known to have the code of. It is empty only if the file is of no use. */
+  private readonly used: Set<string>;
+  private lessons = 0;
+
+  constructor(
+    private readonly path: string,
+    filename: string,
+    private readonly source: string,
+    stored: Contents | undefined,
+  ) {
+    this.script = new Script(source, { filename, cachedData: stored?.bytecode });
+    this.used = new Set(this.script.cachedDataRejected === false ? stored?.used : []);
+  }
+
+  /** Writes the file again if this process has used something, such as a command, that it lacks. */
+  learn(used: readonly string[]): void {
+    const known = this.used.size;
+    for (const name of ['(load)', ...used]) this.used.add(name);
+    if (this.used.size === known) return;
+    // Tests that each use a new command pay for the 1st, 2nd, 4th and so on.
+    if (Number.isInteger(Math.log2(++this.lessons))) attempt(() => this.write());
+  }
+
+  /** A read-only installation fails at the first steps, and compiles at each start. */
+  private write(): void {
+    // Not `recursive`, which would bring back a package that has been removed.
+    for (const folder of [dirname(dirname(this.path)), dirname(this.path)]) {
+      attempt(() => fs.mkdirSync(folder, 0o755));
     }
-  } catch {
-    // A read-only installation compiles at each start.
+    const draft = `${this.path}.${DRAFT_ID}`;
+    const fd = fs.openSync(draft, 'wx', 0o644);
+    try {
+      try {
+        const bytecode = this.script.createCachedData();
+        const line = Buffer.from(`${[...this.used].join(' ')}\n`);
+        fs.writevSync(fd, [Buffer.from(this.source, 'latin1'), line, bytecode, bytecode]);
+      } finally {
+        fs.closeSync(fd);
+      }
+      fs.renameSync(draft, this.path);
+    } catch {
+      fs.unlinkSync(draft);
+    }
   }
 }
 
 /**
- * Loads a CommonJS file, all ASCII and with no `import()`, so that `require` finds it loaded.
- * Calls `onSettled` once the cache needs no more writing, and so V8's flags may change.
+ * Loads the `server.cjs` beside a file, which is all ASCII and has no `import()`. Gives undefined
+ * where that is for `require` to do. Each `user` has a cache of its own, since their flags differ.
  */
-export function preload(file: string, cacheFile: string, onSettled: () => void): void {
-  const source = readFileSync(file);
-  const cachedData = readBytecode(cacheFile, source);
-  const code = `(function (exports, require, module, __filename) {${source.toString('latin1')}\n})`;
-  const script = new Script(code, { filename: file, cachedData });
-
-  const require = createRequire(file);
-  const module = new Module(file);
-  const run = script.runInThisContext() as (...scope: unknown[]) => void;
-  run(module.exports, require, module, file);
-  module.loaded = true;
-  require.cache[file] = module;
-
-  if (cachedData && !script.cachedDataRejected) return onSettled();
-  const save = (): void => {
-    process.off('exit', save);
-    saveBytecode(cacheFile, source, script);
-    onSettled();
-  };
-  process.on('exit', save);
-  setTimeout(save, SAVE_AFTER_MS).unref();
+export function loadBundle(beside: string, user: 'binary' | 'library'): Loaded | undefined {
+  if (!onNode || attempt(() => process.env.NODE_DISABLE_COMPILE_CACHE)) return undefined;
+  const file = join(beside, '../server.cjs');
+  const source = attempt(() => readBetween(OPENING, file, CLOSING));
+  if (source?.toString('latin1', OPENING.length, OPENING.length + BANNER.length) !== BANNER)
+    return undefined;
+  const name = `${user}-${process.version}-${process.arch}.v8`;
+  const path = join(beside, '../../node_modules/.cache', name);
+  const stored = attempt(() => parse(readBetween('', path, ''), source));
+  const cache = new CodeCache(path, file, source.toString('latin1'), stored);
+  const bundle = {} as Bundle;
+  const run = cache.script.runInThisContext() as (...scope: unknown[]) => void;
+  run(bundle, (id: string): unknown => module.require(id), file);
+  return { bundle, cache };
 }

@@ -4,8 +4,8 @@
  */
 import { closeSync, readFileSync, writeSync } from 'node:fs';
 import type { Readable } from 'node:stream';
-import { deserialize, serialize } from 'node:v8';
 import type { Invocation, Settings } from '@tiny-redis/server/internal';
+import { builtin } from './builtin.ts';
 
 /** An argument and not a variable, which Deno may have no permission to read. */
 const MARKER = '--run-as-daemon';
@@ -17,7 +17,7 @@ export const isDaemon = process.argv[2] === MARKER;
 
 /** Resolves when the daemon serves, and rejects with its reason when it has failed and ended. */
 export async function startDaemon(invocation: Invocation<Settings>): Promise<void> {
-  const { spawn } = await import('node:child_process');
+  const { spawn } = builtin('node:child_process');
   const child = spawn(process.execPath, [...process.execArgv, process.argv[1], MARKER], {
     detached: true,
     windowsHide: true,
@@ -28,7 +28,7 @@ export async function startDaemon(invocation: Invocation<Settings>): Promise<voi
     child.on('exit', (status, signal) => resolve(signal ?? `status ${status}`));
   });
   // If the child is gone, its end says why.
-  child.stdin?.on('error', () => {}).end(serialize(invocation));
+  child.stdin?.on('error', () => {}).end(builtin('node:v8').serialize(invocation));
   const pipe = child.stdio[REPORT_PIPE] as Readable;
   let report = '';
   for await (const text of pipe.setEncoding('utf8') as AsyncIterable<string>) {
@@ -41,7 +41,7 @@ export async function startDaemon(invocation: Invocation<Settings>): Promise<voi
 }
 
 export function receiveInvocation(): Invocation<Settings> {
-  return deserialize(readFileSync(STANDARD_INPUT)) as Invocation<Settings>;
+  return builtin('node:v8').deserialize(readFileSync(STANDARD_INPUT)) as Invocation<Settings>;
 }
 
 /** Tells the waiting parent why the daemon cannot start. */

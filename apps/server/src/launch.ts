@@ -1,20 +1,28 @@
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { relaunchIfLimited } from './address-space.ts';
-import { preload } from './code-cache.ts';
-import { widenInlining } from './inlining.ts';
+import { loadBundle, onNode, type Bundle, type CodeCache } from './code-cache.ts';
+import { setV8Flags } from './v8-flags.ts';
+
+/** Writing the cache holds clients up for some milliseconds, so only a young server does it. */
+const LEARN_AT_MS = [1000, 5000];
 
 function launch(): void {
-  // Bun and Deno cache compiled code themselves. They also give a Node's version as their own, by
-  // which they would find that Node's bytecode, and Deno would stop to ask for leave to write.
-  if (!('bun' in process.versions || 'deno' in process.versions)) {
+  if (onNode) {
     if (relaunchIfLimited()) return;
-    // The cache is inside the package, so only someone who could change the code can change it.
-    const name = `${process.version}-${process.arch}.v8`;
-    const cache = join(__dirname, '../node_modules/.cache', name);
-    preload(join(__dirname, 'server.cjs'), cache, widenInlining);
+    setV8Flags();
   }
-  createRequire(__filename)('./main.cjs');
+  const loaded = loadBundle(__filename, 'binary');
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- It is the build's own file.
+  const { main } = loaded?.bundle ?? (require('./server.cjs') as Bundle);
+  let used = (): string[] => [];
+  main(process.argv.slice(2), ({ commands }) => (used = () => ['(start)', ...commands.used]));
+  if (loaded?.cache) teach(loaded.cache, () => used());
+}
+
+function teach(cache: CodeCache, used: () => string[]): void {
+  const learn = (): void => cache.learn(used());
+  for (const ms of LEARN_AT_MS) setTimeout(learn, ms).unref();
+  process.on('exit', learn);
+  setTimeout(() => process.off('exit', learn), LEARN_AT_MS.at(-1)).unref();
 }
 
 launch();

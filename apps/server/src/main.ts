@@ -5,12 +5,14 @@ import {
   redis,
   supervisorOf,
   type Config,
+  type Core,
   type Log,
   type Settings,
 } from '@tiny-redis/server/internal';
 import { version } from '../package.json';
 import { isDaemon, receiveInvocation, reportFailure, reportReady, startDaemon } from './daemon.ts';
-import { openLogFile, writePidFile } from './process-files.ts';
+import { fillRandomly, openLogFile, writePidFile } from './process-files.ts';
+import { openStandardOutput } from './standard-output.ts';
 
 /** The server has this process to itself, so its loop may keep the thread for this long. */
 const HOLD_MS = 5;
@@ -32,21 +34,21 @@ const USAGE = `Usage: tiny-redis-server [<file>] [--<setting> <value>]... [-]
   -v, --version  Prints the version.
 `;
 
-function print(line: string): void {
-  process.stdout.write(`${line}\n`);
-}
+type OnBuilt = (core: Core<Settings>) => void;
 
-async function serve(config: Config<Settings>): Promise<never> {
+async function serve(config: Config<Settings>, onBuilt: OnBuilt): Promise<never> {
   // As with Redis, losing the terminal does not lose the data.
   process.on('SIGHUP', () => {});
   const service = createService({ env: process.env });
   let log!: Log;
   const server = await redis.start({
     config,
-    log: openLogFile(config.values) ?? print,
+    log: openLogFile(config.values) ?? openStandardOutput(),
+    fillRandomly,
     holdMs: HOLD_MS,
     onBuilt(core, features) {
       log = core.log;
+      onBuilt(core);
       service.onBuilt(core, features);
     },
     onStarting(requestShutdown) {
@@ -68,7 +70,8 @@ function fail(error: unknown): never {
   process.exit(1);
 }
 
-async function main(argv: readonly string[]): Promise<void> {
+async function run(argv: readonly string[], onBuilt: OnBuilt): Promise<void> {
+  const print = openStandardOutput();
   const asksFor = (...flags: string[]): boolean =>
     argv.some((argument) => flags.includes(argument.toLowerCase()));
   if (asksFor('--help', '-h')) return print(`${USAGE}\n${flagHelp(redis.schema).trimEnd()}`);
@@ -79,9 +82,9 @@ async function main(argv: readonly string[]): Promise<void> {
   if (settings.daemonize && !isDaemon && !supervisorOf(settings, process.env)) {
     return startDaemon(invocation);
   }
-  await serve(redis.configure(settings, invocation.file));
+  await serve(redis.configure(settings, invocation.file), onBuilt);
 }
 
-// Whoever reads the log may go away, and that must not stop the server.
-process.stdout.on('error', () => {});
-main(process.argv.slice(2)).catch(fail);
+export function main(argv: readonly string[], onBuilt: OnBuilt): void {
+  run(argv, onBuilt).catch(fail);
+}

@@ -1,9 +1,33 @@
-import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  closeSync,
+  openSync,
+  readFileSync,
+  readSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { resolve } from 'node:path';
 import { runBlocking, whenReleased, type Log, type Settings } from '@tiny-redis/server/internal';
 import { isDaemon } from './daemon.ts';
 
 const DAEMON_PID_FILE = process.platform === 'win32' ? 'redis.pid' : '/var/run/redis.pid';
+
+/** Reads the system's random bytes itself, since Node's `crypto` takes milliseconds to load. */
+export function fillRandomly(words: Int32Array): void {
+  let filled = 0;
+  try {
+    // Windows has no such device, and Deno may stop to ask for leave to read it.
+    if (process.platform !== 'win32' && !('deno' in process.versions)) {
+      const fd = openSync('/dev/urandom', 'r');
+      filled = readSync(fd, words);
+      closeSync(fd);
+    }
+  } catch {
+    // A chroot may lack it too.
+  }
+  if (filled < words.byteLength) crypto.getRandomValues(words);
+}
 
 /** The writer of `logfile`, if there is one. It opens the file for each line, so the log can rotate. */
 export function openLogFile({ dir, logfile }: Settings): ((line: string) => void) | undefined {

@@ -1,5 +1,5 @@
-import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { temporaryDirectory } from './running-binary.ts';
@@ -13,7 +13,16 @@ function installCopy() {
   const help = (...nodeFlags) =>
     execFileSync(process.execPath, [...nodeFlags, binary, '--help'], { encoding: 'utf8' });
   const caches = join(folder, 'node_modules/.cache');
-  return { folder, help, cache: () => join(caches, readdirSync(caches)[0]) };
+  const embed = (body, { env = {}, flags = [] } = {}) => {
+    const program = `require('./dist/index.cjs').createServer().then(async (server) => {
+      console.log(${body});
+      await server.close();
+      process.kill(process.pid, 'SIGKILL');
+    });`;
+    const options = { cwd: folder, encoding: 'utf8', env: { ...process.env, ...env } };
+    return spawnSync(process.execPath, [...flags, '-e', program], options).stdout.trim();
+  };
+  return { folder, help, embed, cache: () => join(caches, readdirSync(caches)[0]) };
 }
 
 test('a later run uses the bytecode of the first, unless V8 has other flags', () => {
@@ -51,4 +60,29 @@ test('it runs where no cache can be written', () => {
   const { folder, help } = installCopy();
   writeFileSync(join(folder, 'node_modules'), '');
   expect(help()).toContain('Usage:');
+});
+
+test('the library writes its cache when a server closes, and again only for a new built-in', () => {
+  const { embed, cache } = installCopy();
+  expect(embed(`server.call('INCR', 'a')`)).toBe('1');
+  const first = statSync(cache());
+  const own = `server.defineCommand({ name: 'own', run: () => 2 }) ?? server.call('OWN')`;
+  expect(embed(`server.call('INCR', 'a'), ${own}`)).toBe('1 2');
+  expect(statSync(cache()).ino).toBe(first.ino);
+  expect(embed(`server.call('ZADD', 'z', 1, 'm')`)).toBe('1');
+  expect(statSync(cache()).size).toBeGreaterThan(first.size);
+});
+
+test('a cache that was written after V8 dropped unused bytecode still works', () => {
+  const { embed } = installCopy();
+  const flags = ['--expose-gc', '--stress-flush-code'];
+  for (let run = 0; run < 2; run++) {
+    expect(embed(`server.call('INCR', 'a'), gc() ?? gc() ?? 'gone'`, { flags })).toBe('1 gone');
+  }
+});
+
+test('NODE_DISABLE_COMPILE_CACHE turns it off', () => {
+  const { folder, embed } = installCopy();
+  expect(embed(`server.call('PING')`, { env: { NODE_DISABLE_COMPILE_CACHE: '1' } })).toBe('PONG');
+  expect(existsSync(join(folder, 'node_modules'))).toBe(false);
 });

@@ -11,6 +11,8 @@ export interface StorageOptions {
   limits?: EncodingLimits;
   /** Makes hash order and random picks repeatable. Without it, clients can predict neither. */
   seed?: number;
+  /** Where unpredictable numbers come from, if not from `crypto`. */
+  fillRandomly?: (words: Int32Array) => void;
   /** Lets free pages go back to the system before their whole region is empty. */
   discardMemory?: DiscardMemory;
 }
@@ -21,9 +23,13 @@ export interface Tenant {
   defragment(): Generator<void, void>;
 }
 
-function entropy(seed: number | undefined): Int32Array {
+function entropy({ seed, fillRandomly }: StorageOptions): Int32Array {
   const words = new Int32Array(6);
-  if (seed === undefined) return crypto.getRandomValues(words);
+  if (seed === undefined) {
+    if (fillRandomly) fillRandomly(words);
+    else crypto.getRandomValues(words);
+    return words;
+  }
   const random = new Random([seed, seed / 2 ** 32, 0, 1]);
   return words.map(() => random.next());
 }
@@ -39,9 +45,10 @@ export class Storage {
   readonly reclaimer = new Reclaimer();
   readonly relations: Tenant[] = [];
 
-  constructor({ limits = DEFAULT_LIMITS, seed, discardMemory }: StorageOptions = {}) {
+  constructor(options: StorageOptions = {}) {
+    const { limits = DEFAULT_LIMITS, discardMemory } = options;
     this.limits = limits;
-    const words = entropy(seed);
+    const words = entropy(options);
     this.heap = new Heap(discardMemory);
     this.hasher = new Hasher(words.subarray(0, 2));
     this.random = new Random(words.subarray(2));

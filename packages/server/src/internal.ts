@@ -5,6 +5,8 @@ export type { Log } from './base/log.ts';
 export type { Config } from './config/config.ts';
 export { readArguments, type Invocation } from './config/flags.ts';
 export { flagHelp } from './config/help.ts';
+export type { Core } from './core/core.ts';
+export { openServer } from './embedding/create-server.ts';
 export { createService } from './features/service/service.ts';
 export { supervisorOf } from './features/service/supervisor.ts';
 export { redis, type Settings } from './redis.ts';

@@ -10,7 +10,7 @@ import { upkeep } from './core/upkeep/index.ts';
 /** SIGHUP and SIGBREAK are those of a Windows console. */
 type ShutdownSignal = 'SIGTERM' | 'SIGINT' | 'SIGHUP' | 'SIGBREAK';
 
-export interface StartOptions<Values extends Settings> extends Pick<CoreOptions, 'seed' | 'clock'> {
+export interface StartOptions<Values extends Settings> extends Omit<CoreOptions, 'ownsThread'> {
   config: Config<Values>;
   /** Takes each line of the log, without a line end. */
   log: (line: string) => void;
@@ -71,8 +71,8 @@ async function start<Values extends Settings>(
   listed: readonly Feature[],
   options: StartOptions<Values>,
 ): Promise<RunningServer> {
-  const { config, log, seed, clock, holdMs = 0 } = options;
-  const core = createCore(config, log, { seed, clock, ownsThread: holdMs > 0 });
+  const { config, log, holdMs = 0 } = options;
+  const core = createCore(config, log, { ...options, ownsThread: holdMs > 0 });
   const { turn, lifecycle, listeners } = core;
   const settings = core.config.values;
   const requestShutdown = (signal: ShutdownSignal): void =>

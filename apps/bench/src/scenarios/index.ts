@@ -41,7 +41,7 @@ export const sections: readonly Section[] = [
     scenarios: [
       binaryStart,
       embeddedStart,
-      ...testFile.map((scenario) => ({ ...scenario, slow: false })),
+      ...testFile,
       coldLatency,
       { ...coldJobQueue, slow: false },
       rdbLoad,

@@ -62,7 +62,6 @@ const jobs = defineScenario({
   name: 'test-file-jobs',
   summary: 'Its first 100 BullMQ jobs after that, each added once the last is completed',
   fixture,
-  slow: true,
   metrics: { 'first 100 jobs': MILLISECONDS },
   async measure(session) {
     const median = await runTestFiles(session, 'jobs');

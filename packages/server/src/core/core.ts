@@ -60,13 +60,15 @@ export interface CoreOptions {
   ownsThread?: boolean;
   /** Makes hash order and random picks repeatable. */
   seed?: number;
+  /** Where unpredictable numbers come from, if not from `crypto`. */
+  fillRandomly?: (words: Int32Array) => void;
   clock?: ServerClock;
 }
 
 export function createCore<Values extends Settings>(
   config: Config<Values>,
   writeLog: (line: string) => void,
-  { ownsThread = false, seed, clock = new ServerClock() }: CoreOptions = {},
+  { ownsThread = false, seed, fillRandomly, clock = new ServerClock() }: CoreOptions = {},
 ): Core<Values> {
   const settings = config.values;
   const release = new Release(settings.redisVersion);
@@ -76,6 +78,7 @@ export function createCore<Values extends Settings>(
   const keyspace = new Keyspace({
     clock,
     seed,
+    fillRandomly,
     databases: settings.databases,
     limits: settings,
     discardMemory: system && ((view, start, length) => system.discardMemory(view, start, length)),

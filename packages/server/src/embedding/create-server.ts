@@ -1,4 +1,5 @@
 import { ServerClock } from '../base/clock.ts';
+import type { Core } from '../core/core.ts';
 import { controlClock, type Clock } from './clock-control.ts';
 import type { CommandDefinition } from './custom-commands-definition.ts';
 import { defineCustomCommand } from './custom-commands.ts';
@@ -59,7 +60,10 @@ class Supervisor {
   private queue: Promise<unknown> = Promise.resolve();
   private restarting = false;
 
-  constructor(private readonly options: ServerOptions) {}
+  constructor(
+    private readonly options: ServerOptions,
+    private readonly onEnd?: (core: Core) => void,
+  ) {}
 
   get running(): Instance {
     const { instance } = this;
@@ -133,6 +137,7 @@ class Supervisor {
     // However it ends, SHUTDOWN included, whoever still holds the server holds no data.
     void instance.core.lifecycle.closed.then(() => {
       if (this.instance === instance) this.instance = undefined;
+      this.onEnd?.(instance.core);
     });
   }
 
@@ -157,8 +162,16 @@ function faultsOf(supervisor: Supervisor): Faults {
 }
 
 /** Starts a server in this thread: by default on a free loopback port, with no files and no log. */
-export async function createServer(options: ServerOptions = {}): Promise<Server> {
-  const supervisor = new Supervisor({ ...options });
+export function createServer(options: ServerOptions = {}): Promise<Server> {
+  return openServer(options);
+}
+
+/** `createServer`, which also shows each run's core to `onEnd` once it has stopped. */
+export async function openServer(
+  options: ServerOptions,
+  onEnd?: (core: Core) => void,
+): Promise<Server> {
+  const supervisor = new Supervisor({ ...options }, onEnd);
   await supervisor.start();
   const close = (): Promise<void> => supervisor.close();
   // Node before 20.4 and some vm contexts lack the symbol. Compilers then look for this one.

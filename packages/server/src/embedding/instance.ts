@@ -1,6 +1,6 @@
-import { MessageChannel } from 'node:worker_threads';
 import { backendOf } from '@tiny-redis/ae-core/internal';
 import type { Client } from '../core/dispatch/client.ts';
+import { builtin } from '../base/builtin.ts';
 import type { ServerClock } from '../base/clock.ts';
 import type { Core } from '../core/core.ts';
 import type { Attached } from '../core/feature.ts';
@@ -83,7 +83,7 @@ export function catchUp({ core: { dispatcher, lifecycle, loop, turn }, peers }: 
  * waits for that phase, and unlike `setImmediate`, cannot be held up by fake timers.
  */
 function handlesFreed(): Promise<void> {
-  const { port1 } = new MessageChannel();
+  const { port1 } = new (builtin('node:worker_threads').MessageChannel)();
   return new Promise((resolve) => {
     port1.once('close', () => resolve());
     port1.close();

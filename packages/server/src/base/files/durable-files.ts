@@ -1,6 +1,16 @@
-import { close, closeSync, fsyncSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import {
+  close,
+  closeSync,
+  fsync,
+  fsyncSync,
+  open,
+  openSync,
+  renameSync,
+  rmSync,
+  writeSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
+import { promisify } from 'node:util';
 import { runBlocking, runInBackground, whenReleased, type Steps } from './held-files.ts';
 
 /** A name in a folder is safe only once the folder itself has been flushed. */
@@ -105,12 +115,12 @@ export async function moveIntoPlace(
   } finally {
     if (old !== undefined) close(old, () => {});
   }
-  const folder = await open(dirname(path), 'r');
+  const folder = await promisify(open)(dirname(path), 'r');
   try {
-    await folder.sync();
+    await promisify(fsync)(folder);
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EINVAL') throw error;
   } finally {
-    await folder.close();
+    await promisify(close)(folder);
   }
 }

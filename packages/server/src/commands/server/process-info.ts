@@ -10,7 +10,7 @@ export function reportProcess(
 ): void {
   const { info, config, clock, loop, keyspace, listeners } = parts;
   const started = clock.elapsed;
-  const runId = randomId();
+  let runId: string | undefined;
 
   info.add('Server', () => ({
     redis_version: parts.release.version,
@@ -21,7 +21,7 @@ export function reportProcess(
     arch_bits: ['arm', 'ia32'].includes(process.arch) ? 32 : 64,
     multiplexing_api: loop.backend,
     process_id: process.pid,
-    run_id: runId,
+    run_id: (runId ??= randomId()),
     server_time_usec: clock.microseconds,
     uptime_in_seconds: Math.floor((clock.elapsed - started) / 1000),
     uptime_in_days: Math.floor((clock.elapsed - started) / 86_400_000),

@@ -75,6 +75,10 @@ function withSubcommands(commands: readonly Command[]): Command[] {
   return commands.flatMap((command) => [command, ...(command.subcommands?.values ?? [])]);
 }
 
+function wasCalled(command: Command): boolean {
+  return command.calls > 0 || command.subcommands?.values.some(wasCalled) === true;
+}
+
 function descend(command: Command | undefined, args: Args): Command | undefined {
   if (command?.subcommands === undefined || args.count === 1) return command;
   return command.subcommands.find(args, 1);
@@ -92,6 +96,7 @@ export class CommandTable {
   private names = this.declared;
   /** Built-ins that only a file or a primary can use: the release lacks them, or their names are taken. */
   private readonly logOnly = new NameTable<Command>();
+  private readonly defined = new Set<Command>();
   private readonly formOf: ((spec: CommandSpec) => CommandSpec) | undefined;
 
   constructor(readonly release: Release) {
@@ -118,6 +123,13 @@ export class CommandTable {
     return withSubcommands(this.commands);
   }
 
+  /** The names of the built-ins that have been called since the statistics were reset. */
+  get used(): string[] {
+    return this.declared.values
+      .filter((command) => wasCalled(command) && !this.defined.has(command))
+      .map(({ name }) => name);
+  }
+
   /** A container comes before its subcommands, in this call or an earlier one. */
   add(group: Group, specs: readonly CommandSpec[]): void {
     for (const spec of specs) {
@@ -136,6 +148,7 @@ export class CommandTable {
     }
     if (builtIn !== undefined && !this.logOnly.get(name)) this.logOnly.add(name, builtIn);
     const command = new Declared(spec, 'server', undefined);
+    this.defined.add(command);
     this.declared.set(name, command);
     this.names.set(name, command);
   }

@@ -1,0 +1,21 @@
+// `index.cjs`: what `index.ts` declares, from the bundle and its bytecode.
+import { runInThisContext } from 'node:vm';
+import type { Server, ServerOptions } from '@tiny-redis/server';
+import { loadBundle, type Bundle, type Loaded } from './code-cache.ts';
+
+function load(): Loaded {
+  // A bundler's `module` has no file. Under Jest, only `require` runs code among the test's globals.
+  const file = typeof module === 'object' ? module.filename : undefined;
+  const loaded = file && runInThisContext('Object') === Object && loadBundle(file, 'library');
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- A bundler follows this.
+  return loaded || { bundle: require('./server.cjs') as Bundle };
+}
+
+const { bundle, cache } = load();
+
+export const { ReplyError } = bundle;
+
+export function createServer(options: ServerOptions = {}): Promise<Server> {
+  // A test runner may kill its workers, so the process's exit would be too late.
+  return bundle.openServer(options, cache && (({ commands }) => cache.learn(commands.used)));
+}
