@@ -84,6 +84,12 @@ export class Schedules {
     this.write(schedule, this.lastPlace, time, ref);
   }
 
+  /** `set` for the ref that is there. */
+  retime(schedule: Ref, place: number, time: number): void {
+    if (time === this.timeAt(schedule, place)) this.lastPlace = place;
+    else this.set(schedule, place, time, this.refAt(schedule, place));
+  }
+
   /** Returns the schedule, or `NO_REF` once it is empty. It never throws. */
   remove(schedule: Ref, place: number): Ref {
     const last = this.sizeOf(schedule) - 1;
@@ -125,7 +131,7 @@ export class Schedules {
   /** Moves later parents down into a vacant place, and returns the place that is vacant then. */
   private rise(schedule: Ref, place: number, time: number): number {
     while (place > 0) {
-      const parent = Math.floor((place - 1) / CHILDREN);
+      const parent = ((place - 1) / CHILDREN) | 0;
       const parentTime = this.timeAt(schedule, parent);
       if (parentTime <= time) break;
       this.write(schedule, place, parentTime, this.refAt(schedule, parent));

@@ -35,6 +35,7 @@ const element = fc.oneof(
   fc.constantFrom('', '\0', 'seven77', 'eight888', '1234567,', 'x'.repeat(300), '0'.repeat(16)),
   fc.string({ unit: fc.constantFrom(...'-./0123456789'), minLength: 7, maxLength: 16 }),
   fc.bigInt(-(2n ** 60n), 2n ** 60n).map(String),
+  fc.oneof(fc.integer(), fc.maxSafeInteger()).map(String),
 );
 const step = fc.record({
   kind: fc.constantFrom(...'set set set set delete deleteOne copy defragment'.split(' ')),

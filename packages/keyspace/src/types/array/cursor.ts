@@ -3,9 +3,9 @@ import { NO_REF, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import { Directory, DOWN, HIGH, LOW, UP, type Direction } from './directory.ts';
 import { ArrayHeaders } from './header.ts';
-import { highOf, INDEX_LIMIT, joinIndex, lowOf, type ArrayIndex } from './indexes.ts';
+import { highOf, INDEX_LIMIT, joinIndex, lowOf, stepsBetween, type ArrayIndex } from './indexes.ts';
 import { ArraySlice, type ArrayLimits } from './slices.ts';
-import { isFilled, SlotReader } from './slots.ts';
+import { integerIn, isFilled, SlotReader } from './slots.ts';
 
 /** Walks the elements of a range, either way. The array must not change meanwhile. */
 export class ArrayCursor {
@@ -25,6 +25,8 @@ export class ArrayCursor {
   private high = 0;
   private low = 0;
   private position = 0;
+  /** From the index that it set out from to the slice's first. */
+  private steps = 0;
 
   constructor(heap: Heap, limits: ArrayLimits) {
     this.slice = new ArraySlice(heap, limits);
@@ -35,6 +37,16 @@ export class ArrayCursor {
 
   get index(): ArrayIndex {
     return joinIndex(this.high, this.low | this.slice.offsetAt(this.position));
+  }
+
+  /** How far the element is from the index that it set out from. */
+  get distance(): number {
+    return Math.abs(this.steps + this.slice.offsetAt(this.position));
+  }
+
+  /** The element if it is a safe integer, and otherwise NaN. That costs less than its text. */
+  get integer(): number {
+    return integerIn(this.slice.view, this.slice.slotAt(this.position));
   }
 
   /** It holds until the next one is asked for. */
@@ -79,6 +91,7 @@ export class ArrayCursor {
     const slice = this.slice.open(upcoming);
     this.high = high;
     this.low = low;
+    this.steps = stepsBetween(this.direction === UP ? least : most, first);
     this.from = least > first ? slice.positionFrom(lowOf(least) & mask) : 0;
     this.to = most < last ? slice.positionFrom((lowOf(most) & mask) + 1) : slice.end;
     this.upcoming = directory.neighbour(array, upcoming, this.direction);

@@ -45,8 +45,17 @@ export class Directory {
 
   /** The slice that begins at exactly this index, or `NO_REF`. */
   find(array: Ref, high: number, low: number): Ref {
-    const leaf = this.descend(array, high, low, NO_BIT);
-    return leaf !== NO_REF && this.difference(leaf, high, low) === NO_BIT ? leaf : NO_REF;
+    for (let node = this.word(array, ROOT); node !== NO_REF;) {
+      const view = this.heap.view(node);
+      const at = offsetOf(node);
+      if (view.getUint8(at) !== 0) {
+        const same =
+          view.getInt32(at + LOW, true) === low && view.getInt32(at + HIGH, true) === high;
+        return same ? node : NO_REF;
+      }
+      node = view.getInt32(at + CHILDREN + bitOf(high, low, view.getUint8(at + BIT)) * 4, true);
+    }
+    return NO_REF;
   }
 
   /** The slice that begins at this index, or else the nearest in a direction, or `NO_REF`. */

@@ -8,6 +8,12 @@ export function toIndex(value: bigint): ArrayIndex {
   return value <= Number.MAX_SAFE_INTEGER ? Number(value) : value;
 }
 
+/** It may be negative, and is rounded beyond 2^53. */
+export function stepsBetween(from: ArrayIndex, to: ArrayIndex): number {
+  if (typeof from === 'number' && typeof to === 'number') return to - from;
+  return Number(BigInt(to) - BigInt(from));
+}
+
 /** The step may be negative. */
 export function stepIndex(index: ArrayIndex, step: number): ArrayIndex {
   if (typeof index === 'number' && index + step <= Number.MAX_SAFE_INTEGER) return index + step;
@@ -15,7 +21,8 @@ export function stepIndex(index: ArrayIndex, step: number): ArrayIndex {
 }
 
 export function wrapIndex(index: ArrayIndex, size: ArrayIndex): ArrayIndex {
-  if (typeof index === 'number' && typeof size === 'number') return index % size;
+  if (typeof index === 'number' && typeof size === 'number')
+    return index < size ? index : index % size;
   return toIndex(BigInt(index) % BigInt(size));
 }
 
@@ -30,6 +37,7 @@ export function lowOf(index: ArrayIndex): number {
 }
 
 export function joinIndex(high: number, low: number): ArrayIndex {
+  if (high === 0 && low >= 0) return low;
   if (high >>> 21 === 0) return high * 2 ** 32 + (low >>> 0);
   return (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
 }

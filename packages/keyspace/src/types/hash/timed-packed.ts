@@ -4,7 +4,7 @@
  *
  *   | time: 48 bits | time | ... |
  */
-import { emptySlice, moveBytes, type Slice } from '../../bytes/slice.ts';
+import { copyBytes, emptySlice, moveBytes, newSlice, type Slice } from '../../bytes/slice.ts';
 import { NO_EXPIRY } from '../../entry.ts';
 import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
@@ -14,8 +14,12 @@ import type { PackedItems } from '../packed/packed-items.ts';
 import { TimedForm, type FieldVisitor } from './timed-form.ts';
 import { ITEMS, NO_FIELD, setWord, TIMES } from './timed-handle.ts';
 
+/** Room for an item under Redis's default limits. */
+const CARRIED_BYTES = 256;
+
 export class TimedPacked extends TimedForm {
   private readonly unused = emptySlice();
+  private carried: DataView | undefined = undefined;
 
   constructor(
     heap: Heap,
@@ -124,27 +128,55 @@ export class TimedPacked extends TimedForm {
 
   private retime(handle: Ref, index: number, time: number, behindEquals: boolean): void {
     const items = this.itemsOf(handle);
-    const hadTime = index < this.countOf(handle);
-    if (hadTime) this.dropTime(handle, index);
+    const count = this.countOf(handle);
+    const hadTime = index < count;
     if (time !== NO_EXPIRY) {
-      this.packed.move(items, index, this.insertTime(handle, time, behindEquals));
+      if (!hadTime) this.setCount(handle, count + 1);
+      this.move(items, index, this.placeTime(handle, Math.min(index, count), time, behindEquals));
     } else if (hadTime) {
-      this.packed.move(items, index, countOf(this.heap, items) - 1);
+      this.dropTime(handle, index);
+      this.move(items, index, countOf(this.heap, items) - 1);
       this.trim(handle);
     }
   }
 
-  private insertTime(handle: Ref, time: number, behindEquals: boolean): number {
-    const count = this.countOf(handle);
-    const firstLater = behindEquals ? time + 1 : time;
-    let index = count;
-    while (index > 0 && this.timeAt(handle, index - 1) >= firstLater) index--;
+  /** Gives the item at one index another, and shifts those between. */
+  private move(items: Ref, from: number, to: number): void {
+    if (from === to) return;
+    const { packed } = this;
+    const view = this.heap.view(items);
+    const start = offsetOf(items) + packed.placeOf(items, from);
+    const end = offsetOf(items) + packed.placeOf(items, from + 1);
+    const far = offsetOf(items) + packed.placeOf(items, from < to ? to + 1 : to);
+    const length = end - start;
+    const carried =
+      length > CARRIED_BYTES
+        ? newSlice(length).view
+        : (this.carried ??= newSlice(CARRIED_BYTES).view);
+    copyBytes(view, start, carried, 0, length);
+    if (from < to) moveBytes(view, end, start, far - end);
+    else moveBytes(view, far, far + length, start - far);
+    copyBytes(carried, 0, view, from < to ? far - length : far, length);
+  }
+
+  /** Puts a time in the place of the one at an index, moves it to its order, and returns that index. */
+  private placeTime(handle: Ref, index: number, time: number, behindEquals: boolean): number {
     const times = this.timesOf(handle);
-    const at = offsetOf(times) + index * TIME_BYTES;
-    moveBytes(this.heap.view(times), at, at + TIME_BYTES, (count - index) * TIME_BYTES);
-    setTime(this.heap.view(times), at, time);
-    this.setCount(handle, count + 1);
-    return index;
+    const view = this.heap.view(times);
+    const first = offsetOf(times);
+    const last = first + (this.countOf(handle) - 1) * TIME_BYTES;
+    const firstLater = behindEquals ? time + 1 : time;
+    const from = first + index * TIME_BYTES;
+    let to = from;
+    while (to > first && getTime(view, to - TIME_BYTES) >= firstLater) to -= TIME_BYTES;
+    if (to < from) {
+      moveBytes(view, to, to + TIME_BYTES, from - to);
+    } else {
+      while (to < last && getTime(view, to + TIME_BYTES) < firstLater) to += TIME_BYTES;
+      moveBytes(view, from + TIME_BYTES, from, to - from);
+    }
+    setTime(view, to, time);
+    return (to - first) / TIME_BYTES;
   }
 
   private dropTime(handle: Ref, index: number): void {

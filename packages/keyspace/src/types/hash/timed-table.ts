@@ -7,7 +7,7 @@
  * No flag says which records those are. Whatever the last word of a block holds, it is a place only
  * if the schedule has that very record there. So a field without an expiry pays nothing.
  */
-import { emptySlice, type Slice } from '../../bytes/slice.ts';
+import { emptySlice, writeSlice, type Slice } from '../../bytes/slice.ts';
 import { NO_EXPIRY } from '../../entry.ts';
 import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
@@ -22,6 +22,7 @@ const PLACE_BYTES = 4;
 export class TimedTable extends TimedForm {
   private readonly schedules: Schedules;
   private readonly lentValue = emptySlice();
+  private readonly oldValue = emptySlice();
 
   constructor(
     heap: Heap,
@@ -50,7 +51,11 @@ export class TimedTable extends TimedForm {
   put(handle: Ref, field: Slice, value: Slice, time: number): void {
     const { tables } = this;
     const items = this.itemsOf(handle);
-    const old = this.placeOf(handle, tables.find(items, field));
+    const found = tables.find(items, field);
+    const old = this.placeOf(handle, found);
+    if (old !== NO_PLACE && time !== NO_EXPIRY && this.overwrite(found, value)) {
+      return this.schedules.retime(this.timesOf(handle), old, time);
+    }
     if (time === NO_EXPIRY) {
       tables.put(items, field, value);
       return this.unschedule(handle, old);
@@ -69,7 +74,7 @@ export class TimedTable extends TimedForm {
     const record = this.tables.find(this.itemsOf(handle), field);
     const place = this.placeOf(handle, record);
     if (time === NO_EXPIRY) this.unschedule(handle, place);
-    else if (place !== NO_PLACE) this.schedules.set(this.timesOf(handle), place, time, record);
+    else if (place !== NO_PLACE) this.schedules.retime(this.timesOf(handle), place, time);
     else this.put(handle, field, this.tables.valueIn(record, this.lentValue), time);
   }
 
@@ -112,6 +117,14 @@ export class TimedTable extends TimedForm {
   freeTimes(handle: Ref): void {
     this.schedules.free(this.timesOf(handle));
     this.setSchedule(handle, NO_REF);
+  }
+
+  /** Replaces a record's value where it stands, if the new one is as long. */
+  private overwrite(record: Ref, value: Slice): boolean {
+    const old = this.tables.valueIn(record, this.oldValue);
+    if (old.length !== value.length) return false;
+    writeSlice(value, old.view, old.start);
+    return true;
   }
 
   private placeOffset(record: Ref): number {

@@ -26,7 +26,8 @@ function bitsOf(cursor: ArrayCursor, combine: (a: number, b: number) => number):
   let high = 0;
   let low = 0;
   while (cursor.next()) {
-    const value = wholeOf(cursor.element);
+    const { integer } = cursor;
+    const value = Number.isNaN(integer) ? wholeOf(cursor.element) : integer;
     if (value === undefined) continue;
     const upper = typeof value === 'number' ? Math.floor(value / 2 ** 32) : Number(value >> 32n);
     const lower = typeof value === 'number' ? value | 0 : Number(BigInt.asIntN(32, value));

@@ -38,6 +38,7 @@ scenario(
   async ({ expectReply }) => {
     await expectReply('ARRING r 5 a b c d e f g', 1);
     await expectReply('ARLASTITEMS r 9', ['c', 'd', 'e', 'f', 'g']);
+    await expectReply('ARLASTITEMS r 4 REV', ['g', 'f', 'e', 'd']);
     await expectReply('ARRING r 8 h', 5);
     await expectReply('ARGETRANGE r 0 5', ['c', 'd', 'e', 'f', 'g', 'h']);
     await expectReply('ARRING r 3 i', 0);
@@ -47,6 +48,9 @@ scenario(
     await expectReply('ARINSERT r l m', error('ERR insert index overflow'));
     await expectReply('ARINSERT r l', bigNumber(LAST));
     await expectReply('ARNEXT r', null);
+    await expectReply('ARSET gaps 0 a b c', 3);
+    await expectReply('ARSEEK gaps 4', 1);
+    await expectReply('ARLASTITEMS gaps 3', ['b', 'c', null]);
     await expectReply('ARSEEK missing 1', 0);
   },
   since,
@@ -66,6 +70,18 @@ scenario(
     await expectReply('ARSET kept 0 763.212 763.2120', 2);
     await expectReply('AROP kept 0 0 SUM', '763.21199999999999');
     await expectReply('AROP kept 1 1 SUM', '763.212');
+    await expectReply('ARSET like 0 0763.212 +763.212 -763.212 7.63212e2 12345.0000004 -0', 6);
+    await expectReply('AROP like 0 0 SUM', '763.212');
+    await expectReply('AROP like 1 1 SUM', '763.212');
+    await expectReply('AROP like 2 2 SUM', '-763.21199999999999');
+    await expectReply('AROP like 3 3 SUM', '763.212');
+    await expectReply('AROP like 4 4 SUM', '12345.0000004');
+    await expectReply('ARSET whole 0 -5 5 -268435457 9007199254740991 9007199254740991', 5);
+    await expectReply('AROP whole 0 1 SUM', '0');
+    await expectReply('AROP whole 0 2 SUM', '-268435457');
+    await expectReply('AROP whole 0 4 SUM', '18014398241046525');
+    await expectReply('AROP whole 0 4 MIN', '-268435457');
+    await expectReply('AROP whole 0 2 OR', -1);
     await expectReply('AROP n 0 9 MATCH word', 1);
     await expectReply(`AROP n 1 ${LAST} USED`, 6);
   },

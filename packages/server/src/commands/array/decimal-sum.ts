@@ -61,6 +61,11 @@ export class DecimalSum {
     return addLongDoubles(toLongDouble(this.high), toLongDouble(this.low));
   }
 
+  /** The sum if it is a safe integer, and otherwise NaN. */
+  get integer(): number {
+    return this.low === 0 && Number.isSafeInteger(this.high) ? this.high : NaN;
+  }
+
   /** Returns false, and adds nothing, if the text is no short decimal or the result is in doubt. */
   add({ view, start, length }: Slice): boolean {
     if (length === 0 || length > LONGEST) return false;
@@ -97,6 +102,11 @@ export class DecimalSum {
   addPair(high: number, low: number): boolean {
     const upper = this.high + high;
     const lost = sumError(this.high, high);
+    if (lost === 0 && low === 0 && this.low === 0) {
+      this.high = upper;
+      this.terms++;
+      return true;
+    }
     const lows = this.low + low;
     if (sumError(this.low, low) !== 0 || sumError(lost, lows) !== 0) return false;
     const rest = sumError(upper, lost + lows);

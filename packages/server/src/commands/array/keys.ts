@@ -59,7 +59,8 @@ export function placeAt(args: Args, at: number): ArrayIndex {
 
 export function indexAt(args: Args, at: number): ArrayIndex {
   const index = placeAt(args, at);
-  if (index === INDEX_LIMIT) throw new CommandError('ERR invalid array index');
+  if (typeof index === 'bigint' && index === INDEX_LIMIT)
+    throw new CommandError('ERR invalid array index');
   return index;
 }
 

@@ -23,6 +23,26 @@ import { DecimalSum, toLongDouble } from './decimal-sum.ts';
 const PRINTED_DIGITS = 17;
 /** Two numerals of no more characters than this are equal if their doubles are. */
 const SHORT_NUMERAL = 15;
+/** With more, a double may print with an exponent. */
+const MOST_PLAIN_DECIMALS = 6;
+const MINUS = 0x2d;
+const POINT = 0x2e;
+const ZERO = 0x30;
+
+/** Whether a number's text is like `-12.5`, and so short that it surely prints as itself. */
+function isShortestFraction({ view, start, length }: Slice): boolean {
+  const last = start + length - 1;
+  if (length > SHORT_NUMERAL || view.getUint8(last) === ZERO) return false;
+  const first = view.getUint8(start) === MINUS ? start + 1 : start;
+  let point = -1;
+  for (let at = first; at <= last; at++) {
+    const byte = view.getUint8(at);
+    if (byte === POINT) point = at;
+    else if (byte < ZERO || byte > ZERO + 9) return false;
+  }
+  const padded = view.getUint8(first) === ZERO && point > first + 1;
+  return point > first && !padded && last - point <= MOST_PLAIN_DECIMALS;
+}
 
 /**
  * Redis keeps a fraction as a double, and so computes with that, if the double's last two bits are
@@ -34,6 +54,7 @@ function keptDouble(element: Slice): number {
   // Veltkamp's split rounds those two bits away.
   const spread = value * 5;
   if (spread - (spread - value) !== value) return NaN;
+  if (isShortestFraction(element)) return value;
   const text = formatDouble(value);
   return !text.includes('e') && text === textOf(element) ? value : NaN;
 }
@@ -73,6 +94,11 @@ export function sumOf(cursor: ArrayCursor): string | undefined {
   let wide: LongDouble | undefined;
   let allNegativeZeros = true;
   while (cursor.next()) {
+    const { integer } = cursor;
+    if (wide === undefined && !Number.isNaN(integer) && sum.addPair(integer, 0)) {
+      allNegativeZeros = false;
+      continue;
+    }
     const { element } = cursor;
     const kept = keptDouble(element);
     if (wide !== undefined || !(Number.isNaN(kept) ? sum.add(element) : sum.addPair(kept, 0))) {
@@ -84,7 +110,10 @@ export function sumOf(cursor: ArrayCursor): string | undefined {
     allNegativeZeros &&= Object.is(parseDouble(element), -0);
   }
   if (wide === undefined && sum.terms === 0) return undefined;
-  return allNegativeZeros ? '-0' : format(wide ?? sum.value);
+  if (allNegativeZeros) return '-0';
+  return wide === undefined && !Number.isNaN(sum.integer)
+    ? String(sum.integer)
+    : format(wide ?? sum.value);
 }
 
 function exceeds(a: Slice, b: Slice, sign: 1 | -1): boolean {
@@ -100,6 +129,7 @@ export function extremeOf(cursor: ArrayCursor, sign: 1 | -1): string | undefined
   let best: Slice | undefined;
   let near = NaN;
   while (cursor.next()) {
+    if (cursor.integer * sign < near) continue;
     const { element } = cursor;
     const value = parseDouble(element) * sign;
     if (value < near) continue;

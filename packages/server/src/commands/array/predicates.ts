@@ -16,6 +16,20 @@ function byteOf({ view, start }: Slice, at: number, ignoreCase: boolean): number
   return ignoreCase ? toLowerCase(byte) : byte;
 }
 
+/** Where a byte next stands, or else the length. */
+function placeOf(
+  byte: number,
+  { view, start, length }: Slice,
+  from: number,
+  ignoreCase: boolean,
+): number {
+  // Setting this bit makes a letter lower case.
+  const fold = ignoreCase && byte >= 0x61 && byte <= 0x7a ? 0x20 : 0;
+  let at = from;
+  while (at < length && (view.getUint8(start + at) | fold) !== byte) at++;
+  return at;
+}
+
 /** For each prefix of a pattern, the longest shorter one with which it ends. */
 function bordersOf(pattern: Slice, ignoreCase: boolean): Int32Array {
   const borders = new Int32Array(pattern.length);
@@ -39,6 +53,8 @@ function containing(pattern: Slice, ignoreCase: boolean): Predicate {
     if (element.length < pattern.length) return false;
     borders ??= bordersOf(pattern, ignoreCase);
     for (let at = 0, matched = 0; at < element.length; at++) {
+      if (matched === 0) at = placeOf(opener, element, at, ignoreCase);
+      if (at === element.length) break;
       const byte = byteOf(element, at, ignoreCase);
       while (matched > 0 && byteOf(pattern, matched, ignoreCase) !== byte) {
         matched = borders[matched - 1];

@@ -2,6 +2,7 @@ import {
   INDEX_LIMIT,
   NO_REF,
   stepIndex,
+  stepsBetween,
   type ArrayIndex,
   type Arrays,
   type Ref,
@@ -36,30 +37,36 @@ function armget(client: Client, type: ArrayType): void {
     replyElement(client, type.store, array, indexAt(args, at));
 }
 
+/** The elements from one index to another, in either direction, with a null for each gap. */
+function replyRange(
+  { reply }: Client,
+  arrays: Arrays,
+  array: Ref,
+  first: ArrayIndex,
+  last: ArrayIndex,
+): void {
+  const count = Math.abs(stepsBetween(first, last)) + 1;
+  let written = 0;
+  if (array !== NO_REF) {
+    for (const cursor = arrays.cursor.seek(array, first, last); cursor.next(); written++) {
+      for (const { distance } = cursor; written < distance; written++) reply.null();
+      reply.bulk(cursor.element);
+    }
+  }
+  for (; written < count; written++) reply.null();
+}
+
 function argetrange(client: Client, type: ArrayType): void {
   const { args, reply } = client;
   const first = indexAt(args, 2);
   const last = indexAt(args, 3);
   const array = readArray(client, type);
-  const distance = (index: ArrayIndex): number =>
-    Math.abs(
-      typeof index === 'number' && typeof first === 'number'
-        ? index - first
-        : Number(BigInt(index) - BigInt(first)),
-    );
-  const count = distance(last) + 1;
+  const count = Math.abs(stepsBetween(first, last)) + 1;
   if (count > LONGEST_RANGE) {
     throw new CommandError(`ERR range exceeds maximum of ${LONGEST_RANGE} items`);
   }
   reply.array(count);
-  let written = 0;
-  if (array !== NO_REF) {
-    for (const cursor = type.store.cursor.seek(array, first, last); cursor.next(); written++) {
-      for (const place = distance(cursor.index); written < place; written++) reply.null();
-      reply.bulk(cursor.element);
-    }
-  }
-  for (; written < count; written++) reply.null();
+  replyRange(client, type.store, array, first, last);
 }
 
 function arscan(client: Client, type: ArrayType): void {
@@ -96,12 +103,17 @@ function arlastitems(client: Client, type: ArrayType): void {
   const count = Math.min(wanted, arrays.sizeOf(array));
   const next = arrays.insertIndexOf(array);
   const length = arrays.lengthOf(array);
+  const replyBefore = (end: ArrayIndex, size: number): void => {
+    if (size === 0) return;
+    const newest = stepIndex(end, -1);
+    const oldest = stepIndex(end, -size);
+    replyRange(client, arrays, array, newestFirst ? newest : oldest, newestFirst ? oldest : newest);
+  };
+  const wrapped = count > next ? count - Number(next) : 0;
   reply.array(count);
-  for (let i = 0; i < count; i++) {
-    const age = newestFirst ? i + 1 : count - i;
-    const index = age <= next ? stepIndex(next, -age) : stepIndex(length, Number(next) - age);
-    replyElement(client, arrays, array, index);
-  }
+  if (!newestFirst) replyBefore(length, wrapped);
+  replyBefore(next, count - wrapped);
+  if (newestFirst) replyBefore(length, wrapped);
 }
 
 function replySlices({ reply }: Client, arrays: Arrays, array: Ref): void {

@@ -127,9 +127,16 @@ function unroll(arrays: Arrays, ring: Ref, size: ArrayIndex, into: Ref): void {
 
 function fillRing(arrays: Arrays, ring: Ref, size: ArrayIndex, args: Args): void {
   const start = wrapIndex(arrays.insertIndexOf(ring), size);
-  const place = (i: number): ArrayIndex => wrapIndex(stepIndex(start, i), size);
-  arrays.setAll(ring, args.count - 3, place, (i) => args.at(3 + i));
-  arrays.setInsertIndex(ring, stepIndex(place(args.count - 4), 1));
+  const count = args.count - 3;
+  if (count === 1) arrays.set(ring, start, args.at(3));
+  else
+    arrays.setAll(
+      ring,
+      count,
+      (i) => wrapIndex(stepIndex(start, i), size),
+      (i) => args.at(3 + i),
+    );
+  arrays.setInsertIndex(ring, stepIndex(wrapIndex(stepIndex(start, count - 1), size), 1));
 }
 
 function arring(client: Client, type: ArrayType): void {

@@ -28,6 +28,10 @@ function valueAt({ args, db }: Client, entry: EntryRef, index: number): Slice | 
   return db.values.hashes.get(db.entries.handleOf(entry), args.at(index));
 }
 
+function hasExpiry({ args, db }: Client, entry: EntryRef, index: number): boolean {
+  return db.values.hashes.expiryOf(db.entries.handleOf(entry), args.at(index)) !== NO_EXPIRY;
+}
+
 /** Replies with each field's value, and then gives the field a fate, if there is one. */
 function getAndEdit(
   client: Client,
@@ -35,11 +39,9 @@ function getAndEdit(
   fields: FieldRange,
   fate: number | 'delete' | undefined,
 ): void {
-  const { args, db, reply } = client;
+  const { reply } = client;
   const entry = withoutDue(client, found, fields);
   const edit = fate === undefined ? undefined : new FieldEdit(client, entry, fate);
-  const hasNoExpiry = (i: number): boolean =>
-    db.values.hashes.expiryOf(db.entries.handleOf(entry), args.at(i)) === NO_EXPIRY;
   reply.array(fields.end - fields.first);
   try {
     for (let i = fields.first; i < fields.end; i++) {
@@ -48,7 +50,7 @@ function getAndEdit(
         reply.null();
       } else {
         reply.bulk(value);
-        if (fate !== NO_EXPIRY || !hasNoExpiry(i)) edit?.apply(i);
+        if (fate !== NO_EXPIRY || hasExpiry(client, entry, i)) edit?.apply(i);
       }
     }
   } finally {
@@ -102,7 +104,8 @@ function storeField(
   { fields, time, flagged }: AccessRequest,
 ): EntryRef {
   const { hashes } = db.values;
-  const [field, value] = [args.at(index), args.at(index + 1)];
+  const field = args.at(index);
+  const value = args.at(index + 1);
   const expected = (fields.end - fields.first) / 2;
   const expires = time !== undefined && !db.hasPassed(time);
   if (entry === NO_ENTRY) {

@@ -80,12 +80,16 @@ function onlyOne(choices: string): CommandError {
   return new CommandError(`ERR Only one of ${choices} arguments can be specified`);
 }
 
+function conditionAt(args: Args, index: number): string {
+  return CONDITIONS.find((word) => args.is(index, word)) ?? '';
+}
+
 /** What follows the time of HEXPIRE and its kin. */
 export function readExpireRequest(client: Client): ExpireRequest {
   const { args } = client;
   let condition = '';
   if (!client.knows('8.4')) {
-    if (CONDITIONS.includes(args.keyword(3))) condition = args.keyword(3);
+    condition = conditionAt(args, 3);
     return { condition, fields: readLastFields(args, condition ? 4 : 3, BAD_EXPIRE_COUNT) };
   }
   let fields: FieldRange | undefined;
@@ -99,8 +103,8 @@ export function readExpireRequest(client: Client): ExpireRequest {
       i = fields.end - 1;
       continue;
     }
-    const word = args.keyword(i);
-    if (!CONDITIONS.includes(word)) throw unknownArgument(args, i);
+    const word = conditionAt(args, i);
+    if (!word) throw unknownArgument(args, i);
     if (condition && condition !== word) {
       throw new CommandError('ERR Multiple condition flags specified');
     }
@@ -119,25 +123,30 @@ export function readAccessRequest(client: Client, name: 'hgetex' | 'hsetex'): Ac
   let needsFields: boolean | undefined;
   let needsKey: boolean | undefined;
   for (let i = 2; i < args.count; i++) {
-    const word = args.keyword(i);
-    const form = timeFormAt(args, i);
-    if (word === 'fields') {
+    if (args.is(i, 'fields')) {
       refuseSecond(fields);
       if (i + 1 === args.count) throw arityError(name);
       fields = readFields(args, i, sets ? 2 : 1, 'ERR invalid number of fields');
       i = fields.end - 1;
-    } else if (form !== undefined || word === flag) {
+      continue;
+    }
+    const form = timeFormAt(args, i);
+    if (form !== undefined || args.is(i, flag)) {
       if (flagged || time !== undefined) {
         throw onlyOne(`EX, PX, EXAT, PXAT or ${flag.toUpperCase()}`);
       }
       if (form === undefined) flagged = true;
       else if (++i === args.count) throw new CommandError('ERR missing expire time');
       else time = readFieldTime(client, i, form);
-    } else if (sets && (word === 'fxx' || word === 'fnx')) {
+    } else if (sets && (args.is(i, 'fxx') || args.is(i, 'fnx'))) {
       if (needsFields !== undefined) throw onlyOne('FXX or FNX');
-      needsFields = word === 'fxx';
-    } else if (sets && (word === 'xx' || word === 'nx') && (client.caller ?? client).replaying) {
-      needsKey = word === 'xx';
+      needsFields = args.is(i, 'fxx');
+    } else if (
+      sets &&
+      (args.is(i, 'xx') || args.is(i, 'nx')) &&
+      (client.caller ?? client).replaying
+    ) {
+      needsKey = args.is(i, 'xx');
     } else {
       throw unknownArgument(args, i);
     }
