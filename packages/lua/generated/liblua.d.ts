@@ -1,2 +1,2 @@
-/** Lua's WebAssembly module, deflated, in base 64. `scripts/generate-module.js` writes the code. */
+/** Lua's WebAssembly module, in base 64. `scripts/generate-module.js` writes the code. */
 export function packedModule(): string;

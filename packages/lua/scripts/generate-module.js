@@ -3,7 +3,6 @@
 // code, and no mock of `node:fs` can keep it from loading.
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { deflateRawSync } from 'node:zlib';
 import { patchWasm } from './patch-wasm.js';
 
 const { resolve } = createRequire(import.meta.url);
@@ -27,7 +26,8 @@ PUC-Rio) and parts of musl (Copyright (C) 2005-2020 Rich Felker, et al.) and Ems
 
 ${read('LICENSE')}`;
 
-  const packed = deflateRawSync(patchWasm(read('dist/liblua5.1.wasm')), { level: 9 });
+  // Not compressed: loading `node:zlib` would cost the first script more than the bytes do.
+  const packed = Buffer.from(patchWasm(read('dist/liblua5.1.wasm')));
 
   // V8 only skims a function until it is called, and bundlers keep a comment that begins with `!`.
   write(

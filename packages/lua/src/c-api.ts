@@ -10,13 +10,11 @@ type Name =
   | `luaL_${'unref' | 'where'}`
   | `luaopen_${'base' | 'math' | 'string' | 'table'}`
   | '__wasm_call_ctors'
-  | 'emscripten_stack_init'
+  | 'callFunction'
   | 'free'
+  | 'interruptHook'
   | 'malloc'
-  | 'setThrew'
-  | 'stackRestore'
-  | 'stackSave';
+  | 'runProtected';
 
 /** The exports of the WebAssembly module that this package calls. Pointers are numbers. */
 export type CApi = Readonly<Record<Name, Call>>;
-export type CFunction = Call;

@@ -5,7 +5,7 @@
  *   object   | next (4) | type (1) | marks (1) | ...
  *   string   | object header (8) | hash (4) | length (4) | bytes | 0 |
  *   thread   | object header (8) | top | base | shared state | current call | ...
- *   call     | base | function | top | ...
+ *   call     | base | function | top | next instruction | results wanted | ...
  */
 export const VALUE_SIZE = 16;
 export const VALUE_TYPE = 8;
@@ -37,10 +37,11 @@ export const SHARED_NEWEST = 28;
 export const SHARED_BYTES = 68;
 
 export const CALL_FUNCTION = 4;
+export const CALL_RESULTS = 16;
 
 export const DEBUG_SIZE = 100;
 export const DEBUG_SOURCE = 16;
 export const DEBUG_LINE = 20;
 
 /** How deep the pattern matcher is. `scripts/patch-wasm.js` counts it here, below Lua's data. */
-export const MATCH_DEPTH = 512;
+export const MATCH_DEPTH = 256;

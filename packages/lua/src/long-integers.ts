@@ -100,35 +100,15 @@ function formatInteger(
   return conversion === 'X' ? text.toUpperCase() : text;
 }
 
-/** `tonumber`: with a base other than 10, it reads as a 64-bit `strtoul` does. */
-export function toNumberWide(toNumber: HostFunction): HostFunction {
-  return (state) => {
-    if (state.type(2) <= LuaType.Nil) {
-      const value = state.type(1) === LuaType.String ? readDigits(state) : -1;
-      if (value < 0) return toNumber(state);
-      state.pushNumber(value);
-      return 1;
-    }
-    const base = state.checkInt(2);
-    if (base === 10 || base < 2 || base > 36) return toNumber(state);
-    const value = parseUnsigned(state.checkString(1), base);
-    if (value === undefined) state.pushNil();
-    else state.pushNumber(value);
-    return 1;
-  };
-}
-
-/** A short run of digits, or -1. The module's `strtod` works in emulated 128-bit floats: slowly. */
-function readDigits(state: LuaState): number {
-  const { start, length } = state.toSpan(1);
-  if (length === 0 || length > 15) return -1;
-  let value = 0;
-  for (let i = 0; i < length; i++) {
-    const digit = state.memory.byte(start + i) - 0x30;
-    if (digit < 0 || digit > 9) return -1;
-    value = value * 10 + digit;
-  }
-  return value;
+/** `tonumber` with a base other than 10 reads as a 64-bit `strtoul` does. Otherwise this gives 0. */
+export function toNumberInBase(state: LuaState): number {
+  if (state.type(2) <= LuaType.Nil) return 0;
+  const base = state.checkInt(2);
+  if (base === 10 || base < 2 || base > 36) return 0;
+  const value = parseUnsigned(state.checkString(1), base);
+  if (value === undefined) state.pushNil();
+  else state.pushNumber(value);
+  return 1;
 }
 
 function parseUnsigned(text: string, base: number): number | undefined {

@@ -2,7 +2,8 @@ import { GLOBALS, MAX_QUOTED_BYTES } from './constants.ts';
 import { Environments } from './environments.ts';
 import { MARK_FINALIZED, OBJECT_MARKS } from './layout.ts';
 import { openRedisLibraries } from './libraries/index.ts';
-import { formatWide, toNumberWide } from './long-integers.ts';
+import { formatWide, toNumberInBase } from './long-integers.ts';
+import { Guard } from './machine.ts';
 import { Random } from './random.ts';
 import { LuaState, type HostFunction } from './state.ts';
 
@@ -40,13 +41,16 @@ export class Sandbox extends LuaState {
     this.environments.restore();
   }
 
+  protected override guard(reason: number, index: number): number {
+    return reason === Guard.NumberInBase ? toNumberInBase(this) : super.guard(reason, index);
+  }
+
   private adaptBase(): void {
     for (const name of ['dofile', 'loadfile', 'print']) {
       this.pushNil();
       this.setGlobal(name);
     }
     this.pushValue(GLOBALS);
-    this.wrap('tonumber', toNumberWide);
     this.wrap('setfenv', (setfenv) => this.environments.watch(setfenv));
     this.pop();
 
@@ -85,8 +89,8 @@ export class Sandbox extends LuaState {
 
   /** The original runs in its wrapper's call frame, so that its errors read the same. */
   private wrap(name: string, wrapper: (original: HostFunction) => HostFunction): void {
-    const original = this.machine.functionAt(this.pointerOf(name));
-    this.setFunctions({ [name]: wrapper((state) => original(state.thread)) });
+    const original = this.pointerOf(name);
+    this.setFunctions({ [name]: wrapper((state) => state.c.callFunction(state.thread, original)) });
   }
 
   private lock(): void {

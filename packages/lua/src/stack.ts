@@ -8,7 +8,7 @@ import {
   VALUE_SIZE,
   VALUE_TYPE,
 } from './layout.ts';
-import { Machine } from './machine.ts';
+import { Machine, type Host } from './machine.ts';
 import { Memory } from './memory.ts';
 
 const SCRATCH_BYTES = 65536;
@@ -20,7 +20,7 @@ const TYPE_NAMES = 'nil boolean userdata number string table function userdata t
  * Strings are latin1: one character is one byte. Plain values are read and written in place, which
  * saves a call into WebAssembly each.
  */
-export abstract class LuaStack {
+export abstract class LuaStack implements Host {
   readonly memory: Memory;
   readonly machine: Machine;
   readonly c: CApi;
@@ -32,13 +32,15 @@ export abstract class LuaStack {
 
   constructor(memoryLimit: number) {
     this.memory = new Memory(memoryLimit);
-    this.machine = new Machine(this.memory, (thread) => this.onProtectedCall(thread));
+    this.machine = new Machine(this.memory, this);
     this.c = this.machine.c;
     this.thread = this.c.luaL_newstate();
     this.scratch = this.c.malloc(SCRATCH_BYTES);
   }
 
-  protected abstract onProtectedCall(thread: number): void;
+  abstract onCall(thread: number, number: number): number;
+  abstract onGuard(thread: number, reason: number, index: number): number;
+  abstract onProtectedCall(thread: number): void;
 
   getTop(): number {
     const { memory, thread } = this;

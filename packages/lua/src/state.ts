@@ -1,6 +1,7 @@
 import { LuaStatus, LuaType, MAX_QUOTED_BYTES, type Slice, type Span } from './constants.ts';
 import {
   CALL_FUNCTION,
+  CALL_RESULTS,
   CLOSURE_C_FUNCTION,
   DEBUG_LINE,
   DEBUG_SIZE,
@@ -13,6 +14,7 @@ import {
   THREAD_HOOK_COUNTDOWN,
   THREAD_SHARED,
 } from './layout.ts';
+import { FIRST_HOST_FUNCTION, Guard } from './machine.ts';
 import { LuaTables } from './tables.ts';
 
 /**
@@ -34,9 +36,6 @@ const INTERRUPT_PROTECTED_CALLS = 64;
 const HOOK_ON_COUNT = 8;
 const GC = { collect: 2, step: 5 };
 
-/** Why the code that `scripts/patch-wasm.js` adds calls the host. */
-const Guard = { Readonly: 0, MatchTooDeep: 1, MatchProgress: 2, WideInteger: 3 };
-
 /** A Lua 5.1 interpreter with no libraries. `createSandbox` makes one that is fit for scripts. */
 export class LuaState extends LuaTables {
   /**
@@ -54,38 +53,29 @@ export class LuaState extends LuaTables {
   private abortMessage: string | undefined = undefined;
   private depth = 0;
   private protectedCalls = 0;
+  private readonly hosts: HostFunction[] = [];
   private readonly pointers = new Map<HostFunction, number>();
   private readonly debug = this.c.malloc(DEBUG_SIZE);
 
   constructor(memoryLimit: number) {
     super(memoryLimit);
-    // The patched module expects the guard in the first free slot of its function table.
-    this.machine.addFunction('guard', (thread, reason, index) =>
-      this.onThread(thread, () => this.guard(reason, index)),
-    );
-    const hook = this.machine.addFunction('hook', (thread) => {
-      this.onThread(thread, () => this.interrupt());
-    });
-    this.c.lua_sethook(this.thread, hook, HOOK_ON_COUNT, INTERRUPT_INSTRUCTIONS);
+    const { c } = this;
+    c.lua_sethook(this.thread, c.interruptHook(), HOOK_ON_COUNT, INTERRUPT_INSTRUCTIONS);
   }
 
-  /** Each distinct function takes a slot for the state's life, so make them once. */
+  /** Each distinct function is kept for the state's life, so make them once. */
   pushFunction(host: HostFunction): void {
+    this.c.lua_pushcclosure(this.thread, this.pointerTo(host), 0);
+  }
+
+  /** The C pointer by which Lua calls a function. */
+  pointerTo(host: HostFunction): number {
     let pointer = this.pointers.get(host);
     if (pointer === undefined) {
-      pointer = this.machine.addFunction('function', (thread) => {
-        const caller = this.thread;
-        this.thread = thread;
-        try {
-          if (this.abortMessage !== undefined) this.interrupt();
-          return host(this);
-        } finally {
-          this.thread = caller;
-        }
-      });
+      pointer = FIRST_HOST_FUNCTION + this.hosts.push(host) - 1;
       this.pointers.set(host, pointer);
     }
-    this.c.lua_pushcclosure(this.thread, pointer, 0);
+    return pointer;
   }
 
   /** Stores functions in the table on top. */
@@ -146,6 +136,12 @@ export class LuaState extends LuaTables {
     this.setTop(below);
     this.pushString(aborted);
     return LuaStatus.Aborted;
+  }
+
+  /** False in a host function that was called as a statement, which so need push nothing. */
+  wantsResults(): boolean {
+    const { memory } = this;
+    return memory.word(memory.word(this.thread + THREAD_CALL) + CALL_RESULTS) !== 0;
   }
 
   /** Raises the value on top as a Lua error. For host functions only, as are the checks below. */
@@ -225,11 +221,29 @@ export class LuaState extends LuaTables {
     return memory.word(memory.word(this.thread + THREAD_SHARED) + SHARED_BYTES);
   }
 
-  /** Runs as the outermost protected call ends. It may neither raise an error nor allocate. */
-  protected afterScript(): void {}
+  onCall(thread: number, number: number): number {
+    const caller = this.thread;
+    this.thread = thread;
+    try {
+      if (this.abortMessage !== undefined) this.interrupt();
+      return this.hosts[number](this);
+    } finally {
+      this.thread = caller;
+    }
+  }
+
+  onGuard(thread: number, reason: number, index: number): number {
+    const caller = this.thread;
+    this.thread = thread;
+    try {
+      return this.guard(reason, index);
+    } finally {
+      this.thread = caller;
+    }
+  }
 
   /** Each coroutine counts its own instructions, so many short ones would never reach the hook. */
-  protected onProtectedCall(thread: number): void {
+  onProtectedCall(thread: number): void {
     if (
       ++this.protectedCalls % INTERRUPT_PROTECTED_CALLS === 0 ||
       this.abortMessage !== undefined
@@ -237,6 +251,9 @@ export class LuaState extends LuaTables {
       this.memory.setWord(thread + THREAD_HOOK_COUNTDOWN, 1);
     }
   }
+
+  /** Runs as the outermost protected call ends. It may neither raise an error nor allocate. */
+  protected afterScript(): void {}
 
   /** The source is no Lua string, which would be hashed and then lie about as garbage. */
   private compile(source: Slice | string, name: number): LuaStatus {
@@ -258,16 +275,6 @@ export class LuaState extends LuaTables {
     if (this.broken) throw new Error('This Lua state is broken: make a new one');
   }
 
-  private onThread(thread: number, run: () => number): number {
-    const caller = this.thread;
-    this.thread = thread;
-    try {
-      return run();
-    } finally {
-      this.thread = caller;
-    }
-  }
-
   private interrupt(): number {
     const { thread, memory } = this;
     if (this.abortMessage === undefined) {
@@ -284,8 +291,8 @@ export class LuaState extends LuaTables {
     return this.raise();
   }
 
-  private guard(reason: number, index: number): number {
-    if (reason === Guard.MatchProgress) return this.interrupt();
+  protected guard(reason: number, index: number): number {
+    if (reason === Guard.Interrupt) return this.interrupt();
     if (reason === Guard.MatchTooDeep) return this.error('pattern too complex');
     if (reason === Guard.WideInteger) return this.narrow(this.toNumber(index));
     this.checkStack(3);

@@ -5,10 +5,7 @@ export interface WasmMemory {
 
 /** The part of the WebAssembly API in use, for which Node's types have no declarations. */
 declare const WebAssembly: {
-  Module: {
-    new (bytes: Uint8Array): object;
-    imports(module: object): { module: string; name: string }[];
-  };
+  Module: new (bytes: Uint8Array) => object;
   Instance: new (module: object, imports: object) => { exports: Record<string, unknown> };
   Memory: new (pages: { initial: number; maximum: number }) => WasmMemory;
 };

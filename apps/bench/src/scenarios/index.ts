@@ -38,14 +38,7 @@ export const sections: readonly Section[] = [
   { title: 'Persistence and replication', scenarios: [...persistence, replicatedSets] },
   {
     title: 'Cold start',
-    scenarios: [
-      binaryStart,
-      embeddedStart,
-      ...testFile,
-      coldLatency,
-      { ...coldJobQueue, slow: false },
-      rdbLoad,
-    ],
+    scenarios: [binaryStart, embeddedStart, ...testFile, coldLatency, coldJobQueue, rdbLoad],
   },
   { title: 'The event loop', scenarios: loopScenarios },
   { title: 'The protocol', scenarios: protocolScenarios },

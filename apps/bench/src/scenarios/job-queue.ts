@@ -70,7 +70,6 @@ export const coldJobQueue = defineScenario({
   name: 'cold-bullmq-jobs',
   summary: `A new process's first ${JOBS.toLocaleString('en')} BullMQ jobs`,
   fixture: { name: 'a new process for jobs' },
-  slow: true,
   metrics: METRICS,
   // BullMQ itself is compiled as it runs, which must not count against the server.
   async warmUp({ server }) {

@@ -41,11 +41,8 @@ export function pushCjson(state: LuaState, writer: ByteWriter): void {
     state.newTable();
     pushDefaultSettings(state);
     for (const [name, host] of Object.entries(functions)) {
-      state.pushFunction(host);
-      const pointer = state.c.lua_tocfunction(state.thread, -1);
-      state.pop();
       state.pushValue(-1);
-      state.c.lua_pushcclosure(state.thread, pointer, 1);
+      state.c.lua_pushcclosure(state.thread, state.pointerTo(host), 1);
       state.rawSetField(-3, name);
     }
     state.pop();

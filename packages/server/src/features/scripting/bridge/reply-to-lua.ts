@@ -22,13 +22,18 @@ export class ReplyToLua {
     private readonly fields: Fields,
   ) {}
 
-  /** Pushes the value, and returns whether it is an error. */
+  /** Pushes the value, or nil if the script will drop it, and returns whether it is an error. */
   push({ view, start }: Slice): boolean {
+    const failed = view.getUint8(start) === MINUS;
+    if (!failed && !this.lua.wantsResults()) {
+      this.lua.pushNil();
+      return false;
+    }
     this.view = view;
     this.at = start;
     this.pushValue();
     this.view = NO_BYTES;
-    return view.getUint8(start) === MINUS;
+    return failed;
   }
 
   private pushValue(): void {
