@@ -4,7 +4,7 @@ import { copyOf, emptySlice, type Slice } from './bytes/slice.ts';
 import { AS_EDITED, NO_ENTRY, NO_EXPIRY, type Entries, type EntryRef } from './entry.ts';
 import { WrongTypeError } from './errors.ts';
 import { UNKNOWN, type FetchedKeys } from './fetched-keys.ts';
-import { KeyIndex } from './key-index.ts';
+import { KeyIndex, type Forecast } from './key-index.ts';
 import { NO_REF, type Ref } from './memory/address.ts';
 import type { RefSink } from './ref-list.ts';
 import type { Storage } from './storage.ts';
@@ -234,6 +234,15 @@ export class Database {
     const hash = this.hashOf(key);
     const entry = this.values.adopt(key, type, handle, expiry);
     return this.overwrite(key, hash, this.findOccupant(key, hash), entry);
+  }
+
+  /** Stores a new entry, unless its key is taken. Otherwise, or on failure, it is still the caller's. */
+  admit(hash: number, entry: EntryRef, forecast: Forecast): boolean {
+    const key = this.entries.keyOf(entry, this.ownKey);
+    if (this.index.find(key, hash) !== NO_ENTRY) return false;
+    this.index.add(hash, entry, forecast);
+    this.writes.announce(this.id, key, CREATED);
+    return true;
   }
 
   /** Sets, changes or clears the expiry of an entry that was found for writing. */

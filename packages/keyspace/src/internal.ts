@@ -27,6 +27,7 @@ export {
   hasDueFields,
   liveValueOf,
 } from './field-expiry.ts';
+export { KeyBatch } from './key-batch.ts';
 export { Keyspace } from './keyspace.ts';
 export type { EncodingLimits } from './limits.ts';
 export { NO_REF, offsetOf, type Ref } from './memory/address.ts';

@@ -9,6 +9,14 @@ import type { Tables } from './table/tables.ts';
 import { TimedKeys } from './timed-keys.ts';
 import type { Values } from './values.ts';
 
+/** How many keys a database is about to hold, and how many of them expire. It may be wrong. */
+export interface Forecast {
+  readonly keys: number;
+  readonly expiring: number;
+}
+
+const NO_FORECAST: Forecast = { keys: 0, expiring: 0 };
+
 /**
  * The contents of one database: a table of all its entries, and one of those that expire. It owns
  * no entry, and while it is empty it has no tables.
@@ -62,13 +70,13 @@ export class KeyIndex {
   }
 
   /** If this throws for lack of memory, the index holds what it held. */
-  add(hash: number, entry: EntryRef): void {
+  add(hash: number, entry: EntryRef, forecast: Forecast = NO_FORECAST): void {
     if (this.all === NO_REF) this.all = this.tables.create();
     if (hash >= this.unreadFrom) this.entries.setMarked(entry, true);
-    this.tables.insert(this.all, hash, entry);
+    this.tables.insert(this.all, hash, entry, forecast.keys);
     try {
       this.timed.add(entry);
-      if (this.entries.hasExpiry(entry)) this.addExpiring(hash, entry);
+      if (this.entries.hasExpiry(entry)) this.addExpiring(hash, entry, forecast.expiring);
     } catch (error) {
       this.timed.remove(entry);
       this.all = this.without(this.all, hash, entry);
@@ -84,7 +92,7 @@ export class KeyIndex {
     try {
       if (this.entries.hasExpiry(entry)) {
         if (expired) this.tables.replace(this.expiring, hash, old, entry);
-        else this.addExpiring(hash, entry);
+        else this.addExpiring(hash, entry, 0);
       } else if (expired) {
         this.expiring = this.without(this.expiring, hash, old);
       }
@@ -116,9 +124,9 @@ export class KeyIndex {
       yield* this.tables.dispose(this.all, (ref) => release(ref as EntryRef));
   }
 
-  private addExpiring(hash: number, entry: EntryRef): void {
+  private addExpiring(hash: number, entry: EntryRef, expected: number): void {
     if (this.expiring === NO_REF) this.expiring = this.tables.create();
-    this.tables.insert(this.expiring, hash, entry);
+    this.tables.insert(this.expiring, hash, entry, expected);
   }
 
   private without(table: TableRef, hash: number, entry: EntryRef): TableRef {

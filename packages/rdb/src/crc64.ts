@@ -22,6 +22,8 @@ function buildTable(): Int32Array {
 }
 
 const TABLE = /* @__PURE__ */ buildTable();
+/** Takes a byte's place within a row out of a word. */
+const PAIR = 0xff << 1;
 
 /** A running checksum, in two signed 32-bit halves. */
 export class Crc64 {
@@ -29,24 +31,30 @@ export class Crc64 {
   high = 0;
 
   update(bytes: Uint8Array, start = 0, end: number = bytes.length): void {
+    this.updateFrom(new DataView(bytes.buffer, bytes.byteOffset, bytes.length), start, end);
+  }
+
+  updateFrom(view: DataView, start: number, end: number): void {
     const table = TABLE;
     let { low, high } = this;
     let at = start;
     for (; at + 8 <= end; at += 8) {
-      const a = (((low ^ bytes[at]) & 0xff) << 1) + 7 * 512;
-      const b = ((((low >>> 8) ^ bytes[at + 1]) & 0xff) << 1) + 6 * 512;
-      const c = ((((low >>> 16) ^ bytes[at + 2]) & 0xff) << 1) + 5 * 512;
-      const d = (((low >>> 24) ^ bytes[at + 3]) << 1) + 4 * 512;
-      const e = (((high ^ bytes[at + 4]) & 0xff) << 1) + 3 * 512;
-      const f = ((((high >>> 8) ^ bytes[at + 5]) & 0xff) << 1) + 2 * 512;
-      const g = ((((high >>> 16) ^ bytes[at + 6]) & 0xff) << 1) + 512;
-      const h = ((high >>> 24) ^ bytes[at + 7]) << 1;
+      const first = low ^ view.getInt32(at, true);
+      const second = high ^ view.getInt32(at + 4, true);
+      const a = ((first << 1) & PAIR) + 7 * 512;
+      const b = ((first >> 7) & PAIR) + 6 * 512;
+      const c = ((first >> 15) & PAIR) + 5 * 512;
+      const d = ((first >> 23) & PAIR) + 4 * 512;
+      const e = ((second << 1) & PAIR) + 3 * 512;
+      const f = ((second >> 7) & PAIR) + 2 * 512;
+      const g = ((second >> 15) & PAIR) + 512;
+      const h = (second >> 23) & PAIR;
       low = table[a] ^ table[b] ^ table[c] ^ table[d] ^ table[e] ^ table[f] ^ table[g] ^ table[h];
       high = table[a + 1] ^ table[b + 1] ^ table[c + 1] ^ table[d + 1];
       high ^= table[e + 1] ^ table[f + 1] ^ table[g + 1] ^ table[h + 1];
     }
     for (; at < end; at++) {
-      const index = ((low ^ bytes[at]) & 0xff) << 1;
+      const index = ((low ^ view.getUint8(at)) & 0xff) << 1;
       low = ((low >>> 8) | (high << 24)) ^ table[index];
       high = (high >>> 8) ^ table[index + 1];
     }

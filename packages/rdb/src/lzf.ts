@@ -5,7 +5,7 @@
  *   | length-2: 3 bits | distance-1: 13 bits |
  *   | 111 | distance-1: high 5 bits | length-9: 8 bits | distance-1: low 8 bits |
  */
-import type { Slice } from '@tiny-redis/keyspace/internal';
+import { copyBytes, type Slice } from '@tiny-redis/keyspace/internal';
 
 const MAX_RUN = 32;
 const MAX_DISTANCE = 8192;
@@ -20,31 +20,46 @@ const PATIENCE_BITS = 5;
 
 /** Returns whether the input is sound and gives exactly `length` bytes. */
 export function decompress(
-  input: Uint8Array,
+  input: DataView,
   start: number,
   end: number,
-  output: Uint8Array,
+  output: DataView,
   length: number,
 ): boolean {
   let from = start;
   let to = 0;
   while (from < end) {
-    const control = input[from++];
+    const control = input.getUint8(from++);
     if (control < MAX_RUN) {
-      const stop = from + control + 1;
-      if (stop > end || to + control >= length) return false;
-      while (from < stop) output[to++] = input[from++];
+      const count = control + 1;
+      if (from + count > end || to + count > length) return false;
+      copyBytes(input, from, output, to, count);
+      from += count;
+      to += count;
       continue;
     }
     let count = control >> 5;
-    if (count === LONG_COPY && from < end) count += input[from++];
+    if (count === LONG_COPY && from < end) count += input.getUint8(from++);
     if (from >= end) return false;
-    let source = to - (((control & 0x1f) << 8) | input[from++]) - 1;
+    const distance = (((control & 0x1f) << 8) | input.getUint8(from++)) + 1;
     const stop = to + count + 2;
-    if (source < 0 || stop > length) return false;
-    while (to < stop) output[to++] = output[source++];
+    if (distance > to || stop > length) return false;
+    repeat(output, to, stop, distance);
+    to = stop;
   }
   return to === length;
+}
+
+/** Fills a range with the bytes that lie `distance` before, which may be its own. */
+function repeat(view: DataView, start: number, stop: number, distance: number): void {
+  let at = start;
+  if (distance === 1) {
+    const word = Math.imul(view.getUint8(at - 1), 0x01010101);
+    for (; at + 4 <= stop; at += 4) view.setInt32(at, word, true);
+  } else if (distance >= 4) {
+    for (; at + 4 <= stop; at += 4) view.setInt32(at, view.getInt32(at - distance, true), true);
+  }
+  for (; at < stop; at++) view.setUint8(at, view.getUint8(at - distance));
 }
 
 function writeRuns(

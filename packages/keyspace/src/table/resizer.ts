@@ -27,12 +27,28 @@ const MAX_DEPTH = 23;
 /** Two halves join well below the size at which they split, so the two never alternate. */
 const MERGE_AT = MAX_SLOTS / 4;
 
-/** The slot count that leaves `count` items a quarter to grow, and fills a size class. */
-function slotsFor(count: number): number {
-  const wanted = count + (count >> 2) + 1;
+const MOST_ITEMS = roomOf(MAX_SLOTS);
+/** A segment that will have to split does so while its runs are short. */
+const EARLY_SPLIT_AT = MAX_SLOTS / 2;
+/** An expected size may be wrong, so it buys at most this many times the room that is in use. */
+const MOST_TRUST = 4;
+
+/**
+ * The slot count that fills a size class, and leaves `count` items a quarter to grow or room for
+ * the segment's `share` of an expected size.
+ */
+function slotsFor(count: number, share = 0): number {
+  const foreseen = Math.min(share + (share >> 3), count * MOST_TRUST);
+  const wanted = Math.max(count + (count >> 2) + 1, foreseen);
   let slots = Math.max(MIN_SLOTS, wanted);
-  while (roomOf(slots) < wanted) slots++;
+  while (slots < MAX_SLOTS && roomOf(slots) < wanted) slots++;
   return Math.min(MAX_SLOTS, blockSizeFor(slots * SLOT_BYTES) / SLOT_BYTES);
+}
+
+/** How many items a segment takes before it has to grow. */
+export function limitOf(shape: number, expected: number): number {
+  const room = roomOf(slotsOf(shape));
+  return expected >> depthOf(shape) > MOST_ITEMS ? Math.min(room, EARLY_SPLIT_AT) : room;
 }
 
 /** Grows, splits, shrinks and merges one segment at a time, so no step grows with the table. */
@@ -52,15 +68,15 @@ export class Resizer {
   }
 
   /** Makes more room in the segment that holds `hash`. */
-  grow(table: TableRef, hash: number): void {
+  grow(table: TableRef, hash: number, expected: number): void {
     const shape = this.shapeFor(table, hash);
     const end = this.gather(table, hash, 0);
     let slots = slotsOf(shape);
     while (slots < MAX_SLOTS) {
-      slots = slotsFor(roomOf(slots));
+      slots = slotsFor(roomOf(slots), expected >> depthOf(shape));
       if (this.replace(table, hash, shapeOf(slots, depthOf(shape)), end)) return;
     }
-    this.split(table, hash, depthOf(shape) + 1, end);
+    this.split(table, hash, depthOf(shape) + 1, end, expected);
   }
 
   /** Frees room in a sparse segment. Without memory for that, the table stays as it is. */
@@ -76,7 +92,7 @@ export class Resizer {
     }
   }
 
-  private split(table: TableRef, hash: number, depth: number, end: number): void {
+  private split(table: TableRef, hash: number, depth: number, end: number, expected: number): void {
     if (depth > MAX_DEPTH) throw new OutOfMemoryError(MAX_SLOTS * SLOT_BYTES);
     const old = this.segmentFor(table, hash);
     const low = firstHashOf(hash, depth - 1);
@@ -90,7 +106,8 @@ export class Resizer {
     try {
       for (const half of halves) {
         // Only hashes that are nearly equal can overflow a segment with twice the slots.
-        for (let slots = slotsFor((half.end - half.start) / 2); half.segment === NO_REF;) {
+        let slots = slotsFor((half.end - half.start) / 2, expected >> depth);
+        while (half.segment === NO_REF) {
           half.shape = shapeOf(slots, depth);
           half.segment = this.build(half.shape, half.start, half.end);
           if (half.segment === NO_REF && slots === MAX_SLOTS) throw new OutOfMemoryError(slots);

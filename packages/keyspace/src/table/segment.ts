@@ -10,6 +10,7 @@
  *
  * A segment's `shape` is its slot count and its depth: how many leading bits its hashes share.
  */
+import { copyBytes } from '../bytes/slice.ts';
 import { NO_REF, type Ref } from '../memory/address.ts';
 import { HASH_LIMIT } from './hasher.ts';
 
@@ -89,15 +90,22 @@ export function insertItem(
   hash: number,
   ref: Ref,
 ): boolean {
-  const at = seek(view, base, shape, hash);
-  let gap = at;
-  while (hashAt(view, gap) !== EMPTY) gap += SLOT_BYTES;
-  if (gap === base + (slotsOf(shape) - 1) * SLOT_BYTES) return false;
-  for (; gap > at; gap -= SLOT_BYTES) {
-    setSlot(view, gap, hashAt(view, gap - SLOT_BYTES), refAt(view, gap - SLOT_BYTES));
+  const first = seek(view, base, shape, hash);
+  const last = base + (slotsOf(shape) - 1) * SLOT_BYTES;
+  for (let at = first; at < last; at += SLOT_BYTES) {
+    const displacedHash = hashAt(view, at);
+    const displacedRef = refAt(view, at);
+    setSlot(view, at, hash, ref);
+    if (displacedHash === EMPTY) return true;
+    hash = displacedHash;
+    ref = displacedRef;
   }
-  setSlot(view, at, hash, ref);
-  return true;
+  // Undoing is rare, and cheaper than to look for the gap before every insertion.
+  if (first < last) {
+    copyBytes(view, first + SLOT_BYTES, view, first, last - first - SLOT_BYTES);
+    setSlot(view, last - SLOT_BYTES, hash, ref);
+  }
+  return false;
 }
 
 /** Empties a slot, and moves the items that it displaced back toward their homes. */

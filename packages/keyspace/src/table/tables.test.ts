@@ -16,8 +16,9 @@ test('a table agrees with a Map while it grows and shrinks, and gives all its me
   // A narrow spread makes hashes collide and crowd into one part of the range.
   const spread = fc.constantFrom(HASH_LIMIT, HASH_LIMIT, 2 ** 28, 2 ** 24);
   const targets = fc.array(fc.nat(6000), { minLength: 1, maxLength: 5 });
+  const forecast = fc.constantFrom(0, 0, 500, 6000, 2 ** 30);
   fc.assert(
-    fc.property(fc.integer(), spread, targets, (seed, range, sizes) => {
+    fc.property(fc.integer(), spread, targets, forecast, (seed, range, sizes, expected) => {
       const { tables, heap } = new Storage({ seed });
       const random = new Random([seed, 1, 2, 3]);
       const table = tables.create();
@@ -28,7 +29,7 @@ test('a table agrees with a Map while it grows and shrinks, and gives all its me
           const repeat = items.length > 0 && random.below(20) === 0;
           const hash = repeat ? items[random.below(items.length)].hash : random.below(range);
           items.push({ hash, ref: nextRef++ });
-          tables.insert(table, items.at(-1).hash, items.at(-1).ref);
+          tables.insert(table, items.at(-1).hash, items.at(-1).ref, expected);
         }
         while (items.length > size) {
           const [{ hash, ref }] = items.splice(random.below(items.length), 1);

@@ -14,7 +14,7 @@ import {
   type TableRef,
 } from './directory.ts';
 import { HASH_LIMIT } from './hasher.ts';
-import { Resizer } from './resizer.ts';
+import { limitOf, Resizer } from './resizer.ts';
 import {
   depthOf,
   EMPTY,
@@ -24,7 +24,6 @@ import {
   MAX_SLOTS,
   refAt,
   removeItem,
-  roomOf,
   seek,
   setSlot,
   SLOT_BYTES,
@@ -110,8 +109,11 @@ export class Tables {
     return found !== NO_REF;
   }
 
-  /** Adds a record. If that throws for lack of memory, the table is as it was. */
-  insert(table: TableRef, hash: number, record: Ref): void {
+  /**
+   * Adds a record. If that throws for lack of memory, the table is as it was. A table that is
+   * `expected` to reach a size, below 2^31, grows toward it in longer steps.
+   */
+  insert(table: TableRef, hash: number, record: Ref, expected = 0): void {
     const { directories } = this;
     for (;;) {
       const rows = directories.rows(table);
@@ -121,13 +123,13 @@ export class Tables {
       const first = directories.rowOf(table, firstHashOf(hash, depthOf(shape)));
       const count = countAt(rows, first);
       if (
-        count < roomOf(slotsOf(shape)) &&
+        count < limitOf(shape, expected) &&
         insertItem(this.heap.view(segment), offsetOf(segment), shape, hash, record)
       ) {
         setCountAt(rows, first, count + 1);
         return directories.addToSize(table, 1);
       }
-      this.resizer.grow(table, hash);
+      this.resizer.grow(table, hash, expected);
     }
   }
 

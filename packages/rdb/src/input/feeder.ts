@@ -9,7 +9,7 @@ export function resume<Result>(parser: Parse<Result>, input: Input): IteratorRes
   try {
     return parser.next();
   } catch (error) {
-    if (error instanceof RdbError) error.offset = input.offset;
+    if (error instanceof RdbError) error.offset ||= input.offset;
     throw error;
   }
 }

@@ -46,7 +46,6 @@ export class Input {
   dialect: Dialect = 'redis';
   version = 0;
 
-  private bytes: Uint8Array = new Uint8Array(0);
   private end = 0;
   /** The place in the whole input of the window's byte 0. */
   private origin = 0;
@@ -60,6 +59,11 @@ export class Input {
     return this.origin + this.at;
   }
 
+  /** How many bytes of the window have not been read. */
+  get left(): number {
+    return this.end - this.at;
+  }
+
   /** Reports a fault that does not stop the reading. */
   warn(fault: string): void {
     if (++this.warnings > MOST_WARNINGS) return;
@@ -69,7 +73,6 @@ export class Input {
 
   open(bytes: Uint8Array, start: number, end: number): void {
     this.origin = this.offset - start;
-    this.bytes = bytes;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.at = this.summed = start;
     this.end = end;
@@ -77,13 +80,13 @@ export class Input {
 
   /** Brings the checksum up to all that has been read. */
   sum(): Crc64 {
-    this.crc.update(this.bytes, this.summed, this.at);
+    this.crc.updateFrom(this.view, this.summed, this.at);
     this.summed = this.at;
     return this.crc;
   }
 
   byte(): number {
-    return this.at < this.end ? this.bytes[this.at++] : this.lack(this.at, 1);
+    return this.at < this.end ? this.view.getUint8(this.at++) : this.lack(this.at, 1);
   }
 
   /** Passes over `count` bytes, and returns where they are in `view`. */
@@ -102,7 +105,7 @@ export class Input {
     if (first > LENGTH_64) throw new RdbError(`unknown length encoding ${first}`);
     const count = first < LENGTH_32 ? 1 : first === LENGTH_32 ? 4 : 8;
     if (this.take(count) === MORE) return this.lack(at, 1 + count);
-    if (count === 1) return ((first - LENGTH_14) << 8) | this.bytes[at + 1];
+    if (count === 1) return ((first - LENGTH_14) << 8) | this.view.getUint8(at + 1);
     const word = this.view.getUint32(at + 1);
     return count === 4 ? word : word * 2 ** 32 + this.view.getUint32(at + 5);
   }
@@ -124,7 +127,8 @@ export class Input {
 
   string(into: Text): boolean {
     const start = this.at;
-    if (start < this.end && this.bytes[start] >= STRING_INT8) return this.encodedString(into);
+    if (start < this.end && this.view.getUint8(start) >= STRING_INT8)
+      return this.encodedString(into);
     const length = this.length();
     if (length === MORE || !this.body(start, length)) return false;
     point(into.slice, this.view, this.at - length, length);
@@ -152,7 +156,7 @@ export class Input {
     }
     checkSize(length);
     if (!this.body(start, packed)) return false;
-    into.setCompressed(this.bytes, this.at - packed, this.at, length);
+    into.setCompressed(this.view, this.at - packed, this.at, length);
     return true;
   }
 

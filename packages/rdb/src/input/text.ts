@@ -23,7 +23,6 @@ export class Text {
   readonly slice: Slice = emptySlice();
 
   private room: DataView = NO_BYTES;
-  private roomBytes: Uint8Array | undefined = undefined;
   private capacity = 0;
 
   setInteger(value: Int64): void {
@@ -31,11 +30,10 @@ export class Text {
     formatInt64(value, this.slice);
   }
 
-  setCompressed(input: Uint8Array, start: number, end: number, length: number): void {
+  setCompressed(input: DataView, start: number, end: number, length: number): void {
     if (length > 0 && length <= (end - start) * MAX_EXPANSION) {
       point(this.slice, this.reserve(length), 0, length);
-      this.roomBytes ??= new Uint8Array(this.room.buffer);
-      if (decompress(input, start, end, this.roomBytes, length)) return;
+      if (decompress(input, start, end, this.room, length)) return;
     }
     throw new RdbError('damaged LZF data');
   }
@@ -61,7 +59,6 @@ export class Text {
     if (length > this.capacity || (this.capacity > KEPT_ROOM && length < this.capacity / 2)) {
       this.capacity = length < KEPT_ROOM / 2 ? Math.max(length * 2, LEAST_ROOM) : length;
       this.room = new DataView(new ArrayBuffer(this.capacity));
-      this.roomBytes = undefined;
     }
     return this.room;
   }

@@ -21,12 +21,16 @@ export const NOT_GIVEN = -1;
 
 const HEADER_BYTES = 9;
 const FIRST_WITH_CHECKSUM = 5;
+/** More than most records take, and than an expiry and a type. */
+const AMPLE_BYTES = 256;
 
 /** Takes what a file holds. Slices hold only during a call, and strings are byte strings. */
 export interface FileVisitor {
   aux(name: string, value: string): void;
   library(source: string): void;
   select(db: number): void;
+  /** What the file says of the selected database, which nothing checks. */
+  expect?(keys: number, expiring: number): void;
   /** Without a string, the value is the builder's: the visitor takes it, or it is freed. */
   key(
     key: Slice,
@@ -102,6 +106,28 @@ function* readRecords(input: Input, builder: ValueBuilder, visitor: FileVisitor)
     }
     expiry = NO_EXPIRY;
     idle = frequency = NOT_GIVEN;
+    readStrings(input, key, value, visitor);
+  }
+}
+
+/**
+ * A short cut through the commonest records, as long as they lie whole in the window. V8 compiles
+ * it sooner than a generator, and need not do so again for each place at which a record is cut.
+ */
+function readStrings(input: Input, key: Text, value: Text, visitor: FileVisitor): void {
+  while (input.left >= AMPLE_BYTES) {
+    const start = input.at;
+    let expiry: Int64 = NO_EXPIRY;
+    let type = input.byte();
+    if (type === format.OP_EXPIRY_MS) {
+      expiry = input.time()!;
+      type = input.byte();
+    }
+    if (type !== format.TYPE_STRING || !input.string(key) || !input.string(value)) {
+      input.at = start;
+      return;
+    }
+    visitor.key(key.slice, value.slice, expiry, NOT_GIVEN, NOT_GIVEN);
   }
 }
 
@@ -127,11 +153,14 @@ function* readOther(opcode: number, input: Input, text: Text, visitor: FileVisit
       throw prereleaseFunctionError();
     case format.OP_MODULE_AUX:
       return yield* skipModuleAux(input, text);
+    case format.OP_RESIZE_DB: {
+      const keys = yield* lengthFrom(input);
+      const expiring = yield* lengthFrom(input);
+      return visitor.expect?.(keys, expiring);
+    }
     default:
-      // The sizes of a database or a cluster slot are hints, and tables here grow without them.
-      for (let left = opcode === format.OP_RESIZE_DB ? 2 : 3; left > 0; left--) {
-        yield* lengthFrom(input);
-      }
+      // A cluster slot's number and sizes.
+      for (let left = 3; left > 0; left--) yield* lengthFrom(input);
   }
 }
 

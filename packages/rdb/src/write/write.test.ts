@@ -114,8 +114,9 @@ test('LZF gives back what it was given, and keeps within its limit', () => {
     const size = compressor.compress(slice, new DataView(packed.buffer), 0, limit);
     fc.pre(size >= 0);
     const output = new Uint8Array(input.length + 1);
-    expect(decompress(packed, 0, size, output, input.length + 1)).toBe(false);
-    expect(decompress(packed, 0, size, output, input.length)).toBe(true);
+    const [from, to] = [packed, output].map(({ buffer }) => new DataView(buffer));
+    expect(decompress(from, 0, size, to, input.length + 1)).toBe(false);
+    expect(decompress(from, 0, size, to, input.length)).toBe(true);
     expect(Buffer.compare(output.subarray(0, -1), input)).toBe(0);
   });
   fc.assert(property, { seed: 1 });
