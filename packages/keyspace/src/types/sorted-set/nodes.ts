@@ -19,8 +19,8 @@ export const CAPACITY = 63;
 
 const WIDTH = 4;
 const HEADER_BYTES = 8;
-const LEAF_SLOT = 8;
-const BRANCH_SLOT = 16;
+export const LEAF_SLOT = 8;
+export const BRANCH_SLOT = 16;
 const HINT = 4;
 const CHILD = 8;
 const COUNT = 12;
@@ -84,18 +84,19 @@ export class Nodes {
   }
 
   /** The first slot whose hint is not below `hint`. It sets `ties`. */
-  searchHints(node: Ref, hint: number): number {
+  searchHints(node: Ref, width: number, hint: number): number {
     const view = this.heap.view(node);
-    const base = offsetOf(node);
-    const length = view.getInt32(base, true);
-    const width = view.getInt32(base + WIDTH, true);
-    const first = base + HEADER_BYTES + HINT;
+    const length = view.getInt32(offsetOf(node), true);
+    const first = offsetOf(node) + HEADER_BYTES + HINT;
+    // Every eighth slot is read first, so that the node's cache misses overlap. Arithmetic stands in
+    // for branches, which the processor would guess wrong every other time.
     let low = 0;
-    // Arithmetic in place of a branch, which the processor would guess wrong every other time.
-    for (let left = length; left > 0; left >>= 1) {
-      const isBelow = +(view.getFloat32(first + (low + (left >> 1)) * width, true) < hint);
-      low += ((left >> 1) + 1) & (0 - isBelow);
-      left -= isBelow;
+    for (let slot = 7; slot < CAPACITY; slot += 8) {
+      low += (+(view.getFloat32(first + slot * width, true) < hint) & +(slot < length)) << 3;
+    }
+    for (let step = 4; step > 0; step >>= 1) {
+      const slot = low + step - 1;
+      low += (+(view.getFloat32(first + slot * width, true) < hint) & +(slot < length)) * step;
     }
     let end = low;
     while (end < length && view.getFloat32(first + end * width, true) === hint) end++;

@@ -1,7 +1,7 @@
 import type { Slice } from '../../bytes/slice.ts';
 import { NO_REF, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
-import { CAPACITY, Nodes } from './nodes.ts';
+import { BRANCH_SLOT, CAPACITY, LEAF_SLOT, Nodes } from './nodes.ts';
 import type { Records } from './records.ts';
 
 /** A node that a removal leaves with fewer slots joins a neighbour or borrows from it. */
@@ -201,7 +201,7 @@ export class Tree {
     const hint = Math.fround(score);
     for (let node = root, level = 0; ; level++) {
       const isLeaf = nodes.isLeaf(node);
-      let slot = nodes.searchHints(node, hint);
+      let slot = nodes.searchHints(node, isLeaf ? LEAF_SLOT : BRANCH_SLOT, hint);
       if (isLeaf && record !== NO_REF) slot = nodes.searchRecord(node, slot, record);
       else if (nodes.ties > 0) slot = this.breakTie(node, slot, score, member, past);
       if (isLeaf) return this.arrive(level, node, slot);
