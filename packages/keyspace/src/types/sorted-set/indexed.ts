@@ -8,6 +8,7 @@ import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import { RefList } from '../../ref-list.ts';
 import type { Storage } from '../../storage.ts';
+import type { TableRef } from '../../table/directory.ts';
 import { HASH_LIMIT, type Hasher } from '../../table/hasher.ts';
 import type { Tables } from '../../table/tables.ts';
 import { INDEXED, NO_RANK, type Encoding, type ScoreVisitor } from './encoding.ts';
@@ -17,6 +18,11 @@ import { Tree } from './tree.ts';
 const ROOT = 4;
 const TABLE = 8;
 const HEADER_BYTES = 12;
+
+/** A smaller set stays in the processor's cache anyway. */
+const LEAST_TO_FETCH = 4096;
+/** Fewer than a leaf usually holds. */
+const FETCHED_AT_ONCE = 14;
 
 export class IndexedSortedSets implements Encoding {
   formerScore = NaN;
@@ -29,6 +35,7 @@ export class IndexedSortedSets implements Encoding {
   /** A second place in the same tree: the one that a record is leaving. */
   private readonly former: Tree;
   private readonly scratch = emptySlice();
+  private readonly fetched = new Int32Array(FETCHED_AT_ONCE);
 
   constructor({ heap, tables, hasher }: Storage) {
     this.heap = heap;
@@ -153,18 +160,24 @@ export class IndexedSortedSets implements Encoding {
   }
 
   removeRange(handle: Ref, first: number, count: number): Ref {
-    const { tree } = this;
+    const { tree, tables } = this;
+    const table = this.tableOf(handle);
     for (let left = count; left > 0;) {
-      tree.seekRank(this.rootOf(handle), first);
+      const root = this.rootOf(handle);
+      tree.seekRank(root, first);
       const { leaf, slot } = tree;
-      const run = Math.min(left, tree.nodes.lengthOf(leaf) - slot);
+      const run = count === 1 ? 1 : Math.min(left, tree.nodes.lengthOf(leaf) - slot);
+      const size = tables.size(table);
+      if (count === 1 && size % FETCHED_AT_ONCE === 0 && size >= LEAST_TO_FETCH) {
+        if (first === 0 || first === size - 1) this.fetchNextPops(table);
+      }
       for (let i = 0; i < run; i++) {
         const record = tree.nodes.recordAt(leaf, slot + i);
-        const hash = this.hasher.hash(this.records.memberOf(record, this.scratch));
-        this.tables.remove(this.tableOf(handle), hash, record);
+        tables.remove(table, this.hashOf(record), record);
         this.heap.free(record);
       }
-      this.setRoot(handle, tree.remove(run));
+      const next = tree.remove(run);
+      if (next !== root) this.setRoot(handle, next);
       left -= run;
     }
     return handle;
@@ -196,8 +209,7 @@ export class IndexedSortedSets implements Encoding {
     const root = tree.relocate((record) => {
       const moved = heap.relocate(record);
       if (moved === record) return record;
-      const hash = this.hasher.hash(this.records.memberOf(moved, this.scratch));
-      tables.replace(table, hash, record, moved);
+      tables.replace(table, this.hashOf(moved), record, moved);
       return moved;
     });
     this.setRoot(handle, root);
@@ -223,6 +235,25 @@ export class IndexedSortedSets implements Encoding {
     const { tree } = this;
     tree.seekRank(this.rootOf(handle), rank);
     return tree.nodes.recordAt(tree.leaf, tree.slot);
+  }
+
+  /**
+   * One pop is usually followed by more. So now and then, when the tree's place is at an end of the
+   * set, the records next to it are fetched from memory side by side, and then their slots.
+   */
+  private fetchNextPops(table: TableRef): void {
+    const { fetched, heap } = this;
+    const { nodes, leaf, slot } = this.tree;
+    const count = Math.min(FETCHED_AT_ONCE, nodes.lengthOf(leaf) - 1);
+    const first = slot === 0 ? 1 : slot - count;
+    for (let i = 0; i < count; i++) fetched[i] = nodes.recordAt(leaf, first + i);
+    heap.touch(fetched, count);
+    for (let i = 0; i < count; i++) fetched[i] = this.tables.homeOf(table, this.hashOf(fetched[i]));
+    heap.touch(fetched, count);
+  }
+
+  private hashOf(record: Ref): number {
+    return this.hasher.hash(this.records.memberOf(record, this.scratch));
   }
 
   /** A new record, which is in the table but not yet in the tree. */

@@ -191,3 +191,19 @@ test('a new score takes no memory, however far it moves a member', () => {
   }
   rig.close();
 });
+
+test.each([0, 2, 3, 5])('a large set is popped from both ends (scores %i)', (index) => {
+  const rig = openRig(index);
+  const { sets, random } = rig;
+  for (let i = 0; i < 5000; i++) rig.set(`m${i}`, SCORES[index](random, i + 1));
+  const popped = emptySlice();
+  for (let size = 5000; size > 0; size--) {
+    const rank = random.below(2) * (size - 1);
+    sets.readAt(rig.handle, rank, popped);
+    rig.model.delete(text(popped));
+    rig.handle = sets.removeRange(rig.handle, rank, 1);
+    if (size % 2200 === 0) rig.check();
+  }
+  expect(rig.model.size).toBe(0);
+  rig.close();
+});

@@ -2,12 +2,19 @@ import { LIST, NO_ENTRY, type ListEnd } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { keyAt } from '../../core/dispatch/key-specs.ts';
-import { pushEvent, putList } from './ends.ts';
+import { pushEvent } from './ends.ts';
 
 function startList({ args, db, reply }: Client, end: ListEnd): void {
-  putList(db, args.at(1), (draft) => {
-    draft.list = db.values.lists.pushAll(draft.list, end, args, 2, args.count);
-  });
+  const { lists } = db.values;
+  let list = lists.create();
+  // `putList` would make a closure for every new list.
+  try {
+    list = lists.pushAll(list, end, args, 2, args.count);
+  } catch (error) {
+    lists.free(list);
+    throw error;
+  }
+  db.put(args.at(1), LIST, list);
   db.commit(args.at(1), pushEvent(end), args.count - 2);
   reply.integer(args.count - 2);
 }

@@ -112,7 +112,7 @@ function popCommand(end: End): CommandSpec {
       const wanted = args.count === 3 ? args.natural(2) : 1;
       const entry = db.findForWrite(args.at(1), SORTED_SET);
       if (entry === NO_ENTRY || wanted === 0) return reply.array(0);
-      const count = Math.min(wanted, db.values.sizeOf(entry));
+      const count = wanted === 1 ? 1 : Math.min(wanted, db.values.sizeOf(entry));
       const paired = args.count === 3 && reply.protocol === 3;
       reply.array(paired ? count : count * 2);
       pop(client, entry, end, count, paired);

@@ -11,17 +11,23 @@ import type { ReplyWriter } from '@tiny-redis/resp/internal';
 /** Two safe integers and a dash. */
 const ID_ROOM = 33;
 
-/** Writes a safe integer so that it ends at `end`, and returns where it starts. */
-function writeBackward(view: DataView, end: number, value: number): number {
-  const billions = value < 1e9 ? 0 : Math.floor(value / 1e9);
-  let rest = (value - billions * 1e9) | 0;
+/** Writes at least `width` digits so that they end at `end`, and returns where they start. */
+function writeDigits(view: DataView, end: number, value: number, width: number): number {
   let at = end;
-  do {
+  for (let rest = value; rest > 0 || at > end - width;) {
     const tens = (rest / 10) | 0;
     view.setUint8(--at, 0x30 + rest - tens * 10);
     rest = tens;
-  } while (billions > 0 ? at > end - 9 : rest > 0);
-  return billions > 0 ? writeBackward(view, at, billions) : at;
+  }
+  return at;
+}
+
+/** The same for a safe integer. It comes as two words, since V8 would box it to pass it. */
+function writeBackward(view: DataView, end: number, high: number, low: number): number {
+  const value = high * 2 ** 32 + (low >>> 0);
+  const billions = (value / 1e9) | 0;
+  const at = writeDigits(view, end, (value - billions * 1e9) | 0, billions > 0 ? 9 : 1);
+  return writeDigits(view, at, billions, 0);
 }
 
 /** Writes ids and entries without making strings of them. */
@@ -31,12 +37,11 @@ export class StreamReplies {
   constructor(readonly cursor: StreamCursor) {}
 
   id(reply: ReplyWriter, id: StreamId): void {
-    const { time, sequence } = id;
-    if (time >= 2 ** 52 || sequence >= 2 ** 52) return reply.bulkText(id.toString());
+    if ((id.timeHigh | id.sequenceHigh) >>> 20 !== 0) return reply.bulkText(id.toString());
     const { text } = this;
-    const dash = writeBackward(text.view, ID_ROOM, sequence) - 1;
+    const dash = writeBackward(text.view, ID_ROOM, id.sequenceHigh, id.sequenceLow) - 1;
     text.view.setUint8(dash, 0x2d);
-    text.start = writeBackward(text.view, dash, time);
+    text.start = writeBackward(text.view, dash, id.timeHigh, id.timeLow);
     text.length = ID_ROOM - text.start;
     reply.bulk(text);
   }
