@@ -95,9 +95,15 @@ function parse(stored: Buffer, source: Buffer): Contents | undefined {
 export class CodeCache {
   readonly script: Script;
 
-  /** What the file is known to have the code of. It is empty only if the file is of no use. */
+  /** What the file is known to have the code of. */
   private readonly used: Set<string>;
   private lessons = 0;
+  /**
+   * V8 drops the bytecode of functions that have not run for some collections, and a cache written
+   * after that would lack the start's. Nothing of the bundle's has waited longer than this script.
+   */
+  private readonly canary = new Script(`'${DRAFT_ID}'`);
+  private readonly canarySize = this.canary.createCachedData().length;
 
   constructor(
     private readonly path: string,
@@ -113,7 +119,7 @@ export class CodeCache {
   learn(used: readonly string[]): void {
     const known = this.used.size;
     for (const name of ['(load)', ...used]) this.used.add(name);
-    if (this.used.size === known) return;
+    if (this.used.size === known || this.canary.createCachedData().length < this.canarySize) return;
     // Tests that each use a new command pay for the 1st, 2nd, 4th and so on.
     if (Number.isInteger(Math.log2(++this.lessons))) attempt(() => this.write());
   }

@@ -73,12 +73,15 @@ test('the library writes its cache when a server closes, and again only for a ne
   expect(statSync(cache()).size).toBeGreaterThan(first.size);
 });
 
-test('a cache that was written after V8 dropped unused bytecode still works', () => {
-  const { embed } = installCopy();
-  const flags = ['--expose-gc', '--stress-flush-code'];
-  for (let run = 0; run < 2; run++) {
-    expect(embed(`server.call('INCR', 'a'), gc() ?? gc() ?? 'gone'`, { flags })).toBe('1 gone');
-  }
+test('a process from which V8 has dropped bytecode writes no cache', () => {
+  const { folder, embed } = installCopy();
+  // Forced collections age nothing, but those that large buffers bring on do.
+  const churn = `await (async () => {
+    for (let i = 0; i < 12; i++) await require('timers/promises').setTimeout(10, new ArrayBuffer(7e7));
+  })()`;
+  const flags = ['--bytecode-old-age=1'];
+  expect(embed(`${churn} ?? server.call('PING')`, { flags })).toBe('PONG');
+  expect(existsSync(join(folder, 'node_modules'))).toBe(false);
 });
 
 test('NODE_DISABLE_COMPILE_CACHE turns it off', () => {
