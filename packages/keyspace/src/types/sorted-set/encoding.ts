@@ -24,6 +24,8 @@ export interface Encoding {
   countBelowScore(handle: Ref, score: number, orEqual: boolean): number;
   countBelowMember(handle: Ref, member: Slice, orEqual: boolean): number;
   readAt(handle: Ref, rank: number, member: Slice): number;
+  peek(handle: Ref, highest: boolean, member: Slice): number;
+  removePeeked(handle: Ref): Ref;
   walk(handle: Ref, first: number, count: number, reverse: boolean, visit: ScoreVisitor): void;
   set(handle: Ref, member: Slice, score: number): Ref;
   remove(handle: Ref, member: Slice): Ref;

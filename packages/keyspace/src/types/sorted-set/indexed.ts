@@ -36,6 +36,7 @@ export class IndexedSortedSets implements Encoding {
   private readonly former: Tree;
   private readonly scratch = emptySlice();
   private readonly fetched = new Int32Array(FETCHED_AT_ONCE);
+  private popsToFetch = 1;
 
   constructor({ heap, tables, hasher }: Storage) {
     this.heap = heap;
@@ -94,6 +95,12 @@ export class IndexedSortedSets implements Encoding {
 
   readAt(handle: Ref, rank: number, member: Slice): number {
     const record = this.recordAt(handle, rank);
+    this.records.memberOf(record, member);
+    return this.records.scoreOf(record);
+  }
+
+  peek(handle: Ref, highest: boolean, member: Slice): number {
+    const record = this.tree.seekEdge(this.rootOf(handle), highest);
     this.records.memberOf(record, member);
     return this.records.scoreOf(record);
   }
@@ -159,25 +166,30 @@ export class IndexedSortedSets implements Encoding {
     return handle;
   }
 
+  removePeeked(handle: Ref): Ref {
+    const { tree } = this;
+    const record = tree.nodes.edge;
+    const table = this.tableOf(handle);
+    if (--this.popsToFetch === 0) this.fetchNextPops(table);
+    this.tables.remove(table, this.hashOf(record), record);
+    this.heap.free(record);
+    this.setRoot(handle, tree.remove(1));
+    return handle;
+  }
+
   removeRange(handle: Ref, first: number, count: number): Ref {
-    const { tree, tables } = this;
+    const { tree } = this;
     const table = this.tableOf(handle);
     for (let left = count; left > 0;) {
-      const root = this.rootOf(handle);
-      tree.seekRank(root, first);
+      tree.seekRank(this.rootOf(handle), first);
       const { leaf, slot } = tree;
-      const run = count === 1 ? 1 : Math.min(left, tree.nodes.lengthOf(leaf) - slot);
-      const size = tables.size(table);
-      if (count === 1 && size % FETCHED_AT_ONCE === 0 && size >= LEAST_TO_FETCH) {
-        if (first === 0 || first === size - 1) this.fetchNextPops(table);
-      }
+      const run = Math.min(left, tree.nodes.lengthOf(leaf) - slot);
       for (let i = 0; i < run; i++) {
         const record = tree.nodes.recordAt(leaf, slot + i);
-        tables.remove(table, this.hashOf(record), record);
+        this.tables.remove(table, this.hashOf(record), record);
         this.heap.free(record);
       }
-      const next = tree.remove(run);
-      if (next !== root) this.setRoot(handle, next);
+      this.setRoot(handle, tree.remove(run));
       left -= run;
     }
     return handle;
@@ -238,10 +250,12 @@ export class IndexedSortedSets implements Encoding {
   }
 
   /**
-   * One pop is usually followed by more. So now and then, when the tree's place is at an end of the
-   * set, the records next to it are fetched from memory side by side, and then their slots.
+   * One pop is usually followed by more. So now and then the records next to the tree's place are
+   * fetched from memory side by side, and then their slots.
    */
   private fetchNextPops(table: TableRef): void {
+    this.popsToFetch = FETCHED_AT_ONCE;
+    if (this.tables.size(table) < LEAST_TO_FETCH) return;
     const { fetched, heap } = this;
     const { nodes, leaf, slot } = this.tree;
     const count = Math.min(FETCHED_AT_ONCE, nodes.lengthOf(leaf) - 1);

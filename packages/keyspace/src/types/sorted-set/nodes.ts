@@ -11,7 +11,7 @@
  * Slots move two fields at a time, as doubles. Only a NaN could change on the way, and neither a
  * hint nor a count can be the upper half of one.
  */
-import { offsetOf, type Ref } from '../../memory/address.ts';
+import { NO_REF, offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 
 /** With the header, a leaf then fills 512 bytes and a branch 1,024. */
@@ -29,6 +29,8 @@ export class Nodes {
   /** How many slots had the very hint that was last sought. */
   ties = 0;
   rankInChild = 0;
+  /** The record that `traceEdge` came to. */
+  edge: Ref = NO_REF;
 
   constructor(private readonly heap: Heap) {}
 
@@ -67,6 +69,25 @@ export class Nodes {
       count += view.getInt32(at + COUNT, true);
     }
     return count;
+  }
+
+  /**
+   * Notes the nodes and slots on the way to the first or last record, and returns the leaf's level.
+   * It sets `edge`.
+   */
+  traceEdge(root: Ref, last: boolean, path: Int32Array, slots: Int32Array): number {
+    for (let node = root, level = 0; ; level++) {
+      const view = this.heap.view(node);
+      const base = offsetOf(node);
+      const slot = last ? view.getInt32(base, true) - 1 : 0;
+      path[level] = node;
+      slots[level] = slot;
+      if (view.getInt32(base + WIDTH, true) === LEAF_SLOT) {
+        this.edge = view.getInt32(base + HEADER_BYTES + slot * LEAF_SLOT, true);
+        return level;
+      }
+      node = view.getInt32(branchSlot(node, slot) + CHILD, true);
+    }
   }
 
   /** The slot under which a branch has the record of a rank. It sets `rankInChild`. */

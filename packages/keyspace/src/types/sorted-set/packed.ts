@@ -28,7 +28,7 @@ export class PackedSortedSets implements Encoding {
   formerScore = NaN;
 
   private readonly scratch = emptySlice();
-  /** Where the element that `rankOf` last found starts and ends, from the start of its block. */
+  /** Where the element that was last found starts and ends, from the start of its block. */
   private foundStart = 0;
   private foundEnd = 0;
 
@@ -100,6 +100,18 @@ export class PackedSortedSets implements Encoding {
     return scoreBehind(member, readElement(this.heap.view(handle), at, member));
   }
 
+  peek(handle: Ref, highest: boolean, member: Slice): number {
+    const base = offsetOf(handle);
+    this.foundStart = this.skip(handle, HEADER_BYTES, highest ? this.sizeOf(handle) - 1 : 0);
+    this.foundEnd = readElement(this.heap.view(handle), base + this.foundStart, member) - base;
+    return scoreBehind(member, base + this.foundEnd);
+  }
+
+  removePeeked(handle: Ref): Ref {
+    this.splice(handle, this.foundStart, this.foundEnd, 0, -1);
+    return this.shrink(handle);
+  }
+
   walk(handle: Ref, first: number, count: number, reverse: boolean, visit: ScoreVisitor): void {
     const view = this.heap.view(handle);
     const member = emptySlice();
@@ -132,9 +144,7 @@ export class PackedSortedSets implements Encoding {
   }
 
   remove(handle: Ref, member: Slice): Ref {
-    if (this.rankOf(handle, member) === NO_RANK) return handle;
-    this.splice(handle, this.foundStart, this.foundEnd, 0, -1);
-    return this.shrink(handle);
+    return this.rankOf(handle, member) === NO_RANK ? handle : this.removePeeked(handle);
   }
 
   removeRange(handle: Ref, first: number, count: number): Ref {

@@ -50,6 +50,14 @@ function openRig(seed, limits = {}) {
       rig.handle = sets.remove(rig.handle, slice(member));
       model.delete(member);
     },
+    pop(highest) {
+      const [popped, edge] = [emptySlice(), emptySlice()];
+      const expected = sets.readAt(rig.handle, highest ? model.size - 1 : 0, edge);
+      const score = sets.peek(rig.handle, highest, popped);
+      if (score !== expected || text(popped) !== text(edge)) expect.fail('popped member');
+      model.delete(text(popped));
+      rig.handle = sets.removePeeked(rig.handle);
+    },
     removeRange(first, count) {
       for (const [member] of sorted().slice(first, first + count)) model.delete(member);
       rig.handle = sets.removeRange(rig.handle, first, count);
@@ -95,6 +103,7 @@ function churn(rig, scoreFor, names, steps) {
     const member =
       id === 0 ? '' : `${id}\xff`.padEnd(id % 53 === 52 ? 240 + (id % 30) : id % 40, '\0');
     if (random.below(5) === 0) rig.remove(member);
+    else if (model.size > 0 && random.below(20) === 0) rig.pop(random.below(2) === 0);
     else rig.set(member, scoreFor(random, step));
   }
   rig.check();
@@ -194,14 +203,10 @@ test('a new score takes no memory, however far it moves a member', () => {
 
 test.each([0, 2, 3, 5])('a large set is popped from both ends (scores %i)', (index) => {
   const rig = openRig(index);
-  const { sets, random } = rig;
+  const { random } = rig;
   for (let i = 0; i < 5000; i++) rig.set(`m${i}`, SCORES[index](random, i + 1));
-  const popped = emptySlice();
   for (let size = 5000; size > 0; size--) {
-    const rank = random.below(2) * (size - 1);
-    sets.readAt(rig.handle, rank, popped);
-    rig.model.delete(text(popped));
-    rig.handle = sets.removeRange(rig.handle, rank, 1);
+    rig.pop(random.below(2) === 0);
     if (size % 2200 === 0) rig.check();
   }
   expect(rig.model.size).toBe(0);

@@ -17,7 +17,7 @@ import { MAX_PACKED_BYTES, MAX_PACKED_SIZE, PackedSortedSets } from './packed.ts
 export class SortedSets implements ValueStore {
   /** The score that the member had before the last `set`, or NaN if it was new. */
   formerScore = NaN;
-  /** A slice for callers of `readAt` that want to allocate none. */
+  /** A slice for callers of `readAt` or `peek` that want to allocate none. */
   readonly lent: Slice = emptySlice();
   /** For picking ranks, so that the keyspace's seed decides those too. */
   readonly random: Random;
@@ -97,6 +97,18 @@ export class SortedSets implements ValueStore {
   /** Points `member` at the member of a rank, until the next change, and returns its score. */
   readAt(handle: Ref, rank: number, member: Slice): number {
     return this.of(handle).readAt(handle, rank, member);
+  }
+
+  /** `readAt` for the lowest or highest member of a set that is not empty. */
+  peek(handle: Ref, highest: boolean, member: Slice): number {
+    if (this.isPacked(handle)) return this.packed.peek(handle, highest, member);
+    return this.indexed.peek(handle, highest, member);
+  }
+
+  /** Removes the member that `peek` has given. No other method may be called in between. */
+  removePeeked(handle: Ref): Ref {
+    if (this.isPacked(handle)) return this.packed.removePeeked(handle);
+    return this.indexed.removePeeked(handle);
   }
 
   /** Visits `count` ranks from `first` up, or with `reverse`, the same ones from the top down. */

@@ -79,6 +79,12 @@ export class Tree {
     }
   }
 
+  /** Finds the first or last record of a tree that is not empty, and returns it. */
+  seekEdge(root: Ref, last: boolean): Ref {
+    this.leafLevel = this.nodes.traceEdge(root, last, this.path, this.slots);
+    return this.nodes.edge;
+  }
+
   seekRank(root: Ref, rank: number): void {
     const { nodes } = this;
     let node = root;
@@ -137,15 +143,19 @@ export class Tree {
   /** Takes out records that lie in one leaf, without freeing them. It allocates nothing. */
   remove(count: number): Ref {
     const { nodes, path, slots, slot } = this;
-    let left = nodes.close(this.leaf, slot, count);
+    let isSparse = nodes.close(this.leaf, slot, count) < SPARSE;
     for (let level = this.leafLevel - 1; level >= 0; level--) {
-      nodes.addToCount(path[level], slots[level], -count);
-      if (left < SPARSE) this.refill(path[level], slots[level]);
-      else if (slot === 0) nodes.refreshKey(path[level], slots[level]);
-      left = nodes.lengthOf(path[level]);
+      const branch = path[level];
+      nodes.addToCount(branch, slots[level], -count);
+      if (isSparse) {
+        this.refill(branch, slots[level]);
+        isSparse = nodes.lengthOf(branch) < SPARSE;
+      } else if (slot === 0) {
+        nodes.refreshKey(branch, slots[level]);
+      }
     }
     const root = path[0];
-    if (this.leafLevel === 0 || left > 1) return root;
+    if (!isSparse || this.leafLevel === 0 || nodes.lengthOf(root) > 1) return root;
     const only = nodes.childAt(root, 0);
     this.heap.free(root);
     return only;

@@ -4,7 +4,6 @@ import {
   SORTED_SET,
   type EntryRef,
   type KeyEvent,
-  type Ref,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
@@ -16,7 +15,6 @@ import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts'
 import { syntaxError } from '../../core/dispatch/errors.ts';
 import { countedKeys, keyAt, keyRange } from '../../core/dispatch/key-specs.ts';
 import { readMultiPop, type MultiPop } from '../multi-pop.ts';
-import type { Ranks } from './replies.ts';
 
 /** The end of a sorted set that members are popped from. */
 interface End {
@@ -46,16 +44,15 @@ function writePopped(reply: ReplyWriter, member: Slice, score: number, paired: b
   reply.double(score);
 }
 
-function writeRun(
-  { db, reply }: Client,
-  handle: Ref,
-  ranks: Ranks,
-  end: End,
-  paired: boolean,
-): void {
-  db.values.sortedSets.walk(handle, ranks.first, ranks.count, end.highest, (member, score) =>
-    writePopped(reply, member, score, paired),
-  );
+/** Pops a member, and writes it with its score. The caller begins the reply. */
+function popOne({ db, reply }: Client, entry: EntryRef, end: End): void {
+  const { sortedSets } = db.values;
+  const { lent } = sortedSets;
+  const handle = db.entries.handleOf(entry);
+  writePopped(reply, lent, sortedSets.peek(handle, end.highest, lent), false);
+  const moved = sortedSets.removePeeked(handle);
+  if (moved !== handle) db.entries.setHandle(entry, moved);
+  db.commitRemoval(entry, end.event);
 }
 
 /** Pops members that are there, and writes each with its score. The caller begins the reply. */
@@ -64,12 +61,9 @@ function pop(client: Client, entry: EntryRef, end: End, count: number, paired: b
   const { sortedSets } = db.values;
   const handle = db.entries.handleOf(entry);
   const first = end.highest ? sortedSets.sizeOf(handle) - count : 0;
-  if (count === 1) {
-    const { lent } = sortedSets;
-    writePopped(reply, lent, sortedSets.readAt(handle, first, lent), paired);
-  } else {
-    writeRun(client, handle, { first, count }, end, paired);
-  }
+  sortedSets.walk(handle, first, count, end.highest, (member, score) =>
+    writePopped(reply, member, score, paired),
+  );
   db.entries.setHandle(entry, sortedSets.removeRange(handle, first, count));
   db.commitRemoval(entry, end.event, count);
 }
@@ -112,8 +106,12 @@ function popCommand(end: End): CommandSpec {
       const wanted = args.count === 3 ? args.natural(2) : 1;
       const entry = db.findForWrite(args.at(1), SORTED_SET);
       if (entry === NO_ENTRY || wanted === 0) return reply.array(0);
-      const count = wanted === 1 ? 1 : Math.min(wanted, db.values.sizeOf(entry));
-      const paired = args.count === 3 && reply.protocol === 3;
+      if (args.count === 2) {
+        reply.array(2);
+        return popOne(client, entry, end);
+      }
+      const count = Math.min(wanted, db.values.sizeOf(entry));
+      const paired = reply.protocol === 3;
       reply.array(paired ? count : count * 2);
       pop(client, entry, end, count, paired);
     },
@@ -139,7 +137,7 @@ function blockingPopCommand(end: End, keyWaits: KeyWaits): CommandSpec {
         if (entry === NO_ENTRY) continue;
         reply.array(3);
         reply.bulk(key);
-        pop(client, entry, end, 1, false);
+        popOne(client, entry, end);
         return effects.rewrite(db, [end.command, key]);
       }
       keyWaits.block(client, { keys: keysIn(args, 1, stop), type: SORTED_SET, deadline });
