@@ -18,6 +18,7 @@ function recordedPlan(scenario, compiling = {}) {
     start: async ({ name }) => ({
       name,
       connection: { knows: async () => name !== 'b' },
+      residentBytes: () => 1,
       startMemoryGauge: () => () => events.length,
       startCpuClock: () => () => 1,
       startBackgroundClock: () => () => compiling[name]?.shift(),

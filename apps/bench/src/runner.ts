@@ -96,7 +96,7 @@ class Runner {
   ): Promise<void> {
     const { subjects, warn } = this.plan;
     const servers = new Map<Subject, ServerProcess>();
-    const growth = new Map<Subject, number | undefined>();
+    const memory = new Map<Subject, Pick<Session, 'residentGrowth' | 'resident'>>();
     this.announce(`preparing ${fixture.name}`);
     try {
       for (const subject of rotated(subjects, run)) {
@@ -111,14 +111,18 @@ class Runner {
           }
           const residentGrowth = server.startMemoryGauge();
           await fixture.load?.(server);
-          growth.set(subject, residentGrowth());
+          memory.set(subject, {
+            residentGrowth: residentGrowth(),
+            resident: server.residentBytes(),
+          });
         });
       }
       const peer = subjects.find((subject) => subject.role === 'peer' && servers.has(subject));
       const reference = servers.get(peer ?? subjects[0])!;
       const seats = [...servers].map(([subject, server]) => {
         const pin: Pin = (command) => this.plan.pin(withNodeOf(subject, command));
-        return { subject, server, reference, pin, warn, residentGrowth: growth.get(subject) };
+        const { residentGrowth, resident } = memory.get(subject) ?? {};
+        return { subject, server, reference, pin, warn, residentGrowth, resident };
       });
       for (const scenario of scenarios) await this.runScenario(scenario, seats, run);
     } finally {

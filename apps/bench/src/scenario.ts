@@ -54,6 +54,8 @@ export interface Session {
   readonly warn: (warning: string) => void;
   /** Resident bytes gained while the fixture loaded, where the platform tells. */
   readonly residentGrowth: number | undefined;
+  /** All its resident bytes at that moment. */
+  readonly resident: number | undefined;
 }
 
 /** Measures servers. Scenarios that share a fixture share a process, and must leave its data alike. */

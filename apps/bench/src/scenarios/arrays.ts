@@ -21,7 +21,6 @@ const lines = array(...Array<string>(RANGE).fill(bulk(LINE)));
 const onLines = {
   on: 'an array of 1,000 strings',
   fill: (server) => store(server, insert, 1000),
-  slow: true,
 } satisfies Partial<CommandTest>;
 
 const tests: readonly CommandTest[] = [
@@ -38,7 +37,6 @@ const tests: readonly CommandTest[] = [
     exchange: insert,
     requests: 144_000,
     check: (_, outcome) => expectSum(outcome, (outcome.requests * (outcome.requests - 1)) / 2),
-    slow: true,
   },
   {
     name: 'arring',
@@ -46,7 +44,6 @@ const tests: readonly CommandTest[] = [
     exchange: new Exchange(['ARRING', 'ring', '1000', LINE], ANY_INTEGER),
     requests: 144_000,
     check: (_, outcome) => expectSum(outcome, (outcome.requests * 999) / 2),
-    slow: true,
   },
   {
     ...onLines,
@@ -75,7 +72,6 @@ const tests: readonly CommandTest[] = [
       store(server, new Exchange(['ARINSERT', 'readings', INDEX], ANY_INTEGER), READINGS),
     check: (_, outcome) =>
       expectSum(outcome, outcome.requests * READINGS * (100_000 + (READINGS - 1) / 2)),
-    slow: true,
   },
 ];
 
@@ -104,8 +100,8 @@ const rings = stored('200,000 rings of ten short elements', 200_000, (i) => [
 ]);
 
 export const arrays: readonly Scenario[] = [
-  ...tests.map((test) => commandTest(test, fixture, 16)),
-  memory('array', { ...strings, commands }),
+  ...tests.map((test) => commandTest({ ...test, slow: true }, fixture, 16)),
+  memory('array', { ...strings, commands }, true),
   memory('array-of-numbers', { ...numbers, commands }, true),
   memory('small-arrays', { ...rings, commands }, true),
 ];

@@ -1,14 +1,19 @@
 import { defineScenario, type Fixture, type ServerScenario } from '../scenario.ts';
 
+const MEGABYTES = { unit: 'MB', better: 'lower' } as const;
+
 export function memory(shape: string, fixture: Fixture, slow = false): ServerScenario {
   return defineScenario({
     name: `memory-${shape}`,
     summary: `Resident memory gained by storing ${fixture.name}`,
     fixture,
     slow,
-    metrics: { 'resident growth': { unit: 'MB', better: 'lower' } },
-    measure: ({ residentGrowth }) =>
-      Promise.resolve({ 'resident growth': residentGrowth && residentGrowth / 1e6 }),
+    metrics: { 'resident growth': MEGABYTES, 'resident in all': MEGABYTES },
+    measure: ({ residentGrowth, resident }) =>
+      Promise.resolve({
+        'resident growth': residentGrowth && residentGrowth / 1e6,
+        'resident in all': resident && resident / 1e6,
+      }),
   });
 }
 

@@ -8,8 +8,8 @@ const PIPELINE = 4;
 const STORED_BYTES = 32 * 2 ** 20;
 const MOST_KEYS = 30_000;
 /** A request costs about as much as moving this many bytes, whatever its size. */
-const FIXED_COST_BYTES = 4096;
-const MOVED_BYTES = 200 * 2 ** 20;
+const FIXED_COST_BYTES = 12_288;
+const MOVED_BYTES = 600 * 2 ** 20;
 
 const SIZES = [
   { label: '32b', bytes: 32 },

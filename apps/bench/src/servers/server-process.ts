@@ -18,6 +18,7 @@ export interface ServerProcess {
   readonly firstPongMs: number;
   /** For loading data and checking results, outside the measured load. */
   readonly connection: Connection;
+  residentBytes(): number | undefined;
   /** The returned function gives the resident bytes that the server has gained since this call. */
   startMemoryGauge(): () => number | undefined;
   /** The same for the server and its forked children together, with shared pages counted once. */
@@ -106,6 +107,7 @@ export async function startServer(
     port,
     firstPongMs,
     connection,
+    residentBytes: () => residentBytes(pid),
     startMemoryGauge: () => changeIn(() => residentBytes(pid)),
     startFamilyGauge: () => changeIn(() => familyBytes(pid)),
     startTwin: () => startServer([program, ...args], [...flags, '--dir', dir]),

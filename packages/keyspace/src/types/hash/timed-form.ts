@@ -45,7 +45,8 @@ export abstract class TimedForm {
   }
 
   protected setCount(handle: Ref, count: number): void {
-    this.inUse += Math.sign(count) - Math.sign(this.countOf(handle));
+    if (this.countOf(handle) === 0) this.inUse++;
+    if (count === 0) this.inUse--;
     setWord(this.heap, handle, TIMED_COUNT, count);
   }
 }

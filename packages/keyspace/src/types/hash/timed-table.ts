@@ -49,33 +49,27 @@ export class TimedTable extends TimedForm {
   }
 
   put(handle: Ref, field: Slice, value: Slice, time: number): void {
-    const { tables } = this;
     const items = this.itemsOf(handle);
-    const found = tables.find(items, field);
-    const old = this.placeOf(handle, found);
-    if (old !== NO_PLACE && time !== NO_EXPIRY && this.overwrite(found, value)) {
-      return this.schedules.retime(this.timesOf(handle), old, time);
-    }
+    const found = this.tables.find(items, field);
+    const place = this.placeOf(handle, found);
     if (time === NO_EXPIRY) {
-      tables.put(items, field, value);
-      return this.unschedule(handle, old);
-    }
-    const place = old === NO_PLACE ? this.reserve(handle, time) : old;
-    try {
-      const record = tables.put(items, field, value, PLACE_BYTES);
-      this.schedules.set(this.timesOf(handle), place, time, record);
-    } catch (error) {
-      if (old === NO_PLACE) this.unschedule(handle, place);
-      throw error;
+      this.tables.put(items, field, value);
+      this.unschedule(handle, place);
+    } else if (place !== NO_PLACE && this.overwrite(found, value)) {
+      this.schedules.retime(this.timesOf(handle), place, time);
+    } else {
+      this.putRecord(handle, place, field, value, time);
     }
   }
 
   setExpiry(handle: Ref, field: Slice, time: number): void {
     const record = this.tables.find(this.itemsOf(handle), field);
     const place = this.placeOf(handle, record);
-    if (time === NO_EXPIRY) this.unschedule(handle, place);
-    else if (place !== NO_PLACE) this.schedules.retime(this.timesOf(handle), place, time);
-    else this.put(handle, field, this.tables.valueIn(record, this.lentValue), time);
+    if (time === NO_EXPIRY) return this.unschedule(handle, place);
+    if (place !== NO_PLACE) return this.schedules.retime(this.timesOf(handle), place, time);
+    const value = this.tables.valueIn(record, this.lentValue);
+    if (value.start + value.length <= this.placeOffset(record)) this.schedule(handle, time, record);
+    else this.putRecord(handle, NO_PLACE, field, value, time);
   }
 
   remove(handle: Ref, field: Slice): void {
@@ -119,6 +113,18 @@ export class TimedTable extends TimedForm {
     this.setSchedule(handle, NO_REF);
   }
 
+  /** Stores a record with room for its place. `old` is the place of the one that it replaces. */
+  private putRecord(handle: Ref, old: number, field: Slice, value: Slice, time: number): void {
+    const place = old === NO_PLACE ? this.schedule(handle, time, NO_REF) : old;
+    try {
+      const record = this.tables.put(this.itemsOf(handle), field, value, PLACE_BYTES);
+      this.schedules.set(this.timesOf(handle), place, time, record);
+    } catch (error) {
+      if (old === NO_PLACE) this.unschedule(handle, place);
+      throw error;
+    }
+  }
+
   /** Replaces a record's value where it stands, if the new one is as long. */
   private overwrite(record: Ref, value: Slice): boolean {
     const old = this.tables.valueIn(record, this.oldValue);
@@ -142,8 +148,9 @@ export class TimedTable extends TimedForm {
     return place === NO_PLACE ? NO_EXPIRY : this.schedules.timeAt(this.timesOf(handle), place);
   }
 
-  private reserve(handle: Ref, time: number): number {
-    this.setSchedule(handle, this.schedules.add(this.timesOf(handle), time, NO_REF));
+  /** Returns the place. */
+  private schedule(handle: Ref, time: number, record: Ref): number {
+    this.setSchedule(handle, this.schedules.add(this.timesOf(handle), time, record));
     return this.schedules.lastPlace;
   }
 
