@@ -17,7 +17,7 @@ const SCORES = [
   (_, step) => -step / 4,
   (random) => 1.7e12 + random.below(1e6),
   (random) => random.next() / 7,
-  (random) => (random.below(3) - 1) * 2 ** (random.below(400) - 200) + 0,
+  (random) => (random.below(3) - 1) * 2 ** (random.below(400) - 200),
 ];
 
 /** A sorted set beside a Map that says what it should hold. */

@@ -86,6 +86,7 @@ export class SortedSets implements ValueStore {
   }
 
   countBelowScore(handle: Ref, score: number, orEqual: boolean): number {
+    if (score === (orEqual ? Infinity : -Infinity)) return orEqual ? this.sizeOf(handle) : 0;
     return this.of(handle).countBelowScore(handle, score, orEqual);
   }
 
