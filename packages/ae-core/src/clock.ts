@@ -18,7 +18,7 @@ export const clockReading = new Float64Array(1);
  */
 function readHrtime(): void {
   nanoseconds[0] = hrtime();
-  clockReading[0] = (halves[HIGH] * 2 ** 32 + halves[LOW]) / 1e6;
+  clockReading[0] = (halves[HIGH] * 2 ** 32 + halves[LOW]) * 1e-6;
 }
 
 function readerOf(clock: Reading): () => void {

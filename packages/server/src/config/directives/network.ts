@@ -54,7 +54,7 @@ export const network = {
     name: 'io-coalesce-usec',
     summary: 'How long to let requests gather while many clients trickle in; 0 never waits.',
     type: integer(0, 1000, '<microseconds>'),
-    default: '20',
+    default: '0',
     access: 'mutable',
   },
 } satisfies DirectiveGroup;

@@ -44,8 +44,9 @@ export class Coalescer {
   /** Call it once a turn's replies have left. */
   endTurn(): void {
     const { inTurn } = this;
-    if (inTurn === 0 || !this.enabled) return;
+    const { ioCoalesceUsec } = this.settings;
     this.inTurn = 0;
+    if (ioCoalesceUsec === 0 || inTurn === 0 || !this.enabled) return;
     const age = this.clock.elapsed - this.windowStart;
     if (age >= WINDOW_MS) {
       const { busyMs } = this.stats;
@@ -56,8 +57,7 @@ export class Coalescer {
       this.window = (this.window + 1) & 0xffffff;
       this.inWindow = 0;
     }
-    const { ioCoalesceUsec } = this.settings;
-    if (!this.crowded || inTurn >= FULL_TURN || ioCoalesceUsec === 0) return;
+    if (!this.crowded || inTurn >= FULL_TURN) return;
     this.cell ??= new Int32Array(new SharedArrayBuffer(4));
     Atomics.wait(this.cell, 0, 0, ioCoalesceUsec / 1000);
   }
