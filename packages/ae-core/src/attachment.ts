@@ -40,6 +40,8 @@ export class Attachment {
   private awake = false;
   /** The before-sleep hook has run, so the next turn starts at the end of a sleep. */
   private slept = false;
+  /** How many polls in a row have found events, in this hold and those just before it. */
+  private streak = 0;
 
   constructor(
     private readonly loop: Steps,
@@ -100,10 +102,13 @@ export class Attachment {
     loop.iterate(ALL_EVENTS | DONT_WAIT | CALL_AFTER_SLEEP, 0);
     const holdUntil = loop.timers.now + this.holdMs;
     const busyPollMs = Math.min(BUSY_POLL_MS, Math.ceil(this.holdMs));
-    for (let polls = 0; this.attached && loop.files.batchSize > 0; polls++) {
-      if (loop.timers.now >= holdUntil) break;
-      const longestWait = polls < POLLS_UNTIL_BUSY ? FIRST_POLL_MS : busyPollMs;
+    while (this.attached && loop.files.batchSize > 0) {
+      if (loop.timers.now >= holdUntil) return;
+      const busy = this.streak === POLLS_UNTIL_BUSY;
+      if (!busy) this.streak++;
+      const longestWait = busy ? busyPollMs : FIRST_POLL_MS;
       loop.iterate(ALL_EVENTS | CALL_BEFORE_SLEEP | CALL_AFTER_SLEEP, longestWait);
     }
+    this.streak = 0;
   }
 }

@@ -2,7 +2,7 @@
 
 export { sliceOf, textOf } from './bytes.ts';
 export { formatDouble } from './format-double.ts';
-export type { ChunkSource, Loan } from './output-queue.ts';
+export type { ChunkSource } from './output-queue.ts';
 export { ProtocolError } from './protocol-error.ts';
 export { ReplyWriter } from './reply-writer.ts';
 export { NEED_MORE, RequestParser } from './request-parser.ts';

@@ -1,18 +1,18 @@
 import { copyBytes, copyText, NO_BYTES } from './bytes.ts';
 import { countDigits, MAX_HEADER, writeHeader } from './digits.ts';
-
-/** Bytes of someone else's, which stay as they are until the loan is ended. */
-export interface Loan {
-  end(): void;
-}
+import type { Slice } from './slice.ts';
 
 /** Lends the memory that replies are written into. */
 export interface ChunkSource {
   /** Returns a chunk of `atLeast` bytes or more. It may throw, to enforce an output limit. */
   take(atLeast: number): DataView;
   give(chunk: DataView): void;
-  /** Keeps a long run where it lies, if it can, so that it needs no copy. It may throw likewise. */
-  borrow?(view: DataView, start: number, length: number): Loan | undefined;
+  /**
+   * Keeps a long run unchanged where it lies until `endLoan`, so that it needs no copy. Returns a
+   * number for the loan, or 0 if it cannot. It may throw as `take` does.
+   */
+  borrow?(run: Slice): number;
+  endLoan?(loan: number): void;
 }
 
 /** A run of bytes in a chunk, or on loan. Two share a chunk only around a deferred header or a loan. */
@@ -22,10 +22,11 @@ interface Segment {
   end: number;
   /** The unresolved header whose room opens this segment, or NO_TOKEN. */
   token: number;
-  loan: Loan | undefined;
+  loan: number;
 }
 
 const NO_TOKEN = 0;
+const NO_LOAN = 0;
 /** Tokens wrap here, and so stay small integers. */
 const MAX_TOKEN = 0x3fffffff;
 /** A long run asks for this much at a time, which a pooled chunk satisfies. */
@@ -144,8 +145,7 @@ export class OutputQueue {
   }
 
   protected appendBytes(source: DataView, start: number, length: number): void {
-    let done = length < MIN_LOAN ? 0 : this.appendLoan(source, start, length);
-    while (done < length) {
+    for (let done = 0; done < length;) {
       const piece = this.roomFor(length - done);
       copyBytes(source, start + done, this.view, this.at, piece);
       this.at += piece;
@@ -162,15 +162,16 @@ export class OutputQueue {
     }
   }
 
-  /** Returns how much of a run is on loan: nothing, or all but a byte to open the next segment. */
-  private appendLoan(view: DataView, start: number, length: number): number {
-    const loan = this.at < this.limit ? this.source.borrow?.(view, start, length) : undefined;
-    if (loan === undefined) return 0;
-    const lent = length - 1;
+  /** Returns whether a run could be borrowed. If so, the caller must then write one or two bytes. */
+  protected appendLoan(run: Slice): boolean {
+    const { view, start, length } = run;
+    if (length < MIN_LOAN || this.at + 2 > this.limit) return false;
+    const loan = this.source.borrow?.(run) ?? NO_LOAN;
+    if (loan === NO_LOAN) return false;
     this.seal();
-    this.sealed.push({ view, start, end: start + lent, token: NO_TOKEN, loan });
-    this.sealedBytes += lent;
-    return lent;
+    this.sealed.push({ view, start, end: start + length, token: NO_TOKEN, loan });
+    this.sealedBytes += length;
+    return true;
   }
 
   /** Returns how much of a run can be written at `at`, which is never nothing. */
@@ -192,7 +193,7 @@ export class OutputQueue {
 
   private seal(): void {
     const { view, start, at, token } = this;
-    this.sealed.push({ view, start, end: at, token, loan: undefined });
+    this.sealed.push({ view, start, end: at, token, loan: NO_LOAN });
     this.sealedBytes += this.at - this.start;
     this.start = this.at;
     this.token = NO_TOKEN;
@@ -238,11 +239,11 @@ export class OutputQueue {
 
   private dropLastLoan(): void {
     const { loan, start, end } = this.sealed[this.sealed.length - 1];
-    if (loan === undefined) return;
+    if (loan === NO_LOAN) return;
     this.sealed.pop();
     this.sealedBytes -= end - start;
     this.compact();
-    loan.end();
+    this.source.endLoan?.(loan);
   }
 
   /** Returns how many of the bytes fall in the last segment. */
@@ -259,7 +260,7 @@ export class OutputQueue {
       const { view, loan } = segment;
       segment.view = NO_BYTES;
       this.head++;
-      if (loan !== undefined) loan.end();
+      if (loan !== NO_LOAN) this.source.endLoan?.(loan);
       else if (!this.goesOnIn(view)) this.source.give(view);
     }
     this.compact();
@@ -270,7 +271,7 @@ export class OutputQueue {
   private goesOnIn(chunk: DataView): boolean {
     const { sealed, head } = this;
     if (head === sealed.length) return this.view === chunk;
-    return sealed[head].view === chunk || sealed[head].loan !== undefined;
+    return sealed[head].view === chunk || sealed[head].loan !== NO_LOAN;
   }
 
   /** Removes consumed slots once they are half of the list, which spreads the cost over them. */

@@ -187,7 +187,7 @@ export class ReplyWriter extends OutputQueue {
 
   private longBulk(slice: Slice): void {
     this.header(BULK, slice.length);
-    this.raw(slice);
+    if (!this.appendLoan(slice)) this.raw(slice);
     this.endLine();
   }
 

@@ -10,6 +10,7 @@ const LENDABLE = sliceOf(LONG_TEXT);
 function setUp(chunkSize = 16384, budget = Infinity) {
   const lent = new Set();
   const loans = new Set();
+  let lastLoan = 0;
   const writer = new ReplyWriter({
     take(atLeast) {
       if (lent.size >= budget) throw new Error('over the limit');
@@ -21,12 +22,12 @@ function setUp(chunkSize = 16384, budget = Infinity) {
       expect(lent.delete(chunk)).toBe(true);
       new Uint8Array(chunk.buffer).fill(0xee);
     },
-    borrow(view) {
-      if (view !== LENDABLE.view) return undefined;
-      const loan = { end: () => expect(loans.delete(loan)).toBe(true) };
-      loans.add(loan);
-      return loan;
+    borrow(run) {
+      if (run !== LENDABLE) return 0;
+      loans.add(++lastLoan);
+      return lastLoan;
     },
+    endLoan: (loan) => expect(loans.delete(loan)).toBe(true),
   });
   return { writer, lent, loans };
 }
@@ -149,7 +150,7 @@ test('any mix of writing, borrowing, deferring, truncating and consuming matches
     step: fc.oneof(
       { maxDepth: 3 },
       fc.record({ kind: fc.constantFrom('bulk', 'raw'), text: byteString(300) }),
-      fc.record({ kind: fc.constantFrom('bulk', 'raw'), text: fc.constant(LONG_TEXT) }),
+      fc.record({ kind: fc.constant('bulk'), text: fc.constant(LONG_TEXT) }),
       fc.record({ kind: fc.constant('deferred'), steps: tie('steps'), count: fc.nat() }),
       fc.record({ kind: fc.constantFrom('undone', 'abandoned'), steps: tie('steps') }),
     ),

@@ -39,7 +39,7 @@ test('lent bytes outlast any change, move or deletion, and no block is lost', ()
           expect(keys.get(key).blob).toBe(vacancy.blob);
           blobs.closeVacancy(vacancy);
         } else if (kind === 'end') {
-          if (loans.length > 0) blobs.loans.end(loans.shift().blob);
+          if (loans.length > 0) blobs.takeBack(loans.shift().blob);
         } else if (held === undefined) {
           continue;
         } else if (kind === 'edit') {
@@ -53,7 +53,7 @@ test('lent bytes outlast any change, move or deletion, and no block is lost', ()
           held.blob = blobs.relocate(held.blob);
         } else {
           const slice = blobs.bytesOf(held.blob, emptySlice());
-          blobs.loans.begin(blobs.find(slice.view, slice.start, slice.length));
+          blobs.lend(blobs.find(slice.view, slice.start, slice.length));
           loans.push({ ...held, slice });
         }
         for (const { slice, bytes } of loans) expect(bufferOf(slice).equals(bytes)).toBe(true);
@@ -63,9 +63,9 @@ test('lent bytes outlast any change, move or deletion, and no block is lost', ()
         expect(bufferOf(blobs.bytesOf(blob, emptySlice())).equals(bytes)).toBe(true);
         owned += blobs.memoryOf(blob);
       }
-      expect(heap.used - blobs.loans.unownedBytes).toBe(owned);
-      for (const { blob } of loans) blobs.loans.end(blob);
-      expect([heap.used, blobs.loans.unownedBytes]).toEqual([owned, 0]);
+      expect(heap.used - blobs.unownedBytes).toBe(owned);
+      for (const { blob } of loans) blobs.takeBack(blob);
+      expect([heap.used, blobs.unownedBytes]).toEqual([owned, 0]);
     }),
     { numRuns: 60, seed: 1 },
   );
@@ -76,9 +76,9 @@ test('defragmentation leaves a lent blob where it is until it is back', () => {
   const all = Array.from({ length: 40 }, () => blobs.create(sliceOver(Buffer.alloc(2000))));
   const [lent] = all;
   for (const blob of [...all.slice(1, 8), all[9]]) blobs.dispose(blob);
-  blobs.loans.begin(lent);
+  blobs.lend(lent);
   expect(blobs.relocate(lent)).toBe(lent);
-  blobs.loans.end(lent);
+  blobs.takeBack(lent);
   expect(blobs.relocate(lent)).not.toBe(lent);
 });
 

@@ -1,7 +1,8 @@
 /**
  * A string too long to share its entry's block. The block's spare bytes are its room to grow.
  *
- *   | length: 32 bits | start: 32 bits | unused | bytes |
+ *   | length | holders | start | unused | bytes |
+ *     32 bits  32 bits   32 bits
  *
  * A blob can be lent, so that a socket is written from it or read into it. Until it is back it is
  * not changed, moved or freed, and its key goes on with another block where it has to. What is
@@ -13,10 +14,14 @@ import { MAX_BLOCK_BYTES, type Heap } from '../memory/heap.ts';
 import { FINISHED, type Disposal } from '../memory/reclaimer.ts';
 import type { StoredType } from '../type-registry.ts';
 import type { ValueStore } from '../value-type.ts';
-import { Loans } from './loans.ts';
 
-const START = 4;
-const HEADER_BYTES = 8;
+const HOLDERS = 4;
+const START = 8;
+const HEADER_BYTES = 12;
+
+// What each adds to the holders.
+const KEY = 1;
+const BORROWER = 2;
 
 /** A block that a request is being read into, and the room in it. */
 export interface Vacancy {
@@ -25,16 +30,15 @@ export interface Vacancy {
 }
 
 export class Blobs implements ValueStore {
-  readonly loans: Loans;
+  /** The part of the heap's live bytes that only borrowers hold. */
+  unownedBytes = 0;
 
   /** The blob whose bytes were last asked for, until it goes or moves. */
   private shown = NO_REF;
   /** The blocks that requests are being read into. */
   private readonly vacancies = new Map<DataView, Ref>();
 
-  constructor(private readonly heap: Heap) {
-    this.loans = new Loans(heap);
-  }
+  constructor(private readonly heap: Heap) {}
 
   /** A blob that starts with `value` and is padded with zeros to `length`. */
   create(value: Slice, length: number = value.length): Ref {
@@ -48,12 +52,13 @@ export class Blobs implements ValueStore {
   /** The caller has checked that the blob suits the value. */
   overwrite(blob: Ref, value: Slice): void {
     this.describe(blob, HEADER_BYTES, value.length);
+    this.setHolders(blob, KEY);
     writeSlice(value, this.heap.view(blob), offsetOf(blob) + HEADER_BYTES);
   }
 
   /** Whether copying a value over a blob is allowed, and better than making a new one. */
   suits(blob: Ref, value: Slice): boolean {
-    return this.fits(blob, value.length) && !this.loans.has(blob) && !this.fillsVacancy(value);
+    return this.fits(blob, value.length) && !this.isLent(blob) && !this.fillsVacancy(value);
   }
 
   /**
@@ -65,7 +70,7 @@ export class Blobs implements ValueStore {
     if (this.startOf(blob) + length > this.heap.sizeOf(blob)) {
       const roomy = Math.min(length + (length >> 2), MAX_BLOCK_BYTES - HEADER_BYTES);
       grown = this.duplicate(blob, Math.max(roomy, length));
-    } else if (this.loans.has(blob)) {
+    } else if (this.isLent(blob)) {
       grown = this.duplicate(blob, this.heap.sizeOf(blob) - HEADER_BYTES);
     }
     if (grown !== blob) this.dispose(blob);
@@ -88,28 +93,39 @@ export class Blobs implements ValueStore {
     return length === this.sizeOf(blob) ? blob : NO_REF;
   }
 
+  lend(blob: Ref): void {
+    this.setHolders(blob, this.holdersOf(blob) + BORROWER);
+  }
+
+  takeBack(blob: Ref): void {
+    const holders = this.holdersOf(blob) - BORROWER;
+    if (holders > 0) return this.setHolders(blob, holders);
+    this.unownedBytes -= this.heap.sizeOf(blob);
+    this.heap.free(blob);
+  }
+
   /** Lends a new block to read a request into. A string that nearly fills it will stay there. */
   openVacancy(bytes: number): Vacancy {
-    const { heap, loans } = this;
+    const { heap } = this;
     const blob = heap.allocate(HEADER_BYTES + bytes);
     const { buffer, byteOffset } = heap.view(blob);
     const start = byteOffset + offsetOf(blob) + HEADER_BYTES;
     const view = new DataView(buffer, start, heap.sizeOf(blob) - HEADER_BYTES);
-    loans.begin(blob);
-    loans.disown(blob);
+    this.setHolders(blob, BORROWER);
+    this.unownedBytes += heap.sizeOf(blob);
     this.vacancies.set(view, blob);
     return { blob, view };
   }
 
   closeVacancy({ blob, view }: Vacancy): void {
     this.vacancies.delete(view);
-    this.loans.end(blob);
+    this.takeBack(blob);
   }
 
   /** `Heap.relocate` for a blob. */
   relocate(blob: Ref): Ref {
     this.shown = NO_REF;
-    return this.loans.has(blob) ? blob : this.heap.relocate(blob);
+    return this.isLent(blob) ? blob : this.heap.relocate(blob);
   }
 
   sizeOf(blob: Ref): number {
@@ -130,9 +146,25 @@ export class Blobs implements ValueStore {
 
   dispose(blob: Ref): Disposal {
     this.shown = NO_REF;
-    if (this.loans.has(blob)) this.loans.disown(blob);
-    else this.heap.free(blob);
+    if (this.isLent(blob)) {
+      this.setHolders(blob, this.holdersOf(blob) - KEY);
+      this.unownedBytes += this.heap.sizeOf(blob);
+    } else {
+      this.heap.free(blob);
+    }
     return FINISHED;
+  }
+
+  private isLent(blob: Ref): boolean {
+    return this.holdersOf(blob) >= BORROWER;
+  }
+
+  private holdersOf(blob: Ref): number {
+    return this.heap.view(blob).getInt32(offsetOf(blob) + HOLDERS, true);
+  }
+
+  private setHolders(blob: Ref, holders: number): void {
+    this.heap.view(blob).setInt32(offsetOf(blob) + HOLDERS, holders, true);
   }
 
   private startOf(blob: Ref): number {
@@ -159,7 +191,8 @@ export class Blobs implements ValueStore {
   private occupy({ view, start, length }: Slice): Ref {
     const blob = this.vacancies.get(view)!;
     this.vacancies.delete(view);
-    this.loans.own(blob);
+    this.setHolders(blob, KEY + BORROWER);
+    this.unownedBytes -= this.heap.sizeOf(blob);
     this.describe(blob, HEADER_BYTES + start, length);
     return blob;
   }

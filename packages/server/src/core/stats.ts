@@ -25,6 +25,12 @@ export class Rate {
   }
 }
 
+/**
+ * The start of a sum that will have a fraction, or pass 2^31. V8 keeps -0 as a float. With 0, it
+ * would change the object's shape at that moment, and discard the compiled way of every request.
+ */
+export const FLOAT_ZERO = -0;
+
 /** The counters of the request path. */
 export class Stats {
   /** For parts that keep counters of their own: CONFIG RESETSTAT has been called. */
@@ -37,17 +43,17 @@ export class Stats {
   rejectedConnections = 0;
   reads = 0;
   writes = 0;
-  bytesIn = 0;
-  bytesOut = 0;
+  bytesIn = FLOAT_ZERO;
+  bytesOut = FLOAT_ZERO;
   /** How often a client's input was looked at, how often that found requests, and how many. */
   inputRuns = 0;
   pipelines = 0;
   pipelined = 0;
   /** The time spent in requests, and in writing the append-only file. */
-  commandMs = 0;
-  aofMs = 0;
+  commandMs = FLOAT_ZERO;
+  aofMs = FLOAT_ZERO;
   /** All the time that the loop has spent awake. No reset touches it. */
-  busyMs = 0;
+  busyMs = FLOAT_ZERO;
 
   countError(text: string): void {
     const space = text.slice(0, LONGEST_ERROR_CODE).indexOf(' ');

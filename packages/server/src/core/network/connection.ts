@@ -13,7 +13,7 @@ import type { Log } from '../../base/log.ts';
 import { toByteString } from '../../base/text/byte-string.ts';
 import { CHUNK_BYTES, type ChunkPool } from '../chunk-pool.ts';
 import type { Client, Link } from '../dispatch/client.ts';
-import type { Stats } from '../stats.ts';
+import { FLOAT_ZERO, type Stats } from '../stats.ts';
 import type { Lookahead } from './lookahead.ts';
 import { MAX_OUTPUT_BYTES } from '../../config/output-limits.ts';
 import { MAX_QUERY_BYTES, QueryBuffer } from './query-buffer.ts';
@@ -85,8 +85,8 @@ export class Connection implements Link, ReplyOwner {
   onEmptyLine: (() => void) | undefined = undefined;
 
   reads = 0;
-  bytesIn = 0;
-  bytesOut = 0;
+  bytesIn = FLOAT_ZERO;
+  bytesOut = FLOAT_ZERO;
   /** How often its input held whole requests, and how many in all. */
   pipelines = 0;
   pipelined = 0;

@@ -7,14 +7,14 @@ const LARGE_ARGUMENT = 2048;
 const READ_AHEAD = 64 * 1024;
 /** With less room than this, a buffer is worth growing. */
 const LEAST_ROOM = 32 * 1024;
-/** The most of one large argument to read in a turn. */
-const LARGE_TURN_BYTES = 1024 * 1024;
+/** The most to read at once, and about the most in a client's turn. */
+export const LARGE_TURN_BYTES = 1024 * 1024;
 
 /** A larger block is new memory each time, whose page faults cost more than a copy. */
 const MOST_LODGED = 2 * 1024 * 1024 - 8 * 1024;
 /** What may stand before a value in its block, and the room after it: options, or the next header. */
 const MOST_BEFORE = 4096;
-const ROOM_AFTER = 512;
+const ROOM_AFTER = 160;
 /** A block may be so many times what its client has sent. */
 const TRUST = 64;
 
@@ -24,6 +24,10 @@ export function isInLargeArgument({ parser, input, state }: Connection): boolean
   return (
     parser.awaitedLength >= LARGE_ARGUMENT && input.length + input.lastLodged >= LARGE_ARGUMENT
   );
+}
+
+export function isInHugeArgument(connection: Connection): boolean {
+  return isInLargeArgument(connection) && connection.parser.awaitedLength >= READ_AHEAD;
 }
 
 function bytesBefore({ parser, input }: Connection): number {

@@ -6,7 +6,12 @@ import type { Stats } from '../stats.ts';
 import { allocateBuffer } from '../chunk-pool.ts';
 import { ConnectionQueue } from './connection-queue.ts';
 import type { Connection } from './connection.ts';
-import { isInLargeArgument, prepareLargeRead } from './large-arguments.ts';
+import {
+  isInHugeArgument,
+  isInLargeArgument,
+  LARGE_TURN_BYTES,
+  prepareLargeRead,
+} from './large-arguments.ts';
 import type { Lookahead } from './lookahead.ts';
 
 /** One client's share of an iteration. What it has sent beyond this waits for the next. */
@@ -18,6 +23,8 @@ const BATCH_SOCKETS = 16;
 export class Reader {
   private readonly ready = new ConnectionQueue();
   private readonly resumed = new ConnectionQueue();
+  /** Those with more of a large argument to read. One goes with each batch. */
+  private readonly large = new ConnectionQueue();
 
   // The batch that has been read and not yet run. A slow script makes the reader re-enter, and the
   // inner call goes on with this batch, because the request to kill the script may be in it.
@@ -43,7 +50,7 @@ export class Reader {
   ) {}
 
   get hasWork(): boolean {
-    return this.ready.length + this.resumed.length + this.batch.length > 0;
+    return this.ready.length + this.resumed.length + this.batch.length + this.large.length > 0;
   }
 
   markReadable(connection: Connection): void {
@@ -68,9 +75,8 @@ export class Reader {
       if (bytes > 0) this.offset += bytes;
       this.deliver(connection, start, bytes);
     }
-    for (let connection; (connection = this.resumed.shift());) {
-      if (connection.state === 'open' && !connection.client.running) this.serveInput(connection);
-    }
+    if (this.large.length > 0) this.serveLarge(this.large.shift()!);
+    for (let connection; (connection = this.resumed.shift());) this.serveInput(connection);
     this.lookahead.forget();
     this.depth--;
   }
@@ -81,7 +87,7 @@ export class Reader {
       connection.awaitsRead = false;
       if (connection.state === 'closed' || connection.client.running) continue;
       if (isInLargeArgument(connection)) {
-        this.readLarge(connection);
+        this.large.push(connection);
       } else {
         this.fds[count++] = connection.fd;
         this.batch.push(connection);
@@ -112,22 +118,36 @@ export class Reader {
     this.lookahead.fetch();
   }
 
-  /** The middle of a large argument goes straight to the client's own buffer. */
-  private readLarge(connection: Connection): void {
+  /** Reads on while one huge argument follows another, so that their replies leave together. */
+  private serveLarge(connection: Connection): void {
+    const until = connection.bytesIn + LARGE_TURN_BYTES;
+    let more = isInLargeArgument(connection);
+    while (more && !connection.client.running) {
+      more = this.readLarge(connection);
+      this.clock.tick();
+      this.serveInput(connection);
+      this.lookahead.forget();
+      more &&= connection.bytesIn < until && isInHugeArgument(connection);
+    }
+  }
+
+  /** Reads straight into the client's own buffer, and returns whether more may be waiting. */
+  private readLarge(connection: Connection): boolean {
     const { input } = connection;
     try {
       const wanted = prepareLargeRead(connection);
       const bytes = this.backend.sockets.read(connection.fd, input.view, input.end, wanted);
       this.stats.reads++;
-      if (bytes === WOULD_BLOCK) return;
-      if (bytes === 0) return connection.close();
+      if (bytes === 0) connection.close();
+      if (bytes <= 0) return false;
       input.end += bytes;
       this.count(connection, bytes);
       connection.lastActive = this.clock.steady;
-      this.resumed.push(connection);
+      return bytes === wanted;
     } catch (error) {
       this.log.verbose(`Reading from client: ${String(error)}`);
       connection.close();
+      return false;
     }
   }
 
@@ -138,6 +158,7 @@ export class Reader {
     if (connection.state !== 'open') return;
     try {
       connection.receive(this.buffers[this.filled], start, start + bytes, this.skimmedTo);
+      if (bytes === TURN_BYTES && isInHugeArgument(connection)) this.large.push(connection);
     } catch (error) {
       this.abandon(connection, error);
     }
@@ -150,6 +171,7 @@ export class Reader {
   }
 
   private serveInput(connection: Connection): void {
+    if (connection.state !== 'open' || connection.client.running) return;
     try {
       connection.serveBuffered();
     } catch (error) {

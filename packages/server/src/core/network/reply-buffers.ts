@@ -1,11 +1,11 @@
 import {
   NO_BYTES,
   NO_REF,
-  type Blobs,
   type Database,
   type Ref,
+  type Slice,
 } from '@tiny-redis/keyspace/internal';
-import type { ChunkSource, Loan } from '@tiny-redis/resp/internal';
+import type { ChunkSource } from '@tiny-redis/resp/internal';
 import { allocateBuffer, CHUNK_BYTES, FIRST_CHUNK_BYTES, type ChunkPool } from '../chunk-pool.ts';
 
 export interface ReplyOwner {
@@ -14,26 +14,6 @@ export interface ReplyOwner {
   onOutput(): void;
   /** Whether the output may grow by so much. It may also throw, to end the running command. */
   admitsOutput(bytes: number): boolean;
-}
-
-/** A stored string that is sent from where it lies. It counts as output, as its copy would. */
-class StringLoan implements Loan {
-  constructor(
-    private readonly buffers: ReplyBuffers,
-    private readonly blobs: Blobs,
-    private readonly blob: Ref,
-    private readonly bytes: number,
-  ) {
-    buffers.bytes += bytes;
-    buffers.borrowed += bytes;
-  }
-
-  end(): void {
-    const { buffers, bytes } = this;
-    buffers.bytes = Math.max(0, buffers.bytes - bytes);
-    buffers.borrowed -= bytes;
-    this.blobs.loans.end(this.blob);
-  }
 }
 
 /** One connection's reply memory: a small buffer of fixed size, with a list of chunks behind it. */
@@ -70,12 +50,23 @@ export class ReplyBuffers implements ChunkSource {
     return chunk;
   }
 
-  borrow(view: DataView, start: number, length: number): Loan | undefined {
+  /** A stored string is sent from where it lies. It counts as output, as its copy would. */
+  borrow({ view, start, length }: Slice): Ref {
     const { blobs } = this.owner.client.db.values;
     const blob = blobs.find(view, start, length);
-    if (blob === NO_REF || !this.owner.admitsOutput(length)) return undefined;
-    blobs.loans.begin(blob);
-    return new StringLoan(this, blobs, blob, length);
+    if (blob === NO_REF || !this.owner.admitsOutput(length)) return NO_REF;
+    blobs.lend(blob);
+    this.bytes += length;
+    this.borrowed += length;
+    return blob;
+  }
+
+  endLoan(blob: Ref): void {
+    const { blobs } = this.owner.client.db.values;
+    const length = blobs.sizeOf(blob);
+    this.bytes = Math.max(0, this.bytes - length);
+    this.borrowed -= length;
+    blobs.takeBack(blob);
   }
 
   give(chunk: DataView): void {

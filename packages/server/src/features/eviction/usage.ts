@@ -38,7 +38,7 @@ export class MemoryUsage {
 
   private readonly heap: { readonly used: number };
   /** Strings that only a client's input or output holds are its buffers, though on the heap. */
-  private readonly loans: { readonly unownedBytes: number };
+  private readonly strings: { readonly unownedBytes: number };
 
   constructor(
     private readonly parts: Parts<
@@ -46,7 +46,7 @@ export class MemoryUsage {
     >,
   ) {
     this.heap = parts.keyspace.storage.heap;
-    this.loans = parts.keyspace.values.blobs.loans;
+    this.strings = parts.keyspace.values.blobs;
     const { clients, ledger } = parts;
     clients.onConnect.add(() => (ledger.limited += CONNECTION_BYTES));
     clients.onClose.add(() => (ledger.limited -= CONNECTION_BYTES));
@@ -55,12 +55,12 @@ export class MemoryUsage {
 
   /** The part that `maxmemory` limits. */
   get limited(): number {
-    return this.fixed + this.heap.used - this.loans.unownedBytes + this.parts.ledger.limited;
+    return this.fixed + this.heap.used - this.strings.unownedBytes + this.parts.ledger.limited;
   }
 
   /** The other part. It visits every client. */
   get exempt(): number {
-    let bytes = this.parts.ledger.exempt + this.parts.effects.bytes + this.loans.unownedBytes;
+    let bytes = this.parts.ledger.exempt + this.parts.effects.bytes + this.strings.unownedBytes;
     for (const connection of this.parts.clients.connected.values()) bytes += heldBy(connection);
     return bytes;
   }
