@@ -50,9 +50,8 @@ export class Prefetcher {
     heap.touch(refs, count);
     let found = 0;
     for (let i = 0; i < count; i++) {
-      const table = this.tables[i];
-      const entry = tables.firstMatch(table, keys.hashAt(i)) as EntryRef;
-      if (table === index.all) keys.setMatch(i, entry);
+      const entry = tables.matchFrom(refs[i], keys.hashAt(i)) as EntryRef;
+      if (this.tables[i] === index.all) keys.setMatch(i, entry);
       refs[found] = entry;
       if (entry !== NO_REF) found++;
     }

@@ -11,7 +11,7 @@ export interface Slice {
 export const NO_BYTES: DataView = new DataView(new ArrayBuffer(0));
 
 /** From here on, two typed arrays and a memmove cost less than a loop. */
-const LONG_COPY = 192;
+const LONG_COPY = 256;
 
 /** A slice to be pointed at something later. */
 export function emptySlice(): Slice {

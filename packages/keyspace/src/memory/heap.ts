@@ -85,12 +85,15 @@ export class Heap {
   /**
    * Brings the first two cache lines of several blocks into the processor's cache. JavaScript has no
    * prefetch instruction, but the loads of a short loop that do not depend on each other overlap.
+   * The fewer instructions the loop has, the more of them do.
    */
   touch(refs: ArrayLike<Ref>, count: number = refs.length): void {
+    const { views } = this;
     let sum = 0;
     for (let i = 0; i < count; i++) {
-      const view = this.view(refs[i]);
-      const at = offsetOf(refs[i]);
+      const ref = refs[i];
+      const view = views[ref >>> REGION_SHIFT];
+      const at = offsetOf(ref);
       sum ^= view.getUint8(at) ^ view.getUint8(at + TOUCH_REACH);
     }
     this.touched = sum;

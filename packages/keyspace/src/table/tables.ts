@@ -95,6 +95,14 @@ export class Tables {
     return segmentAt(rows, row) + (homeOf(hash, shapeAt(rows, row)) >> UNIT_SHIFT);
   }
 
+  /** `firstMatch`, given what `homeOf` returned. No `nextMatch` may follow. */
+  matchFrom(home: Ref, hash: number): Ref {
+    const view = this.heap.view(home);
+    let at = offsetOf(home);
+    while (hashAt(view, at) < hash) at += SLOT_BYTES;
+    return hashAt(view, at) === hash ? refAt(view, at) : NO_REF;
+  }
+
   /** The next record with the hash of the last `firstMatch`, or `NO_REF`. */
   nextMatch(hash: number): Ref {
     this.matchAt += SLOT_BYTES;

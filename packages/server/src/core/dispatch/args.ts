@@ -3,7 +3,6 @@ import {
   newSlice,
   NO_BYTES,
   parseInt64,
-  point,
   writeSlice,
   type Int64,
   type Slice,
@@ -113,7 +112,10 @@ export class Args {
   at(index: number): Slice {
     const { slices } = this;
     const slice = index < slices.length ? slices[index] : this.newSliceFor(index);
-    return point(slice, this.view, this.startOf(index), this.lengthOf(index));
+    if (slice.view !== this.view) slice.view = this.view;
+    slice.start = this.startOf(index);
+    slice.length = this.lengthOf(index);
+    return slice;
   }
 
   /** The arguments from `first` up to, but not including, `end`. Its command needs an appetite. */

@@ -110,8 +110,8 @@ export class Declared<Client> {
   subcommands: NameTable<Declared<Client>> | undefined = undefined;
 
   calls = 0;
-  /** The time spent in it. */
-  milliseconds = 0;
+  /** The time spent in it. Were it an integer at first, V8 would reshape each command on first use. */
+  milliseconds = -0;
   /** Calls refused before they ran. */
   rejected = 0;
   /** Calls that ran and ended in an error. */

@@ -73,7 +73,7 @@ export class Dispatcher {
   /** Answers the request in `client.args`. It never throws. */
   process(client: Client): void {
     const command = this.commands.find(client.args);
-    client.command = command;
+    if (client.command !== command) client.command = command;
     if (command === undefined || !command.accepts(client.args.count)) {
       return this.refuse(client, this.commands.faultOf(client.args, command).message);
     }
