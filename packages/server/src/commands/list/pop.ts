@@ -1,4 +1,10 @@
-import { LIST, NO_ENTRY, type EntryRef, type ListEnd } from '@tiny-redis/keyspace/internal';
+import {
+  LIST,
+  NO_ENTRY,
+  type EntryRef,
+  type ListEnd,
+  type Slice,
+} from '@tiny-redis/keyspace/internal';
 import { readSecondsTimeout } from '../blocking/deadline.ts';
 import { keysIn, type KeyWaits } from '../blocking/key-waits.ts';
 import type { Client } from '../../core/dispatch/client.ts';
@@ -10,12 +16,13 @@ import { popEvent, readEnd } from './ends.ts';
 
 const POP_NAMES = { left: 'LPOP', right: 'RPOP' } as const;
 
-function takeOne({ db, reply }: Client, entry: EntryRef, end: ListEnd): void {
+function takeOne({ db, reply }: Client, key: Slice, entry: EntryRef, end: ListEnd): void {
   const { lists } = db.values;
   const list = db.entries.handleOf(entry);
   reply.bulk(lists.peek(list, end));
   lists.drop(list, end, 1);
-  db.commitRemoval(entry, popEvent(end));
+  if (lists.sizeOf(list) > 0) db.commit(key, popEvent(end));
+  else db.commitRemoval(entry, popEvent(end));
 }
 
 /** Replies with an array of up to `wanted` elements, and returns how many it took. */
@@ -37,9 +44,10 @@ function pop(client: Client, end: ListEnd): void {
   const { args, db, reply } = client;
   if (args.count > 3) throw arityError(POP_NAMES[end].toLowerCase());
   const count = args.count === 3 ? args.natural(2) : undefined;
-  const entry = db.findForWrite(args.at(1), LIST);
+  const key = args.at(1);
+  const entry = db.findForWrite(key, LIST);
   if (entry === NO_ENTRY) return count === undefined ? reply.null() : reply.nullArray();
-  if (count === undefined) takeOne(client, entry, end);
+  if (count === undefined) takeOne(client, key, entry, end);
   else takeMany(client, entry, end, count);
 }
 
@@ -101,7 +109,7 @@ export function popCommands(keyWaits: KeyWaits): CommandSpec[] {
       if (entry === NO_ENTRY) continue;
       reply.array(2);
       reply.bulk(key);
-      takeOne(client, entry, end);
+      takeOne(client, key, entry, end);
       if (effects.active) effects.rewrite(db, [POP_NAMES[end], key]);
       return;
     }

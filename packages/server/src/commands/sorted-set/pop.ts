@@ -45,14 +45,15 @@ function writePopped(reply: ReplyWriter, member: Slice, score: number, paired: b
 }
 
 /** Pops a member, and writes it with its score. The caller begins the reply. */
-function popOne({ db, reply }: Client, entry: EntryRef, end: End): void {
+function popOne({ db, reply }: Client, key: Slice, entry: EntryRef, end: End): void {
   const { sortedSets } = db.values;
   const { lent } = sortedSets;
   const handle = db.entries.handleOf(entry);
   writePopped(reply, lent, sortedSets.peek(handle, end.highest, lent), false);
   const moved = sortedSets.removePeeked(handle);
   if (moved !== handle) db.entries.setHandle(entry, moved);
-  db.commitRemoval(entry, end.event);
+  if (sortedSets.sizeOf(moved) > 0) db.commit(key, end.event);
+  else db.commitRemoval(entry, end.event);
 }
 
 /** Pops members that are there, and writes each with its score. The caller begins the reply. */
@@ -104,11 +105,12 @@ function popCommand(end: End): CommandSpec {
       const { args, db, reply } = client;
       if (args.count > 3) throw syntaxError();
       const wanted = args.count === 3 ? args.natural(2) : 1;
-      const entry = db.findForWrite(args.at(1), SORTED_SET);
+      const key = args.at(1);
+      const entry = db.findForWrite(key, SORTED_SET);
       if (entry === NO_ENTRY || wanted === 0) return reply.array(0);
       if (args.count === 2) {
         reply.array(2);
-        return popOne(client, entry, end);
+        return popOne(client, key, entry, end);
       }
       const count = Math.min(wanted, db.values.sizeOf(entry));
       const paired = reply.protocol === 3;
@@ -137,7 +139,7 @@ function blockingPopCommand(end: End, keyWaits: KeyWaits): CommandSpec {
         if (entry === NO_ENTRY) continue;
         reply.array(3);
         reply.bulk(key);
-        popOne(client, entry, end);
+        popOne(client, key, entry, end);
         return effects.rewrite(db, [end.command, key]);
       }
       keyWaits.block(client, { keys: keysIn(args, 1, stop), type: SORTED_SET, deadline });
