@@ -10,7 +10,7 @@
  * bytecode. So the file holds what it takes to check both. Comparing bytes costs less than loading
  * `node:crypto` to hash them.
  *
- *   | source | what was used, as a line of words | bytecode | bytecode again |
+ *   | source | what was used, as a line of words | bytecode | those two again |
  */
 import {
   closeSync,
@@ -45,6 +45,7 @@ export const onNode = !('bun' in process.versions || 'deno' in process.versions)
 const BANNER = '// tiny-redis-server\n';
 const OPENING = '(function (exports, require, __filename) {';
 const CLOSING = '\n})';
+const PIECE_BYTES = 128 * 1024;
 
 // Taken now, so that a host's later spies see nothing. None of these calls another through Node's `fs`.
 const fs = {
@@ -59,20 +60,37 @@ const fs = {
 };
 const DRAFT_ID = `${process.pid}-${Math.random().toString(36).slice(2)}`;
 
-/** A file between two texts, in one piece: V8 would copy a string that was joined. */
-function readBetween(before: string, file: string, after: string): Buffer {
-  const fd = fs.openSync(file, 'r');
+function withFile<Result>(path: string, use: (fd: number, size: number) => Result): Result {
+  const fd = fs.openSync(path, 'r');
   try {
-    const { size } = fs.fstatSync(fd);
-    const bytes = Buffer.allocUnsafe(before.length + size + after.length);
-    bytes.write(before);
-    bytes.write(after, before.length + size);
-    if (fs.readSync(fd, bytes, before.length, size, 0) < size)
-      throw new Error(`${file} is cut short`);
-    return bytes;
+    return use(fd, fs.fstatSync(fd).size);
   } finally {
     fs.closeSync(fd);
   }
+}
+
+function fill(bytes: Buffer, fd: number, position: number): Buffer {
+  if (fs.readSync(fd, bytes, 0, bytes.length, position) === bytes.length) return bytes;
+  throw new Error('The file is cut short');
+}
+
+/** Compares a piece at a time, since fresh memory costs more than reading into it. */
+function holds(fd: number, position: number, bytes: Buffer): boolean {
+  const piece = Buffer.allocUnsafe(PIECE_BYTES);
+  for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
+    const expected = bytes.subarray(at, at + PIECE_BYTES);
+    if (!expected.equals(fill(piece.subarray(0, expected.length), fd, position + at))) return false;
+  }
+  return true;
+}
+
+/** The bundle as a function, in one piece: V8 would copy a string that was joined. */
+function readSource(fd: number, size: number): Buffer {
+  const source = Buffer.allocUnsafe(OPENING.length + size + CLOSING.length);
+  source.write(OPENING);
+  fill(source.subarray(OPENING.length, -CLOSING.length), fd, 0);
+  source.write(CLOSING, OPENING.length + size);
+  return source;
 }
 
 function attempt<Result>(work: () => Result): Result | undefined {
@@ -83,13 +101,13 @@ function attempt<Result>(work: () => Result): Result | undefined {
   }
 }
 
-function parse(stored: Buffer, source: Buffer): Contents | undefined {
-  if (!source.equals(stored.subarray(0, source.length))) return undefined;
-  const start = stored.indexOf('\n', source.length) + 1;
-  const middle = (start + stored.length) >>> 1;
-  const bytecode = stored.subarray(start, middle);
-  if (bytecode.length === 0 || !bytecode.equals(stored.subarray(middle))) return undefined;
-  return { used: stored.toString('utf8', source.length, start - 1).split(' '), bytecode };
+function readContents(fd: number, size: number, source: Buffer): Contents | undefined {
+  if (!holds(fd, 0, source)) return undefined;
+  const half = fill(Buffer.allocUnsafe((size - source.length) >> 1), fd, source.length);
+  const lineEnd = half.indexOf('\n');
+  if (lineEnd < 0 || !holds(fd, size - half.length, half)) return undefined;
+  const used = half.toString('latin1', 0, lineEnd).trimEnd().split(' ');
+  return { used, bytecode: half.subarray(lineEnd + 1) };
 }
 
 export class CodeCache {
@@ -135,8 +153,10 @@ export class CodeCache {
     try {
       try {
         const bytecode = this.script.createCachedData();
-        const line = Buffer.from(`${[...this.used].join(' ')}\n`);
-        fs.writevSync(fd, [Buffer.from(this.source, 'latin1'), line, bytecode, bytecode]);
+        // V8 copies bytecode that does not start at a multiple of 8.
+        const words = [...this.used].join(' ');
+        const line = Buffer.from(`${words.padEnd(words.length | 7)}\n`);
+        fs.writevSync(fd, [Buffer.from(this.source, 'latin1'), line, bytecode, line, bytecode]);
       } finally {
         fs.closeSync(fd);
       }
@@ -154,12 +174,12 @@ export class CodeCache {
 export function loadBundle(beside: string, user: 'binary' | 'library'): Loaded | undefined {
   if (!onNode || attempt(() => process.env.NODE_DISABLE_COMPILE_CACHE)) return undefined;
   const file = join(beside, '../server.cjs');
-  const source = attempt(() => readBetween(OPENING, file, CLOSING));
+  const source = attempt(() => withFile(file, readSource));
   if (source?.toString('latin1', OPENING.length, OPENING.length + BANNER.length) !== BANNER)
     return undefined;
   const name = `${user}-${process.version}-${process.arch}.v8`;
   const path = join(beside, '../../node_modules/.cache', name);
-  const stored = attempt(() => parse(readBetween('', path, ''), source));
+  const stored = attempt(() => withFile(path, (fd, size) => readContents(fd, size, source)));
   const cache = new CodeCache(path, file, source.toString('latin1'), stored);
   const bundle = {} as Bundle;
   const run = cache.script.runInThisContext() as (...scope: unknown[]) => void;

@@ -21,7 +21,8 @@ function buildTable(): Int32Array {
   return table;
 }
 
-const TABLE = /* @__PURE__ */ buildTable();
+/** Built on first use, since it takes milliseconds. */
+let builtTable: Int32Array | undefined;
 /** Takes a byte's place within a row out of a word. */
 const PAIR = 0xff << 1;
 
@@ -35,7 +36,7 @@ export class Crc64 {
   }
 
   updateFrom(view: DataView, start: number, end: number): void {
-    const table = TABLE;
+    const table = (builtTable ??= buildTable());
     let { low, high } = this;
     let at = start;
     for (; at + 8 <= end; at += 8) {

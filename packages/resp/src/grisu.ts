@@ -34,9 +34,8 @@ const POWER_COUNT = 87;
 /** Ten times a fraction of this many bits still fits in 64. */
 const MAX_FRACTION_BITS = 60;
 
-const POWERS_OF_TEN: readonly PowerOfTen[] = Array.from({ length: POWER_COUNT }, (_, index) =>
-  powerOfTen(FIRST_POWER + index * POWER_STEP),
-);
+/** Each is worked out when it is first needed. */
+const powersOfTen = new Array<PowerOfTen | undefined>(POWER_COUNT).fill(undefined);
 /** `2 ** n` with a variable exponent is a slow library call. */
 const POWERS_OF_TWO: readonly number[] = Array.from({ length: 65 }, (_, n) => 2 ** n);
 /** Scratch space for taking a double apart. It carries nothing from one call to the next. */
@@ -55,7 +54,8 @@ function powerOfTen(decimal: number): PowerOfTen {
 function powerFor(binaryExponent: number): PowerOfTen {
   const least = -MAX_FRACTION_BITS - 64 - binaryExponent;
   const decimal = Math.ceil((least + 63) * Math.LOG10E * Math.LN2);
-  return POWERS_OF_TEN[Math.ceil((decimal - FIRST_POWER) / POWER_STEP)];
+  const index = Math.ceil((decimal - FIRST_POWER) / POWER_STEP);
+  return (powersOfTen[index] ??= powerOfTen(FIRST_POWER + index * POWER_STEP));
 }
 
 function lowProduct(a: number, b: number): number {

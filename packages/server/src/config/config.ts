@@ -49,17 +49,16 @@ export class Config<Values extends Settings = Settings> {
     readonly file?: string,
     { usesDisk = true } = {},
   ) {
-    const { directives, sharedDefaults, unshared } = schema;
-    for (const key of Object.keys(overrides)) {
-      if (!Object.hasOwn(sharedDefaults, key)) throw new ConfigError(`Unknown setting '${key}'`);
-    }
+    const { byKey, sharedDefaults, unshared } = schema;
+    const given = Object.keys(overrides).map((key) => {
+      const directive = byKey.get(key);
+      if (directive === undefined) throw new ConfigError(`Unknown setting '${key}'`);
+      return directive;
+    });
     const values = { ...sharedDefaults };
-    const given = Object.keys(overrides);
-    for (const directive of directives) {
-      const { key } = directive;
-      if (!usesDisk && directive.type.readsDisk) values[key] = '';
-      else if (given.includes(key) || unshared.has(directive))
-        values[key] = initialValue(directive, overrides[key]);
+    for (const directive of new Set([...given, ...unshared])) {
+      const { key, type } = directive;
+      values[key] = !usesDisk && type.readsDisk ? '' : initialValue(directive, overrides[key]);
     }
     this.values = values as Values;
   }

@@ -32,7 +32,8 @@ export class Schema {
   readonly byName = new Map<string, KeyedDirective>();
   /** The defaults that are neither objects nor found on disk. The other keys have undefined. */
   readonly sharedDefaults: Readonly<Record<string, unknown>>;
-  readonly unshared: ReadonlySet<KeyedDirective>;
+  readonly unshared: readonly KeyedDirective[];
+  readonly byKey = new Map<string, KeyedDirective>();
 
   constructor(added: readonly DirectiveGroups[]) {
     const entries = added.flatMap((groups) => Object.entries(groups));
@@ -43,14 +44,13 @@ export class Schema {
       .flatMap((group) => Object.entries(group))
       .map(([key, directive]) => ({ ...directive, key }));
     for (const directive of this.directives) {
+      this.byKey.set(directive.key, directive);
       for (const name of namesOf(directive)) {
         if (this.byName.has(name)) throw new Error(`The directive ${name} is declared twice`);
         this.byName.set(name, directive);
       }
     }
     this.sharedDefaults = sharedDefaults(this.directives);
-    this.unshared = new Set(
-      this.directives.filter(({ key }) => this.sharedDefaults[key] === undefined),
-    );
+    this.unshared = this.directives.filter(({ key }) => this.sharedDefaults[key] === undefined);
   }
 }

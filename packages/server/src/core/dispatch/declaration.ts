@@ -95,8 +95,12 @@ export interface Declaration<Client> {
   readonly run?: (client: Client) => void;
 }
 
-function hasFixedKeys({ begin, find }: KeySpec): boolean {
-  return begin.type === 'index' && find.type === 'range';
+function isMovable({ begin, find }: KeySpec): boolean {
+  return begin.type !== 'index' || find.type !== 'range';
+}
+
+function addFlag(bits: number, flag: Flag): number {
+  return bits | FLAG[flag];
 }
 
 /** A declared command within one server, with its statistics. */
@@ -131,8 +135,8 @@ export class Declared<Client> {
     this.run = spec.run;
     this.guard = spec.guard;
     this.appetite = spec.appetite;
-    const movable = (spec.keys?.every(hasFixedKeys) ?? true) ? 0 : FLAG.movablekeys;
-    this.flags = (spec.flags ?? []).reduce((bits, flag) => bits | FLAG[flag], movable);
+    const movable = spec.keys?.some(isMovable) ? FLAG.movablekeys : 0;
+    this.flags = spec.flags?.reduce(addFlag, movable) ?? movable;
   }
 
   /** It came after Redis 7.2, so programs and files from before may use its name for their own. */

@@ -76,13 +76,16 @@ function range({ last = 0, step = 1, limit = 0 }: RangeOptions): KeyRange {
   return { type: 'range', last, step, limit };
 }
 
+const ONE_KEY = range({});
+const TO_THE_END = range({ last: -1 });
+
 export function keyAt(index: number, ...flags: KeyFlag[]): KeySpec {
-  return keyRange(index, {}, ...flags);
+  return { flags, begin: { type: 'index', index }, find: ONE_KEY };
 }
 
 /** Every argument from `index` on. */
 export function keysFrom(index: number, ...flags: KeyFlag[]): KeySpec {
-  return keyRange(index, { last: -1 }, ...flags);
+  return { flags, begin: { type: 'index', index }, find: TO_THE_END };
 }
 
 export function keyRange(index: number, options: RangeOptions, ...flags: KeyFlag[]): KeySpec {

@@ -1,4 +1,3 @@
-import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Args } from './args.ts';
 
 /** A name is known by its first and last four bytes, which for most names is all of it. */
@@ -94,7 +93,8 @@ export class NameTable<T> {
   private build(): Int32Array {
     const mask = 2 ** (33 - Math.clz32(this.names.length)) - 1;
     const slots = new Int32Array((mask + 1) * ROW);
-    const { view } = sliceOf(this.names.join(''));
+    const bytes = Buffer.from(this.names.join(''), 'latin1');
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     let start = 0;
     this.names.forEach(({ length }, index) => {
       const head = headOf(view, start, length);
