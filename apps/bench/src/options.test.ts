@@ -58,7 +58,8 @@ test('a peer is a path, with or without a name', () => {
 });
 
 test.each([
-  [['get', '--rest'], '--rest cannot go with'],
+  [['get', '--rest'], 'another choice of scenarios'],
+  [['--brief', '--full'], 'another choice of scenarios'],
   [['get', '--exact'], '"get" selects no scenario'],
   [['--peer', 'old='], '"old=" names no program'],
   [['--peer', 'redis-server', '--alone'], '--alone cannot go with --peer'],

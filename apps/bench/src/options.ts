@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util';
+import { CHARTED_HEADLINES } from './report/headlines.ts';
 import type { Scenario, Section } from './scenario.ts';
 import type { Program } from './servers/subjects.ts';
 
@@ -46,6 +47,7 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
       exact: { type: 'boolean', default: false },
       peer: { type: 'string', multiple: true, default: [] },
       node: { type: 'string', multiple: true, default: [] },
+      brief: { type: 'boolean', default: false },
       rest: { type: 'boolean', default: false },
       runs: { type: 'string' },
       alone: { type: 'boolean', default: false },
@@ -54,11 +56,12 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
       help: { type: 'boolean', short: 'h', default: false },
     },
   });
-  const { full, rest, exact, alone, out, json, help } = values;
+  const { full, rest, brief, exact, alone, out, json, help } = values;
   const peers = values.peer.map(parseProgram);
   const nodes = values.node.map(parseProgram);
-  if (rest && (full || filters.length > 0))
-    throw new Error('--rest cannot go with --full or a filter.');
+  if ([brief, rest, full || filters.length > 0].filter(Boolean).length > 1) {
+    throw new Error('Neither --brief nor --rest can go with another choice of scenarios.');
+  }
   if (alone && peers.length > 0) throw new Error('--alone cannot go with --peer.');
   const runs = values.runs ?? `${full ? FULL_RUNS : 1}`;
   if (!/^[1-9]\d{0,2}$/.test(runs)) throw new Error('--runs takes a number from 1 to 999.');
@@ -70,11 +73,11 @@ export function parseOptions(argv: readonly string[], available: readonly Sectio
     if (keepScenarios(available, (scenario) => matches(scenario, filter)).length > 0) continue;
     throw new Error(`${JSON.stringify(filter)} selects no scenario. --help lists them.`);
   }
-  const sections = keepScenarios(available, (scenario) =>
-    filters.length > 0
-      ? filters.some((filter) => matches(scenario, filter))
-      : !scenario.endurance && (full || rest === (scenario.slow ?? false)),
-  );
+  const sections = keepScenarios(available, (scenario) => {
+    if (filters.length > 0) return filters.some((filter) => matches(scenario, filter));
+    if (brief) return CHARTED_HEADLINES.some(({ scenarios }) => scenarios.includes(scenario.name));
+    return !scenario.endurance && (full || rest === (scenario.slow ?? false));
+  });
   return { sections, runs: Number(runs), peers, nodes, alone, folder: out, json, help };
 }
 
@@ -87,6 +90,7 @@ export function usage(sections: readonly Section[]): string {
 
   filter          Runs only the scenarios whose names contain it.
   --exact         Takes each filter as a whole name.
+  --brief         Runs only the scenarios of the README's chart.
   --full          Adds the scenarios marked *, and runs all ${FULL_RUNS} times.
   --rest          Runs only the scenarios marked *.
   --runs <n>      How many times to run them, each time on new servers.

@@ -72,7 +72,7 @@ test('the prose stays, a headline that was not run keeps its row, and a later ru
 
 test('the default run, the rest and a run under other Nodes make one set of pages', () => {
   const servers = ['ours', 'Redis', 'Valkey'];
-  const nodes = runOf([], ['ours', 'Node 26', 'Redis'], ['26.1.0']);
+  const nodes = runOf(['--brief'], ['ours', 'Node 26', 'Redis'], ['26.1.0']);
   const files = renderDocs(page, [runOf([], servers), runOf(['--rest'], servers), nodes]);
   expect(files['performance.md']).toContain('| case | metric | Node 20 × | Node 26 × |');
   expect(files['performance.md']).toMatch(/\| GET, pipeline 16 \|[^|]+\| 4.00 \| 2.00 \|\n/);

@@ -1,14 +1,12 @@
 import { figureColumns, ratioColumns, type Column } from './columns.ts';
 import { formatConditions } from './conditions.ts';
 import { escapeMarkdown } from './escape.ts';
-import { HEADLINES } from './headlines.ts';
+import { CHARTED_HEADLINES, HEADLINES } from './headlines.ts';
 import { renderHeadlines, renderMarkdown } from './markdown.ts';
 import { renderOverview } from './overview.ts';
 import type { Report, Result } from './results.ts';
 
 const FIGURES = /(?<=<!-- figures -->\n)[^]*(?=<!-- end of figures -->)/;
-
-const CHARTED = HEADLINES.filter(({ charted }) => charted);
 
 const TABLES_HEAD = `# Performance: every figure
 
@@ -39,7 +37,7 @@ function renderNodes(report: Report): string {
     const heading = `Node ${node.split('.')[0]}${ratios.length > 0 ? ' ×' : ''}`;
     return [{ ...first, heading }, ...others];
   };
-  const table = renderHeadlines(report, CHARTED, columnsFor);
+  const table = renderHeadlines(report, CHARTED_HEADLINES, columnsFor);
   return `Under other versions of Node:\n\n${table}\n\n${conditionsOf(report)}`;
 }
 
@@ -57,6 +55,6 @@ export function renderDocs(page: string, reports: readonly Report[]): Record<str
   return {
     'performance.md': page.replace(FIGURES, () => figures),
     'performance-tables.md': `${TABLES_HEAD}\n\n${reports.map(renderRun).join('\n')}`,
-    'performance.svg': renderOverview(main, CHARTED),
+    'performance.svg': renderOverview(main, CHARTED_HEADLINES),
   };
 }

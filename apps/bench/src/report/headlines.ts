@@ -72,6 +72,8 @@ export const HEADLINES: readonly Headline[] = [
   row('loop-timers-100000', 'fire', 'Firing 100,000 timers'),
 ];
 
+export const CHARTED_HEADLINES = HEADLINES.filter(({ charted }) => charted);
+
 export function findResult(
   { results }: Report,
   { scenarios, metric }: Headline,
