@@ -5,7 +5,7 @@ import { Directory, DOWN, HIGH, LOW, UP, type Direction } from './directory.ts';
 import { ArrayHeaders } from './header.ts';
 import { highOf, INDEX_LIMIT, joinIndex, lowOf, stepsBetween, type ArrayIndex } from './indexes.ts';
 import { ArraySlice, type ArrayLimits } from './slices.ts';
-import { integerIn, isFilled, SlotReader } from './slots.ts';
+import { integerIn, isFilled, SLOT_BYTES, SlotReader } from './slots.ts';
 
 /** Walks the elements of a range, either way. The array must not change meanwhile. */
 export class ArrayCursor {
@@ -76,6 +76,23 @@ export class ArrayCursor {
       }
     } while (this.nextSlice());
     return false;
+  }
+
+  /** Passes the integers that come next in this slice, adding them to a total while that stays safe. */
+  addIntegers(total: number): number {
+    const { slice } = this;
+    const { view } = slice;
+    const up = this.direction === UP;
+    const stride = up ? SLOT_BYTES : -SLOT_BYTES;
+    let left = this.to - this.from;
+    for (let at = slice.slotAt(up ? this.from : this.to - 1); left > 0; left--, at += stride) {
+      const next = total + integerIn(view, at);
+      if (!(Math.abs(next) <= Number.MAX_SAFE_INTEGER)) break;
+      total = next;
+    }
+    if (up) this.from = this.to - left;
+    else this.to = this.from + left;
+    return total;
   }
 
   /** Goes on to the next slice that the range touches. The caller may change or remove that one. */

@@ -80,6 +80,10 @@ scenario(
     await expectReply('AROP whole 0 1 SUM', '0');
     await expectReply('AROP whole 0 2 SUM', '-268435457');
     await expectReply('AROP whole 0 4 SUM', '18014398241046525');
+    await expectReply('AROP whole 4 0 SUM', '18014398241046525');
+    await expectReply('ARMSET whole 3 0.5 4 1 5 2 7 3 8 4', 3);
+    await expectReply('AROP whole 8 1 SUM', '-268435441.5');
+    await expectReply('AROP whole 4 7 SUM', '6');
     await expectReply('AROP whole 0 4 MIN', '-268435457');
     await expectReply('AROP whole 0 2 OR', -1);
     await expectReply('AROP n 0 9 MATCH word', 1);

@@ -66,6 +66,11 @@ export class DecimalSum {
     return this.low === 0 && Number.isSafeInteger(this.high) ? this.high : NaN;
   }
 
+  set integer(value: number) {
+    this.high = value;
+    this.low = 0;
+  }
+
   /** Returns false, and adds nothing, if the text is no short decimal or the result is in doubt. */
   add({ view, start, length }: Slice): boolean {
     if (length === 0 || length > LONGEST) return false;

@@ -96,6 +96,7 @@ export function sumOf(cursor: ArrayCursor): string | undefined {
   while (cursor.next()) {
     const { integer } = cursor;
     if (wide === undefined && !Number.isNaN(integer) && sum.addPair(integer, 0)) {
+      if (!Number.isNaN(sum.integer)) sum.integer = cursor.addIntegers(sum.integer);
       allNegativeZeros = false;
       continue;
     }

@@ -17,7 +17,7 @@ import {
   readLastFields,
   type AccessRequest,
 } from './field-arguments.ts';
-import { FIELD_SET, FieldEdit, propagateExpiry, propagateWith } from './field-edit.ts';
+import { FIELD_SET, FieldEdit, propagateExpiry, propagateWith, readyFor } from './field-edit.ts';
 import { withoutDue, type FieldRange } from './lookup.ts';
 
 /** An emptied hash that HSETEX is about to fill again does not count as deleted. */
@@ -98,11 +98,12 @@ function meetsConditions(client: Client, entry: EntryRef, request: AccessRequest
 
 /** Stores the field at an argument, and returns the key's entry. */
 function storeField(
-  { args, db }: Client,
+  client: Client,
   entry: EntryRef,
   index: number,
   { fields, time, flagged }: AccessRequest,
 ): EntryRef {
+  const { args, db } = client;
   const { hashes } = db.values;
   const field = args.at(index);
   const value = args.at(index + 1);
@@ -115,7 +116,7 @@ function storeField(
     return db.put(args.at(1), HASH, made);
   }
   const handle = hashes.expect(db.entries.handleOf(entry), expected);
-  if (expires) hashes.setTimed(db.index.timed.expect(entry, time), field, value, time);
+  if (expires) hashes.setTimed(readyFor(client, entry, time), field, value, time);
   else if (flagged) db.entries.setHandle(entry, hashes.update(handle, field, value));
   else db.entries.setHandle(entry, hashes.set(handle, field, value));
   return entry;

@@ -3,6 +3,7 @@ import {
   NO_EXPIRY,
   type EntryRef,
   type KeyEvent,
+  type Ref,
   type Slice,
 } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
@@ -15,6 +16,13 @@ export const FIELD_SET: KeyEvent = keyEvent('hset', 'h');
 export const FIELD_DELETED: KeyEvent = keyEvent('hdel', 'h');
 const EXPIRY_SET = keyEvent('hexpire', 'h');
 const EXPIRY_CLEARED = keyEvent('hpersist', 'h');
+
+/** Readies a hash for a field that expires at `time`, and returns its handle. */
+export function readyFor({ db }: Client, entry: EntryRef, time: number): Ref {
+  const handle = db.entries.handleOf(entry);
+  // A hash with an earlier field is looked at soon enough, and its place is likely out of the cache.
+  return db.values.hashes.earliestTime(handle) <= time ? handle : db.index.timed.expect(entry, time);
+}
 
 /** Propagates a command of the request's key, some words, and `count` more arguments. */
 export function propagateWith(
@@ -73,7 +81,7 @@ export class FieldEdit {
     } else if (fate === NO_EXPIRY) {
       hashes.setExpiry(db.entries.handleOf(entry), field, fate);
     } else {
-      hashes.setExpiry(db.index.timed.expect(entry, fate), field, fate);
+      hashes.setExpiry(readyFor(this.client, entry, fate), field, fate);
     }
     this.note(index);
   }
