@@ -67,7 +67,7 @@ const tests: readonly CommandTest[] = [
     name: 'arop-sum',
     on: 'an array of 1,000 integers',
     exchange: new Exchange(['AROP', 'readings', '0', `${READINGS - 1}`, 'SUM'], `$9\r\n${ANY}\r\n`),
-    requests: 4800,
+    requests: 48_000,
     fill: (server) =>
       store(server, new Exchange(['ARINSERT', 'readings', INDEX], ANY_INTEGER), READINGS),
     check: (_, outcome) =>

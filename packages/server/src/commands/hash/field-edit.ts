@@ -21,7 +21,9 @@ const EXPIRY_CLEARED = keyEvent('hpersist', 'h');
 export function readyFor({ db }: Client, entry: EntryRef, time: number): Ref {
   const handle = db.entries.handleOf(entry);
   // A hash with an earlier field is looked at soon enough, and its place is likely out of the cache.
-  return db.values.hashes.earliestTime(handle) <= time ? handle : db.index.timed.expect(entry, time);
+  return db.values.hashes.earliestTime(handle) <= time
+    ? handle
+    : db.index.timed.expect(entry, time);
 }
 
 /** Propagates a command of the request's key, some words, and `count` more arguments. */
