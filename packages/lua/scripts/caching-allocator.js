@@ -10,7 +10,7 @@ const LARGEST_BLOCK = 512;
 /** One collection frees about as much as is alive, most of it in a few sizes. */
 const MOST_BYTES_IN_LIST = 2 ** 18;
 /** Only blocks in about the heap's first 4 MB wait, so none can split the room for a large one. */
-const HIGHEST_ADDRESS = 8 * 2 ** 20;
+const HIGHEST_ADDRESS = 5 * 2 ** 20;
 
 const { add, and, below, call, constant, equal, load, local, not, setLocal, store, when } = op;
 

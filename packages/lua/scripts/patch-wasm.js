@@ -6,13 +6,14 @@ import { createHash } from 'node:crypto';
 import { cacheSmallBlocks } from './caching-allocator.js';
 import { Guard, joinToHost } from './host-interface.js';
 import { convertPlainIntegers } from './plain-integers.js';
-import { ADDRESS, FUNCTION, SHA256 } from './stock-build.js';
-import { op } from './wasm-binary.js';
+import { ADDRESS, FUNCTION, SHA256, STACK } from './stock-build.js';
+import { addStringLists } from './string-lists.js';
+import { op, Section } from './wasm-binary.js';
 import { Module } from './wasm-module.js';
 
 /** `src/c-api.ts` has the same names. Code that none of them reaches is left out. */
 const EXPORTS = `
-  __wasm_call_ctors callFunction free interruptHook malloc runProtected
+  __wasm_call_ctors callFunction free interruptHook malloc pushStrings runProtected
   lua_call lua_checkstack lua_concat lua_createtable lua_error lua_gc lua_getfenv lua_getinfo
   lua_getmetatable lua_getstack lua_insert lua_isnumber lua_next lua_objlen lua_pcall
   lua_pushcclosure lua_pushlstring lua_pushvalue lua_rawget lua_rawgeti lua_rawset lua_rawseti
@@ -21,6 +22,8 @@ const EXPORTS = `
   luaL_argerror luaL_checklstring luaL_checknumber luaL_loadbuffer luaL_newstate luaL_ref
   luaL_unref luaL_where luaopen_base luaopen_math luaopen_string luaopen_table`;
 
+/** Lua nests at most 225 C calls, of under 2 KB each. `src/memory.test.ts` tries the deepest. */
+const STACK_BYTES = 2 ** 20;
 const MAX_MATCH_DEPTH = 2000;
 const MATCH_STEPS_PER_INTERRUPT = 2 ** 15;
 
@@ -101,6 +104,15 @@ function hashEveryByte(module) {
   module.replace(FUNCTION.luaS_newlstr, skipped, constant(0));
 }
 
+/** The stack's end is in the stack pointer, and in the data as the heap's start. */
+function shortenStack(module) {
+  const end = STACK.start + STACK_BYTES;
+  // The data leaves out zeros at its end, such as this word's last byte.
+  const word = (value) => [value & 0xff, (value >> 8) & 0xff, value >> 16];
+  module.replaceInSection(Section.global, constant(STACK.end), constant(end));
+  module.replaceInSection(Section.data, word(STACK.end), word(end));
+}
+
 export function patchWasm(stock) {
   if (createHash('sha256').update(stock).digest('hex') !== SHA256) {
     throw new Error('liblua5.1.wasm is not the build that scripts/patch-wasm.js was written for');
@@ -124,7 +136,9 @@ export function patchWasm(stock) {
   module.wrap(FUNCTION.luaY_parser, parseWithNameOnStack);
   reserveParameters(module);
   hashEveryByte(module);
+  shortenStack(module);
   cacheSmallBlocks(module);
   convertPlainIntegers(module);
+  addStringLists(module);
   return module.toBytes(EXPORTS.trim().split(/\s+/));
 }

@@ -41,6 +41,8 @@ export const UNWANTED = {
 
 /** The global that holds C's stack pointer. */
 export const STACK_POINTER = 0;
+/** The stack lies between Lua's data and the heap, and grows down. */
+export const STACK = { start: 30272, end: 4224576 };
 /** Where `longjmp` leaves the address of its target. */
 export const JUMP_TARGET = 30256;
 

@@ -6,9 +6,11 @@ export const Section = {
   function: 3,
   table: 4,
   memory: 5,
+  global: 6,
   export: 7,
   element: 9,
   code: 10,
+  data: 11,
 };
 export const I32 = 0x7f;
 export const F64 = 0x7c;

@@ -12,12 +12,22 @@ import {
 } from './wasm-binary.js';
 
 const Kind = { function: 0, memory: 2 };
+const NO_MAXIMUM_FROM_ONE_PAGE = [0, 1];
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 /** Slot 0 of the table is C's null pointer. */
 const ELEMENTS_HEADER = [1, 0, ...op.constant(1), ...op.end];
 
 const nameBytes = (name) => sized([...Buffer.from(name)]);
+
+function replaceOnce(bytes, from, to) {
+  const [all, wanted] = [Buffer.from(bytes), Buffer.from(from)];
+  const at = all.indexOf(wanted);
+  if (at < 0 || at !== all.lastIndexOf(wanted)) {
+    throw new Error(`The bytes ${wanted.toString('hex')} are not there exactly once`);
+  }
+  bytes.splice(at, from.length, ...to);
+}
 
 /**
  * A module that is being edited. Each function keeps its index until `toBytes`. It has a `type`,
@@ -83,13 +93,11 @@ export class Module {
 
   /** Replaces instructions that a function has exactly once. */
   replace(index, from, to) {
-    const { code } = this.functions[index];
-    const [bytes, wanted] = [Buffer.from(code), Buffer.from(from)];
-    const at = bytes.indexOf(wanted);
-    if (at < 0 || at !== bytes.lastIndexOf(wanted)) {
-      throw new Error(`Function ${index} does not have ${wanted.toString('hex')} exactly once`);
-    }
-    code.splice(at, from.length, ...to);
+    replaceOnce(this.functions[index].code, from, to);
+  }
+
+  replaceInSection(id, from, to) {
+    replaceOnce(this.sections.get(id), from, to);
   }
 
   /** The module with only these exports, and what they and the table reach. It imports its memory. */
@@ -106,7 +114,7 @@ export class Module {
     const imports = imported
       .map((index) => functions[index])
       .map(({ name, type }) => importOf(name, Kind.function, type));
-    imports.push(importOf('memory', Kind.memory, ...sections.get(Section.memory).slice(1)));
+    imports.push(importOf('memory', Kind.memory, ...NO_MAXIMUM_FROM_ONE_PAGE));
     const pointTo = (index) => unsigned(renumber(index));
     const exportOf = (name) => [nameBytes(name), Kind.function, pointTo(this.exports.get(name))];
     const bodyOf = ({ locals, code }) =>

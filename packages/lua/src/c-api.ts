@@ -14,6 +14,7 @@ type Name =
   | 'free'
   | 'interruptHook'
   | 'malloc'
+  | 'pushStrings'
   | 'runProtected';
 
 /** The exports of the WebAssembly module that this package calls. Pointers are numbers. */

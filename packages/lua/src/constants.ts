@@ -11,6 +11,13 @@ export interface Span {
   length: number;
 }
 
+/** Numbered strings that belong to someone else. */
+export interface Strings {
+  readonly view: DataView;
+  startOf(index: number): number;
+  lengthOf(index: number): number;
+}
+
 export const LuaType = {
   None: -1,
   Nil: 0,

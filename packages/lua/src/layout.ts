@@ -4,6 +4,7 @@
  *   value    | payload (8) | type (4) | padding (4) |
  *   object   | next (4) | type (1) | marks (1) | ...
  *   string   | object header (8) | hash (4) | length (4) | bytes | 0 |
+ *   table    | object header (8) | metatable | array part | hash part | ...
  *   thread   | object header (8) | top | base | shared state | current call | ...
  *   call     | base | function | top | next instruction | results wanted | ...
  */
@@ -21,6 +22,9 @@ export const MARK_SHARED = 0x80;
 
 export const STRING_LENGTH = 12;
 export const STRING_BYTES = 16;
+export const TABLE_HASH_PART = 16;
+/** The one hash part of all tables that have none. */
+export const EMPTY_HASH_PART = 8704;
 export const CLOSURE_C_FUNCTION = 16;
 
 export const THREAD_TOP = 8;

@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { STACK } from '../scripts/stock-build.js';
 import { LuaStatus } from './constants.ts';
 import { createLua } from './lua.ts';
 import { createSandbox } from './sandbox.ts';
@@ -104,4 +105,29 @@ test('fake timers do not stop the time limit', () => {
   vi.useFakeTimers({ toFake: ['Date', 'performance', 'hrtime'] });
   onTestFinished(() => vi.useRealTimers());
   expect(() => createLua({ timeLimit: 20 }).run('while true do end')).toThrow('more than 20 ms');
+});
+
+test.each([
+  "('a'):gsub('.', f)",
+  "('a'):gsub('.', setmetatable({}, { __index = f }))",
+  "coroutine.wrap(function() ('a'):gsub('.', f) end)()",
+  "xpcall(string.gsub, function() ('a'):gsub('.', f) end)",
+  'load(f)',
+  'table.sort({ 1, 2 }, f)',
+])("the deepest recursion through %s leaves half of C's stack untouched", (step) => {
+  const state = createSandbox();
+  const source = `local depth = 0
+    local function f()
+      depth = depth + 1
+      if depth > 1000 then return end -- An error handler that fails is called again.
+      pcall(string.find, ('a'):rep(2100), ('a?'):rep(2100));
+      ${step}
+    end
+    pcall(f)
+    return depth`;
+  expect(state.load(source, '@test')).toBe(LuaStatus.Ok);
+  state.pcall(0, 1);
+  expect(state.toNumber(-1)).toBeGreaterThan(50);
+  const lowerHalf = state.memory.copyOut({ start: STACK.start, length: MIB / 2 });
+  expect(lowerHalf.some((byte) => byte !== 0)).toBe(false);
 });

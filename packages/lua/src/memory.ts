@@ -34,12 +34,12 @@ export class Memory {
   private bytes!: Buffer;
   private words!: Int32Array;
 
-  constructor(limit: number) {
+  constructor(limit: number, initial: number = MIN_MEMORY) {
     if (!(limit >= MIN_MEMORY && limit <= MAX_MEMORY)) {
       throw new RangeError('memoryLimit must be a number of bytes from 16 MiB to 2047 MiB');
     }
     this.maxPages = Math.floor(limit / PAGE);
-    const pages = { initial: MIN_MEMORY / PAGE, maximum: this.maxPages };
+    const pages = { initial: initial / PAGE, maximum: this.maxPages };
     try {
       this.instance = this.memory = new (wasm().Memory)(pages);
     } catch (error) {

@@ -185,7 +185,7 @@ describe('the allocator', () => {
     const churn = `local kept, seed = {}, ...
       for step = 1, 30000 do
         seed = seed * 48271 % 2147483647
-        local slot, length = seed % 500, math.floor(seed / 500) % 300
+        local slot, length = seed % 500, math.floor(seed / 500) % 600
         local old = kept[slot]
         if old and (old[1] ~= string.rep(old.letter, old.length) or #old ~= 1 + old.length % 20) then
           return step
@@ -205,7 +205,7 @@ describe('the allocator', () => {
   });
 
   test('memory that small values filled is free for a large one', () => {
-    const own = createLua({ memoryLimit: 64 * 2 ** 20 });
+    const own = createLua({ memoryLimit: 60 * 2 ** 20 });
     expect(() => own.run('local t for i = 1, 1e9 do t = { t, "s" .. i } end')).toThrow(
       'not enough memory',
     );

@@ -4,6 +4,7 @@ import { MARK_FINALIZED, OBJECT_MARKS } from './layout.ts';
 import { openRedisLibraries } from './libraries/index.ts';
 import { formatWide, toNumberInBase } from './long-integers.ts';
 import { Guard } from './machine.ts';
+import { Memory } from './memory.ts';
 import { Random } from './random.ts';
 import { LuaState, type HostFunction } from './state.ts';
 
@@ -12,6 +13,8 @@ const DEFAULT_MEMORY_LIMIT = 512 * 2 ** 20;
 export interface SandboxOptions {
   /** The most that the interpreter's memory may grow to, in bytes. Default: 512 MiB. */
   memoryLimit?: number;
+  /** What it starts with: whole MiB, from 2 up to the default of 16. */
+  initialMemory?: number;
 }
 
 /** A state with the libraries of a Redis script, all read-only. Add more with `setLibrary`. */
@@ -20,8 +23,8 @@ export class Sandbox extends LuaState {
 
   private readonly random = new Random();
 
-  constructor(memoryLimit: number) {
-    super(memoryLimit);
+  constructor(memory: Memory) {
+    super(memory);
     const { c } = this;
     // These store their tables through the environment of a running function.
     for (const open of [c.luaopen_base, c.luaopen_table, c.luaopen_string, c.luaopen_math]) {
@@ -120,6 +123,7 @@ function refuseUnknownGlobal(state: LuaState): never {
 /** Loads the Lua module, if this is its first use, and starts an interpreter. */
 export function createSandbox({
   memoryLimit = DEFAULT_MEMORY_LIMIT,
+  initialMemory,
 }: SandboxOptions = {}): Sandbox {
-  return new Sandbox(memoryLimit);
+  return new Sandbox(new Memory(memoryLimit, initialMemory));
 }

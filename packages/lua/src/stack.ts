@@ -9,9 +9,9 @@ import {
   VALUE_TYPE,
 } from './layout.ts';
 import { Machine, type Host } from './machine.ts';
-import { Memory } from './memory.ts';
+import type { Memory } from './memory.ts';
 
-const SCRATCH_BYTES = 65536;
+export const SCRATCH_BYTES = 65536;
 const TYPE_NAMES = 'nil boolean userdata number string table function userdata thread'.split(' ');
 
 /**
@@ -26,12 +26,12 @@ export abstract class LuaStack implements Host {
   readonly c: CApi;
   /** The `lua_State` in use: inside a host function, the coroutine that called it. */
   thread: number;
-  private readonly scratch: number;
+  protected readonly scratch: number;
   private readonly span: Span = { start: 0, length: 0 };
   private readonly lent: Slice = { view: new DataView(new ArrayBuffer(0)), start: 0, length: 0 };
 
-  constructor(memoryLimit: number) {
-    this.memory = new Memory(memoryLimit);
+  constructor(memory: Memory) {
+    this.memory = memory;
     this.machine = new Machine(this.memory, this);
     this.c = this.machine.c;
     this.thread = this.c.luaL_newstate();

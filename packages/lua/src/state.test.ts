@@ -68,3 +68,20 @@ test('math.randomseed starts the sequence that it does in Redis', () => {
   state.pcall(0, 1);
   expect(state.toNumber(-1)).toBe(170829);
 });
+
+test.each([
+  [[]],
+  [['', 'a', 'abcd', 'abcde', '\0\xff', 'x'.repeat(300)]],
+  [['a', 'y'.repeat(70_000), 'b']],
+])('strings from outside become an array (%#)', (words) => {
+  const all = ['skipped', ...words];
+  const strings = {
+    view: new DataView(Uint8Array.from(Buffer.from(all.join(''), 'latin1')).buffer),
+    startOf: (index) => all.slice(0, index).join('').length,
+    lengthOf: (index) => all[index].length,
+  };
+  const state = withHost({}, "collectgarbage() return #(...) .. ':' .. table.concat(..., ',')");
+  state.pushStrings(strings, 1, all.length);
+  expect(state.pcall(1, 1)).toBe(LuaStatus.Ok);
+  expect(state.toString(-1)).toBe(`${words.length}:${words.join()}`);
+});

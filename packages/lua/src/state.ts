@@ -15,6 +15,7 @@ import {
   THREAD_SHARED,
 } from './layout.ts';
 import { FIRST_HOST_FUNCTION, Guard } from './machine.ts';
+import type { Memory } from './memory.ts';
 import { LuaTables } from './tables.ts';
 
 /**
@@ -33,6 +34,7 @@ export interface CallSite {
 
 const INTERRUPT_INSTRUCTIONS = 100_000;
 const INTERRUPT_PROTECTED_CALLS = 64;
+const WORTH_COLLECTING_AGAIN = 4096;
 const HOOK_ON_COUNT = 8;
 const GC = { collect: 2, step: 5 };
 
@@ -57,8 +59,8 @@ export class LuaState extends LuaTables {
   private readonly pointers = new Map<HostFunction, number>();
   private readonly debug = this.c.malloc(DEBUG_SIZE);
 
-  constructor(memoryLimit: number) {
-    super(memoryLimit);
+  constructor(memory: Memory) {
+    super(memory);
     const { c } = this;
     c.lua_sethook(this.thread, c.interruptHook(), HOOK_ON_COUNT, INTERRUPT_INSTRUCTIONS);
   }
@@ -93,7 +95,7 @@ export class LuaState extends LuaTables {
       this.pushString(chunkName);
       const status = this.compile(source, this.toSpan(-1).start);
       this.replace(-2);
-      if (this.depth === 0 && this.machine.takeMemoryShortage()) this.collectGarbage();
+      if (this.depth === 0 && this.machine.takeMemoryShortage()) this.recoverMemory();
       return status;
     } catch (thrown) {
       if (this.depth === 0) this.broken = true;
@@ -130,7 +132,7 @@ export class LuaState extends LuaTables {
       memory.setWord(thread + THREAD_GLOBALS, globals);
       this.afterScript();
       // Lua 5.1 does not collect when an allocation fails, and the script may have caught that.
-      if (this.machine.takeMemoryShortage()) this.collectGarbage();
+      if (this.machine.takeMemoryShortage()) this.recoverMemory();
     }
     if (aborted === undefined) return status;
     this.setTop(below);
@@ -269,6 +271,15 @@ export class LuaState extends LuaTables {
     const status = c.luaL_loadbuffer(this.thread, at, length, name) as LuaStatus;
     c.free(at);
     return status;
+  }
+
+  /** A collection only halves the table of strings, which may lie in the middle of the free room. */
+  private recoverMemory(): void {
+    let before;
+    do {
+      before = this.memoryUsed();
+      this.collectGarbage();
+    } while (before - this.memoryUsed() > WORTH_COLLECTING_AGAIN);
   }
 
   private refuseIfBroken(): void {

@@ -1,11 +1,37 @@
-import { GLOBALS, LuaType, REGISTRY } from './constants.ts';
-import { MARK_READONLY, OBJECT_MARKS, THREAD_GLOBALS } from './layout.ts';
-import { LuaStack } from './stack.ts';
+import { GLOBALS, LuaType, REGISTRY, type Strings } from './constants.ts';
+import {
+  EMPTY_HASH_PART,
+  MARK_READONLY,
+  OBJECT_MARKS,
+  TABLE_HASH_PART,
+  THREAD_GLOBALS,
+} from './layout.ts';
+import { LuaStack, SCRATCH_BYTES } from './stack.ts';
 
 /** The stack's operations on tables. A write to a read-only table raises a Lua error. */
 export abstract class LuaTables extends LuaStack {
   newTable(arraySize = 0, hashSize = 0): void {
     this.c.lua_createtable(this.thread, arraySize, hashSize);
+  }
+
+  /** Pushes an array of the strings from `first` up to `end`. `scripts/string-lists.js` has the format. */
+  pushStrings(strings: Strings, first: number, end: number): void {
+    const { memory, scratch } = this;
+    let used = 0;
+    for (let index = first; index < end; index++) {
+      const length = strings.lengthOf(index);
+      if (used + 4 + length > SCRATCH_BYTES) return this.pushStringsSingly(strings, first, end);
+      memory.setWord(scratch + used, length);
+      memory.copyIn(scratch + used + 4, strings.view, strings.startOf(index), length);
+      used += (length + 7) & -4;
+    }
+    this.c.pushStrings(this.thread, scratch, end - first);
+  }
+
+  /** True only if every key of the table at a stack index is a position. */
+  isBareArray(table: number): boolean {
+    const { memory } = this;
+    return memory.word(memory.word(this.slot(table)) + TABLE_HASH_PART) === EMPTY_HASH_PART;
   }
 
   /** Replaces the key on top with its value, and returns that value's type. */
@@ -126,5 +152,13 @@ export abstract class LuaTables extends LuaStack {
   setLibrary(name: string): void {
     this.freeze(-1);
     this.setGlobal(name);
+  }
+
+  private pushStringsSingly(strings: Strings, first: number, end: number): void {
+    this.newTable(end - first, 0);
+    for (let index = first; index < end; index++) {
+      this.pushBytes(strings.view, strings.startOf(index), strings.lengthOf(index));
+      this.rawSetIndex(-2, index - first + 1);
+    }
   }
 }

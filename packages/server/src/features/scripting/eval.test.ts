@@ -203,3 +203,13 @@ scenario(
   },
   { releases: ['7.2'] },
 );
+
+scenario('a call whose reply is dropped still writes, and still fails', async ({ expectReply }) => {
+  const run = (script) => ['EVAL', script, 1, 'word'];
+  await expectReply(
+    run("redis.call('set', KEYS[1], 'a') redis.pcall('incr', KEYS[1]) return 1"),
+    1,
+  );
+  await expectReply(run("redis.call('lpush', KEYS[1], 'b') return 1"), error('WRONGTYPE'));
+  await expectReply(run("local _, got = pcall(redis.call, 'get', KEYS[1]) return got"), 'a');
+});

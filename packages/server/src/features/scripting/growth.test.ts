@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { expect, onTestFinished, test } from 'vitest';
 import { createServer } from '../../embedding/create-server.ts';
 
-// Lua's memory starts at 16 MiB, so it grows while these pass through it.
+// Lua's memory starts at a few MiB, so it grows while these pass through it.
 const ITEMS = Array.from({ length: 300 }, (_, i) => String(i).padEnd(100_000, '.'));
 
 async function start() {

@@ -9,7 +9,7 @@ import { fcallCommand, functionCommands } from './functions/commands.ts';
 import { Libraries } from './functions/libraries.ts';
 import { functionReports } from './functions/reports.ts';
 import { manual } from './manual.ts';
-import { vmMemoryLimit } from './memory-limit.ts';
+import { vmInitialMemory, vmMemoryLimit } from './memory-limit.ts';
 import { ScriptCache } from './script-cache.ts';
 import { ScriptClient } from './script-client.ts';
 import { Sha1 } from '../../base/sha1.ts';
@@ -58,7 +58,8 @@ export const scripting = defineFeature({
     const connect = (): VmParts => {
       const script = new ScriptClient(parts, options);
       const memoryLimit = vmMemoryLimit(parts.ownsThread);
-      return { clock, dispatcher, log, watchdog, sha1, script, memoryLimit };
+      const initialMemory = vmInitialMemory(parts.ownsThread);
+      return { clock, dispatcher, log, watchdog, sha1, script, memoryLimit, initialMemory };
     };
     // Scripts and functions have a VM each, so that flushing one kind frees all that it held.
     const cache = new ScriptCache(new Engine('SCRIPT', ledger, connect), sha1);

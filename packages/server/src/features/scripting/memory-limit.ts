@@ -19,3 +19,11 @@ export function vmMemoryLimit(standalone: boolean): number {
   if (!standalone || process.platform !== 'linux' || 'deno' in process.versions) return MAX_BYTES;
   return Math.max(MIN_BYTES, Math.min(MAX_BYTES, addressSpace() * SHARE_OF_ADDRESS_SPACE));
 }
+
+/**
+ * What a VM starts with. V8 counts all of it, used or not, towards its next full collection, which
+ * a test with many servers feels. But the first growth makes V8 compile typed arrays' code anew.
+ */
+export function vmInitialMemory(standalone: boolean): number {
+  return (standalone ? 16 : 4) * 2 ** 20;
+}

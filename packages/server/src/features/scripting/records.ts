@@ -105,6 +105,8 @@ export class Records {
 export class RecordIndex {
   private readonly table: ReturnType<Storage['tables']['create']>;
   private readonly key = emptySlice();
+  /** A client mostly asks for the same one again, which then needs no hashing. */
+  private latest: Ref = NO_REF;
 
   constructor(private readonly records: Records) {
     this.table = records.storage.tables.create();
@@ -115,13 +117,15 @@ export class RecordIndex {
   }
 
   find(key: Slice): Ref {
+    const { latest } = this;
+    if (latest !== NO_REF && equalSlices(key, this.records.keyOf(latest, this.key))) return latest;
     const { tables, hasher } = this.records.storage;
     const hash = hasher.hash(key);
     let record = tables.firstMatch(this.table, hash);
     while (record !== NO_REF && !equalSlices(key, this.records.keyOf(record, this.key))) {
       record = tables.nextMatch(hash);
     }
-    return record;
+    return (this.latest = record);
   }
 
   /** For keys that are kept in lower case, which is how clients mostly send them. */
@@ -143,10 +147,12 @@ export class RecordIndex {
   }
 
   add(record: Ref): void {
+    this.latest = NO_REF;
     this.records.storage.tables.insert(this.table, this.hashOf(record), record);
   }
 
   remove(record: Ref): void {
+    this.latest = NO_REF;
     this.records.storage.tables.remove(this.table, this.hashOf(record), record);
   }
 

@@ -6,7 +6,6 @@ import {
   LuaType,
   type CallSite,
 } from '@tiny-redis/lua/internal';
-import type { Args } from '../../core/dispatch/args.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { lineOnTop, protectedCall, readRaised, type ScriptError } from './bridge/errors.ts';
 import { Fields, keepString } from './bridge/fields.ts';
@@ -37,6 +36,7 @@ export interface VmParts extends Parts<'clock' | 'dispatcher' | 'log'> {
   readonly watchdog: Watchdog;
   readonly sha1: Sha1;
   readonly memoryLimit: number;
+  readonly initialMemory: number;
 }
 
 /** One Lua interpreter, with the `redis` library joined to the server. */
@@ -61,7 +61,8 @@ export class Vm {
     kind: Run['kind'],
     private readonly parts: VmParts,
   ) {
-    const lua = (this.lua = createSandbox({ memoryLimit: parts.memoryLimit }));
+    const { memoryLimit, initialMemory } = parts;
+    const lua = (this.lua = createSandbox({ memoryLimit, initialMemory }));
     const fields = (this.fields = new Fields(lua));
     this.keysName = keepString(lua, 'KEYS');
     this.argvName = keepString(lua, 'ARGV');
@@ -165,9 +166,9 @@ export class Vm {
     // A function gets the two tables as arguments, and a script as globals.
     const asGlobals = kind === 'SCRIPT';
     if (asGlobals) lua.pushRef(this.keysName);
-    this.pushWords(caller.args, FIRST_KEY, firstArgument);
+    lua.pushStrings(caller.args, FIRST_KEY, firstArgument);
     if (asGlobals) lua.pushRef(this.argvName);
-    this.pushWords(caller.args, firstArgument, caller.args.count);
+    lua.pushStrings(caller.args, firstArgument, caller.args.count);
     if (asGlobals) {
       lua.storeGlobal();
       lua.storeGlobal();
@@ -176,15 +177,6 @@ export class Vm {
     this.replied = caller.reply.pending;
     this.results.write(caller, this.parts.script.client.reply.protocol);
     return 0;
-  }
-
-  private pushWords(args: Args, first: number, end: number): void {
-    const { lua } = this;
-    lua.newTable(end - first, 0);
-    for (let index = first; index < end; index++) {
-      lua.pushBytes(args.view, args.startOf(index), args.lengthOf(index));
-      lua.rawSetIndex(-2, index - first + 1);
-    }
   }
 
   /** The error handler, which runs while the failing function is still on the stack. */

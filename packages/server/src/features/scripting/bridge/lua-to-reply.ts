@@ -87,6 +87,7 @@ export class LuaToReply {
   private writeTable(caller: Client, depth: number): void {
     const { lua, fields } = this;
     const { reply } = caller;
+    if (lua.isBareArray(-1)) return this.writeArray(caller, depth);
     const error = readErrorTable(lua, fields);
     if (error !== undefined) return this.writeError(caller, error);
     if (fields.push('ok', LuaType.String)) reply.simple(this.statusOnTop());

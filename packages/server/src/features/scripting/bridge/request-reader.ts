@@ -20,18 +20,17 @@ export class RequestReader {
   private readonly keptBounds = new Int32Array(2 * KEPT_ARGUMENTS);
   private readonly digits = newSlice(MAX_INTEGER_LENGTH);
   private readonly word = { start: 0, length: 0 };
-  private readonly layout: { view: DataView; base: number; bounds: Int32Array; count: number };
+  private readonly lent = { view: NO_BYTES };
   /** Where the numbers among the first arguments are written out, in Lua's memory. */
   private readonly numbers: number;
 
   constructor(private readonly lua: LuaState) {
-    this.layout = { view: NO_BYTES, base: 0, bounds: this.keptBounds, count: 0 };
     this.numbers = lua.c.malloc(KEPT_ARGUMENTS * NUMBER_BYTES);
   }
 
   /** Loads `args`, or returns why it cannot. They hold until the next call into Lua. */
   read(args: Args): string | undefined {
-    const { lua, layout, word } = this;
+    const { lua, lent, word } = this;
     const count = lua.getTop();
     if (count === 0) return 'ERR Please specify at least one argument for this redis lib call';
     const bounds = count > KEPT_ARGUMENTS ? new Int32Array(2 * count) : this.keptBounds;
@@ -48,10 +47,8 @@ export class RequestReader {
       bounds[2 * index] = word.start;
       bounds[2 * index + 1] = word.length;
     }
-    lua.memory.lend(layout);
-    layout.bounds = bounds;
-    layout.count = count;
-    args.load(layout);
+    lua.memory.lend(lent);
+    args.point(lent.view, 0, bounds, count);
     return undefined;
   }
 
