@@ -42,6 +42,9 @@ export class Attachment {
   private slept = false;
   /** How many polls in a row have found events, in this hold and those just before it. */
   private streak = 0;
+  /** The last hold found nothing, and a wait that runs out costs as much as an event. */
+  private sparse = false;
+  private lastHeard = -Infinity;
 
   constructor(
     private readonly loop: Steps,
@@ -100,7 +103,16 @@ export class Attachment {
   private handleEvents(): void {
     const { loop } = this;
     loop.iterate(ALL_EVENTS | DONT_WAIT | CALL_AFTER_SLEEP, 0);
+    if (loop.files.batchSize === 0) return;
+    const silence = loop.timers.now - this.lastHeard;
+    this.lastHeard = loop.timers.now;
+    if (!this.sparse || silence <= FIRST_POLL_MS) this.hold();
+  }
+
+  private hold(): void {
+    const { loop } = this;
     const holdUntil = loop.timers.now + this.holdMs;
+    this.sparse = false;
     const busyPollMs = Math.min(BUSY_POLL_MS, Math.ceil(this.holdMs));
     while (this.attached && loop.files.batchSize > 0) {
       if (loop.timers.now >= holdUntil) return;
@@ -109,6 +121,7 @@ export class Attachment {
       const longestWait = busy ? busyPollMs : FIRST_POLL_MS;
       loop.iterate(ALL_EVENTS | CALL_BEFORE_SLEEP | CALL_AFTER_SLEEP, longestWait);
     }
+    this.sparse = this.streak === 1;
     this.streak = 0;
   }
 }

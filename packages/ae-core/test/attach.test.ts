@@ -176,6 +176,19 @@ describe.each(blockingBackends)('holdMs on %s', (backend) => {
     expect(hooks.join(' ')).toBe(Array(21).fill('after before').join(' '));
   });
 
+  test('after a hold that found nothing, events that come singly start no other', async () => {
+    const { loop, near, far } = await sleepingLoop(backend, { holdMs: HOUR });
+    let calls = 0;
+    loop.createFileEvent(near, READABLE, () => (calls += loop.sockets.read(near, Buffer.alloc(1))));
+    const poll = vi.spyOn(backendOf(loop), 'poll');
+    for (let sent = 1; sent <= 3; sent++) {
+      await delay(5);
+      loop.sockets.write(far, BYTE);
+      await until(() => calls === sent);
+    }
+    expect(poll.mock.calls.map(([, timeout]) => timeout).filter(Boolean)).toEqual([1]);
+  });
+
   test('without it, every iteration goes through Node', async () => {
     const { timeouts, arms } = await busyFor(20, 0);
     expect(arms).toBe(20);

@@ -1,5 +1,5 @@
 import { WOULD_BLOCK } from '@tiny-redis/ae-core';
-import type { Backend } from '@tiny-redis/ae-core/internal';
+import { FAILED, type Backend } from '@tiny-redis/ae-core/internal';
 import type { ServerClock } from '../../base/clock.ts';
 import type { Log } from '../../base/log.ts';
 import type { Stats } from '../stats.ts';
@@ -95,10 +95,20 @@ export class Reader {
     }
     if (count === 0) return;
     const buffer = (this.buffers[this.depth] ??= allocateBuffer(BATCH_SOCKETS * TURN_BYTES));
-    this.backend.batches.readMany(this.fds, this.results, count, buffer, TURN_BYTES);
+    if (count === 1) this.results[0] = this.readOne(this.fds[0], buffer);
+    else this.backend.batches.readMany(this.fds, this.results, count, buffer, TURN_BYTES);
     this.stats.reads += count;
     this.filled = this.depth;
     this.next = this.offset = this.skimmed = 0;
+  }
+
+  /** With time to spare, most batches have one socket, and this call has no arrays to check. */
+  private readOne(fd: number, buffer: DataView): number {
+    try {
+      return this.backend.sockets.read(fd, buffer, 0, TURN_BYTES);
+    } catch {
+      return FAILED;
+    }
   }
 
   /** Looks ahead across sockets, since without pipelining each has only one request. */

@@ -87,7 +87,8 @@ export class Writer {
   private send(count: number): number {
     if (count === 0) return 0;
     const { rows, stats } = this;
-    this.backend.batches.writeMany(rows, this.sources, count);
+    if (count === 1) rows[3] = this.writeOne();
+    else this.backend.batches.writeMany(rows, this.sources, count);
     for (let i = 0, connection; (connection = this.batch.shift());) {
       let sent = 0;
       let failed = false;
@@ -109,6 +110,16 @@ export class Writer {
       this.settle(connection);
     }
     return 0;
+  }
+
+  /** With time to spare, most batches have one row, and this call has no arrays to check. */
+  private writeOne(): number {
+    const { rows } = this;
+    try {
+      return this.backend.sockets.write(rows[0], this.sources[0], rows[1], rows[2]);
+    } catch {
+      return FAILED;
+    }
   }
 
   private settle(connection: Connection): void {
