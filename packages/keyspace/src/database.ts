@@ -206,8 +206,19 @@ export class Database {
     return this.overwrite(key, hash, old, this.values.createString(key, value, next));
   }
 
-  /** Replaces the string of an entry that was found for writing, and keeps its expiry. */
+  /**
+   * Replaces the string of an entry that was found for writing, and keeps its expiry. With
+   * `NO_ENTRY`, it makes the key that was not found.
+   */
   replaceString(entry: EntryRef, key: Slice, value: Slice): EntryRef {
+    if (entry === NO_ENTRY) {
+      return this.install(
+        key,
+        this.hashOf(key),
+        entry,
+        this.values.createString(key, value, NO_EXPIRY),
+      );
+    }
     if (this.overwriteString(entry, value)) return entry;
     const made = this.values.createString(key, value, this.entries.expiryOf(entry));
     return this.install(key, this.hashOf(key), entry, made);

@@ -24,6 +24,8 @@ import type { Slice } from './slice.ts';
 
 /** Room for a safe integer as a bulk string, the longest way to write one. */
 const MAX_INTEGER = 24;
+/** Most integers are counts up to this, which a header writes without floating point. */
+const MAX_COUNT = 0x7fffffff;
 /** The first four bytes of the most common replies. */
 const OK_WORD = 0x2b4f4b0d; // +OK\r
 const NULL_BULK_WORD = 0x242d310d; // $-1\r
@@ -56,6 +58,8 @@ export class ReplyWriter extends OutputQueue {
   }
 
   integer(value: number | bigint): void {
+    if (typeof value === 'number' && (value & MAX_COUNT) === value)
+      return this.header(INTEGER, value | 0);
     if (!isSafeInteger(value)) return this.line(INTEGER, BigInt(value).toString());
     this.reserve(MAX_INTEGER);
     this.view.setUint8(this.at, INTEGER);

@@ -27,8 +27,7 @@ function increment({ args, db, reply }: Client, by: Int64): void {
   const value = entry === NO_ENTRY ? 0 : parseInt64(db.stringOf(entry));
   if (value === undefined) throw new CommandError(NOT_AN_INTEGER);
   const sum = checkedSum(value, by);
-  if (entry === NO_ENTRY) db.setString(key, INTEGERS.format(sum));
-  else db.replaceString(entry, key, INTEGERS.format(sum));
+  db.replaceString(entry, key, INTEGERS.format(sum));
   db.commit(key, INTEGERS.event);
   reply.integer(sum);
 }
@@ -87,7 +86,7 @@ const incrbyfloat = defineCommand({
     const by = parseLongDouble(args.at(2));
     if (value === undefined || by === undefined) throw new CommandError(NOT_A_FLOAT);
     const sum = sliceOf(checkedFloatSum(value, by));
-    const stored = entry === NO_ENTRY ? db.setString(key, sum) : db.replaceString(entry, key, sum);
+    const stored = db.replaceString(entry, key, sum);
     db.entries.setForm(stored, AS_TEXT);
     db.commit(key, FLOATS.event);
     // Another machine's arithmetic could round differently.
