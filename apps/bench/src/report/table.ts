@@ -24,7 +24,13 @@ function alignColumn(heading: string, cells: readonly Cell[]): string[] {
   const values = Math.max(widest(cells.map(({ value }) => value)), heading.length - notes);
   return [
     heading.padStart(values).padEnd(values + notes),
-    ...cells.map((cell) => cell.value.padStart(values) + remarksOf(cell).padStart(notes)),
+    ...cells.map((cell) => {
+      const remarks = remarksOf(cell);
+      return (
+        cell.value.padStart(values) +
+        (cell.range ? ` ${remarks}`.padEnd(notes) : remarks.padStart(notes))
+      );
+    }),
   ];
 }
 

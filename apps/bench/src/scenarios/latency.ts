@@ -101,15 +101,20 @@ export const latency: readonly Scenario[] = [
   growing(16),
 ];
 
+function gentleSets(server: ServerProcess, requests: number): Promise<Latencies> {
+  const load = { exchanges: [set], draw: uniform(KEY_COUNT, 1), pipeline: 1, requests };
+  return measureLatency(server, load, GENTLE_RATE);
+}
+
 export const coldLatency = defineScenario({
   name: 'cold-latency',
   summary: `A new process's first ${GENTLE_RATE.toLocaleString('en')} SETs, sent over a second`,
   fixture: { name: 'a new process' },
   metrics: LATENCY_METRICS,
-  measure: ({ server }) =>
-    measureLatency(
-      server,
-      { exchanges: [set], draw: uniform(KEY_COUNT, 1), pipeline: 1, requests: GENTLE_RATE },
-      GENTLE_RATE,
-    ),
+  // The load is compiled as it runs too, which must not count against the server.
+  async warmUp({ server }) {
+    const twin = await server.startTwin();
+    await gentleSets(twin, GENTLE_RATE / 3).finally(() => twin.stop());
+  },
+  measure: ({ server }) => gentleSets(server, GENTLE_RATE),
 });

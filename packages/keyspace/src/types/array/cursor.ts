@@ -84,15 +84,17 @@ export class ArrayCursor {
     const { view } = slice;
     const up = this.direction === UP;
     const stride = up ? SLOT_BYTES : -SLOT_BYTES;
+    const room = Number.MAX_SAFE_INTEGER - Math.abs(total);
+    let added = 0;
     let left = this.to - this.from;
     for (let at = slice.slotAt(up ? this.from : this.to - 1); left > 0; left--, at += stride) {
-      const next = total + integerIn(view, at);
-      if (!(Math.abs(next) <= Number.MAX_SAFE_INTEGER)) break;
-      total = next;
+      const next = added + integerIn(view, at);
+      if (!(Math.abs(next) <= room)) break;
+      added = next;
     }
     if (up) this.from = this.to - left;
     else this.to = this.from + left;
-    return total;
+    return total + added;
   }
 
   /** Goes on to the next slice that the range touches. The caller may change or remove that one. */
