@@ -6,7 +6,7 @@
  * The block does not say where its items end. Every change walks them anyway, and most collections
  * are so small that four more bytes would show.
  */
-import { copyOf, emptySlice, moveBytes, writeSlice, type Slice } from '../../bytes/slice.ts';
+import { emptySlice, moveBytes, type Slice } from '../../bytes/slice.ts';
 import { offsetOf, type Ref } from '../../memory/address.ts';
 import type { Heap } from '../../memory/heap.ts';
 import { countOf, formOf, HEADER_BYTES, PACKED, setHeader, tighten } from './header.ts';
@@ -116,20 +116,6 @@ export class PackedItems {
     moveBytes(view, next, at, tail);
     this.addToCount(block, -1);
     return tighten(this.heap, block, place + tail);
-  }
-
-  /** Gives the item at one index another, and shifts those between. */
-  move(block: Ref, from: number, to: number): void {
-    if (from === to) return;
-    const view = this.heap.view(block);
-    const low = offsetOf(block) + this.placeOf(block, Math.min(from, to));
-    const high = this.skipItems(view, low, Math.abs(to - from));
-    const end = this.format.skip(view, high);
-    const start = from < to ? low : high;
-    const item = copyOf({ view, start, length: this.format.skip(view, start) - start });
-    if (from < to) moveBytes(view, low + item.length, low, end - low - item.length);
-    else moveBytes(view, low, low + item.length, high - low);
-    writeSlice(item, view, from < to ? end - item.length : low);
   }
 
   every(block: Ref, test: ItemTest): boolean {
