@@ -81,7 +81,10 @@ export class Database {
     readonly id: number,
     private readonly parts: DatabaseParts,
   ) {
-    this.index = new KeyIndex(parts.storage, parts.values);
+    const index = new KeyIndex(parts.storage, parts.values);
+    this.index = index;
+    // V8 takes a field that is set once for a constant, and would recompile at the first flush.
+    this.index = index;
     this.entries = parts.storage.entries;
     this.values = parts.values;
     this.hasher = parts.storage.hasher;

@@ -55,8 +55,11 @@ export class Client {
   running = false;
   /** Its request waits for something, and later requests wait behind it. */
   suspended = false;
-  /** How long its unfinished command has run, without the time that it has waited. */
-  callMs = 0;
+  /**
+   * How long its unfinished command has run, without the time that it has waited. Were it an integer
+   * at first, V8 would reshape the clients, and recompile when the next one connects.
+   */
+  callMs = -0;
   /** How many commands it has run, with those of its scripts. */
   calls = 0;
   /** The requests that it has sent to be run as one unit, until they have all run. */

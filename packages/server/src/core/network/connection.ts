@@ -110,6 +110,8 @@ export class Connection implements Link, ReplyOwner {
     this.replyBuffers = new ReplyBuffers(parts.chunks, this);
     this.client = parts.clients.create(this.replyBuffers);
     this.client.link = this;
+    // V8 takes a field that is set once for a constant, and would recompile at the first close.
+    this.state = 'open';
     this.lastActive = this.openedAt = parts.clock.steady;
   }
 
