@@ -8,8 +8,14 @@ interface Builtins {
   'node:v8': typeof V8;
 }
 
-/** One of Node's modules, when it is first needed. Most take milliseconds to load. */
+/* eslint-disable @typescript-eslint/no-require-imports -- Bundlers warn of a computed name. */
+const LOADERS: Record<keyof Builtins, () => unknown> = {
+  'node:child_process': (): unknown => require('node:child_process'),
+  'node:net': (): unknown => require('node:net'),
+  'node:v8': (): unknown => require('node:v8'),
+};
+
+/** One of Node's modules, when it is first needed. Each takes milliseconds to load. */
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- `node:module` is one of them.
-  return (process.getBuiltinModule?.(name) ?? require(name)) as Builtins[Name];
+  return LOADERS[name]() as Builtins[Name];
 }

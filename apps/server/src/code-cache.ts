@@ -168,21 +168,21 @@ export class CodeCache {
 }
 
 /**
- * Loads the `server.cjs` beside a file, which is all ASCII and has no `import()`. Gives undefined
+ * Loads the `server.cjs` beside a module, which is all ASCII and has no `import()`. Gives undefined
  * where that is for `require` to do. Each `user` has a cache of its own, since their flags differ.
  */
-export function loadBundle(beside: string, user: 'binary' | 'library'): Loaded | undefined {
+export function loadBundle(beside: NodeJS.Module, user: 'binary' | 'library'): Loaded | undefined {
   if (!onNode || attempt(() => process.env.NODE_DISABLE_COMPILE_CACHE)) return undefined;
-  const file = join(beside, '../server.cjs');
+  const file = join(beside.filename, '../server.cjs');
   const source = attempt(() => withFile(file, readSource));
   if (source?.toString('latin1', OPENING.length, OPENING.length + BANNER.length) !== BANNER)
     return undefined;
   const name = `${user}-${process.version}-${process.arch}.v8`;
-  const path = join(beside, '../../node_modules/.cache', name);
+  const path = join(beside.filename, '../../node_modules/.cache', name);
   const stored = attempt(() => withFile(path, (fd, size) => readContents(fd, size, source)));
   const cache = new CodeCache(path, file, source.toString('latin1'), stored);
   const bundle = {} as Bundle;
   const run = cache.script.runInThisContext() as (...scope: unknown[]) => void;
-  run(bundle, (id: string): unknown => module.require(id), file);
+  run(bundle, beside.require.bind(beside), file);
   return { bundle, cache };
 }

@@ -10,7 +10,7 @@ function launch(): void {
     if (relaunchIfLimited()) return;
     setV8Flags();
   }
-  const loaded = loadBundle(__filename, 'binary');
+  const loaded = loadBundle(module, 'binary');
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- It is the build's own file.
   const { main } = loaded?.bundle ?? (require('./server.cjs') as Bundle);
   let used = (): string[] => [];

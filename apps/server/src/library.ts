@@ -5,8 +5,8 @@ import { loadBundle, type Bundle, type Loaded } from './code-cache.ts';
 
 function load(): Loaded {
   // A bundler's `module` has no file. Under Jest, only `require` runs code among the test's globals.
-  const file = typeof module === 'object' ? module.filename : undefined;
-  const loaded = file && runInThisContext('Object') === Object && loadBundle(file, 'library');
+  const isFile = typeof module === 'object' && Boolean(module.filename);
+  const loaded = isFile && runInThisContext('Object') === Object && loadBundle(module, 'library');
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- A bundler follows this.
   return loaded || { bundle: require('./server.cjs') as Bundle };
 }
