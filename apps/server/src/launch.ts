@@ -1,5 +1,6 @@
 import { relaunchIfLimited } from './address-space.ts';
 import { loadBundle, onNode, type Bundle, type CodeCache } from './code-cache.ts';
+import { collectSoon } from './first-collection.ts';
 import { setV8Flags } from './v8-flags.ts';
 
 /** Writing the cache holds clients up for some milliseconds, so only a young server does it. */
@@ -15,6 +16,7 @@ function launch(): void {
   const { main } = loaded?.bundle ?? (require('./server.cjs') as Bundle);
   let used = (): string[] => [];
   main(process.argv.slice(2), ({ commands }) => (used = () => ['(start)', ...commands.used]));
+  if (onNode) collectSoon();
   if (loaded?.cache) teach(loaded.cache, () => used());
 }
 
