@@ -117,7 +117,8 @@ test(
     await server.client.send(['SET', 'k', 'v'.repeat(MB)]);
     const reader = await connectClient(server.port);
     reader.socket.pause();
-    reader.write(...Array(60).fill('GET k'));
+    // A whole string would be sent from the store, with no copy.
+    reader.write(...Array(60).fill('GETRANGE k 1 -1'));
     await eventually(async () => (await server.figure('mem_not_counted_for_evict')) > 30 * MB);
     expect(await server.figure('used_memory')).toBeGreaterThan(31 * MB);
     await server.client.expectReply('SET other v', 'OK');
