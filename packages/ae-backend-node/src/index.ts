@@ -31,6 +31,7 @@ export function createBackend(): NodeBackend {
       waiter.arm(timeoutMs, wake);
     },
     disarm: () => waiter.disarm(),
+    unref: () => void (waiter.holdsProcess = false),
     close() {
       waiter.close();
       descriptors.closeAll();

@@ -18,6 +18,8 @@ function now(): number {
  * idle timeout, `scheduler.yield`, and a message port to keep the process alive.
  */
 export class Waiter {
+  holdsProcess = true;
+
   private readonly timer = new (net().Socket)().on('timeout', () => this.onTimeout());
   private keepAlive: MessagePort | undefined = undefined;
   private wake: (() => void) | undefined = undefined;
@@ -33,9 +35,11 @@ export class Waiter {
     this.disarm();
     this.wake = wake;
     this.expired = timeoutMs === 0;
-    // On Deno a port holds the process only while it has a listener.
-    this.keepAlive ??= new (workerThreads().MessageChannel)().port1.on('message', () => {});
-    this.keepAlive.ref();
+    if (this.holdsProcess) {
+      // On Deno a port holds the process only while it has a listener.
+      this.keepAlive ??= new (workerThreads().MessageChannel)().port1.on('message', () => {});
+      this.keepAlive.ref();
+    }
     if (timeoutMs > 0) {
       this.deadline = now() + timeoutMs;
       this.allowance = Math.ceil(timeoutMs) + EARLIEST_MS;

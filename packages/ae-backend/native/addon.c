@@ -2,7 +2,7 @@
 #include "calls.h"
 
 /* Raise this, here and in src/addon.ts, with any change to what the calls take or return. */
-enum { REVISION = 2 };
+enum { REVISION = 3 };
 
 #ifdef __GLIBC__
 #include <gnu/libc-version.h>
@@ -83,6 +83,7 @@ static const struct {
     {"poll", js_poll},
     {"arm", js_arm},
     {"disarm", js_disarm},
+    {"unref", js_unref},
     {"close", js_close},
     {"listen", js_listen},
     {"accept", js_accept},

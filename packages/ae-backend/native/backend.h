@@ -67,6 +67,8 @@ typedef struct {
 
   /* Not null while armed. */
   napi_ref wake;
+  /* Whether a wait lets the process end. */
+  bool unreferenced;
   napi_async_context context;
   uint64_t deadline_ns;
   uv_timer_t timer;

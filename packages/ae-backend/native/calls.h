@@ -10,6 +10,7 @@ JS_FUNCTION(js_set_interest);
 JS_FUNCTION(js_poll);
 JS_FUNCTION(js_arm);
 JS_FUNCTION(js_disarm);
+JS_FUNCTION(js_unref);
 JS_FUNCTION(js_listen);
 JS_FUNCTION(js_accept);
 JS_FUNCTION(js_connect);

@@ -48,7 +48,7 @@ static void on_ready(uv_poll_t *poll, int status, int events) {
 int watcher_start(Backend *backend) {
   if (!backend->loop) return waiter_start(backend);
   uv_poll_t *poll = &backend->watcher->poll;
-  uv_ref((uv_handle_t *)poll);
+  (backend->unreferenced ? uv_unref : uv_ref)((uv_handle_t *)poll);
   if (uv_is_active((uv_handle_t *)poll)) return 0;
   return from_uv(uv_poll_start(poll, UV_READABLE, on_ready));
 }

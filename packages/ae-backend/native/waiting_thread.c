@@ -153,7 +153,7 @@ int waiter_start(Backend *backend) {
   Waiter *waiter = backend->waiter;
   if (!waiter->has_thread && create_thread(backend) < 0) return -1;
   waiter->has_thread = waiter->started = true;
-  notice_hold(&waiter->notice, true);
+  notice_hold(&waiter->notice, !backend->unreferenced);
   waiter_resume(backend);
   return 0;
 }

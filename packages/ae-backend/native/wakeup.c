@@ -117,3 +117,12 @@ JS_FUNCTION(js_disarm) {
   if (napi_get_cb_info(env, info, NULL, NULL, NULL, &backend) == napi_ok) wakeup_cancel(backend);
   return NULL;
 }
+
+JS_FUNCTION(js_unref) {
+  void *data;
+  if (napi_get_cb_info(env, info, NULL, NULL, NULL, &data) != napi_ok) return NULL;
+  Backend *backend = data;
+  backend->unreferenced = true;
+  if (backend->loop && !backend->closed) uv_unref((uv_handle_t *)&backend->timer);
+  return NULL;
+}

@@ -6,7 +6,7 @@ import type { Backend, BackendName, SocketBatches, Sockets, SystemCalls } from '
 /** One open multiplexer, as `native/addon.c` returns it. Its functions need no `this`. */
 export interface NativeCalls
   extends
-    Pick<Backend, 'maxSetSize' | 'setInterest' | 'poll' | 'arm' | 'disarm' | 'close'>,
+    Pick<Backend, 'maxSetSize' | 'setInterest' | 'poll' | 'arm' | 'disarm' | 'unref' | 'close'>,
     Omit<Sockets, 'listen' | 'connect' | 'close'>,
     SocketBatches,
     SystemCalls {
@@ -24,7 +24,7 @@ export interface Addon {
 }
 
 /** `REVISION` in `native/addon.c`. A bundle may find the addon of another release. */
-const REVISION = 2;
+const REVISION = 3;
 
 /** With lazy binding, a function that the runtime lacks would end the process when first called. */
 const RTLD_NOW = 2;

@@ -117,6 +117,11 @@ export interface Backend {
   arm(timeoutMs: number, wake: () => void): void;
   /** Cancels the wait that `arm` began, if any. */
   disarm(): void;
+  /**
+   * From the next `arm` on, a wait no longer keeps the process alive. A backend written before this
+   * call lacks it.
+   */
+  unref?(): void;
   /** Frees the multiplexer and closes every socket that is still open through it. */
   close(): void;
 }

@@ -61,6 +61,7 @@ export function openNativeBackend(name: BackendName, moduleUrl: ModuleUrl): Back
     poll: calls.poll,
     arm,
     disarm,
+    unref: calls.unref,
     close() {
       disarm();
       files.removeAll();

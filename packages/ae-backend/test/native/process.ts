@@ -15,6 +15,10 @@ export function describeProcess(name: BackendName, runtime: Runtime = 'node') {
     expect(await run('lifetime')).toEqual(['woken', 'microtask']);
   });
 
+  test('after unref, a wait still wakes, but lets the process end', async () => {
+    expect(await run('unreferenced')).toEqual(['woken']);
+  });
+
   test('what wake throws is an uncaught exception', async () => {
     expect(await run('throwing')).toEqual(['uncaught: from wake', 'microtask', 'woken again']);
   });

@@ -82,6 +82,17 @@ const scenarios = {
     globalThis.gc();
   },
 
+  unreferenced() {
+    const backend = openWaiting();
+    const holder = setTimeout(() => {}, 60_000);
+    backend.unref();
+    backend.arm(5, () => {
+      console.log('woken');
+      clearTimeout(holder);
+      backend.arm(60_000, () => console.log('woken again'));
+    });
+  },
+
   throwing() {
     process.on('uncaughtException', (error) => console.log(`uncaught: ${error.message}`));
     const backend = openWaiting(1, () => {
