@@ -212,6 +212,8 @@ importers:
         specifier: workspace:^
         version: link:../resp
 
+  packages/http: {}
+
   packages/keyspace: {}
 
   packages/lua:
@@ -233,6 +235,9 @@ importers:
       '@tiny-redis/ae-core':
         specifier: workspace:^
         version: link:../ae-core
+      '@tiny-redis/http':
+        specifier: workspace:^
+        version: link:../http
       '@tiny-redis/keyspace':
         specifier: workspace:^
         version: link:../keyspace

@@ -1,13 +1,17 @@
 import type * as Crypto from 'node:crypto';
+import type * as Http from 'node:http';
 import { createRequire } from 'node:module';
 import type * as Net from 'node:net';
+import type * as Stream from 'node:stream';
 import type * as Tls from 'node:tls';
 import type * as V8 from 'node:v8';
 import type * as WorkerThreads from 'node:worker_threads';
 
 interface Builtins {
   'node:crypto': typeof Crypto;
+  'node:http': typeof Http;
   'node:net': typeof Net;
+  'node:stream': typeof Stream;
   'node:tls': typeof Tls;
   'node:v8': typeof V8;
   'node:worker_threads': typeof WorkerThreads;

@@ -7,6 +7,7 @@ export { debug } from './debug/index.ts';
 export { dump } from './dump/index.ts';
 export { eviction } from './eviction/index.ts';
 export { hotkeys } from './hotkeys/index.ts';
+export { http } from './http/index.ts';
 export { lolwut } from './lolwut/index.ts';
 export { monitoring } from './monitoring/index.ts';
 export { persistence } from './persistence/index.ts';

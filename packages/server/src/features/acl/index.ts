@@ -28,14 +28,18 @@ export const acl = defineFeature({
     const denials = new DenialLog(core, needs.clientControl.describe);
     let file: AclFile | undefined;
     enforceRights(core, { users, denials, pubsub: needs.pubsub });
-    commands.add('connection', loginCommands(new Logins(users, denials, core), users, core));
+    const logins = new Logins(users, denials, core);
+    commands.add('connection', loginCommands(logins, users, core));
     commands.add('server', [
       defineContainer({ name: 'acl', summary: 'Manages users and their rights.', since: '6.0.0' }),
       ...userCommands(users, core.heapGuard),
       ...fileCommands(() => file, core),
       ...queryCommands(core, users, denials),
     ]);
-    return { loadUsers: () => void (file = loadConfiguredUsers(config, users)) };
+    return {
+      loadUsers: () => void (file = loadConfiguredUsers(config, users)),
+      actAs: logins.actAs.bind(logins),
+    };
   },
   // Their rules may name any command, by its new name too.
   prepare: (api) => api.loadUsers(),

@@ -3,7 +3,7 @@ import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import type { DenialLog } from './denial-log.ts';
 import type { Parts } from './directives.ts';
-import { DEFAULT_USER } from './user.ts';
+import { DEFAULT_USER, type User } from './user.ts';
 import type { Users } from './users.ts';
 
 const PROTECTED =
@@ -53,6 +53,18 @@ export class Logins {
       this.denials.record(client, 'auth', args.text(0), name);
       throw new CommandError('WRONGPASS invalid username-password pair or user is disabled.');
     }
+    this.admit(client, user);
+  }
+
+  /** For a client that has proved itself in another way. A user who is missing or off gives false. */
+  actAs(client: Client, name: string): boolean {
+    const user = this.users.get(name);
+    if (!user?.rights.enabled) return false;
+    this.admit(client, user);
+    return true;
+  }
+
+  private admit(client: Client, user: User): void {
     this.users.byClient.set(client, user);
     client.authenticated = true;
     this.strangers.delete(client);

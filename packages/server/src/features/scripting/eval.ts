@@ -15,9 +15,9 @@ function noScript(): CommandError {
 }
 
 /** The flags of EVAL's script, read without compiling it. */
-function flagsOfSource(args: Args): number {
+function flagsOfSource(args: Args, cache: ScriptCache): number {
   try {
-    return readScriptFlags(args.at(1));
+    return readScriptFlags(args.at(1), cache.ignoredFlags);
   } catch {
     // The command itself reports a bad shebang.
     return UNDECLARED;
@@ -36,7 +36,7 @@ export function evalCommands(cache: ScriptCache, readOnly: boolean): CommandSpec
     ...invocationSpec('eval', 'script', readOnly),
     summary: `Runs a Lua script${limit}.`,
     since,
-    flagsFor: ({ args }, declared) => commandFlags(flagsOfSource(args), declared),
+    flagsFor: ({ args }, declared) => commandFlags(flagsOfSource(args, cache), declared),
     run(client) {
       const keys = readKeyCount(client.args);
       run(client, cache.load(client.args.at(1), 'eval'), keys);

@@ -59,7 +59,7 @@ export function withoutShebang(source: Slice): Slice {
 }
 
 /** Reads the `#!lua flags=a,b` that an EVAL script may begin with. */
-export function readScriptFlags(source: Slice): number {
+export function readScriptFlags(source: Slice, ignored: readonly string[]): number {
   if (!hasShebang(source)) return UNDECLARED;
   const shebang = shebangOf(source, MAX_SHEBANG_BYTES);
   if (shebang === undefined) throw new CommandError('ERR Invalid script shebang');
@@ -76,6 +76,7 @@ export function readScriptFlags(source: Slice): number {
     }
     const list = option.slice('flags='.length);
     for (const name of list === '' ? [] : list.split(',')) {
+      if (ignored.includes(name)) continue;
       const flag = flagNamed(name);
       if (flag === 0) throw new CommandError(`ERR Unexpected flag in script shebang: ${name}`);
       flags |= flag;

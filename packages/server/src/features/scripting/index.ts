@@ -24,6 +24,11 @@ export interface StoredLibraries {
   flush(): void;
 }
 
+export interface ForeignFlags {
+  /** Lets a script's shebang give a flag that only another server knows. */
+  ignoreFlag(name: string): void;
+}
+
 function memoryFields(cache: ScriptCache, libraries: Libraries): Fields {
   const evalVm = cache.engine.usedMemory;
   const functionVm = libraries.engine.usedMemory;
@@ -50,7 +55,7 @@ export const scripting = defineFeature({
   needs: { debug },
   directives,
   manual,
-  attach(parts, { debug }): StoredLibraries {
+  attach(parts, { debug }): StoredLibraries & ForeignFlags {
     const watchdog = new Watchdog(parts);
     const sha1 = new Sha1();
     const options = { allowNoScript: false };
@@ -89,6 +94,7 @@ export const scripting = defineFeature({
     });
 
     return {
+      ignoreFlag: (name) => void cache.ignoredFlags.push(name),
       sources: () => libraries.sources(),
       load: (source, replace) =>
         libraries.load([sliceOf(source)], {

@@ -23,6 +23,8 @@ class Scripts {
 /** The scripts that EVAL and SCRIPT LOAD have seen. A script is a `Ref`, good until the next load. */
 export class ScriptCache {
   evicted = 0;
+  /** Flags of other servers that a shebang may give, to no effect. */
+  readonly ignoredFlags: string[] = [];
 
   private scripts: Scripts | undefined = undefined;
   private digest: Slice | undefined = undefined;
@@ -96,7 +98,7 @@ export class ScriptCache {
 
   private add(digest: Slice, source: Slice, owner: number): Ref {
     const { engine } = this;
-    const flags = readScriptFlags(source);
+    const flags = readScriptFlags(source, this.ignoredFlags);
     const code = engine.compileScript(withoutShebang(source));
     const scripts = (this.scripts ??= new Scripts());
     const { records, byDigest, evictable } = scripts;
