@@ -3,8 +3,10 @@ import { commandOf, CommandRunner } from './commands.ts';
 import { Console, type Streams } from './console.ts';
 import { readPassword } from './input.ts';
 import { findBigKeys } from './jobs/big-keys.ts';
+import { findHotKeys } from './jobs/hot-keys.ts';
 import { measureLatency } from './jobs/latency.ts';
 import { pipe } from './jobs/pipe.ts';
+import { fetchSnapshot } from './jobs/rdb.ts';
 import { listKeys } from './jobs/scan.ts';
 import { showStats } from './jobs/stat.ts';
 import { parseOptions } from './options.ts';
@@ -14,6 +16,9 @@ import { USAGE } from './usage.ts';
 const JOBS = {
   scan: listKeys,
   bigkeys: findBigKeys,
+  memkeys: findBigKeys,
+  hotkeys: findHotKeys,
+  rdb: fetchSnapshot,
   pipe,
   stat: showStats,
   latency: measureLatency,

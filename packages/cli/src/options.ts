@@ -1,7 +1,17 @@
 import { byteString } from './escape.ts';
 import type { OutputMode } from './format.ts';
 
-export type Job = 'help' | 'version' | 'scan' | 'pipe' | 'stat' | 'latency' | 'bigkeys';
+export type Job =
+  | 'help'
+  | 'version'
+  | 'scan'
+  | 'pipe'
+  | 'stat'
+  | 'latency'
+  | 'bigkeys'
+  | 'memkeys'
+  | 'hotkeys'
+  | 'rdb';
 
 export interface Options {
   host: string;
@@ -33,11 +43,16 @@ export interface Options {
   pattern?: string;
   count?: number;
   script?: string;
+  /** Where `--rdb` writes; `-` is standard output. */
+  rdbFile?: string;
+  memorySamples?: number;
+  hotKeyCount?: number;
   job?: Job;
   command: string[];
 }
 
 const MAX_INT = 2 ** 31 - 1;
+const MAX_HOT_KEYS = 10_000;
 
 const SWITCHES: Readonly<Record<string, Partial<Options>>> = {
   '-2': { protocol: 2 },
@@ -57,6 +72,8 @@ const SWITCHES: Readonly<Record<string, Partial<Options>>> = {
   '--stat': { job: 'stat' },
   '--latency': { job: 'latency' },
   '--bigkeys': { job: 'bigkeys' },
+  '--memkeys': { job: 'memkeys' },
+  '--hotkeys': { job: 'hotkeys' },
   '--help': { job: 'help' },
   '--version': { job: 'version' },
 };
@@ -81,6 +98,15 @@ const SETTERS: Readonly<Record<string, (value: string) => Partial<Options>>> = {
   '--pattern': (pattern) => ({ pattern }),
   '--count': (value) => ({ count: integer('--count', value, 1, MAX_INT) }),
   '--eval': (script) => ({ script }),
+  '--rdb': (rdbFile) => ({ job: 'rdb', rdbFile }),
+  '--memkeys-samples': (value) => ({
+    job: 'memkeys',
+    memorySamples: integer('--memkeys-samples', value, 0, MAX_INT),
+  }),
+  '--hotkeys-count': (value) => ({
+    job: 'hotkeys',
+    hotKeyCount: integer('--hotkeys-count', value, 1, MAX_HOT_KEYS),
+  }),
 };
 
 /** Flags end at the first word that is not one. Throws a one-line message for bad ones. */

@@ -100,6 +100,13 @@ export class Session {
     });
   }
 
+  /** Sends a command whose answer is not RESP, and gives all that comes from then on as bytes. */
+  sendForBytes(command: Command): AsyncIterable<Buffer> {
+    if (this.socket === undefined) throw new Error('Not connected');
+    this.socket.pause().removeAllListeners('data').write(encodeCommand(command));
+    return this.socket;
+  }
+
   /** Stops reading from the server until the promise settles. */
   holdUntil(ready: Promise<unknown>): void {
     const socket = this.socket?.pause();

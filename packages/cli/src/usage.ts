@@ -38,8 +38,13 @@ Output
 Jobs
   --scan               List keys.
   --bigkeys            Find the largest key of each type.
-  --pattern <glob>     Limit those two to matching keys.
+  --memkeys            Find the key of each type that takes the most memory.
+  --hotkeys            Find the most used keys. Needs an LFU maxmemory-policy.
+  --pattern <glob>     Limit those four to matching keys.
   --count <n>          How many keys they ask for in each step.
+  --memkeys-samples <n>  --memkeys, from this many elements of a key; 0 is all.
+  --hotkeys-count <n>  --hotkeys, listing this many keys (16).
+  --rdb <file>         Save a snapshot of the server; - is standard output.
   --pipe               Stream standard input to the server, for bulk loading.
   --stat               Print keys, memory, clients and requests every second.
   --latency            Time PINGs: until Ctrl-C on a terminal, else for -i seconds (1).

@@ -80,7 +80,7 @@ describe.skipIf(findRealRedis() === undefined)('the same output as redis-cli', (
     expect(await ours(args, input)).toEqual(expected);
   });
 
-  test('--scan and --bigkeys', async () => {
+  test('the jobs that scan', async () => {
     theirs([], LINES);
     // SCAN's order changes while Redis is resizing its table, and each lookup takes that a step on.
     theirs(['-r', '64', 'EXISTS', 'text']);
@@ -92,6 +92,11 @@ describe.skipIf(findRealRedis() === undefined)('the same output as redis-cli', (
     }
     // redis-cli lists the types in no fixed order.
     const rows = ({ stdout }: { stdout: string }) => stdout.match(/^[^#\n].*/gm)?.sort();
-    expect(rows(await ours(['--bigkeys']))).toEqual(rows(theirs(['--bigkeys'])));
+    for (const args of [['--bigkeys'], ['--memkeys'], ['--memkeys-samples', '1']]) {
+      expect(rows(await ours(args))).toEqual(rows(theirs(args)));
+    }
+    // With no decay, and no command that counts as a use, both see the same counters.
+    theirs([], 'CONFIG SET maxmemory-policy allkeys-lfu\nCONFIG SET lfu-decay-time 0');
+    expect(rows(await ours(['--hotkeys']))).toEqual(rows(theirs(['--hotkeys'])));
   });
 });

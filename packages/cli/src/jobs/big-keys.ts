@@ -2,7 +2,7 @@ import type { Console } from '../console.ts';
 import { bytesOf, printable, quote } from '../escape.ts';
 import { accepted, isError, scalarOf, textOf } from '../reply.ts';
 import type { Session } from '../session.ts';
-import { scanKeys } from './scan.ts';
+import { countKeys, scanKeys } from './scan.ts';
 
 interface Tally {
   /** The command that measures a key. A module's types have none. */
@@ -25,21 +25,36 @@ const TYPES = [
 /** Older servers lack this type, so it is listed only once it is met. */
 const ARRAY = { command: 'ARCOUNT', unit: 'elements' };
 
-/** `--bigkeys`: finds the largest key of each type, and the average size. */
+/** `--bigkeys`, by elements, and `--memkeys`, by memory: finds the largest key of each type, and the average size. */
 export async function findBigKeys(session: Session, io: Console): Promise<number> {
+  const { job, memorySamples } = session.options;
+  const byMemory = job === 'memkeys';
+  const samples = memorySamples === undefined ? [] : ['SAMPLES', String(memorySamples)];
+  const tallyOf = (command?: string, unit = '?'): Tally => ({
+    ...(byMemory ? { command: 'MEMORY USAGE', unit: 'bytes' } : { command, unit }),
+    keys: 0,
+    total: 0,
+  });
   const tallies = new Map<string, Tally>(
-    TYPES.map(([type, command, unit]) => [type, { command, unit, keys: 0, total: 0 }]),
+    TYPES.map(([type, command, unit]) => [type, tallyOf(command, unit)]),
   );
-  const expected = Number(scalarOf(accepted(await session.send(['DBSIZE']), 'DBSIZE error: ')));
+  const expected = await countKeys(session);
   let sampled = 0;
   let nameBytes = 0;
 
   async function measure(key: string): Promise<{ key: string; type: string; size: number }> {
-    const type = textOf(accepted(await session.send(['TYPE', bytesOf(key)]), 'TYPE error: '));
-    if (type === 'array' && !tallies.has(type)) tallies.set(type, { ...ARRAY, keys: 0, total: 0 });
+    const named = accepted(await session.send(['TYPE', bytesOf(key)]), 'TYPE error: ');
+    const type = printable(textOf(named));
+    if (type !== 'none' && !tallies.has(type)) {
+      tallies.set(type, type === 'array' ? tallyOf(ARRAY.command, ARRAY.unit) : tallyOf());
+    }
     const command = tallies.get(type)?.command;
-    if (command === undefined) return { key, type: printable(type), size: 0 };
-    const reply = await session.send([command, bytesOf(key)]);
+    if (command === undefined) return { key, type, size: 0 };
+    const reply = await session.send([
+      ...command.split(' '),
+      bytesOf(key),
+      ...(byMemory ? samples : []),
+    ]);
     if (isError(reply)) io.complain(`Warning: ${command} ${quote(key)}: ${textOf(reply)}`);
     return { key, type, size: Number(scalarOf(reply)) || 0 };
   }
@@ -48,9 +63,9 @@ export async function findBigKeys(session: Session, io: Console): Promise<number
   for await (const keys of scanKeys(session)) {
     const done = percent(sampled, expected);
     for (const { key, type, size } of await Promise.all(keys.map(scalarOf).map(measure))) {
-      if (type === 'none') continue;
-      const tally = tallies.get(type) ?? { unit: '?', keys: 0, total: 0 };
-      tallies.set(type, tally);
+      const tally = tallies.get(type);
+      // The key has gone since SCAN named it.
+      if (tally === undefined) continue;
       if (size > (tally.biggest?.size ?? 0)) {
         const name = quote(key);
         tally.biggest = { name, size };
@@ -91,6 +106,6 @@ function mean(total: number, count: number): string {
   return (count === 0 ? 0 : total / count).toFixed(2);
 }
 
-function percent(part: number, whole: number): string {
+export function percent(part: number, whole: number): string {
   return mean(100 * part, whole).padStart(5, '0');
 }

@@ -4,6 +4,10 @@ import { format } from '../format.ts';
 import { accepted, itemsOf, type Reply, scalarOf } from '../reply.ts';
 import type { Session } from '../session.ts';
 
+export async function countKeys(session: Session): Promise<number> {
+  return Number(scalarOf(accepted(await session.send(['DBSIZE']), 'DBSIZE error: ')));
+}
+
 /** Yields the keys of each SCAN step. */
 export async function* scanKeys(session: Session): AsyncGenerator<Reply[]> {
   const { pattern, count, intervalMs } = session.options;
