@@ -5,3 +5,5 @@ export type { CommandContext, CommandDefinition } from './embedding/custom-comma
 export type { Argument, Reply } from './embedding/direct-calls.ts';
 export type { Faults } from './embedding/faults.ts';
 export type { ServerOptions } from './embedding/options.ts';
+export type { RecordedCommand } from './embedding/recorder-tap.ts';
+export type { Recorder } from './embedding/recorder.ts';

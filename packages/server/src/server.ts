@@ -65,6 +65,9 @@ async function listen({ config, listeners }: Core, anyPort: boolean): Promise<vo
   await listeners.open(anyPort);
   // CONFIG GET must show the port that the system picked.
   if (anyPort) Object.assign(config.values, { port: listeners.port });
+  for (const kind of listeners.kinds) {
+    if (kind.anyPort) Object.assign(config.values, { [kind.key]: listeners.portOf(kind) });
+  }
 }
 
 async function start<Values extends Settings>(

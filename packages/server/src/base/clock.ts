@@ -23,6 +23,9 @@ export class ServerClock implements Clock {
   /** The clock has been frozen, resumed or moved. */
   readonly onChange = new Hooks<() => void>();
 
+  /** Set while the clock follows another. It may move this one. */
+  onTick: (() => void) | undefined = undefined;
+
   private origin = 0;
   /** How far `now` and `steady` have been moved from the system's clocks. */
   private readonly shift = { now: 0, steady: 0 };
@@ -57,6 +60,20 @@ export class ServerClock implements Clock {
     this.shift.now = now + 0.5 - (this.origin + this.elapsed);
     this.shift.steady = this.steady - this.elapsed;
     this.settle();
+    this.announce();
+  }
+
+  /** Runs with the system's time again, and ages nothing. If it returns true, `announce` is due. */
+  release(): boolean {
+    if (!this.frozen && this.shift.now === 0) return false;
+    this.frozenAt = undefined;
+    this.shift.now = 0;
+    this.shift.steady = this.steady - this.elapsed;
+    this.synchronize();
+    return true;
+  }
+
+  announce(): void {
     for (const listener of this.onChange.listeners) listener();
   }
 
@@ -78,6 +95,7 @@ export class ServerClock implements Clock {
 
   tick(): void {
     this.measure();
+    this.onTick?.();
     this.settle();
   }
 

@@ -92,6 +92,17 @@ export class Config<Values extends Settings = Settings> {
     return Object.fromEntries(this.changesOf(pairs, local).map(([{ key }, value]) => [key, value]));
   }
 
+  /** Returns a function that undoes every later `set`, in one step. It throws if that is refused. */
+  checkpoint(): () => void {
+    const saved: Record<string, unknown> = { ...this.values };
+    return () => {
+      const changed = this.schema.directives.filter(
+        ({ key, access }) => access !== 'immutable' && saved[key] !== this.valueAt(key),
+      );
+      if (changed.length > 0) this.apply(changed.map((each) => [each, saved[each.key]]));
+    };
+  }
+
   /**
    * Calls `listener` once after each `set` that changes any of `keys`, with all the new values in
    * place. It refuses them by throwing: the old values come back, and each listener that already

@@ -1,13 +1,12 @@
-import { expireDueFields, type EntryRef } from '@tiny-redis/keyspace/internal';
 import type { ServerClock } from '../base/clock.ts';
-import type { Core } from '../core/core.ts';
-import type { Attached } from '../core/feature.ts';
-import { upkeep } from '../core/upkeep/index.ts';
+import { blocking } from '../commands/blocking/index.ts';
+import { ClockFollower } from './clock-follower.ts';
+import type { Supervisor } from './supervisor.ts';
 
 /** The latest time that a `Date` can hold. */
 const LATEST = 8.64e15;
 
-/** A server's time. Fake timers do not move it. */
+/** A server's time. Fake timers do not move it, unless it follows them. */
 export interface Clock {
   /** Unix milliseconds. */
   now(): number;
@@ -19,6 +18,11 @@ export interface Clock {
   set(time: number | Date): void;
   /** Goes forward by whole milliseconds. A frozen clock stays frozen. */
   advance(ms: number): void;
+  /**
+   * Takes the time from a function, such as `() => Date.now()` under fake timers, until `freeze`,
+   * `resume` or the server's `reset`. Meanwhile `set` and `advance` throw.
+   */
+  follow(source: () => number | Date): void;
 }
 
 function checked(ms: number, what: string): number {
@@ -26,37 +30,57 @@ function checked(ms: number, what: string): number {
   throw new RangeError(`${what} must be whole milliseconds from 0 to ${LATEST}, not ${String(ms)}`);
 }
 
-/** `act` runs a change between commands. */
-export function controlClock(clock: ServerClock, act: (change: () => void) => void): Clock {
-  const moveTo = (time: () => number, frozen = clock.frozen): void =>
-    act(() => clock.moveTo(checked(time(), 'The time'), frozen));
-  return {
-    now: () => clock.peek(),
-    freeze: () => moveTo(() => clock.now, true),
-    resume: () => moveTo(() => clock.now, false),
-    set: (time) => moveTo(() => (typeof time === 'object' ? Number(time) : time)),
-    advance: (ms) => moveTo(() => clock.now + checked(ms, 'The step')),
-  };
+function millisecondsOf(time: number | Date): number {
+  return typeof time === 'object' && time !== null ? Number(time) : time;
 }
 
-/** Removes every key and field that is due, where the background job would take its time. */
-function expireDueKeys({ keyspace, dispatcher }: Core): void {
-  if (keyspace.expiry.loading || keyspace.expiry.deferred) return;
-  for (const db of keyspace.databases) {
-    for (let cursor = -1; cursor !== 0 && db.index.expiringSize > 0;) {
-      const batch: EntryRef[] = [];
-      cursor = keyspace.storage.tables.scan(db.index.expiring, Math.max(cursor, 0), 64, batch);
-      for (const entry of batch) db.expireIfDue(entry);
-    }
-    expireDueFields(keyspace, db);
+/** The handle's `clock`, and the way to end its `follow`. */
+export function controlClock(
+  clock: ServerClock,
+  { act, keep }: Pick<Supervisor, 'act' | 'keep'>,
+): { face: Clock; unfollow: () => void } {
+  let followed: { read: () => number; stop: () => void } | undefined;
+
+  function unfollow(): void {
+    followed?.stop();
+    followed = undefined;
   }
-  dispatcher.endUnit();
-}
 
-/** Has the keyspace follow each change of the clock at once. */
-export function followClock(core: Core, features: Attached): void {
-  core.clock.onChange.add(() => {
-    core.keyspace.access.tick();
-    if (features.of(upkeep).expiring) expireDueKeys(core);
-  });
+  function stand(frozen: boolean): void {
+    unfollow();
+    clock.moveTo(clock.now, frozen);
+  }
+
+  function move(time: number): void {
+    if (followed) throw new Error('The clock follows another: move that one, or freeze() this one');
+    clock.moveTo(checked(time, 'The time'), clock.frozen);
+  }
+
+  function follow(source: () => number | Date): void {
+    if (typeof source !== 'function') {
+      throw new TypeError('follow() takes a function, such as () => Date.now()');
+    }
+    const read = (): number => {
+      const time = millisecondsOf(source());
+      return checked(typeof time === 'number' ? Math.floor(time) : time, 'The time to follow');
+    };
+    const first = read();
+    unfollow();
+    clock.moveTo(first, true);
+    const stop = keep(({ core, features }) => {
+      const follower = new ClockFollower(read, features.of(blocking).waits, core);
+      return () => follower.stop();
+    });
+    followed = { read, stop };
+  }
+
+  const face: Clock = {
+    now: () => followed?.read() ?? clock.peek(),
+    freeze: () => act(() => stand(true)),
+    resume: () => act(() => stand(false)),
+    set: (time) => act(() => move(millisecondsOf(time))),
+    advance: (ms) => act(() => move(clock.now + checked(ms, 'The step'))),
+    follow: (source) => act(() => follow(source)),
+  };
+  return { face, unfollow };
 }

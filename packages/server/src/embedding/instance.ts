@@ -4,9 +4,12 @@ import { builtin } from '../base/builtin.ts';
 import type { ServerClock } from '../base/clock.ts';
 import type { Core } from '../core/core.ts';
 import type { Attached } from '../core/feature.ts';
+import { acl } from '../features/acl/index.ts';
+import { tls } from '../features/tls/index.ts';
 import { redis, type Settings } from '../redis.ts';
-import { followClock } from './clock-control.ts';
+import { followClock } from './clock-effects.ts';
 import { defineCustomCommand } from './custom-commands.ts';
+import { callDirectly, type Argument, type Reply } from './direct-calls.ts';
 import { FailureReports } from './failure-reports.ts';
 import type { Faults } from './faults.ts';
 import { LocalPeers } from './local-peers.ts';
@@ -20,6 +23,8 @@ export interface Instance {
   readonly reports: FailureReports;
   /** Only on the `node` backend. */
   readonly peers: LocalPeers | undefined;
+  /** Brings back the settings and users that it started with. */
+  revertSettings: () => void;
   /** The client behind `call`. This and `faults` are made on first use. */
   caller?: Client;
   faults?: Faults;
@@ -32,9 +37,11 @@ export interface Inheritance {
   readonly loggedIn: string | undefined;
 }
 
+/** `onBuilt` sees the instance before any client can. */
 export async function startInstance(
   options: ServerOptions,
   clock: ServerClock,
+  onBuilt?: (instance: Instance) => void,
   inherited?: Inheritance,
 ): Promise<Instance> {
   const config = configOf(options);
@@ -55,18 +62,29 @@ export async function startInstance(
       core.log.host = reports;
       options.commands?.forEach((command) => defineCustomCommand(core, command));
       const peers = backendOf(core.loop).canBlock ? undefined : new LocalPeers(core);
-      instance = { core, features, reports, peers };
+      instance = { core, features, reports, peers, revertSettings() {} };
       core.listeners.pinned = true;
+      features.of(tls).portKind.anyPort = options.tlsPort === 'auto';
       followClock(core, features);
       // The clock outlives this run, and must not keep it in memory.
       core.lifecycle.onStop.add(() => (clock.onChange.listeners = []));
       if (inherited && !loadsFiles) restoreSnapshot(core, features, inherited.snapshot);
+      onBuilt?.(instance);
     },
   });
+  // Users come second, because a change of `requirepass` changes one.
+  const checkpoints = [config.checkpoint(), instance.features.of(acl).checkpoint()];
+  instance.revertSettings = () => checkpoints.forEach((revert) => revert());
   if (inherited && loadsFiles && inherited.loggedIn !== dir) {
     restoreSnapshot(instance.core, instance.features, inherited.snapshot);
   }
   return instance;
+}
+
+/** Runs a command as the handle's own client. */
+export function call(instance: Instance, words: readonly Argument[]): Reply {
+  const { core, reports } = instance;
+  return callDirectly(core, reports, (instance.caller ??= core.clients.create()), words);
 }
 
 /** Serves what clients have sent so far, and lets go of those that have left. */

@@ -27,11 +27,13 @@ type DirectiveOptions = {
 };
 
 /** Every directive under its name in camelCase, and what only an embedded server takes. */
-export interface ServerOptions extends Omit<DirectiveOptions, 'redisVersion'> {
+export interface ServerOptions extends Omit<DirectiveOptions, 'redisVersion' | 'tlsPort'> {
   /** The release of Redis to act as, such as `'7.2'`. A patch number is ignored. Default: the newest. */
   redisVersion?: ReleaseName | `${ReleaseName}.${number}` | number;
   /** Without one, or with 0, the system picks a free port. */
   port?: number;
+  /** The port to serve with TLS. With `'auto'`, the system picks a free one; 0 serves none. */
+  tlsPort?: DirectiveOptions['tlsPort'] | 'auto';
   /** Where files are loaded from and saved to. Without it there are none. */
   dir?: string;
   /** An integer that makes the order of keys and fields, and random commands, repeatable. */
@@ -80,7 +82,7 @@ export function configOf({ seed, log, commands, ...given }: ServerOptions): Conf
   const settings: Record<string, unknown> = { bind: ['127.0.0.1'], port: 0 };
   if (!keepsFiles) settings.save = [];
   for (const [key, value] of Object.entries(given)) {
-    if (value === undefined) continue;
+    if (value === undefined || (key === 'tlsPort' && value === 'auto')) continue;
     if (PROCESS_SETTINGS.some((name) => name === key)) {
       throw new ConfigError(`'${key}' is for the binary: an embedded server has no process`);
     }

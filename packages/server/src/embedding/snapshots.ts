@@ -21,10 +21,15 @@ export function takeSnapshot(features: Attached): Uint8Array {
   return Buffer.concat(chunks);
 }
 
-function replaceData({ keyspace, log }: Core, features: Attached, snapshot: Uint8Array): void {
-  const libraries = features.of(scripting);
+function dropData({ keyspace }: Core, features: Attached): void {
   keyspace.flush(keyspace.databases, false);
-  libraries.flush();
+  features.of(scripting).flush();
+}
+
+function replaceData(core: Core, features: Attached, snapshot: Uint8Array): void {
+  const { keyspace, log } = core;
+  const libraries = features.of(scripting);
+  dropData(core, features);
   const loader = new RdbLoader(keyspace, {
     dropExpired: true,
     duplicates: 'refuse',
@@ -68,24 +73,35 @@ function propagateData({ effects, keyspace }: Core, features: Attached): void {
   });
 }
 
+/** Runs a change of all the data as a unit, and tells whoever must know. */
+function changeData(core: Core, features: Attached, change: () => void): void {
+  const run = (): void => {
+    change();
+    announceKeys(core);
+    propagateData(core, features);
+  };
+  const flags = ['admin', 'skip_monitor', 'skip_slowlog'] as const;
+  const spec = { name: 'restore()', summary: '', since: '', arity: 0, flags, run };
+  core.dispatcher.runUnit(core.clients.create(), new Declared(spec, 'server', undefined));
+}
+
+/** Removes the keys and functions in one unit. */
+export function clearData(core: Core, features: Attached): void {
+  changeData(core, features, () => dropData(core, features));
+}
+
 /** Replaces the keys and functions in one unit. If the snapshot does not load, they are kept. */
 export function restoreSnapshot(core: Core, features: Attached, snapshot: Uint8Array): void {
   if (!ArrayBuffer.isView(snapshot)) throw new TypeError('restore() takes what snapshot() gave');
   const before = takeSnapshot(features);
   let failure: Error | undefined;
-  const run = (): void => {
+  changeData(core, features, () => {
     try {
       replaceData(core, features, snapshot);
     } catch (cause) {
       failure = new Error(`Cannot restore the snapshot: ${reasonOf(cause)}`, { cause });
       replaceData(core, features, before);
     }
-    announceKeys(core);
-    propagateData(core, features);
-  };
-  const flags = ['admin', 'skip_monitor', 'skip_slowlog'] as const;
-  const spec = { name: 'restore()', summary: '', since: '', arity: 0, flags, run };
-  const client = core.clients.create();
-  core.dispatcher.runUnit(client, new Declared(spec, 'server', undefined));
+  });
   if (failure !== undefined) throw failure;
 }

@@ -76,13 +76,30 @@ export class Waits {
   finish(client: Client, error?: string): void {
     const wait = this.waiting.get(client)?.wait;
     if (wait === undefined) return;
-    if (error === undefined) wait.giveUp();
-    else this.parts.dispatcher.replyError(client, error);
+    const { dispatcher } = this.parts;
+    dispatcher.replyLate(client, () => {
+      if (error === undefined) wait.giveUp();
+      else dispatcher.replyError(client, error);
+    });
     if (client.command !== undefined) {
-      this.parts.dispatcher.countCall(client, client.command, client.args);
+      dispatcher.countCall(client, client.command, client.args);
       if (error !== undefined) client.command.failed++;
     }
     this.end(client);
+  }
+
+  /** Takes time off a wait's deadline. That has its effect at the next change of the clock. */
+  shorten(client: Client, ms: number): void {
+    const waiter = this.waiting.get(client);
+    if (waiter === undefined || waiter.wait.deadline === FOR_EVER) return;
+    waiter.wait = { ...waiter.wait, deadline: Math.max(1, waiter.wait.deadline - ms) };
+  }
+
+  /** Ends every wait that has a deadline. */
+  timeOutAll(): void {
+    for (const [client, { wait }] of [...this.waiting]) {
+      if (wait.deadline !== FOR_EVER) this.finish(client);
+    }
   }
 
   private followClock(): void {

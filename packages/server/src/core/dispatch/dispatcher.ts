@@ -14,6 +14,7 @@ import type { CommandTable } from './command-table.ts';
 import type { Command } from './command.ts';
 import type { Effects } from './effects.ts';
 import { CommandError, OutputLimitError } from './errors.ts';
+import { Watchers, type CallWatcher } from './watchers.ts';
 
 export interface DispatcherParts {
   readonly commands: CommandTable;
@@ -23,12 +24,6 @@ export interface DispatcherParts {
   readonly stats: Stats;
   readonly log: Log;
   readonly heapGuard: HeapGuard;
-}
-
-/** Sees each call once, with its request as it was sent. */
-export interface CallWatcher {
-  beforeCall(client: Client, command: Command, args: Args): void;
-  afterCall(client: Client, command: Command, args: Args): void;
 }
 
 /** Takes a request through its checks to its command, and what that did to whoever listens. */
@@ -49,7 +44,6 @@ export class Dispatcher {
   reportSlow: (client: Client, command: Command, args: Args, ms: number) => void = () => {};
   slowMs = Infinity;
   keepsHistograms = false;
-  watcher: CallWatcher | undefined = undefined;
 
   private readonly commands: CommandTable;
   private readonly effects: Effects;
@@ -59,6 +53,7 @@ export class Dispatcher {
   private readonly log: Log;
   private readonly heapGuard: HeapGuard;
   private repeated: Client | undefined = undefined;
+  private watchers: Watchers | undefined = undefined;
 
   constructor(parts: DispatcherParts) {
     this.commands = parts.commands;
@@ -68,6 +63,15 @@ export class Dispatcher {
     this.stats = parts.stats;
     this.log = parts.log;
     this.heapGuard = parts.heapGuard;
+  }
+
+  watch(watcher: CallWatcher): void {
+    (this.watchers ??= new Watchers()).add(watcher);
+  }
+
+  unwatch(watcher: CallWatcher): void {
+    this.watchers?.remove(watcher);
+    if (this.watchers?.listeners.length === 0) this.watchers = undefined;
   }
 
   /** Answers the request in `client.args`. It never throws. */
@@ -81,7 +85,7 @@ export class Dispatcher {
     if (unchecked || this.admit(client, command)) this.runUnit(client, command);
   }
 
-  /** Runs a blocked request again. The watcher has seen it already. */
+  /** Runs a blocked request again. Watchers have seen it already. */
   repeat(client: Client): void {
     this.repeated = client;
     this.process(client);
@@ -139,6 +143,13 @@ export class Dispatcher {
     if (ms >= this.slowMs && !client.replaysFile) this.reportSlow(client, command, args, ms);
   }
 
+  /** Has `write` answer a request that was left without a reply. */
+  replyLate(client: Client, write: () => void): void {
+    const replied = client.reply.pending;
+    write();
+    this.watchers?.afterLateReply(client, replied);
+  }
+
   /** Sends an error reply and counts it. */
   replyError(client: Client, text: string): void {
     this.stats.countError(text);
@@ -168,7 +179,7 @@ export class Dispatcher {
   private invoke(client: Client, command: Command): void {
     const { effects, clock, writes } = this;
     const { args, db } = client;
-    this.watcher?.beforeCall(client, command, args);
+    this.watchers?.beforeCall(client, command, args);
     const started = clock.elapsed;
     const changes = writes.changes;
     const replied = client.reply.pending;
@@ -188,8 +199,8 @@ export class Dispatcher {
     command.milliseconds += ms;
     client.callMs += ms;
     if (!client.suspended) this.countCall(client, command, args);
-    if (this.watcher !== undefined && client !== this.repeated) {
-      this.watcher.afterCall(client, command, args);
+    if (this.watchers !== undefined && client !== this.repeated) {
+      this.watchers.afterCall(client, command, args);
     }
     const { listeners } = this.afterCall;
     for (let i = 0; i < listeners.length; i++) listeners[i](client, command, ms);

@@ -33,6 +33,10 @@ export interface PortKind {
   /** What the log and INFO call it, and its number among INFO's listeners. */
   readonly label: string;
   readonly number: number;
+  /** False for a port that no Redis client could use. */
+  readonly speaksResp?: boolean;
+  /** Set before the start, it has the system pick the port. */
+  anyPort?: boolean;
   listen(host: string, port: number): Promise<Listener>;
 }
 
@@ -106,7 +110,8 @@ export class Listeners {
 
   /** The port of the first kind that is in use, or 0. */
   get mainPort(): number {
-    return this.kinds.map((kind) => this.portOf(kind)).find((port) => port !== 0) ?? 0;
+    const kinds = this.kinds.filter(({ speaksResp = true }) => speaksResp);
+    return kinds.map((kind) => this.portOf(kind)).find((port) => port !== 0) ?? 0;
   }
 
   portOf(kind: PortKind): number {
@@ -125,6 +130,11 @@ export class Listeners {
     // First, so that a port which the system picks cannot be one of these.
     for (const place of others.flatMap((kind) => placesOf(this.settings, kind))) {
       this.serve(await this.claim(place));
+    }
+    for (const kind of others.filter((each) => each.anyPort)) {
+      for (const address of bind) {
+        this.serve(await this.claim(placeOf(kind, address, this.portOf(kind))));
+      }
     }
     for (const address of anyPort || port !== 0 ? bind : []) {
       this.serve(await this.claim(placeOf(tcp, address, anyPort ? this.port : port)));

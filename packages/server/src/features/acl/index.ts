@@ -39,6 +39,7 @@ export const acl = defineFeature({
     return {
       loadUsers: () => void (file = loadConfiguredUsers(config, users)),
       actAs: logins.actAs.bind(logins),
+      checkpoint: () => users.checkpoint(),
     };
   },
   // Their rules may name any command, by its new name too.

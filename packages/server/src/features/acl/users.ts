@@ -33,6 +33,8 @@ export class Users {
   private readonly byName = new Map<string, User>();
   private sorted: User[] = [];
   private readonly context: RightsContext;
+  /** What the last change of `requirepass` replaced. */
+  private before: { request: number; password: string; rights: Rights } | undefined = undefined;
 
   constructor(
     private readonly parts: Parts<
@@ -106,6 +108,22 @@ export class Users {
     this.announce();
   }
 
+  /** Returns a function that brings back the users of now. Clients of those that stay are kept. */
+  checkpoint(): () => void {
+    const saved = new Map(this.sorted.map(({ name, rights }) => [name, rights]));
+    return () => {
+      this.before = undefined;
+      const kept = this.sorted.filter(({ name, rights }) => saved.get(name) === rights).length;
+      if (kept === saved.size && kept === this.sorted.length) return;
+      for (const [name, rights] of saved) {
+        const user = this.byName.get(name);
+        if (user === undefined) this.add({ name, rights });
+        else this.grant(user, rights);
+      }
+      this.remove([...this.byName.keys()].filter((name) => !saved.has(name)));
+    };
+  }
+
   private add(user: User): void {
     let [low, high] = [0, this.sorted.length];
     while (low < high) {
@@ -132,15 +150,15 @@ export class Users {
   private followRequirepass(): void {
     const { config, stats } = this.parts;
     let applied = config.values.requirepass;
-    let before: { request: number; password: string; rights: Rights } | undefined;
     config.onChange(['requirepass'], () => {
       const password = config.values.requirepass;
       const { rights } = this.default;
+      const { before } = this;
       // A CONFIG SET that fails puts the old value back. If that is empty, applying it would
       // wipe the passwords that ACL SETUSER gave.
       const undone = before?.request === stats.commands && before.password === password && before;
       this.grant(this.default, undone ? undone.rights : rights.with(passwordRules(password)));
-      before = undone ? undefined : { request: stats.commands, password: applied, rights };
+      this.before = undone ? undefined : { request: stats.commands, password: applied, rights };
       applied = password;
       this.announce();
     });

@@ -129,8 +129,10 @@ class Migrations {
     client.suspended = false;
     if (client.link?.isOpen !== true) return;
     const failed = answer !== 'OK' && answer !== 'NOKEY';
-    if (failed) dispatcher.replyError(client, answer);
-    else client.reply.simple(answer);
+    dispatcher.replyLate(client, () => {
+      if (failed) dispatcher.replyError(client, answer);
+      else client.reply.simple(answer);
+    });
     if (client.command !== undefined) {
       client.command.calls++;
       client.command.failed += Number(failed);

@@ -7,7 +7,7 @@ import {
   type Command,
   type CommandSpec,
 } from '../../core/dispatch/command.ts';
-import type { CallWatcher } from '../../core/dispatch/dispatcher.ts';
+import type { CallWatcher } from '../../core/dispatch/watchers.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import { Pushes, type PushParts } from '../../core/pushes.ts';
 import type { Parts } from './directives.ts';
@@ -36,7 +36,8 @@ export class Monitors implements CallWatcher {
     if (monitoring) this.clients.add(client);
     else this.clients.delete(client);
     const any = this.clients.size > 0;
-    dispatcher.watcher = any ? this : undefined;
+    if (any) dispatcher.watch(this);
+    else dispatcher.unwatch(this);
     dispatcher.checks.set('monitor', any ? this.keepFromData : undefined);
     if (any) dispatcher.onRefusal.add(this.onRefusal);
     else dispatcher.onRefusal.remove(this.onRefusal);

@@ -55,7 +55,8 @@ export function evalCommands(cache: ScriptCache, readOnly: boolean): CommandSpec
       const { args } = client;
       if (args.lengthOf(1) !== 40) throw noScript();
       const keys = readKeyCount(args);
-      const script = cache.find(args, 1);
+      let script = cache.find(args, 1);
+      if (script === NO_REF) script = cache.revive(client);
       if (script === NO_REF) throw noScript();
       run(client, script, keys);
     },

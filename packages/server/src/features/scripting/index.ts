@@ -29,6 +29,11 @@ export interface ForeignFlags {
   ignoreFlag(name: string): void;
 }
 
+interface Scripting extends StoredLibraries, ForeignFlags {
+  /** Empties the cache of scripts, in a way that the clients which are connected can bear. */
+  retireScripts(): void;
+}
+
 function memoryFields(cache: ScriptCache, libraries: Libraries): Fields {
   const evalVm = cache.engine.usedMemory;
   const functionVm = libraries.engine.usedMemory;
@@ -55,7 +60,7 @@ export const scripting = defineFeature({
   needs: { debug },
   directives,
   manual,
-  attach(parts, { debug }): StoredLibraries & ForeignFlags {
+  attach(parts, { debug }): Scripting {
     const watchdog = new Watchdog(parts);
     const sha1 = new Sha1();
     const options = { allowNoScript: false };
@@ -102,6 +107,7 @@ export const scripting = defineFeature({
           trusted: true,
         }),
       flush: () => libraries.flush(),
+      retireScripts: () => cache.retire([...parts.clients.connected.keys()].at(-1) ?? 0),
     };
   },
 });

@@ -1,4 +1,5 @@
-import { NO_REF, newSlice, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
+import { copyOf, NO_REF, newSlice, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
+import { textOf } from '@tiny-redis/resp/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import type { Engine } from './engine.ts';
@@ -28,6 +29,8 @@ export class ScriptCache {
 
   private scripts: Scripts | undefined = undefined;
   private digest: Slice | undefined = undefined;
+  /** By digest, oldest first, each with the id of the newest client that may still ask for it. */
+  private retired: Map<string, { source: Slice; lastClient: number }> | undefined = undefined;
 
   constructor(
     readonly engine: Engine,
@@ -83,8 +86,33 @@ export class ScriptCache {
     engine.run(caller, records.get(script, Field.code), records.keyOf(script), flags, keyCount);
   }
 
+  /**
+   * Flushes behind the backs of the clients with ids up to `lastClient`. ioredis sends a script by
+   * EVAL once for each connection, and cannot recover from NOSCRIPT inside a transaction.
+   */
+  retire(lastClient: number): void {
+    if (this.scripts === undefined) return;
+    const { records, evictable } = this.scripts;
+    const retired = this.retired ?? new Map<string, { source: Slice; lastClient: number }>();
+    for (let each = evictable.first; each !== NO_REF; each = records.follow(each, Field.next)) {
+      const digest = textOf(records.keyOf(each));
+      retired.delete(digest);
+      retired.set(digest, { source: copyOf(records.valueOf(each)), lastClient });
+    }
+    for (const digest of retired.keys()) if (retired.size > MAX_EVICTABLE) retired.delete(digest);
+    this.flush();
+    this.retired = retired;
+  }
+
+  /** Loads the retired script that a client's EVALSHA names, or returns `NO_REF`. */
+  revive({ id, args }: Client): Ref {
+    const script = this.retired?.get(args.text(1).toLowerCase());
+    if (script === undefined || id > script.lastClient) return NO_REF;
+    return this.load(script.source, 'eval');
+  }
+
   flush(): void {
-    this.scripts = undefined;
+    this.scripts = this.retired = undefined;
     this.engine.reset();
     this.engine.count(0);
   }

@@ -28,7 +28,8 @@ export type Report = { readonly id: number } & (
   | { kind: 'data'; bytes: Uint8Array }
   | { kind: 'sent'; bytes: number }
   | { kind: 'failed' | 'refused'; message: string; code?: string }
-  | { kind: 'listening' | 'ended' | 'closed' }
+  | { kind: 'listening'; port: number }
+  | { kind: 'ended' | 'closed' }
 );
 
 /**
@@ -137,7 +138,9 @@ export function startRelay(
     });
     listeners.set(id, listener);
     listener.on('error', (error) => fail(id, error));
-    listener.on('listening', () => report({ id, kind: 'listening' }));
+    listener.on('listening', () => {
+      report({ id, kind: 'listening', port: (listener.address() as { port: number }).port });
+    });
     listener.listen({ host, port, backlog, ipv6Only: host.includes(':'), exclusive: true }).unref();
   }
 

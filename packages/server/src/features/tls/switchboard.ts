@@ -55,7 +55,7 @@ export class Switchboard {
           else socket.destroy();
         } else if (report.kind === 'listening') {
           state = 'open';
-          resolve(listener);
+          resolve({ ...listener, port: report.port });
         } else if (report.kind === 'failed') {
           if (state !== 'opening') {
             return log.warning(`Accepting client connection: ${report.message}`);

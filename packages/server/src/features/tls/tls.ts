@@ -57,7 +57,7 @@ export class Tls {
   start(): void {
     const { config, turn } = this.parts;
     let refused = false;
-    if (config.values.tlsPort !== 0) turn.shareThread();
+    if (this.serves) turn.shareThread();
     this.reload();
     config.onChange(Object.keys(directives.TLS) as (keyof Settings)[], () => {
       // A refusal is followed by a call with the old values, whose files may have changed or gone.
@@ -110,6 +110,10 @@ export class Tls {
     this.opened?.close();
   }
 
+  private get serves(): boolean {
+    return this.parts.config.values.tlsPort !== 0 || this.portKind.anyPort === true;
+  }
+
   private get switchboard(): Switchboard {
     if (this.opened !== undefined) return this.opened;
     this.opened = new Switchboard(this.parts, this.handshakes);
@@ -136,7 +140,7 @@ export class Tls {
 
   private reload(): void {
     const settings = this.parts.config.values;
-    const wanted = settings.tlsPort !== 0 || settings.tlsReplication || settings.tlsCluster;
+    const wanted = this.serves || settings.tlsReplication || settings.tlsCluster;
     this.credentials = wanted ? loadCredentials(settings) : undefined;
     if (this.credentials) this.opened?.configure(this.credentials);
   }
