@@ -10,6 +10,7 @@ test('a plain server has a host, and neither a password nor TLS', async () => {
     urlWithPassword: server.url,
     tlsPort: undefined,
     tlsUrl: undefined,
+    http: undefined,
   });
 });
 
@@ -39,4 +40,20 @@ test('a free TLS port is served, and outlasts a reset and a restart', async () =
   expect(await server.ioredis(server.tlsUrl, { tls }).incr('n')).toBe(1);
   expect(server.call('CONFIG', 'GET', 'tls-port')[1]).toBe(String(server.tlsPort));
   await expect(embed({ tlsPort: 'auto' })).rejects.toThrow('tls-cert-file');
+});
+
+test('HTTP keeps its URL and token through a restart, and is recorded on the followed clock', async () => {
+  const server = await embed({ http: true });
+  const { url, token } = server.http;
+  const headers = { authorization: `Bearer ${token}`, connection: 'close' };
+  const send = async (path) => (await fetch(`${url}/${path}`, { headers })).json();
+  let now = 5000;
+  server.clock.follow(() => now);
+  const recorder = server.record();
+  expect(await send('set/a/1/ex/60')).toEqual({ result: 'OK' });
+  await server.restart();
+  now += 1000;
+  expect(await send('ttl/a')).toEqual({ result: 59 });
+  expect((await recorder.waitFor('ttl a')).reply).toBe(59);
+  await expect(embed({ http: 8080 })).rejects.toThrow("'http' must be");
 });

@@ -1,3 +1,4 @@
+import { http } from '../features/http/index.ts';
 import type { Settings } from '../redis.ts';
 import type { Instance } from './instance.ts';
 import type { ServerOptions } from './options.ts';
@@ -15,6 +16,8 @@ export interface Addresses {
   readonly tlsPort: number | undefined;
   /** With the `tlsPort` option, such as `rediss://127.0.0.1:49153`. It holds no password. */
   readonly tlsUrl: string | undefined;
+  /** With `http: true` or an `httpPort`, what a client of Upstash's protocol needs. */
+  readonly http: { readonly url: string; readonly token: string } | undefined;
 }
 
 function hostOf({ bind }: Settings): string {
@@ -30,7 +33,8 @@ function passwordOf({ requirepass, user }: Settings): string {
   return rules.findLast((rule) => rule.startsWith('>'))?.slice(1) ?? '';
 }
 
-export function addressesOf({ core: { config } }: Instance): Addresses {
+export function addressesOf({ core: { config }, features }: Instance): Addresses {
+  const { url, token } = features.of(http);
   const { port, tlsPort } = config.values;
   const host = hostOf(config.values);
   const inUrl = host.includes(':') ? `[${host}]` : host;
@@ -45,11 +49,13 @@ export function addressesOf({ core: { config } }: Instance): Addresses {
     urlWithPassword: `redis://${login}${inUrl}:${port}`,
     tlsPort: tlsPort || undefined,
     tlsUrl: tlsPort === 0 ? undefined : `rediss://${inUrl}:${tlsPort}`,
+    http: url === '' ? undefined : { url, token },
   };
 }
 
 /** The options that put a new instance where this one is. */
-export function sameAddresses({ core: { config } }: Instance): ServerOptions {
+export function sameAddresses({ core: { config }, features }: Instance): ServerOptions {
+  const { port: httpPort, token: httpToken } = features.of(http);
   const { port, tlsPort } = config.values;
-  return { port, tlsPort };
+  return { port, tlsPort, httpPort, httpToken };
 }

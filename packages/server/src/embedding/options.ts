@@ -34,6 +34,8 @@ export interface ServerOptions extends Omit<DirectiveOptions, 'redisVersion' | '
   port?: number;
   /** The port to serve with TLS. With `'auto'`, the system picks a free one; 0 serves none. */
   tlsPort?: DirectiveOptions['tlsPort'] | 'auto';
+  /** Serves HTTP on a free port, unless `httpPort` names one. The server's `http` tells where. */
+  http?: boolean;
   /** Where files are loaded from and saved to. Without it there are none. */
   dir?: string;
   /** An integer that makes the order of keys and fields, and random commands, repeatable. */
@@ -68,7 +70,7 @@ function forbidFiles(config: Config<Settings>): void {
 }
 
 /** The settings that options ask for. A mistake throws an error of one line. */
-export function configOf({ seed, log, commands, ...given }: ServerOptions): Config<Settings> {
+export function configOf({ seed, log, commands, http, ...given }: ServerOptions): Config<Settings> {
   if (seed !== undefined && !Number.isSafeInteger(seed)) {
     throw new TypeError("'seed' must be an integer");
   }
@@ -78,6 +80,10 @@ export function configOf({ seed, log, commands, ...given }: ServerOptions): Conf
   if (commands !== undefined && !Array.isArray(commands)) {
     throw new TypeError("'commands' must be an array of definitions");
   }
+  if (http !== undefined && typeof http !== 'boolean') {
+    throw new TypeError("'http' must be true or false");
+  }
+  if (http) given.httpPort ||= 'auto';
   const keepsFiles = given.dir !== undefined;
   const settings: Record<string, unknown> = { bind: ['127.0.0.1'], port: 0 };
   if (!keepsFiles) settings.save = [];
@@ -89,7 +95,7 @@ export function configOf({ seed, log, commands, ...given }: ServerOptions): Conf
     const directive = redis.schema.directives.find((candidate) => candidate.key === key);
     if (directive === undefined) {
       throw unknownOption(redis.schema, key, {
-        own: ['seed', 'log', 'commands'],
+        own: ['seed', 'log', 'commands', 'http'],
         lacking: PROCESS_SETTINGS,
       });
     }
