@@ -1,89 +1,81 @@
-export interface HeapItem {
-  due: number;
-  /** Breaks ties: of two items due together, the one with the lower number comes first. */
-  order: number;
-  /** The item's place in the heap, which lets it be removed without a search. */
-  index: number;
-}
-
-/** The `index` of an item that is in no heap. */
-export const OUTSIDE = -1;
+import { DUE, NONE, ORDER, OUTSIDE, PLACE, type TimerTable } from './timer-table.ts';
 
 /** Four due times lie side by side, so a level costs one cache line and there are half as many. */
 const CHILDREN = 4;
 
-/** A min-heap of items by the time when they are due. */
-export class TimerHeap<Item extends HeapItem> {
-  // The size is kept apart because V8 frees an array's storage when it is popped empty, and a lone
-  // periodic timer would then allocate on every turn.
-  private readonly items: (Item | undefined)[] = [undefined];
-  /** Kept apart from the items, so that comparing two visits neither. */
+function doubled(numbers: Float64Array): Float64Array<ArrayBuffer> {
+  const more = new Float64Array(2 * numbers.length);
+  more.set(numbers);
+  return more;
+}
+
+/** A min-heap of timers by the time when they are due. */
+export class TimerHeap {
+  private ids = new Float64Array(8);
+  /** Copied from the table, so that comparing two timers visits neither. */
   private times = new Float64Array(8);
   private size = 0;
 
-  first(): Item | undefined {
-    return this.items[0];
+  constructor(private readonly table: TimerTable) {}
+
+  first(): number {
+    return this.size === 0 ? NONE : this.ids[0];
   }
 
-  add(item: Item): void {
-    if (this.size + 1 === this.times.length) {
-      const times = new Float64Array(2 * this.times.length);
-      times.set(this.times);
-      this.times = times;
+  add(id: number): void {
+    if (this.size + 1 === this.ids.length) {
+      this.ids = doubled(this.ids);
+      this.times = doubled(this.times);
     }
-    this.settle(item, this.size++);
+    this.settle(id, this.size++);
   }
 
-  remove(item: Item): void {
-    const last = this.items[--this.size]!;
-    this.items[this.size] = undefined;
-    if (last !== item) this.settle(last, item.index);
-    item.index = OUTSIDE;
+  remove(id: number): void {
+    this.replace(id, this.ids[--this.size]);
   }
 
-  replace(item: Item, successor: Item): void {
-    this.settle(successor, item.index);
-    item.index = OUTSIDE;
+  replace(id: number, successor: number): void {
+    const place = this.table.rowOf(id) + PLACE;
+    if (successor !== id) this.settle(successor, this.table.cells[place] | 0);
+    this.table.cells[place] = OUTSIDE;
   }
 
   /**
-   * Moves the hole at `start` up or down to where `item` belongs, and puts it there. Its time waits
-   * just past the end of the heap, since V8 would allocate to pass a fraction.
+   * Moves the hole at `start` up or down to where a timer belongs, and puts it there. Meanwhile it
+   * waits just past the end of the heap, since V8 would allocate to pass its time around.
    */
-  private settle(item: Item, start: number): void {
-    const { items, times, size } = this;
-    const time = (times[size] = item.due);
-    let index = start;
-    while (index > 0) {
-      const parent = (index - 1) >> 2;
-      if (!this.precedes(size, item, parent, items[parent]!)) break;
-      index = this.move(parent, index);
+  private settle(id: number, start: number): void {
+    const { table, size } = this;
+    this.ids[size] = id;
+    this.times[size] = table.cells[table.rowOf(id) + DUE];
+    let place = start;
+    while (place > 0 && this.precedes(size, (place - 1) >> 2)) {
+      place = this.move((place - 1) >> 2, place);
     }
-    for (let first = CHILDREN * index + 1; first < size; first = CHILDREN * index + 1) {
+    for (let first = CHILDREN * place + 1; first < size; first = CHILDREN * place + 1) {
       let least = first;
       for (let child = first + 1; child < first + CHILDREN && child < size; child++) {
-        if (this.precedes(child, items[child]!, least, items[least]!)) least = child;
+        if (this.precedes(child, least)) least = child;
       }
-      if (!this.precedes(least, items[least]!, size, item)) break;
-      index = this.move(least, index);
+      if (!this.precedes(least, size)) break;
+      place = this.move(least, place);
     }
-    items[index] = item;
-    times[index] = time;
-    item.index = index;
+    this.move(size, place);
   }
 
-  private precedes(place: number, item: Item, otherPlace: number, other: Item): boolean {
-    const { times } = this;
-    if (times[place] !== times[otherPlace]) return times[place] < times[otherPlace];
-    return item.order < other.order;
+  private precedes(place: number, other: number): boolean {
+    const { times, ids, table } = this;
+    if (times[place] !== times[other]) return times[place] < times[other];
+    const { cells } = table;
+    return cells[table.rowOf(ids[place]) + ORDER] < cells[table.rowOf(ids[other]) + ORDER];
   }
 
   /** Returns the place that it left. */
   private move(from: number, to: number): number {
-    const item = this.items[from]!;
-    this.items[to] = item;
-    this.times[to] = this.times[from];
-    item.index = to;
+    const { times, ids, table } = this;
+    ids[to] = ids[from];
+    times[to] = times[from];
+    table.cells[table.rowOf(ids[to]) + PLACE] = to;
     return from;
   }
 }
