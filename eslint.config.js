@@ -48,7 +48,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },
   {
-    files: ['{packages,apps}/*/src/**/*.ts'],
+    files: ['{packages,apps}/*/{src,browser}/**/*.ts'],
     ignores: ['**/*.test.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: {
@@ -57,6 +57,10 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
+  },
+  {
+    files: ['packages/http/browser/*.ts'],
+    languageOptions: { parserOptions: { project: './packages/http/browser/tsconfig.json' } },
   },
   Object.entries(layers).map(layerRules),
 );

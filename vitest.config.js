@@ -1,6 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { generatePage } from './packages/http/scripts/generate-page.js';
+
+// Tests import the sources, which import this.
+generatePage();
 
 const root = new URL('.', import.meta.url);
 const packages = fileURLToPath(new URL('packages', root));

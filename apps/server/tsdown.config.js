@@ -1,6 +1,7 @@
 // Bundles the libraries from their sources, as CommonJS: the package has no dependencies, and Node
 // starts the binaries without its ES module loader. The binary and the API each load `server.cjs`.
 import { fileURLToPath } from 'node:url';
+import { generatePage } from '../../packages/http/scripts/generate-page.js';
 import { generateModule } from '../../packages/lua/scripts/generate-module.js';
 import { builtinsWithoutRequire } from '../../tsdown.base.js';
 
@@ -44,7 +45,9 @@ export default [
   {
     ...bundle,
     entry: { server: 'src/bundle.ts' },
-    hooks: { 'build:prepare': generateModule },
+    hooks: {
+      'build:prepare': () => [generateModule, generatePage].forEach((generate) => generate()),
+    },
     plugins: [builtinsWithoutRequire, asciiOnly],
     // jsdom, in which many tests run, has neither as a global.
     inputOptions: {

@@ -7,4 +7,5 @@
 
 export { createHandler } from './handler.ts';
 export type { EventStream, Exchange, Host, Reply, Route, Session, Word } from './host.ts';
+export * from './page/index.ts';
 export { Refusal } from './refusal.ts';

@@ -13,6 +13,8 @@ function runAll({ listeners }: Hooks<() => void>): void {
   for (let i = 0; i < listeners.length; i++) listeners[i]();
 }
 
+export type TurnStep = 'requests' | 'background' | 'replies';
+
 /** What the server does in each iteration of the loop, before it sleeps. */
 export class Turn {
   /** A slice of work that no request asked for. One with more to do wakes the loop. */
@@ -23,6 +25,8 @@ export class Turn {
   readonly afterRun = new Hooks<() => void>();
   /** Each trades bytes with sockets on another thread, while a command keeps Node's loop still. */
   readonly relays = new Hooks<() => void>();
+  /** Told as `run` passes from one kind of work to the next, for whoever times them. */
+  onStep: ((step: TurnStep) => void) | undefined = undefined;
 
   private readonly networks: Network[];
   private attachment: AttachOptions | undefined = undefined;
@@ -67,7 +71,9 @@ export class Turn {
     for (let i = 0; i < networks.length; i++) networks[i].serving = true;
     try {
       for (let i = 0; i < networks.length; i++) this.serve(networks[i]);
+      this.onStep?.('background');
       runAll(this.background);
+      this.onStep?.('replies');
       this.sendReplies();
     } finally {
       for (let i = 0; i < networks.length; i++) networks[i].serving = false;
@@ -143,7 +149,9 @@ export class Turn {
 
   private serve({ reader, writer }: Network): void {
     while (reader.hasWork) {
+      this.onStep?.('requests');
       reader.serveBatch();
+      this.onStep?.('replies');
       // Clients that have their replies can work while the next batch runs.
       if (this.beforeReplies.listeners.length === 0 && !this.finished) writer.flush();
     }

@@ -55,7 +55,7 @@ export class MemoryLimit {
 
   constructor(
     private readonly parts: LimitParts,
-    private readonly usage: MemoryUsage,
+    readonly usage: MemoryUsage,
   ) {
     const { config, turn, info, stats, clock } = parts;
     this.settings = config.values;

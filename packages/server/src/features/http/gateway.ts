@@ -5,9 +5,10 @@ import { builtin } from '../../base/builtin.ts';
 import { randomId } from '../../base/random-id.ts';
 import type { Listener } from '../../core/network/listeners.ts';
 import type { Parts } from './directives.ts';
+import { feedRoutes, type PageNeeds } from './page/index.ts';
 import { Visitors, type Logins } from './visitors.ts';
 
-export interface Needs {
+export interface Needs extends PageNeeds {
   readonly acl: Logins;
 }
 
@@ -62,7 +63,7 @@ export class Gateway {
       token,
       hosts: [...httpHosts, ...bind.map((address) => address.replace(/^-/, ''))],
       connect: ({ socket }) => visitors.connect(socket),
-      routes: [],
+      routes: [...loaded.pageRoutes, ...feedRoutes(parts, needs, visitors.clientOf)],
       onFault: (error) => parts.log.fault('an HTTP request', error),
     });
   }

@@ -1,5 +1,7 @@
 import { defineFeature } from '../../core/feature.ts';
 import { acl } from '../acl/index.ts';
+import { eviction } from '../eviction/index.ts';
+import { monitoring } from '../monitoring/index.ts';
 import { scripting } from '../scripting/index.ts';
 import { directives } from './directives.ts';
 import { Gateway } from './gateway.ts';
@@ -14,7 +16,7 @@ export interface HttpAddress {
 /** Upstash's REST protocol, metrics and the page. All are in a package that loads on first use. */
 export const http = defineFeature({
   name: 'http',
-  needs: { acl, scripting },
+  needs: { acl, eviction, monitoring, scripting },
   directives,
   attach(core, needs): HttpAddress {
     if (core.config.values.httpPort === 0) return { url: '', token: '', port: 0 };

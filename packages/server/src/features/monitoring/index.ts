@@ -68,6 +68,6 @@ export const monitoring = defineFeature({
     info.add('Stats', () => slowCallFields(core));
     info.add('Keysizes', () => keySizeFields(core.keyspace));
     reportLoop(core);
-    return { isMonitor: (client: Client) => monitors.has(client) };
+    return { isMonitor: (client: Client) => monitors.has(client), slowLog };
   },
 });
