@@ -12,8 +12,8 @@ const LOOPBACK = /^(?:localhost|127(?:\.\d{1,3}){3}|::1)$/;
 /** An import would be hoisted in the server's bundle, and slow every start. */
 function crypto(): typeof Crypto {
   const name = 'node:crypto';
-  return (process.getBuiltinModule?.(name) ??
-    createRequire(process.execPath)(name)) as typeof Crypto;
+  const loaded: unknown = process.getBuiltinModule?.(name) ?? createRequire(process.execPath)(name);
+  return loaded as typeof Crypto;
 }
 
 /** Digests are compared, so that not even the token's length shows in the time taken. */

@@ -89,8 +89,11 @@ test.each(['', 'default'])('protected mode holds with an http-user of "%s"', asy
   expect((await ask('/client/info'))[1].result).toContain(' addr=192.0.2.1:');
 });
 
-test('limits and faults apply', async () => {
+test('limits, faults and the recorder apply', async () => {
   const { redis, ask, open, info } = await serve();
+  const recorder = redis.record();
+  await ask('/incr/n');
+  expect(recorder.commands).toMatchObject([{ name: 'INCR', args: ['n'], reply: 1 }]);
   redis.faults.failNext('get', 'ERR flaky');
   expect(await ask('/get/a')).toEqual([400, { error: 'ERR flaky' }]);
   const waiting = ask('/blpop/a/0');
@@ -112,6 +115,15 @@ test('close() ends streams and frees the port, which a second server cannot take
   await redis.close();
   await ended;
   expect(await (await serve({ httpPort: port })).ask('/ping')).toEqual(PONG);
+});
+
+test('restart() ends streams, and serves again at the same address', async () => {
+  const { redis, ask, open, info } = await serve();
+  const ended = (await open('/monitor')).toArray().catch(() => {});
+  await redis.restart();
+  await ended;
+  expect(info('connected_clients')).toBe(0);
+  expect(await ask('/ping')).toEqual(PONG);
 });
 
 test("Upstash's script flag is known only while HTTP is on", async () => {

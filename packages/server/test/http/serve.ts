@@ -6,9 +6,10 @@ export const TOKEN = 'a-token-for-tests';
 
 /** A server with HTTP on, which closes with the test. */
 export async function serve(options = {}) {
-  const redis = await createServer({ httpPort: 'auto', httpToken: TOKEN, ...options });
+  const redis = await createServer({ http: true, httpToken: TOKEN, ...options });
   onTestFinished(() => redis.close());
-  const port = Number(redis.call('CONFIG', 'GET', 'http-port')[1]);
+  const { url } = redis.http;
+  const port = Number(new URL(url).port);
 
   /** Unlike `fetch`, this sends any path and any Host. It resolves with the response's head. */
   function open(path, { body, headers, method = body === undefined ? 'GET' : 'POST' } = {}) {
@@ -42,5 +43,5 @@ export async function serve(options = {}) {
   }
 
   const info = (field) => Number(new RegExp(`^${field}:(.*)`, 'm').exec(redis.call('INFO'))[1]);
-  return { redis, port, url: `http://127.0.0.1:${port}`, open, raw, ask, info };
+  return { redis, port, url, open, raw, ask, info };
 }
