@@ -112,10 +112,10 @@ class Recording implements EntrySink {
     // Made now, for a stack that leads to the caller.
     const failure = new Error(`No command matched ${sought}`);
     return new Promise((resolve, reject) => {
-      let stopTimer: (() => void) | undefined;
+      let stopTimer = (): void => {};
       const finish = (settle: () => void): void => {
         this.waiters.delete(waiter);
-        stopTimer?.();
+        stopTimer();
         settle();
       };
       const waiter: Waiter = {

@@ -29,7 +29,7 @@ export interface ForeignFlags {
   ignoreFlag(name: string): void;
 }
 
-interface Scripting extends StoredLibraries, ForeignFlags {
+export interface Scripting extends StoredLibraries, ForeignFlags {
   /** Empties the cache of scripts, in a way that the clients which are connected can bear. */
   retireScripts(): void;
 }
