@@ -3,6 +3,7 @@ const { Queue, Worker } = require('bullmq');
 const { createServer } = require('tiny-redis-server');
 
 const HOUR = 3_600_000;
+const realImmediate = setImmediate;
 
 /** `fake(onlyDate)` installs the runner's fake timers, and returns `advance(ms)` and `undo()`. */
 module.exports = function suite(test, fake) {
@@ -18,17 +19,18 @@ module.exports = function suite(test, fake) {
       recorder.waitFor(({ name, reply }) => name === 'BZPOPMIN' && reply === undefined);
     try {
       await blocks();
-      // Twice, since a worker must also be awake for the next job.
-      for (let round = 0; round < 2; round++) {
+      for (let round = 0; round < 3; round++) {
         const done = new Promise((resolve) => worker.once('completed', (_, at) => resolve(at)));
-        const job = await queue.add('reminder', {}, { delay: HOUR });
         redis.call('SET', 'token', 'abc', 'EX', 3599);
+        const job = await queue.add('reminder', {}, { delay: HOUR });
         if (waitsForWorker) {
           await blocks();
           timers.advance(HOUR - 1001);
           assert.equal(await job.getState(), 'delayed');
           assert.equal(redis.call('GET', 'token'), 'abc');
         }
+        // Each round meets the worker at another point on its way to blocking again.
+        for (let turn = 0; turn < round; turn++) await new Promise(realImmediate);
         timers.advance(job.timestamp + HOUR - Date.now());
         // This fails long before BullMQ's own watchdog could save the day.
         await recorder.waitFor(({ name, args }) => name === 'ZADD' && /:completed$/.test(args[0]));
