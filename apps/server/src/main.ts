@@ -1,18 +1,21 @@
 import {
   createService,
-  flagHelp,
+  endOfFlags,
   readArguments,
   redis,
   supervisorOf,
   type Config,
   type Core,
-  type Log,
   type Settings,
 } from '@tiny-redis/server/internal';
 import { version } from '../package.json';
 import { isDaemon, receiveInvocation, reportFailure, reportReady, startDaemon } from './daemon.ts';
+import { complain, explain } from './failure.ts';
+import { helpText } from './help.ts';
 import { fillRandomly, openLogFile, writePidFile } from './process-files.ts';
 import { openStandardOutput } from './standard-output.ts';
+import { SUBCOMMANDS } from './subcommands.ts';
+import { announceWhereabouts } from './whereabouts.ts';
 
 /** The server has this process to itself, so its loop may keep the thread for this long. */
 const HOLD_MS = 5;
@@ -22,32 +25,20 @@ const SHUTDOWN_SIGNALS =
     ? (['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGBREAK'] as const)
     : (['SIGTERM', 'SIGINT'] as const);
 
-const USAGE = `Usage: tiny-redis-server [<file>] [--<setting> <value>]... [-]
-
-  tiny-redis-server redis.conf --loglevel verbose
-  tiny-redis-server --port 7000
-  tiny-redis-server --port 0 --unixsocket /tmp/redis.sock
-
-  <file>         A redis.conf. Flags overrule it.
-  -              Reads more of the same from standard input.
-  -h, --help     Prints this text.
-  -v, --version  Prints the version.
-`;
-
 type OnBuilt = (core: Core<Settings>) => void;
 
 async function serve(config: Config<Settings>, onBuilt: OnBuilt): Promise<never> {
   // As with Redis, losing the terminal does not lose the data.
   process.on('SIGHUP', () => {});
   const service = createService({ env: process.env });
-  let log!: Log;
+  let built!: Core<Settings>;
   const server = await redis.start({
     config,
     log: openLogFile(config.values) ?? openStandardOutput(),
     fillRandomly,
     holdMs: HOLD_MS,
     onBuilt(core, features) {
-      log = core.log;
+      built = core;
       onBuilt(core);
       service.onBuilt(core, features);
     },
@@ -55,7 +46,8 @@ async function serve(config: Config<Settings>, onBuilt: OnBuilt): Promise<never>
       for (const signal of SHUTDOWN_SIGNALS) process.on(signal, () => requestShutdown(signal));
     },
   });
-  writePidFile(config.values, log);
+  if (!built.lifecycle.stopped) announceWhereabouts(built);
+  writePidFile(config.values, built.log);
   if (isDaemon) reportReady();
   service.ready();
   await server.closed;
@@ -63,19 +55,23 @@ async function serve(config: Config<Settings>, onBuilt: OnBuilt): Promise<never>
 }
 
 function fail(error: unknown): never {
-  const message = error instanceof Error ? error.message : String(error);
+  const message = explain(error);
   if (isDaemon) reportFailure(message);
-  // It may quote a damaged file, whose bytes must neither break the line nor steer a terminal.
-  console.error(`tiny-redis-server: ${message.replace(/\p{Cc}/gu, '?')}`);
+  complain(message);
   process.exit(1);
 }
 
 async function run(argv: readonly string[], onBuilt: OnBuilt): Promise<void> {
   const print = openStandardOutput();
-  const asksFor = (...flags: string[]): boolean =>
-    argv.some((argument) => flags.includes(argument.toLowerCase()));
-  if (asksFor('--help', '-h')) return print(`${USAGE}\n${flagHelp(redis.schema).trimEnd()}`);
-  if (asksFor('--version', '-v')) return print(`tiny-redis-server ${version}`);
+  const subcommand = SUBCOMMANDS.get(argv[0]);
+  // What follows `--` is a command, with flags of its own.
+  const own = subcommand ? argv.slice(0, endOfFlags(redis.schema, argv)) : argv;
+  const placeOf = (...flags: string[]): number =>
+    own.findIndex((argument) => flags.includes(argument.toLowerCase()));
+  const help = placeOf('--help', '-h');
+  if (help >= 0) return print(helpText(own.at(help + 1), subcommand?.usage));
+  if (placeOf('--version', '-v') >= 0) return print(`tiny-redis-server ${version}`);
+  if (subcommand?.claims(argv.slice(1))) return subcommand.main(argv.slice(1));
   const invocation = isDaemon ? receiveInvocation() : readArguments<Settings>(redis.schema, argv);
   const { settings } = invocation;
   // A supervisor watches the process that it started.

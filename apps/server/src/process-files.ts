@@ -30,7 +30,10 @@ export function fillRandomly(words: Int32Array): void {
 }
 
 /** The writer of `logfile`, if there is one. It opens the file for each line, so the log can rotate. */
-export function openLogFile({ dir, logfile }: Settings): ((line: string) => void) | undefined {
+export function openLogFile({
+  dir,
+  logfile,
+}: Pick<Settings, 'dir' | 'logfile'>): ((line: string) => void) | undefined {
   if (logfile === '') return undefined;
   const path = resolve(dir, logfile);
   try {

@@ -28,10 +28,34 @@ test.each(['--version', '-v'])('%s prints the version', async (flag) => {
   expect(await launchBinary(flag).ended).toEqual({ status: 0, stdout, stderr: '' });
 });
 
-test('--help lists the flags, whatever else is given', async () => {
-  const { status, stdout } = await launchBinary('--nonsense', '--help').ended;
-  expect(stdout).toMatch(/^Usage: tiny-redis-server[^]*--maxclients <n>/);
-  expect(status).toBe(0);
+test('--help is one screen of real flags, whatever else is given', async () => {
+  const help = async (...flags) => {
+    const { status, stdout } = await launchBinary(...flags).ended;
+    expect(status).toBe(0);
+    return stdout;
+  };
+  const [short, all] = [await help('--nonsense', '--help'), await help('--help', 'all')];
+  expect(short).toMatch(/^Usage: tiny-redis-server.{0,56}\n(.{0,80}\n){1,22}$/);
+  expect(all).toContain('--maxclients <n>');
+  for (const flag of short.match(/^ {2}--(?!help)\S+ /gm)) {
+    expect(all.slice(short.length)).toContain(flag);
+  }
+  expect(await help('-h', '--MaxClients')).toMatch(/^ {2}--maxclients <n>(.*\n){3}$/);
+  expect(await help('run', '--help')).toMatch(/^Usage: tiny-redis-server run/);
+  expect(await help('--help', 'run')).toMatch(/^Usage: tiny-redis-server run/);
+});
+
+test.each([
+  [[], 'Data is saved in DIR/dump.rdb'],
+  [['--save', ''], 'Data is not saved, unless SAVE or BGSAVE writes DIR/dump.rdb'],
+  [['--save', '', '--appendonly', 'yes'], 'Data is saved in DIR/appendonlydir'],
+])('with %j the start-up lines say the URL and "%s"', async (flags, line) => {
+  const dir = realpathSync(temporaryDirectory());
+  const { port, output } = await serve('--dir', dir, '--requirepass', 'hunter2', ...flags);
+  const expected = line.replace(/DIR\/(.*)/, (_, name) => join(dir, name));
+  await vi.waitFor(() => expect(output.stdout).toContain(`${expected}\n`));
+  expect(output.stdout).toContain(`Connect to redis://127.0.0.1:${port}\n`);
+  expect(output.stdout).not.toContain('hunter2');
 });
 
 test('flags become the settings that CONFIG GET shows', async () => {
@@ -44,6 +68,7 @@ test('flags become the settings that CONFIG GET shows', async () => {
 
 test.each([
   [['--prot', '1'], 'The nearest valid flag is --port'],
+  [['--help', 'prot'], 'The nearest valid flag is --port'],
   [['--port', 'abc'], "Invalid value 'abc' for --port"],
   [['--port', '0', '--dir', 'no/such/place'], 'No such file or directory'],
   [['--port', '0', '--save', '60'], 'Invalid save parameters'],
@@ -104,7 +129,7 @@ describe.each(backends)('on %s', (backend) => {
   test('a busy port gets one line, and its owner keeps serving', async () => {
     const { port } = await serve('--backend', backend);
     const second = launchBinary('--backend', backend, '--port', String(port));
-    await expectRefusal(second, new RegExp(`${port}.*in use|in use.*${port}`, 'i'));
+    await expectRefusal(second, new RegExp(`${port}.*in use\\. Stop .* --port ${port + 1}`));
     expect(await ask(port, 'PING')).toBe('+PONG\r\n');
   });
 

@@ -3,8 +3,8 @@
 export { runBlocking, whenReleased } from './base/files/held-files.ts';
 export type { Log } from './base/log.ts';
 export type { Config } from './config/config.ts';
-export { readArguments, type Invocation } from './config/flags.ts';
-export { flagHelp } from './config/help.ts';
+export { endOfFlags, readArguments, type Invocation } from './config/flags.ts';
+export { flagHelp, topicHelp } from './config/help.ts';
 export type { Core } from './core/core.ts';
 export { openServer } from './embedding/create-server.ts';
 export { createService } from './features/service/service.ts';

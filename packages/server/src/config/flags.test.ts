@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { redis } from '../redis.ts';
 import { ConfigError } from './config.ts';
 import { readArguments } from './flags.ts';
-import { flagHelp } from './help.ts';
+import { flagHelp, topicHelp } from './help.ts';
 
 const parseFlags = (argv) => readArguments(redis.schema, argv).settings;
 
@@ -90,7 +90,9 @@ test.each([
 test.each(['--banana', '--foo', '--x', '--', '--vector-slice-width'])(
   'nothing is near %s',
   (typed) => {
-    expect(() => parseFlags([typed])).toThrow(`Unknown flag '${typed}'. --help lists the flags.`);
+    expect(() => parseFlags([typed])).toThrow(
+      `Unknown flag '${typed}'. --help all lists the flags.`,
+    );
   },
 );
 
@@ -136,4 +138,17 @@ test('the help names every flag and fits in 100 columns', () => {
     expect(help).toMatch(new RegExp(`--${name}[ ,\n]`));
   expect(help).toContain('--port <n>  (default: 6379)');
   expect(help).not.toMatch(/.{101}/);
+});
+
+test('the help explains a setting by any of its names, an area, or a part of a name', () => {
+  const help = (topic: string) => topicHelp(redis.schema, topic);
+  for (const [alias, { name }] of redis.schema.byName) expect(help(alias)).toContain(`--${name}`);
+  expect(help('port')).toMatch(/^ {2}--port <n> .*\n.*\n +CONFIG SET can change it\.\n$/);
+  expect(help('databases')).toContain('only at start-up');
+  expect(help('maxmemory')).toContain('A <size> is');
+  expect(help('append-only-file')).toMatch(/^Append-only file:\n[^]*--appendfsync/);
+  expect(help('keepalive')).toContain('--tcp-keepalive');
+  expect(help('include')).toContain('--include <path>');
+  expect(() => help('prot0')).toThrow("Unknown flag '--prot0'");
+  expect(() => help('password')).toThrow('The nearest valid flag is --requirepass.');
 });

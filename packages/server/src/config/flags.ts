@@ -46,6 +46,15 @@ function lacksValue(schema: Schema, flag: Flag | undefined): boolean {
   return directive !== undefined && !directive.type.takesManyWords && flag?.words.length === 0;
 }
 
+/** The place of the first `--` that is no flag's value, or else the length. */
+export function endOfFlags(schema: Schema, argv: readonly string[]): number {
+  const place = argv.findIndex(
+    (argument, index) =>
+      argument === '--' && !lacksValue(schema, readFlag(schema, argv[index - 1] ?? '')),
+  );
+  return place < 0 ? argv.length : place;
+}
+
 function groupArguments(
   schema: Schema,
   argv: readonly string[],

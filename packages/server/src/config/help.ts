@@ -1,8 +1,15 @@
-import { namesOf, type Directive } from './directive.ts';
+import { namesOf, type Directive, type DirectiveGroup } from './directive.ts';
 import type { Schema } from './schema.ts';
+import { unknownFlag } from './unknown-names.ts';
 
 const WIDTH = 100;
 const INDENT = '      ';
+const SIZES = 'A <size> is in bytes, or ends in kb, mb, gb (of 1024) or k, m, g (of 1000).\n';
+const CHANGES = {
+  mutable: 'CONFIG SET can change it.',
+  protected: 'CONFIG SET can change it, if enable-protected-configs allows.',
+  immutable: 'It is set only at start-up.',
+};
 
 function wrap(text: string): string {
   const line = new RegExp(`\\S.{0,${WIDTH - INDENT.length - 1}}(?:(?= |$)|(?<=\\|))|\\S+`, 'g');
@@ -18,11 +25,30 @@ function describeFlag(directive: Directive<unknown>): string {
   return `  ${heading}\n${INDENT}${wrap(directive.summary)}\n`;
 }
 
-/** The part of `--help` that lists the settings, by area. It ends with a newline. */
-export function flagHelp({ groups }: Schema): string {
-  const areas = Object.entries(groups).map(
-    ([title, group]) => `${title}:\n${Object.values(group).map(describeFlag).join('')}`,
+function describeArea([title, group]: [string, DirectiveGroup]): string {
+  return `${title}:\n${Object.values(group).map(describeFlag).join('')}`;
+}
+
+function describeTopic(schema: Schema, topic: string): string {
+  const directive = schema.byName.get(topic);
+  if (directive) return `${describeFlag(directive)}${INDENT}${CHANGES[directive.access]}\n`;
+  if (topic === 'include') return `  --include <path>\n${INDENT}Reads a configuration file.\n`;
+  const area = Object.entries(schema.groups).find(
+    ([title]) => title.toLowerCase().replaceAll(' ', '-') === topic.replaceAll(' ', '-'),
   );
-  const sizes = 'A <size> is in bytes, or ends in kb, mb, gb (of 1024) or k, m, g (of 1000).\n';
-  return [...areas, sizes].join('\n');
+  if (area) return describeArea(area);
+  const related = schema.directives.filter(({ name }) => name.split('-').includes(topic));
+  if (related.length === 0) throw unknownFlag(schema, `--${topic}`);
+  return related.map(describeFlag).join('');
+}
+
+/** The part of `--help all` that lists the settings, by area. It ends with a newline. */
+export function flagHelp({ groups }: Schema): string {
+  return [...Object.entries(groups).map(describeArea), SIZES].join('\n');
+}
+
+/** Explains the setting or the area of a lower-case name, or else the settings with that word. */
+export function topicHelp(schema: Schema, topic: string): string {
+  const text = describeTopic(schema, topic);
+  return text.includes('<size>') ? `${text}\n${SIZES}` : text;
 }

@@ -20,7 +20,7 @@ export function unknownFlag({ byName }: Schema, typed: string): ConfigError {
   const names = ['help', 'version', 'include', ...byName.keys()];
   const meant = suggestName(name, asTyped(names));
   const advice =
-    meant === undefined ? '--help lists the flags.' : `The nearest valid flag is --${meant}.`;
+    meant === undefined ? '--help all lists the flags.' : `The nearest valid flag is --${meant}.`;
   return new ConfigError(
     refusalOf(name.toLowerCase()) ?? `Unknown flag ${quote(typed)}. ${advice}`,
   );

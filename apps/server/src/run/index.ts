@@ -1,0 +1,85 @@
+/** `tiny-redis-server run -- command`: a server that lasts as long as one command. */
+import { statSync } from 'node:fs';
+import { endOfFlags, readArguments, redis, type Settings } from '@tiny-redis/server/internal';
+import { complain, explain } from '../failure.ts';
+import { openLogFile } from '../process-files.ts';
+import { endAs, runCommand } from './command.ts';
+import { printError, startServerThread, type Request } from './server-thread.ts';
+
+const NO_COMMAND = 'run needs -- and then a command, as in: tiny-redis-server run -- npm test';
+const FOR_POWERSHELL = " (in PowerShell, write '--' with the quotes)";
+
+function isFile(path: string): boolean {
+  try {
+    return !statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** What to ask of `createServer`. As there, a port of 0 is a free one, and no `dir` means no files. */
+function optionsOf(flags: readonly string[]): Request['options'] & Pick<Settings, 'logfile'> {
+  const spelled = flags.map((flag) =>
+    flag.toLowerCase() === '--http' ? '--http-port=auto' : flag,
+  );
+  const { settings } = readArguments<Settings>(redis.schema, spelled);
+  const { daemonize, pidfile, logfile = '', ...options } = settings;
+  if (daemonize || pidfile) {
+    throw new Error(
+      `run takes no ${daemonize ? 'daemonize' : 'pidfile'}: it ends with its command`,
+    );
+  }
+  if (options.dir === undefined && (options.appendonly || options.save?.length)) {
+    throw new Error('run keeps no files unless --dir says where');
+  }
+  // The command is given the password anyway, so the token may stand for it.
+  if (options.httpPort && options.requirepass) options.httpUser ??= 'default';
+  return { ...options, logfile };
+}
+
+async function main(args: readonly string[]): Promise<void> {
+  const end = endOfFlags(redis.schema, args);
+  const command = args.slice(end + 1);
+  if (!command[0]) {
+    throw new Error(NO_COMMAND + (process.platform === 'win32' ? FOR_POWERSHELL : ''));
+  }
+  const { logfile, ...options } = optionsOf(args.slice(0, end));
+  const log =
+    openLogFile({ dir: options.dir ?? '.', logfile }) ??
+    (options.loglevel === undefined ? undefined : (line: string) => printError(`${line}\n`));
+  const server = await startServerThread(options, log);
+  const ending = await runCommand(command, { ...process.env, ...server.variables });
+  try {
+    await server.close();
+  } catch (error) {
+    complain(explain(error));
+    if (ending === 0) process.exit(1);
+  }
+  endAs(ending);
+}
+
+export const run = {
+  usage: `Usage: tiny-redis-server run [<file>] [--<setting> <value>]... -- <command>...
+
+Starts a server on a free port with no files, and runs the command with
+REDIS_URL, REDIS_HOST and REDIS_PORT set. Signals and the exit code are passed
+on, and the server ends with the command.
+
+  tiny-redis-server run -- npm test
+  tiny-redis-server run --maxmemory 64mb --requirepass secret -- pytest
+  tiny-redis-server run --http --dir data -- npm run dev
+
+  --http              Also serves HTTP on a free port, and sets the variables
+                      of Upstash (UPSTASH_REDIS_REST_*) and Vercel KV (KV_*).
+  --port <n>          Serves this port instead.
+  --dir <path>        Loads data from this folder, and saves it there.
+  --loglevel <level>  Prints the server's log, on standard error.
+
+--help all lists the other settings.`,
+
+  /** Without `--`, a configuration file of this name is what is meant. */
+  claims: (args: readonly string[]): boolean =>
+    endOfFlags(redis.schema, args) < args.length || !isFile('run'),
+
+  main,
+};

@@ -1,0 +1,44 @@
+// `run-thread.cjs`: the program of the thread that `server-thread.ts` starts.
+import { parentPort, workerData } from 'node:worker_threads';
+import type { Server } from '@tiny-redis/server';
+import { createServer } from '../library.ts';
+import type { Report, Request } from './server-thread.ts';
+
+function report(what: Report): void {
+  parentPort!.postMessage(what);
+}
+
+function fail({ message, key, cause }: Error & { key?: string }): void {
+  const code = (cause as NodeJS.ErrnoException | undefined)?.code;
+  report({ kind: 'failed', message, key, cause: { code } });
+}
+
+function variablesOf({ urlWithPassword, host, port, http }: Server): Record<string, string> {
+  return {
+    REDIS_URL: urlWithPassword,
+    REDIS_HOST: host,
+    REDIS_PORT: String(port),
+    ...(http && {
+      UPSTASH_REDIS_REST_URL: http.url,
+      UPSTASH_REDIS_REST_TOKEN: http.token,
+      KV_URL: urlWithPassword,
+      KV_REST_API_URL: http.url,
+      KV_REST_API_TOKEN: http.token,
+      KV_REST_API_READ_ONLY_TOKEN: http.token,
+    }),
+  };
+}
+
+async function serve({ options, logs }: Request): Promise<void> {
+  const log = logs ? (line: string): void => report({ kind: 'log', line }) : undefined;
+  const server = await createServer({ ...options, log });
+  await new Promise((resolve) => {
+    parentPort!.on('message', resolve);
+    report({ kind: 'ready', variables: variablesOf(server) });
+  });
+  report({ kind: 'closing' });
+  await server.close();
+  report({ kind: 'closed' });
+}
+
+serve(workerData as Request).catch(fail);
