@@ -69,6 +69,6 @@ export default [
   },
   { ...bundle, entry: ['src/cli.ts'], outputOptions: { codeSplitting: false } },
   { ...loader, entry: { index: 'src/library.ts' }, plugins: [moduleEntry, builtinsWithoutRequire] },
-  { ...loader, entry: { 'run-thread': 'src/run/thread.ts' } },
+  { ...loader, entry: ['src/run-thread.ts'] },
   { ...loader, entry: ['src/launch.ts'] },
 ];

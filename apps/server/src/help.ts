@@ -5,9 +5,9 @@ import { SUBCOMMANDS } from './subcommands.ts';
 const USAGE = `Usage: tiny-redis-server [<redis.conf>] [--<setting> <value>]... [-]
        tiny-redis-server run [--<setting> <value>]... -- <command>...
 
-  tiny-redis-server                        Serves redis://127.0.0.1:6379.
-  tiny-redis-server redis.conf --port 7000 Flags overrule the file.
-  tiny-redis-server run -- npm test        A server for one command: REDIS_URL.
+  tiny-redis-server                         Serves redis://127.0.0.1:6379.
+  tiny-redis-server redis.conf --port 7000  Flags overrule the file.
+  tiny-redis-server run -- npm test         A throwaway server, in REDIS_URL.
 
   --port <n>                The TCP port (6379).
   --bind <address>...       The addresses to serve (this machine only).

@@ -41,16 +41,19 @@ function send(pid: number, signal: Signal): void {
 /** Gives a function that has a signal reach the command, once. */
 function relayTo(child: ChildProcess, witness: Witness): (signal: Signal) => void {
   let last: { signal: Signal; family: number[]; at: number } | undefined;
-  // A shell, such as the one behind `npm test`, dies of a signal and leaves its own command running.
+  let ended = false;
   child.on('exit', (_code, signal) => {
+    ended = true;
+    // A shell, such as the one behind `npm test`, dies of a signal and leaves its command running.
     if (last?.signal !== signal || performance.now() - last.at > FAMILY_KNOWN_MS) return;
     for (const pid of last.family) send(pid, last.signal);
   });
   return (signal) =>
     void witness.ask(signal).then(({ reachedGroup, family }) => {
-      if (reachedGroup && !hasLeftGroup(child.pid!)) return;
+      if (ended || (reachedGroup && !hasLeftGroup(child.pid!))) return;
       last = { signal, family, at: performance.now() };
-      child.kill(signal);
+      // After `child.kill`, Deno says that the signal ended the child, whatever did.
+      send(child.pid!, signal);
     });
 }
 
@@ -72,8 +75,7 @@ export async function runCommand(words: string[], env: NodeJS.ProcessEnv): Promi
       watchStarter(() => relay?.('SIGTERM'));
     }
     return await new Promise<Ending>((resolve, reject) => {
-      // Once it runs, an error only says that a signal could not be sent.
-      child.on('error', (error) => child.pid === undefined && reject(error));
+      child.on('error', reject);
       child.on('exit', (code, signal) => resolve(signal ?? code ?? 1));
     });
   } catch (error) {

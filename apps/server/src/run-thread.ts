@@ -1,8 +1,8 @@
-// `run-thread.cjs`: the program of the thread that `server-thread.ts` starts.
+// `run-thread.cjs`: the program of the thread that `run/server-thread.ts` starts.
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Server } from '@tiny-redis/server';
-import { createServer } from '../library.ts';
-import type { Report, Request } from './server-thread.ts';
+import { createServer } from './library.ts';
+import type { Report, Request } from './run/server-thread.ts';
 
 function report(what: Report): void {
   parentPort!.postMessage(what);
