@@ -104,6 +104,7 @@ test.each([
   [['--prot', '1', '--', node], 1, 'The nearest valid flag is --port'],
   [['--appendonly', 'yes', '--', node], 1, 'unless --dir says where'],
   [['--daemonize', 'yes', '--', node], 1, 'run takes no daemonize'],
+  [['--supervised', 'systemd', '--', node], 1, 'run takes no supervised'],
 ])('run %j gets one line', async (args, status, text) => {
   const result = await launch([node, binary, 'run', ...args], { cwd: temporaryDirectory() }).ended;
   expect(result).toEqual({ status, stdout: '', stderr: expect.stringMatching(/^tiny-.*\n$/) });

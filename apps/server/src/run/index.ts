@@ -24,11 +24,15 @@ function optionsOf(flags: readonly string[]): Request['options'] & Pick<Settings
   );
   const { settings } = readArguments<Settings>(redis.schema, spelled);
   const { daemonize, pidfile, logfile = '', ...options } = settings;
-  if (daemonize || pidfile) {
-    throw new Error(
-      `run takes no ${daemonize ? 'daemonize' : 'pidfile'}: it ends with its command`,
-    );
-  }
+  const { supervised = 'no', syslogEnabled, oomScoreAdj = 'no' } = options;
+  const asService = Object.entries({
+    daemonize,
+    pidfile,
+    supervised: supervised !== 'no' && supervised !== 'auto',
+    'syslog-enabled': syslogEnabled,
+    'oom-score-adj': oomScoreAdj !== 'no',
+  }).find(([, value]) => value);
+  if (asService) throw new Error(`run takes no ${asService[0]}, which is a setting of a service`);
   if (options.dir === undefined && (options.appendonly || options.save?.length)) {
     throw new Error('run keeps no files unless --dir says where');
   }
