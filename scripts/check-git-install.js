@@ -50,7 +50,12 @@ function useApi() {
   ]) {
     assert.match(run(process.execPath, `--input-type=${type}`, '-e', `${load}; ${use}`), /^redis:/);
   }
-  for (const file of ['dist/index.d.mts', 'dist/index.d.cts', 'wasm/LICENSE']) {
+  const mock = "console.log(typeof require('tiny-redis-server/ioredis').mockIoredis)";
+  assert.equal(run(process.execPath, '-e', mock), 'function\n');
+  const entries = ['index', 'ioredis', 'jest', 'vitest'].flatMap((name) =>
+    ['mjs', 'cjs', 'd.mts', 'd.cts'].map((extension) => `dist/${name}.${extension}`),
+  );
+  for (const file of [...entries, 'wasm/LICENSE']) {
     assert.ok(existsSync(join(project, 'node_modules/tiny-redis-server/apps/server', file)), file);
   }
 }

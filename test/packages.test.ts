@@ -37,7 +37,8 @@ describe.each(published.map((manifest) => [manifest.name, manifest]))('%s', (nam
   const project = mkdtempSync(join(store, 'project-'));
   const node = (...args) => run([process.execPath, ...args], project);
   const entries = Object.keys(manifest.exports ?? {})
-    .filter((subpath) => subpath !== './package.json')
+    // The presets load only under their runners, as in `apps/server/test/frameworks`.
+    .filter((subpath) => !['./package.json', './jest', './vitest'].includes(subpath))
     .map((subpath) => posix.join(name, subpath));
 
   beforeAll(() => install(store, [name], project));
@@ -116,6 +117,15 @@ test.skipIf(onWindows)('npx tiny-redis-server serves from its tarball alone', as
   );
   await ask(port, 'SHUTDOWN');
   expect(await server.ended).toMatchObject({ status: 0 });
+});
+
+test("the git install has the package's entries", () => {
+  const entriesOf = (folder) => {
+    const { exports, typesVersions } = JSON.parse(readFileSync(join(folder, 'package.json')));
+    return JSON.stringify({ exports, typesVersions });
+  };
+  const packed = entriesOf(join(root, 'apps/server'));
+  expect(entriesOf(root)).toBe(packed.replaceAll('./dist/', './apps/server/dist/'));
 });
 
 test('the API of tiny-redis-server is one copy, with types that need no other package', async () => {

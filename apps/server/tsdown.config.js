@@ -20,9 +20,21 @@ export const fromSources = {
 const moduleEntry = {
   name: 'module-entry',
   generateBundle(_options, bundle) {
-    const names = bundle['index.cjs'].exports.join(', ');
-    const source = `export { ${names} } from './index.cjs';\n`;
-    this.emitFile({ type: 'asset', fileName: 'index.mjs', source });
+    const { name, fileName, exports } = Object.values(bundle).find(({ isEntry }) => isEntry);
+    const source = `export { ${exports.join(', ')} } from './${fileName}';\n`;
+    this.emitFile({ type: 'asset', fileName: `${name}.mjs`, source });
+  },
+};
+
+/** The same for Jest's preset, which is a function that carries its exports. */
+const jestModuleEntry = {
+  name: 'jest-module-entry',
+  generateBundle() {
+    const source = `import setUp from './jest.cjs';
+await setUp();
+export const { redis, resetBetweenTests } = setUp;
+`;
+    this.emitFile({ type: 'asset', fileName: 'jest.mjs', source });
   },
 };
 
@@ -40,6 +52,10 @@ const asciiOnly = {
 // Code from npm fails the build until it is listed here. Put its notice in the package then.
 const bundle = { ...fromSources, format: 'cjs', dts: false, deps: { onlyBundle: [] } };
 const loader = { ...bundle, deps: { ...bundle.deps, neverBundle: ['./server.cjs'] } };
+const testing = {
+  ...bundle,
+  deps: { ...bundle.deps, neverBundle: ['./index.cjs', '@jest/globals', 'vitest'] },
+};
 
 export default [
   {
@@ -71,4 +87,10 @@ export default [
   { ...loader, entry: { index: 'src/library.ts' }, plugins: [moduleEntry, builtinsWithoutRequire] },
   { ...loader, entry: ['src/run-thread.ts'] },
   { ...loader, entry: ['src/launch.ts'] },
+  { ...testing, entry: ['src/testing/worker.ts'] },
+  { ...testing, entry: ['src/testing/ioredis.ts'], plugins: [moduleEntry] },
+  { ...testing, entry: ['src/testing/jest.ts'], plugins: [jestModuleEntry] },
+  { ...testing, entry: ['src/testing/vitest.ts'], format: 'esm' },
+  // Vitest cannot be required, so this only reaches the server that its setup file has started.
+  { ...testing, entry: { vitest: 'src/testing/preset.ts' } },
 ];

@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdtempSync, readFileSync, realpathSync } from 'nod
 import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { install, packAll, published, root } from '../tarballs.ts';
 import { examples } from './examples.ts';
 import { Runner, runtimes } from './runtimes.ts';
@@ -47,6 +47,14 @@ function commandFor({ page, file, code }, { kind, backends, run, test }) {
   return [...run, tool('jest/bin/jest.js'), '--no-cache', '--testMatch', `**/${file}`];
 }
 
+/** A test that relies on a preset runs with the configuration that its page shows for its runner. */
+function filesFor(example) {
+  if (!/REDIS_URL|tiny-redis-server\/(vitest|jest)/.test(example.code)) return [example];
+  const config = example.code.includes("from 'vitest'") ? 'vitest.config.' : 'jest.config.';
+  const isConfig = ({ page, file }) => page === example.page && file?.startsWith(config);
+  return [example, ...examples.filter(isConfig)];
+}
+
 /** Each runtime has its own way to quote, and to lay out objects. */
 const words = (text) => text.match(/\w+/g);
 
@@ -55,7 +63,7 @@ test('every example names its file', () => {
   expect(examples.filter(({ file }) => file === undefined)).toEqual([]);
 });
 
-test("the README's examples pass as strict TypeScript, under nodenext", async () => {
+test("the README's examples and the subpaths pass as strict TypeScript, under nodenext", async () => {
   const files = examples
     .filter(({ page }) => page === 'README.md')
     .map(({ file, code }) => {
@@ -63,6 +71,10 @@ test("the README's examples pass as strict TypeScript, under nodenext", async ()
       writeFileSync(join(project, name), code);
       return name;
     });
+  for (const name of ['subpaths.mts', 'subpaths.cts']) {
+    cpSync(new URL('subpaths.ts', import.meta.url), join(project, name));
+    files.push(name);
+  }
   const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--types', 'node'];
   const tsc = [process.execPath, tool('typescript/bin/tsc'), ...flags];
   expect(await runner.run([...tsc, ...files])).toBe('');
@@ -77,7 +89,11 @@ describe.each(runtimes)('$name', (runtime) => {
 
   const runnable = examples.filter((example) => example.file && commandFor(example, runtime));
   test.each(runnable)('$file of $page runs', async (example) => {
-    writeFileSync(join(project, example.file), example.code);
+    for (const { file, code } of filesFor(example)) {
+      writeFileSync(join(project, file), code);
+      if (file.includes('.config.'))
+        onTestFinished(() => rmSync(join(project, file), { force: true }));
+    }
     const output = await runner.run(commandFor(example, runtime));
     if (example.output === undefined) return;
     if (runtime.kind === 'node') expect(output).toBe(example.output);

@@ -15,7 +15,15 @@ const { bundle, cache } = load();
 
 export const { ReplyError } = bundle;
 
-export function createServer(options: ServerOptions = {}): Promise<Server> {
-  // A test runner may kill its workers, so the process's exit would be too late.
-  return bundle.openServer(options, cache && (({ commands }) => cache.learn(commands.used)));
+/** The second parameter is for `testing/worker.ts`, and no part of the API. */
+export function createServer(
+  options: ServerOptions = {},
+  internal?: { unref: boolean },
+): Promise<Server> {
+  return bundle.openServer(
+    options,
+    // A test runner may kill its workers, so the process's exit would be too late.
+    cache && (({ commands }) => cache.learn(commands.used)),
+    internal?.unref,
+  );
 }

@@ -68,6 +68,42 @@ test.each([
   expect(JSON.parse(report)).toMatchObject({ success: true, numPassedTests: TESTS });
 });
 
+/** Each of the files in `project/presets` runs `presets/suite.cjs`, and has one test of its own. */
+const PRESET_TESTS = 2 * (7 + 1);
+
+test.each([
+  ['threads', '--isolate'],
+  ['forks', '--no-isolate'],
+  ['vmThreads', '--isolate'],
+])("Vitest's preset and vi.mock, with %s and %s", async (pool, isolation) => {
+  const flags = [`--pool=${pool}`, isolation, '--config=presets/vitest.mjs', '--reporter=json'];
+  const report = await node('', tool('vitest/vitest.mjs'), 'run', ...flags);
+  expect(JSON.parse(report)).toMatchObject({ success: true, numPassedTests: PRESET_TESTS });
+});
+
+test.each([
+  ['in one process', { maxWorkers: 1 }],
+  ['in workers', { maxWorkers: 2, workerIdleMemoryLimit: '2GB' }],
+])("Jest's preset and jest.mock, %s", async (_, settings) => {
+  const config = JSON.stringify({
+    setupFilesAfterEnv: ['tiny-redis-server/jest'],
+    testRegex: 'presets.jest-\\w+\\.[cm]js$',
+    moduleFileExtensions: ['js', 'cjs', 'mjs', 'json', 'node'],
+    cacheDirectory: join(project, 'node_modules/.cache'),
+    transform: {},
+    watchman: false,
+    ...settings,
+  });
+  const jest = ['--experimental-vm-modules', tool('jest/bin/jest.js')];
+  const report = await node('', ...jest, '--json', '--config', config);
+  expect(JSON.parse(report)).toMatchObject({ success: true, numPassedTests: PRESET_TESTS });
+});
+
+test('mockIoredis, in a process that must end with its clients still open', async () => {
+  const report = await node('', '--test-reporter=tap', 'mock-ioredis.mjs');
+  expect(report).toMatch(/^# pass 10\n# fail 0\n# cancelled 0$/m);
+});
+
 test.each([
   ['main', ['--test', 'node.spec.mjs', 'node.spec.cjs']],
   ['worker', ['in-workers.mjs', './node.spec.mjs', './node.spec.cjs']],

@@ -1,0 +1,79 @@
+import type { Socket } from 'node:net';
+import type { Server } from '@tiny-redis/server';
+import type { Command } from './mock-data.ts';
+import { worker } from './outside.ts';
+
+/** The options by which ioredis would find a server. */
+export interface Address {
+  host?: string;
+  port?: number;
+  path?: string;
+  sentinels?: unknown;
+  name?: string;
+}
+
+/** The server that stands in for one address. */
+export class StandIn {
+  readonly sockets: Set<Socket> = new Set();
+  readonly started: Promise<Server>;
+  abandoned = false;
+
+  constructor(
+    starting: Promise<Server>,
+    private server?: Server,
+  ) {
+    this.started = starting.then((started) => (this.server = started));
+    // A client hears of a failure when it connects.
+    this.started.catch(() => {});
+  }
+
+  /** At once if it can, so that a client which is already connected finds the data next. */
+  async store(db: number, commands: readonly Command[]): Promise<void> {
+    const server = this.server ?? (await this.started);
+    server.call('SELECT', db);
+    try {
+      for (const command of commands) server.call(...command);
+    } finally {
+      server.call('SELECT', 0);
+    }
+  }
+
+  /** Its clients are not told, or they would try to reconnect for ever. */
+  abandon(): void {
+    this.abandoned = true;
+    for (const socket of this.sockets) socket.removeAllListeners('close').destroy();
+  }
+}
+
+const standIns = new Map<string, StandIn>();
+const own: Promise<Server>[] = [];
+
+worker.afterFile(globalThis, () => {
+  for (const standIn of standIns.values()) standIn.abandon();
+  for (const starting of own) starting.then((server) => server.close()).catch(() => {});
+});
+
+function open({ host, port }: Address): StandIn {
+  const { preset } = worker;
+  if (preset.starting && preset.isAt(host, port))
+    return new StandIn(preset.starting, preset.server);
+  const starting = worker.startServer().then((server) => {
+    // As in ioredis-mock, fake timers expire keys.
+    server.clock.follow(() => Date.now());
+    return server;
+  });
+  own.push(starting);
+  return new StandIn(starting);
+}
+
+function nameOf({ host, port, path, sentinels, name }: Address): string {
+  if (sentinels) return `primary ${name}`;
+  return path ? `path ${path}` : `${String(host).toLowerCase()}:${port}`;
+}
+
+export function standInFor(address: Address): StandIn {
+  const name = nameOf(address);
+  const standIn = standIns.get(name) ?? open(address);
+  standIns.set(name, standIn);
+  return standIn;
+}

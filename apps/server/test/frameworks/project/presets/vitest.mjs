@@ -1,0 +1,7 @@
+export default {
+  test: {
+    setupFiles: ['tiny-redis-server/vitest'],
+    include: ['presets/vitest-*.mjs'],
+    maxWorkers: 1,
+  },
+};
