@@ -32,7 +32,9 @@ beforeAll(async () => {
   await install(scratch, names, project);
   for (const name of ['ioredis', '@types/node']) copyPackage(name, join(root, 'node_modules'));
   symlinkSync(realpathSync(tool('vitest')), join(project, 'node_modules/vitest'), 'junction');
-  cpSync(new URL('tour.mjs', import.meta.url), join(project, 'tour.mjs'));
+  for (const name of ['tour.mjs', 'unclosed.mjs']) {
+    cpSync(new URL(name, import.meta.url), join(project, name));
+  }
 });
 afterAll(() => rmSync(scratch, { recursive: true, force: true, maxRetries: 10 }));
 
@@ -85,6 +87,10 @@ describe.each(runtimes)('$name', (runtime) => {
 
   test('the loop, an embedded server, the binary and its client work', async () => {
     expect(await runner.run([...runtime.run, 'tour.mjs', runtime.backends[0]])).toBe('done\n');
+  });
+
+  test("a mocked client's commands complete, and then the process ends", async () => {
+    expect(await runner.run([...runtime.run, 'unclosed.mjs'])).toBe('Ada null hello ended\n');
   });
 
   const runnable = examples.filter((example) => example.file && commandFor(example, runtime));

@@ -1,4 +1,4 @@
-import { Socket } from 'node:net';
+import { connect, type Socket } from 'node:net';
 import { standInFor, type Address, type StandIn } from './mock-servers.ts';
 
 /** The parts of an ioredis client that its connector looks at. */
@@ -8,12 +8,16 @@ export interface ClientState {
   readonly manuallyClosing?: boolean;
 }
 
-/** Keeps the process alive from each request on. */
-class RequestSocket extends Socket {
-  override write(...args: unknown[]): boolean {
-    this.ref();
-    return super.write(...(args as [string]));
-  }
+/** A socket that keeps the process alive from each request on. */
+function dial(port: number, host: string): Socket {
+  const socket = connect(port, host);
+  // Not a subclass, since connecting puts Node's own `write` back.
+  const write = socket.write.bind(socket);
+  socket.write = (...args: unknown[]) => {
+    socket.ref();
+    return write(...(args as [string]));
+  };
+  return socket;
 }
 
 /**
@@ -48,7 +52,7 @@ export class Connector {
     // The options stay as they were given, but the server has none of production's users.
     if (this.client?.condition) this.client.condition.auth = undefined;
 
-    const socket = new RequestSocket();
+    const socket = dial(port, host);
     // Once ioredis has had its turn at the event.
     const settle = (): void => void Promise.resolve().then(() => this.releaseIfIdle(socket));
     socket.once('connect', () => {
@@ -59,7 +63,7 @@ export class Connector {
     socket.on('data', settle);
     socket.once('close', () => standIn.sockets.delete(socket));
     standIn.sockets.add(socket);
-    return (this.socket = socket.connect(port, host));
+    return (this.socket = socket);
   }
 
   disconnect(): void {

@@ -9,7 +9,9 @@ const { createServer } = require('./index.cjs') as typeof Library;
 const HOST = '127.0.0.1';
 
 /** A server that does not keep the process alive, so that nobody has to close it. */
-export function startServer(port = 0): Promise<Server> {
+export async function startServer(port = 0): Promise<Server> {
+  // Jest's --detectOpenHandles would report an addon opened on a test's stack, referenced or not.
+  await Promise.resolve();
   return createServer({ bind: [HOST], port }, { unref: true });
 }
 

@@ -82,7 +82,7 @@ test.each([
 });
 
 test.each([
-  ['in one process', { maxWorkers: 1 }],
+  ['in one process', { detectOpenHandles: true }],
   ['in workers', { maxWorkers: 2, workerIdleMemoryLimit: '2GB' }],
 ])("Jest's preset and jest.mock, %s", async (_, settings) => {
   const config = JSON.stringify({
@@ -97,11 +97,12 @@ test.each([
   const jest = ['--experimental-vm-modules', tool('jest/bin/jest.js')];
   const report = await node('', ...jest, '--json', '--config', config);
   expect(JSON.parse(report)).toMatchObject({ success: true, numPassedTests: PRESET_TESTS });
+  expect(JSON.parse(report).openHandles).toEqual([]);
 });
 
 test('mockIoredis, in a process that must end with its clients still open', async () => {
   const report = await node('', '--test-reporter=tap', 'mock-ioredis.mjs');
-  expect(report).toMatch(/^# pass 10\n# fail 0\n# cancelled 0$/m);
+  expect(report).toMatch(/^# pass 9\n# fail 0\n# cancelled 0$/m);
 });
 
 test.each([

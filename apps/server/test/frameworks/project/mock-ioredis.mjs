@@ -109,14 +109,6 @@ test('mistakes are refused', async () => {
   await assert.rejects(client.get('a'), /DB index is out of range/);
 });
 
-test('a pending command keeps the process alive', async () => {
-  const client = new Redis();
-  await client.ping();
-  assert.equal(await client.blpop('jobs', 0.03), null);
-  const replies = await client.pipeline().ping().blpop('jobs', 0.03).exec();
-  assert.deepEqual(replies.flat(), [null, 'PONG', null, null]);
-});
-
 test('messages, scripts and MONITOR work', async () => {
   const client = new Redis({ data: { k1: 5 } });
   const subscriber = client.duplicate();
