@@ -66,7 +66,9 @@ for (const config of [{}, { backend: 'node' }]) {
       await expectReply('CONFIG GET timeout', ['timeout', '0']);
       await expectReply('CONFIG GET port', ['port', `${server.port}`]);
       expect(await serves(server.port)).toBe(true);
-      expect((await info('commandstats'))['cmdstat_config|set']).toMatch(/^calls=1,.*_calls=1$/);
+      expect((await info('commandstats'))['cmdstat_config|set']).toMatch(
+        /^calls=1,.*,failed_calls=1\b/,
+      );
     },
     options,
   );
