@@ -11,7 +11,8 @@ export function addClientJobs(
   parts: CoreParts<'cron' | 'clients' | 'config' | 'clock' | 'chunks' | 'log'>,
 ): void {
   const { cron, clients, config, clock, chunks, log } = parts;
-  let round = clients.connected.values();
+  /** An iterator that stands still keeps the map's old tables, and the closed clients in them. */
+  let round: Iterator<Connection, undefined> | undefined;
   let trimmedAt = clock.elapsed;
 
   function closeIfIdle(connection: Connection): void {
@@ -25,10 +26,12 @@ export function addClientJobs(
   /** Visits a share of the clients at each tick, and all of them in a second. */
   function closeIdle(): void {
     const { timeout, hz } = config.values;
-    const visits = timeout === 0 ? 0 : Math.max(MIN_VISITS, clients.connected.size / hz);
+    if (timeout === 0) return void (round = undefined);
+    round ??= clients.connected.values();
+    const visits = Math.max(MIN_VISITS, clients.connected.size / hz);
     for (let i = 0; i < visits; i++) {
       const { done, value: connection } = round.next();
-      if (done) return void (round = clients.connected.values());
+      if (done) return void (round = undefined);
       closeIfIdle(connection);
     }
   }
