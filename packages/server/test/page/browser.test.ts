@@ -105,6 +105,13 @@ describe.runIf(executablePath || process.env.CI)('in Chromium', () => {
     await page.hover('#iterations');
     await shows('#picked', 'Picked');
 
+    const ids = Array.from({ length: 4000 }, (_, i) => i);
+    run(['MSET', ...ids.flatMap((i) => [`own-${i}:a`, 1])]);
+    await enter('#prefix', '');
+    await shows('#prefixes', /^job: ≈\d+/);
+    await page.getByRole('button', { name: 'Count all' }).press('Enter');
+    await shows('#prefixes', /^job: 250/);
+
     await close();
     await shows('#status', 'does not answer');
   });

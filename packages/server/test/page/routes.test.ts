@@ -181,6 +181,7 @@ test('once the last page has closed, nothing hangs on the server', async () => {
   const { dispatcher, turn } = core;
   const hooks = () => [
     ...[dispatcher.beforeUnit, dispatcher.afterCall, turn.afterRun].map((each) => each.listeners),
+    core.clients.onClose.listeners,
     turn.onStep,
     core.clients.connected.size,
   ];

@@ -17,23 +17,25 @@ export class PageClients {
   /** How many commands they have run. */
   calls = 0;
 
-  private readonly clients = new Set<Client>();
+  private readonly known = new WeakSet<Client>();
   /** As they were before the running command. */
   private hits = 0;
   private misses = 0;
 
   constructor(
-    private readonly parts: CoreParts<'commands' | 'dispatcher' | 'keyspace'>,
+    private readonly parts: CoreParts<'clients' | 'commands' | 'dispatcher' | 'keyspace'>,
     private readonly clientOf: (session: Session) => Client,
   ) {}
 
   /** How many of them are connected. */
   get count(): number {
-    return [...this.clients].filter(({ link }) => link?.isOpen).length;
+    let count = 0;
+    for (const { client } of this.parts.clients.connected.values()) if (this.has(client)) count++;
+    return count;
   }
 
   has(client: Client): boolean {
-    return this.clients.has(client);
+    return this.known.has(client);
   }
 
   /** With `reads`, it may send commands, and only then is anything hung on a request's way. */
@@ -41,9 +43,8 @@ export class PageClients {
     const { commands, dispatcher } = this.parts;
     const session = exchange.session();
     const client = this.clientOf(session);
-    this.clients.add(client);
-    exchange.onClose(() => this.clients.delete(client));
-    if (reads) this.keepQuiet(exchange, client);
+    this.known.add(client);
+    if (reads) this.keepQuiet(client);
     return {
       session,
       client,
@@ -55,8 +56,9 @@ export class PageClients {
     };
   }
 
-  private keepQuiet(exchange: Exchange, page: Client): void {
-    const { dispatcher, keyspace } = this.parts;
+  /** Until the client has gone, which may be later than its request. */
+  private keepQuiet(page: Client): void {
+    const { clients, dispatcher, keyspace } = this.parts;
     const { access, stats } = keyspace;
     const before = (client: Client): void => {
       if (client !== page) return;
@@ -71,11 +73,14 @@ export class PageClients {
       stats.misses = this.misses;
       this.calls++;
     };
-    dispatcher.beforeUnit.add(before);
-    dispatcher.afterCall.add(after);
-    exchange.onClose(() => {
+    const onClose = (client: Client): void => {
+      if (client !== page) return;
       dispatcher.beforeUnit.remove(before);
       dispatcher.afterCall.remove(after);
-    });
+      clients.onClose.remove(onClose);
+    };
+    dispatcher.beforeUnit.add(before);
+    dispatcher.afterCall.add(after);
+    clients.onClose.add(onClose);
   }
 }
