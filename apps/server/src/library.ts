@@ -16,14 +16,17 @@ const { bundle, cache } = load();
 export const { ReplyError } = bundle;
 
 /** The second parameter is for `testing/worker.ts`, and no part of the API. */
-export function createServer(
+export async function createServer(
   options: ServerOptions = {},
   internal?: { unref: boolean },
 ): Promise<Server> {
-  return bundle.openServer(
+  const server = await bundle.openServer(
     options,
     // A test runner may kill its workers, so the process's exit would be too late.
     cache && (({ commands }) => cache.learn(commands.used)),
     internal?.unref,
   );
+  // Nobody closes such a server.
+  if (internal?.unref) cache?.learn([]);
+  return server;
 }

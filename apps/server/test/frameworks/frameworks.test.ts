@@ -69,7 +69,7 @@ test.each([
 });
 
 /** Each of the files in `project/presets` runs `presets/suite.cjs`, and has one test of its own. */
-const PRESET_TESTS = 2 * (7 + 1);
+const PRESET_TESTS = 2 * (13 + 1);
 
 test.each([
   ['threads', '--isolate'],

@@ -53,6 +53,21 @@ module.exports = function suite({ runner, timers, preset, Real, Mocked }) {
     }
   });
 
+  // Both runners start five at once, so the sixth starts while the first still runs.
+  describe('concurrent tests', () => {
+    let finish;
+    const finished = new Promise((resolve) => (finish = resolve));
+    test.concurrent('one keeps its data while others start', async () => {
+      redis.call('SET', 'mine', 'yes');
+      await finished;
+      assert.equal(redis.call('GET', 'mine'), 'yes');
+    });
+    test.concurrent.each([2, 3, 4, 5, 6])('number %i', async (number) => {
+      assert.equal(await client.ping(), 'PONG');
+      if (number === 6) finish();
+    });
+  });
+
   describe('with resets turned off', () => {
     beforeAll(() => resetBetweenTests(false));
     test('one test writes', async () => assert.equal(await client.incr('n'), 1));
