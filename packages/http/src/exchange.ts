@@ -32,7 +32,7 @@ export class HttpExchange implements Exchange {
   constructor(
     readonly request: IncomingMessage,
     readonly response: ServerResponse,
-    private readonly host: Host,
+    readonly host: Host,
   ) {
     const { url = '/', socket } = request;
     this.socket = socket;

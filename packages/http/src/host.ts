@@ -16,6 +16,8 @@ export interface HandlerOptions {
 /** What the tiny-redis server adds. */
 export interface Host extends HandlerOptions {
   readonly routes?: readonly Route[];
+  /** The name in lower case that a command had before `rename-command` gave it this one. */
+  readonly declaredName?: (name: string) => string | undefined;
   /** Hears of an exception that is no fault of the request. */
   readonly onFault?: (error: unknown) => void;
 }

@@ -1,3 +1,4 @@
+import type { Host } from '../host.ts';
 import type { Command } from '../session.ts';
 
 const STREAMS = ['subscribe', 'psubscribe', 'ssubscribe', 'monitor'];
@@ -7,8 +8,8 @@ const LOGINS = ['auth', 'hello', 'reset'];
 const IRREGULAR = 'unsubscribe punsubscribe sunsubscribe quit sync psync replconf'.split(' ');
 /** These would end a transaction early, or fail without discarding it. */
 const BRACKETS = ['multi', 'exec', 'discard', 'watch'];
-/** No name above is longer. */
-const LONGEST_NAME = 16;
+/** The server takes no longer name, even in `rename-command`. */
+const LONGEST_NAME = 1024;
 
 /** A word in lower case, as far as it matters here. */
 export function nameOf(command: Command, index = 0): string {
@@ -22,8 +23,13 @@ export function isStream(command: Command): boolean {
 }
 
 /** The error for a command that cannot be sent for a reply over HTTP. */
-export function objectionTo(command: Command, inTransaction = false): string | undefined {
-  const name = nameOf(command);
+export function objectionTo(
+  host: Host,
+  command: Command,
+  inTransaction = false,
+): string | undefined {
+  const sent = nameOf(command);
+  const name = host.declaredName?.(sent) ?? sent;
   const error = (reason: string): string => `ERR ${name.toUpperCase()} ${reason}`;
   if (STREAMS.includes(name)) return error(`needs a request of its own, to the path /${name}`);
   if (LOGINS.includes(name)) return error('is not supported over HTTP, where the token logs in');

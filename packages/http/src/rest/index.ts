@@ -4,7 +4,7 @@ import { JSON_TYPE, type HttpExchange } from '../exchange.ts';
 import { MAX_REPLY_BYTES } from '../limits.ts';
 import { Refusal, refusalOf } from '../refusal.ts';
 import { errorOf } from '../replies.ts';
-import { replyTooLong, type Command, type StreamSession } from '../session.ts';
+import { replyTooLong, type Command } from '../session.ts';
 import { isStream, objectionTo } from './admission.ts';
 import { parseCommand, parseCommands } from './json-commands.ts';
 import { jsonOfReplies, jsonOfReply, jsonOfTransaction } from './json-replies.ts';
@@ -29,8 +29,9 @@ function formatOf({ headers }: IncomingMessage): Format {
 }
 
 /** One reply for each command. That of a command which cannot be sent is an error. */
-async function run(session: StreamSession, commands: readonly Command[]): Promise<Buffer[]> {
-  const objections = commands.map((command) => objectionTo(command));
+async function run(exchange: HttpExchange, commands: readonly Command[]): Promise<Buffer[]> {
+  const session = exchange.session();
+  const objections = commands.map((command) => objectionTo(exchange.host, command));
   session.send(commands.filter((_, index) => objections[index] === undefined));
   const replies: Buffer[] = [];
   let bytes = 0;
@@ -44,7 +45,7 @@ async function run(session: StreamSession, commands: readonly Command[]): Promis
 }
 
 async function serveOne(exchange: HttpExchange, command: Command, format: Format): Promise<void> {
-  const [reply] = await run(exchange.session(), [command]);
+  const [reply] = await run(exchange, [command]);
   const error = errorOf(reply);
   const status = error === undefined ? 200 : refusalOf(error).status;
   if (format.resp2) exchange.respond(status, RESP_TYPE, reply);
@@ -53,7 +54,7 @@ async function serveOne(exchange: HttpExchange, command: Command, format: Format
 
 async function servePipeline(exchange: HttpExchange, format: Format): Promise<void> {
   const commands = parseCommands(await exchange.body());
-  const replies = await run(exchange.session(), commands);
+  const replies = await run(exchange, commands);
   if (format.resp2) exchange.send(RESP_TYPE, Buffer.concat(replies));
   else exchange.send(JSON_TYPE, jsonOfReplies(replies, format.base64));
 }
@@ -61,13 +62,12 @@ async function servePipeline(exchange: HttpExchange, format: Format): Promise<vo
 async function serveTransaction(exchange: HttpExchange, { base64 }: Format): Promise<void> {
   const commands = parseCommands(await exchange.body());
   for (const command of commands) {
-    const objection = objectionTo(command, true);
+    const objection = objectionTo(exchange.host, command, true);
     if (objection !== undefined) throw refusalOf(objection);
   }
-  const session = exchange.session();
   // Were MULTI refused, commands sent along with it would each run at once.
-  await session.call('MULTI');
-  const replies = await run(session, [...commands, ['EXEC']]);
+  await exchange.session().call('MULTI');
+  const replies = await run(exchange, [...commands, ['EXEC']]);
   const error = replies.map(errorOf).find((each) => each !== undefined);
   if (error !== undefined) throw refusalOf(error);
   exchange.send(JSON_TYPE, jsonOfTransaction(replies[commands.length], base64));

@@ -78,6 +78,19 @@ test("a request has its user's rights, and cannot become another user", async ()
   expect(await ask('/ping')).toEqual(failure(401, /^WRONGPASS/));
 });
 
+test('a renamed RESET does not change the user either', async () => {
+  const renameCommand = ['reset start-over-from-the-beginning'];
+  const { ask } = await serve({ user: ['web on +@all'], httpUser: 'web', renameCommand });
+  const [, outcomes] = await ask('/pipeline', [
+    ['START-OVER-from-the-beginning'],
+    ['ACL', 'WHOAMI'],
+  ]);
+  expect(outcomes).toEqual([
+    { error: expect.stringMatching(/^ERR RESET is not/) },
+    { result: 'web' },
+  ]);
+});
+
 test.each(['', 'default'])('protected mode holds with an http-user of "%s"', async (httpUser) => {
   const { redis, ask } = await serve({ httpUser });
   const disguise = ({ socket }) =>

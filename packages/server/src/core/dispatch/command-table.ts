@@ -171,6 +171,11 @@ export class CommandTable {
     return this.declared.get(name.slice(0, bar))?.subcommands?.get(name.slice(bar + 1));
   }
 
+  /** The declared name of what requests reach by this one in lower case. */
+  declaredName(name: string): string | undefined {
+    return this.names.get(name)?.name;
+  }
+
   /** The command that an argument such as `GET` or `client|id` names, as a request would name it. */
   named(args: Args, index: number): Command | undefined {
     const whole = this.names.find(args, index);

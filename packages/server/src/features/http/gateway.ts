@@ -64,6 +64,7 @@ export class Gateway {
       hosts: [...httpHosts, ...bind.map((address) => address.replace(/^-/, ''))],
       connect: ({ socket }) => visitors.connect(socket),
       routes: [...loaded.pageRoutes, ...feedRoutes(parts, needs, visitors.clientOf)],
+      declaredName: (name) => parts.commands.declaredName(name),
       onFault: (error) => parts.log.fault('an HTTP request', error),
     });
   }
