@@ -40,6 +40,13 @@ export async function expectContents(client: Client, expected: Contents, label =
   expectSame(await contentsOf(client), expected, label);
 }
 
+/** For the machine's own Redis, which may be too old to report all about a stream. */
+export async function expectContentsOfAnyRedis(client: Client, expected: Contents) {
+  const isNewest = (await client.send('INFO server')).includes('redis_version:8.8.');
+  if (isNewest) await expectContents(client, expected);
+  else expectSame(asOfRedis7(await contentsOf(client)), asOfRedis7(expected));
+}
+
 /** Pipelines requests, and gives their replies, errors among them. */
 export async function play(client: Client, commands: readonly Command[]): Promise<Reply[]> {
   for (let i = 0; i < commands.length; i += 1000) client.write(...commands.slice(i, i + 1000));

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { launch } from '../../../../apps/server/test/running-binary.ts';
-import { contentsOf, expectContents, store } from '../persistence/contents.ts';
+import { contentsOf, expectContentsOfAnyRedis, store } from '../persistence/contents.ts';
 import { largeData, smallData } from '../persistence/sample-data.ts';
 import { OURS, REDIS, startOn, temporaryDirectory } from '../persistence/server-process.ts';
 import { HOST, lacks, start } from './servers.ts';
@@ -22,7 +22,7 @@ test.skipIf(CLI === undefined || lacks(REDIS))(
     expect(status, stderr).toBe(0);
 
     for (const program of [OURS, REDIS]) {
-      await expectContents((await startOn(program, dir)).client, expected);
+      await expectContentsOfAnyRedis((await startOn(program, dir)).client, expected);
     }
   },
 );

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { contentsOf } from '../persistence/contents.ts';
+import { contentsOf, expectContentsOfAnyRedis } from '../persistence/contents.ts';
 import { OURS, REDIS } from '../persistence/server-process.ts';
 import { caughtUp, lacks, start, startReplica } from './servers.ts';
 
@@ -22,8 +22,8 @@ test.for([
   await caughtUp(replica, primary);
   for (const request of REQUESTS) await primary.client.send(request);
   await caughtUp(replica, primary);
-  const contents = await contentsOf(replica.client);
-  expect(contents).toEqual(await contentsOf(primary.client));
+  const contents = await contentsOf(primary.client);
+  await expectContentsOfAnyRedis(replica.client, contents);
   const [g, late] = Object.values(contents)[0].value.groups;
   expect(g).toMatchObject({ 'entries-read': 3, lag: 1 });
   expect(g.pending.map((entry) => entry.at(-1))).toEqual([2, 3, 3]);
