@@ -9,8 +9,8 @@ generatePage();
 const root = new URL('.', import.meta.url);
 const packages = fileURLToPath(new URL('packages', root));
 
-/** What changes a module or a global for whatever else runs in the worker. */
-const TAMPERS = /\bvi\.(?!waitFor|fn\b)|pretendWindows/;
+/** What changes a module or a global for whatever else runs in the worker, or weighs its heap. */
+const TAMPERS = /\bvi\.(?!waitFor|fn\b)|pretendWindows|findEngine/;
 
 // Loading the server takes longer than most files' tests, and it keeps no state at module level. So
 // the files that leave their worker as they found it share one.

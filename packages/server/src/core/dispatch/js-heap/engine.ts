@@ -3,7 +3,8 @@ import { builtin } from '../../../base/builtin.ts';
 const MB = 2 ** 20;
 /** V8 lets this much in new buffers pass before it looks at them at all. */
 const UNNOTICED_BUFFER_BYTES = 64 * MB;
-const COLLECTION_ATTEMPTS = 3;
+const FEWEST_ROUNDS = 2;
+const MOST_ROUNDS = 3;
 
 /** What the guard asks of the JavaScript engine. */
 export interface Engine {
@@ -46,9 +47,10 @@ function collect(total: number, used: () => number): void {
   const before = used();
   const buffers: ArrayBuffer[] = [];
   try {
-    // The growth falls short if older buffers are being freed at the same moment.
+    // The growth falls short if older buffers are being freed at the same moment. And the first
+    // round may only finish a collection in progress, which keeps all that was made during it.
     do buffers.push(new ArrayBuffer(Math.ceil(total / 2) + UNNOTICED_BUFFER_BYTES + MB));
-    while (used() >= before && buffers.length < COLLECTION_ATTEMPTS);
+    while (buffers.length < (used() < before ? FEWEST_ROUNDS : MOST_ROUNDS));
   } catch {
     // V8 has collected before giving up.
   }
