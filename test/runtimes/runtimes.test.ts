@@ -93,7 +93,10 @@ describe.each(runtimes)('$name', (runtime) => {
     expect(await runner.run([...runtime.run, 'unclosed.mjs'])).toBe('Ada null hello ended\n');
   });
 
-  const runnable = examples.filter((example) => example.file && commandFor(example, runtime));
+  const runnable = examples
+    .filter((example) => example.file && commandFor(example, runtime))
+    // Under Wine, Node's `fetch` cannot connect to any server.
+    .filter(({ code }) => runtime.kind !== 'wine' || !code.includes('fetch('));
   test.each(runnable)('$file of $page runs', async (example) => {
     for (const { file, code } of filesFor(example)) {
       writeFileSync(join(project, file), code);
