@@ -12,6 +12,9 @@ const packages = fileURLToPath(new URL('packages', root));
 /** What changes a module or a global for whatever else runs in the worker, or weighs its heap. */
 const TAMPERS = /\bvi\.(?!waitFor|fn\b)|pretendWindows|findEngine/;
 
+/** These take too long for `npm test`. `.ci/run` sets `LONG_TESTS` to run them. */
+const leftOut = ['**/node_modules/**', ...(process.env.LONG_TESTS ? [] : ['**/*.long.test.ts'])];
+
 // Loading the server takes longer than most files' tests, and it keeps no state at module level. So
 // the files that leave their worker as they found it share one.
 const sharing = ['packages/server/src/', 'packages/server/test/']
@@ -37,13 +40,16 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     projects: [
-      { extends: true, test: { name: 'server', include: sharing, isolate: false } },
+      {
+        extends: true,
+        test: { name: 'server', include: sharing, exclude: leftOut, isolate: false },
+      },
       {
         extends: true,
         test: {
           name: 'isolated',
           include: ['{packages,apps}/*/{src,test}/**/*.test.ts', 'test/**/*.test.ts'],
-          exclude: ['**/node_modules/**', ...sharing],
+          exclude: [...leftOut, ...sharing],
         },
       },
     ],
