@@ -76,6 +76,24 @@ test('a table that holds itself gives a reply that ends', () => {
   expect(reply).toBe(`${'*1\r\n'.repeat(2000)}-ERR reached lua stack limit\r\n`);
 });
 
+test.each(['{ t }', '{ map = { k = t } }', '{ set = { [t] = true } }'])(
+  'a reply nested as %s takes no more of the call stack than a flat one',
+  (wrapped) => {
+    const { run, core } = openSession();
+    const { replyError } = core.dispatcher;
+    const stacks = [];
+    core.dispatcher.replyError = (...args) => {
+      stacks.push(new Error().stack.split('\n').slice(2, 9));
+      replyError.apply(core.dispatcher, args);
+    };
+    for (const depth of [1, 500]) {
+      const script = `local t = { err = 'E' } for i = 1, ${depth} do t = ${wrapped} end return t`;
+      expect(run(`EVAL "${script}" 0`)).toMatch(/-E\r\n$/);
+    }
+    expect(stacks).toEqual([stacks[0], stacks[0]]);
+  },
+);
+
 test('no VM starts before the first script', () => {
   const { run } = openSession();
   run('SET a 1', 'SCRIPT FLUSH', 'FUNCTION FLUSH', 'FUNCTION LIST', `EVALSHA ${'0'.repeat(40)} 0`);

@@ -24,6 +24,13 @@ function oneLine(bytes: Buffer): string {
   return bytes.toString('latin1');
 }
 
+/** A table whose header is written, and not yet all of its elements. */
+interface OpenTable {
+  readonly kind: 'array' | 'map' | 'set';
+  readonly total: number;
+  begun: number;
+}
+
 /** Turns what a script returned into its caller's reply. No metamethod runs. */
 export class LuaToReply {
   /** The protocol that the script chose with `redis.setresp`. */
@@ -42,7 +49,8 @@ export class LuaToReply {
     this.protocol = protocol;
     this.ceiling = caller.reply.pending + MAX_REPLY_BYTES;
     this.failed = false;
-    this.writeValue(caller, 0);
+    const table = this.begin(caller, 0);
+    if (table !== undefined) this.writeElements(caller, table);
   }
 
   /** Answers with an error in place of a result. */
@@ -58,7 +66,25 @@ export class LuaToReply {
     else this.dispatcher.replyError(caller, text);
   }
 
-  private writeValue(caller: Client, depth: number): void {
+  /** Open tables wait on Lua's stack, since the room that JavaScript's frames take varies. */
+  private writeElements(caller: Client, outermost: OpenTable): void {
+    const open = [outermost];
+    while (open.length > 0) {
+      const table = open[open.length - 1];
+      if (table.begun < table.total) {
+        this.pushElement(table);
+        const inner = this.begin(caller, open.length);
+        if (inner !== undefined) open.push(inner);
+      } else {
+        // Pairs leave their last key, their table, and the table that named their kind.
+        this.lua.pop(table.kind === 'array' ? 1 : 3);
+        open.pop();
+      }
+    }
+  }
+
+  /** Writes and pops the value on top. Of one with elements it writes only the header. */
+  private begin(caller: Client, depth: number): OpenTable | undefined {
     const { lua } = this;
     const { reply } = caller;
     if (reply.pending > this.ceiling) raiseError(lua, "ERR the script's reply is too large");
@@ -75,29 +101,39 @@ export class LuaToReply {
         else reply.null();
         break;
       case LuaType.Table:
-        if (depth < MAX_DEPTH && lua.checkStack(4)) this.writeTable(caller, depth + 1);
-        else this.writeError(caller, { text: 'ERR reached lua stack limit', counted: false });
+        if (depth >= MAX_DEPTH || !lua.checkStack(4)) {
+          this.writeError(caller, { text: 'ERR reached lua stack limit', counted: false });
+        } else if (lua.isBareArray(-1)) return this.openArray(reply);
+        else if (!this.writeTagged(caller)) return this.openTable(reply);
         break;
       default:
         reply.null();
     }
     lua.pop();
+    return undefined;
   }
 
-  private writeTable(caller: Client, depth: number): void {
+  /** Writes the table on top if it stands for a single value, such as a status. */
+  private writeTagged(caller: Client): boolean {
     const { lua, fields } = this;
     const { reply } = caller;
-    if (lua.isBareArray(-1)) return this.writeArray(caller, depth);
     const error = readErrorTable(lua, fields);
-    if (error !== undefined) return this.writeError(caller, error);
+    if (error !== undefined) {
+      this.writeError(caller, error);
+      return true;
+    }
     if (fields.push('ok', LuaType.String)) reply.simple(this.statusOnTop());
     else if (fields.push('double', LuaType.Number)) reply.double(lua.toNumber(-1));
     else if (fields.push('big_number', LuaType.String)) reply.bigNumber(oneLine(this.bytesOnTop()));
-    else if (this.writeVerbatim(reply)) return;
-    else if (fields.push('map', LuaType.Table)) this.writePairs(caller, depth, true);
-    else if (fields.push('set', LuaType.Table)) this.writePairs(caller, depth, false);
-    else return this.writeArray(caller, depth);
+    else return this.writeVerbatim(reply);
     lua.pop();
+    return true;
+  }
+
+  private openTable(reply: ReplyWriter): OpenTable {
+    if (this.fields.push('map', LuaType.Table)) return this.openPairs(reply, 'map');
+    if (this.fields.push('set', LuaType.Table)) return this.openPairs(reply, 'set');
+    return this.openArray(reply);
   }
 
   private bytesOnTop(): Buffer {
@@ -130,29 +166,36 @@ export class LuaToReply {
   }
 
   /** An array ends at its first nil. */
-  private writeArray(caller: Client, depth: number): void {
+  private openArray(reply: ReplyWriter): OpenTable {
     const { lua } = this;
     let count = 0;
     for (; lua.rawGetIndex(-1, count + 1) !== LuaType.Nil; count++) lua.pop();
     lua.pop();
-    caller.reply.array(count);
-    for (let position = 1; position <= count; position++) {
-      lua.rawGetIndex(-1, position);
-      this.writeValue(caller, depth);
-    }
+    reply.array(count);
+    return { kind: 'array', total: count, begun: 0 };
   }
 
-  private writePairs(caller: Client, depth: number, withValues: boolean): void {
+  private openPairs(reply: ReplyWriter, kind: 'map' | 'set'): OpenTable {
     const { lua } = this;
     let count = 0;
     for (lua.pushNil(); lua.next(-2); count++) lua.pop();
-    if (withValues) caller.reply.map(count);
-    else caller.reply.set(count);
-    for (lua.pushNil(); lua.next(-2);) {
-      lua.pushValue(-2);
-      this.writeValue(caller, depth);
-      if (withValues) this.writeValue(caller, depth);
-      else lua.pop();
+    reply[kind](count);
+    lua.pushNil();
+    return { kind, total: kind === 'map' ? 2 * count : count, begun: 0 };
+  }
+
+  private pushElement(table: OpenTable): void {
+    const { lua } = this;
+    table.begun++;
+    if (table.kind === 'array') return void lua.rawGetIndex(-1, table.begun);
+    // A map's value lies on top once its key is written.
+    if (table.kind === 'map' && table.begun % 2 === 0) return;
+    if (!lua.next(-2)) {
+      // A weak table has lost entries since they were counted.
+      lua.pushNil();
+      lua.pushNil();
     }
+    if (table.kind === 'set') lua.pop();
+    lua.pushValue(table.kind === 'set' ? -1 : -2);
   }
 }
