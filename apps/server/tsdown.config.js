@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { generatePage } from '../../packages/http/scripts/generate-page.js';
 import { generateModule } from '../../packages/lua/scripts/generate-module.js';
 import { builtinsWithoutRequire } from '../../tsdown.base.js';
+import { deferModules } from './scripts/defer-modules.js';
 
 export const fromSources = {
   cwd: import.meta.dirname,
@@ -64,7 +65,7 @@ export default [
     hooks: {
       'build:prepare': () => [generateModule, generatePage].forEach((generate) => generate()),
     },
-    plugins: [builtinsWithoutRequire, asciiOnly],
+    plugins: [deferModules, builtinsWithoutRequire, asciiOnly],
     // jsdom, in which many tests run, has neither as a global.
     inputOptions: {
       transform: {
