@@ -1,15 +1,7 @@
 import { join } from 'node:path';
-import type { Core, Settings } from '@tiny-redis/server/internal';
+import { authorityOf, hostOf, type Core, type Settings } from '@tiny-redis/server/internal';
 
 const SCHEMES: Readonly<Record<string, string>> = { port: 'redis', tlsPort: 'rediss' };
-
-/** The first address that is sure to exist, as a client on this machine would write it. */
-function hostOf(bind: readonly string[]): string {
-  const address = bind.find((one) => !one.startsWith('-')) ?? bind[0].slice(1);
-  if (address === '*' || address === '0.0.0.0') return '127.0.0.1';
-  if (address === '::*' || address === '::') return '[::1]';
-  return address.includes(':') ? `[${address}]` : address;
-}
 
 function dataLine({ appenddirname, appendonly, dbfilename, dir, save }: Settings): string {
   const snapshot = join(dir, dbfilename);
@@ -25,7 +17,10 @@ function dataLine({ appenddirname, appendonly, dbfilename, dir, save }: Settings
 export function announceWhereabouts({ config: { values }, listeners, log }: Core<Settings>): void {
   const urls = listeners.kinds
     .filter((kind) => kind.key in SCHEMES && listeners.portOf(kind) !== 0)
-    .map((kind) => `${SCHEMES[kind.key]}://${hostOf(values.bind)}:${listeners.portOf(kind)}`);
+    .map(
+      (kind) =>
+        `${SCHEMES[kind.key]}://${authorityOf(hostOf(values.bind), listeners.portOf(kind))}`,
+    );
   if (values.unixsocket !== '') urls.push(`the socket ${values.unixsocket}`);
   if (urls.length > 0) log.notice(`Connect to ${urls.join(' or ')}`);
   log.notice(dataLine(values));

@@ -2,6 +2,7 @@
 
 export { runBlocking, whenReleased } from './base/files/held-files.ts';
 export type { Log } from './base/log.ts';
+export { authorityOf, hostOf } from './base/text/hosts.ts';
 export type { Config } from './config/config.ts';
 export { endOfFlags, readArguments, type Invocation } from './config/flags.ts';
 export { flagHelp, topicHelp } from './config/help.ts';

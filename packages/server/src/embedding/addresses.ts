@@ -1,3 +1,4 @@
+import { authorityOf, hostOf } from '../base/text/hosts.ts';
 import { http } from '../features/http/index.ts';
 import type { Settings } from '../redis.ts';
 import type { Instance } from './instance.ts';
@@ -20,12 +21,6 @@ export interface Addresses {
   readonly http: { readonly url: string; readonly token: string } | undefined;
 }
 
-function hostOf({ bind }: Settings): string {
-  const address = bind[0].replace(/^-/, '');
-  if (address === '*' || address === '0.0.0.0') return '127.0.0.1';
-  return address === '::*' || address === '::' ? '::1' : address;
-}
-
 /** A `user` line for the default user takes the place of `requirepass`. */
 function passwordOf({ requirepass, user }: Settings): string {
   const rules = user.find(([name]) => name === 'default');
@@ -36,8 +31,7 @@ function passwordOf({ requirepass, user }: Settings): string {
 export function addressesOf({ core: { config }, features }: Instance): Addresses {
   const { url, token } = features.of(http);
   const { port, tlsPort } = config.values;
-  const host = hostOf(config.values);
-  const inUrl = host.includes(':') ? `[${host}]` : host;
+  const host = hostOf(config.values.bind);
   // The trip through bytes replaces a lone surrogate, as the server's own copy has it.
   const password = encodeURIComponent(Buffer.from(passwordOf(config.values)).toString());
   // Without a name, redis-cli would log in as the user whose name is empty.
@@ -45,10 +39,10 @@ export function addressesOf({ core: { config }, features }: Instance): Addresses
   return {
     host,
     port,
-    url: `redis://${inUrl}:${port}`,
-    urlWithPassword: `redis://${login}${inUrl}:${port}`,
+    url: `redis://${authorityOf(host, port)}`,
+    urlWithPassword: `redis://${login}${authorityOf(host, port)}`,
     tlsPort: tlsPort || undefined,
-    tlsUrl: tlsPort === 0 ? undefined : `rediss://${inUrl}:${tlsPort}`,
+    tlsUrl: tlsPort === 0 ? undefined : `rediss://${authorityOf(host, tlsPort)}`,
     http: url === '' ? undefined : { url, token },
   };
 }

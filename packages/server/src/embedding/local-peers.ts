@@ -1,5 +1,6 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
+import { authorityOf } from '../base/text/hosts.ts';
 import type { CoreParts } from '../core/core.ts';
 
 const NEW_SOCKETS = 'net.client.socket';
@@ -31,7 +32,7 @@ export class LocalPeers {
     const departed = new Set<string>();
     for (const [socket, { host, port }] of this.peers) {
       if (!socket.destroyed && !socket.writableEnded) continue;
-      departed.add(`${host.includes(':') ? `[${host}]` : host}:${port}`);
+      departed.add(authorityOf(host, port));
       if (socket.destroyed) this.peers.delete(socket);
     }
     if (departed.size === 0) return;

@@ -3,6 +3,7 @@ import type { RequestListener, Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { builtin } from '../../base/builtin.ts';
 import { randomId } from '../../base/random-id.ts';
+import { authorityOf, dialledHost } from '../../base/text/hosts.ts';
 import type { Listener } from '../../core/network/listeners.ts';
 import type { Parts } from './directives.ts';
 import { feedRoutes, type PageNeeds } from './page/index.ts';
@@ -17,8 +18,7 @@ const HEADERS_TIMEOUT_MS = 60_000;
 const REQUEST_TIMEOUT_MS = 300_000;
 
 function urlOf({ address, port }: AddressInfo): string {
-  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[address] ?? address;
-  return `http://${host.includes(':') ? `[${host}]` : host}:${port}`;
+  return `http://${authorityOf(dialledHost(address), port)}`;
 }
 
 /** Node's HTTP servers, one at each address of `bind`. */
