@@ -4,6 +4,7 @@ import { readNamedFile } from './dial.ts';
 import { format, type FormatOptions } from './format.ts';
 import { linesOf, readAll, withoutMark, wordsOf } from './input.ts';
 import type { Options } from './options.ts';
+import { sendFollowing } from './redirects.ts';
 import { type Command, isError, type Reply, textOf, wordAt } from './reply.ts';
 import type { Session } from './session.ts';
 
@@ -28,6 +29,8 @@ export class CommandRunner {
   private guarded = false;
   /** The server hung up. A session that we closed ourselves must stay closed. */
   private lost = false;
+  /** As in redis-cli, redirects are shown among the replies to lines, but not for a single command. */
+  private announce: (line: string) => void = () => {};
 
   constructor(session: Session, io: Console) {
     this.session = session;
@@ -49,7 +52,7 @@ export class CommandRunner {
       if (this.lost) await this.reconnect();
       let reply: Reply;
       try {
-        reply = await session.send(command);
+        reply = await sendFollowing(session, command, this.announce);
       } catch (failure) {
         if (name === 'shutdown') return 0;
         throw failure;
@@ -70,6 +73,7 @@ export class CommandRunner {
   /** Runs standard input, a command to a line. A line may start with a number of repeats. */
   async runLines(): Promise<number> {
     const { session, io } = this;
+    this.announce = (line) => void io.print(`${line}\n`);
     let number = 0;
     for await (const line of linesOf(withoutMark(io.stdin))) {
       number++;

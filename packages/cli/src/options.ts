@@ -20,6 +20,8 @@ export interface Options {
   user?: string;
   password?: string;
   db: number;
+  /** Follows a cluster's redirects. */
+  cluster: boolean;
   /** Unset means RESP2, except that `--json` tries RESP3. */
   protocol?: 2 | 3;
   tls: boolean;
@@ -57,6 +59,7 @@ const MAX_HOT_KEYS = 10_000;
 const SWITCHES: Readonly<Record<string, Partial<Options>>> = {
   '-2': { protocol: 2 },
   '-3': { protocol: 3 },
+  '-c': { cluster: true },
   '-x': { lastArgumentFromInput: true },
   '-e': { failOnError: true },
   '-v': { job: 'version' },
@@ -115,6 +118,7 @@ export function parseOptions(argv: readonly string[], env: NodeJS.ProcessEnv = {
     host: '127.0.0.1',
     port: 6379,
     db: 0,
+    cluster: false,
     tls: false,
     insecure: false,
     delimiter: '\n',
@@ -142,6 +146,9 @@ export function parseOptions(argv: readonly string[], env: NodeJS.ProcessEnv = {
   options.command = argv.slice(at);
   options.warnOfPassword = mayWarn && options.password !== undefined;
   options.password ??= env.REDISCLI_AUTH || undefined;
+  if (options.cluster && options.socket !== undefined) {
+    throw new Error('Options -c and -s are mutually exclusive.');
+  }
   if (options.job !== undefined && options.job !== 'help' && options.command.length > 0) {
     throw new Error(`--${options.job} takes no command, but got '${options.command[0]}'.`);
   }

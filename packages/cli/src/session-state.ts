@@ -12,6 +12,9 @@ export class SessionState {
   monitoring = false;
   /** The commands queued since MULTI. */
   queued: Command[] | undefined;
+  /** The server has refused a command since MULTI, and will refuse EXEC. */
+  private aborted = false;
+  private watching = false;
   /** Names by the prefix of the command that subscribes to them. */
   private readonly subscriptions = new Map(['', 'p', 's'].map((kind) => [kind, new Set<string>()]));
 
@@ -24,6 +27,17 @@ export class SessionState {
 
   get subscribed(): boolean {
     return [...this.subscriptions.values()].some((names) => names.size > 0);
+  }
+
+  /** Whether another connection would lose something: watched keys, commands since MULTI, messages. */
+  get isTied(): boolean {
+    const begun = this.aborted || (this.queued?.length ?? 0) > 0;
+    return begun || this.watching || this.subscribed || this.monitoring;
+  }
+
+  endTransaction(): void {
+    this.queued = undefined;
+    this.aborted = this.watching = false;
   }
 
   /** How many confirmations answer this command: 0 unless it subscribes or unsubscribes. */
@@ -52,13 +66,14 @@ export class SessionState {
     const name = wordAt(command, 0);
     const { queued } = this;
     if (name === 'exec') {
-      this.queued = undefined;
+      if (queued !== undefined) this.endTransaction();
       itemsOf(reply).forEach((result, index) => this.noteReply(queued?.[index] ?? [], result));
-    } else if (isError(reply)) return;
+    } else if (isError(reply)) this.aborted = queued !== undefined;
     else if (name === 'reset') this.reset();
-    else if (name === 'discard') this.queued = undefined;
+    else if (name === 'discard') this.endTransaction();
     else if (name === 'multi') this.queued = [];
     else if (queued !== undefined) queued.push(command);
+    else if (name === 'watch' || name === 'unwatch') this.watching = name === 'watch';
     else if (name === 'select') this.db = Number(wordAt(command, 1));
     else if (name === 'auth') this.login = command;
     else if (name === 'monitor') this.monitoring = true;
@@ -90,6 +105,7 @@ export class SessionState {
     this.takeListening();
     this.db = 0;
     this.protocol = 2;
-    this.login = this.queued = undefined;
+    this.login = undefined;
+    this.endTransaction();
   }
 }

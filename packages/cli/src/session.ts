@@ -27,6 +27,7 @@ export class Session {
   private requests: Request[] = [];
   /** Commands that bring back the subscriptions of a lost connection. */
   private listening: Command[] = [];
+  private hangUps = 0;
 
   constructor(options: Options) {
     this.options = options;
@@ -58,14 +59,24 @@ export class Session {
     return this.state.monitoring;
   }
 
+  get isTied(): boolean {
+    return this.state.isTied;
+  }
+
   /**
    * Connects, or connects anew, with the same login, database and protocol. After a lost connection
    * it also subscribes or monitors again. A transaction does not carry over.
    */
   async connect(): Promise<void> {
-    const { state, listening } = this;
+    const { state, listening, hangUps } = this;
     this.drop(new Error('The connection was replaced'));
-    this.attach(await dial(this.options));
+    const socket = await dial(this.options);
+    // A dial cannot be called off, so one that is no longer wanted is closed when it ends.
+    if (hangUps !== this.hangUps) {
+      socket.destroy();
+      throw new Error('The connection was closed');
+    }
+    this.attach(socket);
     try {
       if (state.login !== undefined) accepted(await this.send(state.login), 'AUTH failed: ');
       if (state.db !== 0) await this.select();
@@ -76,6 +87,19 @@ export class Session {
       // Going on would run commands as the wrong user, or in the wrong database.
       this.drop(failure as Error);
       this.listening = listening;
+      throw failure;
+    }
+  }
+
+  /** Connects to another node. If that fails, the next connection is to this one, which may know better. */
+  async moveTo(host: string, port: number): Promise<void> {
+    const { options } = this;
+    const before = { host: options.host, port: options.port };
+    Object.assign(options, { host, port });
+    try {
+      await this.connect();
+    } catch (failure) {
+      if (!this.connected) Object.assign(options, before);
       throw failure;
     }
   }
@@ -116,6 +140,7 @@ export class Session {
 
   /** Hangs up, which ends subscriptions and MONITOR and rejects waiting commands. */
   close(): void {
+    this.hangUps++;
     this.drop(new Error('The connection was closed'));
     this.listening = [];
   }
@@ -181,7 +206,8 @@ export class Session {
 
   private drop(reason: Error): Command[] {
     this.socket?.destroy();
-    this.socket = this.state.queued = undefined;
+    this.socket = undefined;
+    this.state.endTransaction();
     for (const request of this.requests.splice(0)) request.reject(reason);
     return this.state.takeListening();
   }

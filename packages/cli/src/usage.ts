@@ -8,6 +8,7 @@ Connection
   -s <path>            A Unix socket, in place of host and port.
   -u <url>             redis://user:password@host:port/db, or rediss:// for TLS.
   -n <db>              The database to select.
+  -c                   Follow a cluster's MOVED and ASK redirects.
   -2, -3               Speak RESP2 (the default) or RESP3.
   --user <name>        The ACL user to log in as.
   -a, --pass <text>    The password. REDISCLI_AUTH keeps it out of process lists.

@@ -1,4 +1,5 @@
 import type { Options } from '../options.ts';
+import { sendFollowing } from '../redirects.ts';
 import type { Command, Reply } from '../reply.ts';
 import { Session } from '../session.ts';
 import { type Catalog, readCatalog } from './catalog.ts';
@@ -6,6 +7,8 @@ import { type Catalog, readCatalog } from './catalog.ts';
 export interface LinkEvents {
   push(frame: Reply): void;
   lost(reason: Error, inTransaction: boolean): void;
+  /** Gets the line that says where a command is taken. */
+  redirected(line: string): void;
   /** Subscriptions or MONITOR are back after a lost connection. */
   resumed(): void;
 }
@@ -26,7 +29,6 @@ export class Link {
   private inTransaction = false;
   private connecting: Promise<void> | undefined;
   private retry: NodeJS.Timeout | undefined;
-  private hangUps = 0;
 
   constructor(session: Session, events: LinkEvents) {
     this.events = events;
@@ -36,13 +38,20 @@ export class Link {
   /** Connects if need be. */
   async ready(): Promise<void> {
     if (this.connecting === undefined && this.session.connected) return;
-    this.connecting ??= this.connect().finally(() => (this.connecting = undefined));
+    this.connecting ??= this.session.connect().finally(() => (this.connecting = undefined));
     await this.connecting;
   }
 
   async send(command: Command): Promise<Reply> {
     const { session } = this;
-    const reply = await session.send(command);
+    let reply: Reply;
+    try {
+      reply = await sendFollowing(session, command, (line) => this.events.redirected(line));
+    } catch (failure) {
+      // A transaction has followed a redirect to a node that cannot be reached.
+      if (this.inTransaction && !session.inTransaction) this.lose(failure as Error);
+      throw failure;
+    }
     this.inTransaction = session.inTransaction;
     this.mode = session.monitoring ? 'monitor' : session.subscribed ? 'subscribed' : undefined;
     return reply;
@@ -65,31 +74,22 @@ export class Link {
 
   hangUp(): void {
     clearTimeout(this.retry);
-    this.hangUps++;
     this.mode = undefined;
     this.inTransaction = false;
     this.session.close();
   }
 
-  private async connect(): Promise<void> {
-    const { session, hangUps } = this;
-    try {
-      await session.connect();
-    } finally {
-      // A dial cannot be called off, so one that is no longer wanted is closed when it ends.
-      if (hangUps !== this.hangUps) session.close();
-    }
-  }
-
   private watch(session: Session): Session {
     session.onPush = (frame) => this.events.push(frame);
-    session.onClose = (reason) => {
-      const { inTransaction } = this;
-      this.inTransaction = false;
-      this.events.lost(reason, inTransaction);
-      this.resumeLater();
-    };
+    session.onClose = (reason) => this.lose(reason);
     return session;
+  }
+
+  private lose(reason: Error): void {
+    const { inTransaction } = this;
+    this.inTransaction = false;
+    this.events.lost(reason, inTransaction);
+    this.resumeLater();
   }
 
   private resumeLater(): void {

@@ -19,7 +19,7 @@ const REPLIES = {
 };
 
 /** Starts a prompt on a scripted server, which says OK to whatever has no other reply. */
-async function start({ replies = {}, env = {} } = {}) {
+async function start({ replies = {}, env = {}, flags = [] } = {}) {
   const received = [];
   const sockets = [];
   const server = createServer((socket) => {
@@ -41,7 +41,7 @@ async function start({ replies = {}, env = {} } = {}) {
   const input = new PassThrough();
   const output = Object.assign(new PassThrough(), { isTTY: true, columns: 80 });
   output.on('data', (chunk) => (raw += chunk));
-  const session = new Session(parseOptions(['-p', String(port)]));
+  const session = new Session(parseOptions(['-p', String(port), ...flags]));
   await session.connect();
   const terminal = { input, output, screen: output, env: { TINY_REDIS_CLI_HISTFILE: '', ...env } };
   const done = new Prompt(session, terminal).run();
@@ -144,4 +144,14 @@ test('it works without COMMAND DOCS, and without colour', async () => {
   await see('help is unavailable');
   await see('(error)');
   expect(raw()).not.toContain('\x1b[31m');
+});
+
+test('with -c, the prompt moves to the node that a redirect names', async () => {
+  const owner = await start();
+  const replies = { GET: `-MOVED 7629 127.0.0.1:${owner.port}\r\n` };
+  const { type, see } = await start({ replies, flags: ['-c'] });
+  type('MULTI\rGET k\r');
+  await see(`-> Redirected to slot [7629] located at 127.0.0.1:${owner.port}`);
+  await see(`${owner.port}(TX)> `);
+  expect(owner.received).toEqual(['MULTI', 'GET k']);
 });

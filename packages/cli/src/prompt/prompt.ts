@@ -42,6 +42,7 @@ export class Prompt {
     this.link = new Link(session, {
       push: (frame) => this.show(frame),
       lost: (reason, inTransaction) => this.reportLoss(reason, inTransaction),
+      redirected: (line) => this.notify(line),
       resumed: () => this.notify('Reconnected. Whatever was sent meanwhile is not shown.'),
     });
     this.history = new HistoryFile(historyPath(env), (message) =>
