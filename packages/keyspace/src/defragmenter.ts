@@ -25,7 +25,7 @@ export class Defragmenter {
   private table: 'all' | 'expiring' = 'all';
   private cursor = 0;
   private readonly unfinished: Unfinished[] = [];
-  private relations: Generator<void, void> | undefined = undefined;
+  private rest: Generator<void, void> | undefined = undefined;
 
   constructor(private readonly keyspace: Keyspace) {}
 
@@ -35,15 +35,18 @@ export class Defragmenter {
       this.continueValue();
     } else if (this.db < this.keyspace.databases.length) {
       this.continueIndex(this.keyspace.databases[this.db].index);
-    } else if ((this.relations ??= this.walkRelations()).next().done) {
-      this.relations = undefined;
+    } else if ((this.rest ??= this.walkRest()).next().done) {
+      this.rest = undefined;
       this.db = 0;
       return false;
     }
     return true;
   }
 
-  private *walkRelations(): Generator<void, void> {
+  private *walkRest(): Generator<void, void> {
+    for (const { index } of this.keyspace.databases) {
+      if (index.slots !== undefined) yield* index.slots.defragment();
+    }
     for (const relation of this.keyspace.storage.relations) yield* relation.defragment();
   }
 

@@ -37,6 +37,8 @@ export type { Random } from './random.ts';
 export type { NameRef } from './relation/records.ts';
 export { Relation } from './relation/relation.ts';
 export { RefList } from './ref-list.ts';
+export { indexSlots } from './index-slots.ts';
+export { keySlot, SLOT_COUNT } from './slots/key-slot.ts';
 export { Snapshot, type SnapshotReader } from './snapshot.ts';
 export type { Storage } from './storage.ts';
 export { HASH_LIMIT } from './table/hasher.ts';

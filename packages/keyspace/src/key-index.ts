@@ -2,6 +2,7 @@ import type { Slice } from './bytes/slice.ts';
 import { NO_ENTRY, type Entries, type EntryRef } from './entry.ts';
 import { KeySizes } from './key-sizes.ts';
 import { NO_REF } from './memory/address.ts';
+import type { SlotIndex } from './slots/slot-index.ts';
 import type { Storage } from './storage.ts';
 import type { TableRef } from './table/directory.ts';
 import { HASH_LIMIT } from './table/hasher.ts';
@@ -33,6 +34,8 @@ export class KeyIndex {
 
   /** The hashes with fields that expire. */
   readonly timed: TimedKeys;
+  /** The keys by slot, in a cluster. */
+  slots: SlotIndex | undefined;
 
   private counted: KeySizes | undefined = undefined;
   private readonly tables: Tables;
@@ -45,6 +48,7 @@ export class KeyIndex {
     this.tables = storage.tables;
     this.entries = storage.entries;
     this.timed = new TimedKeys(storage, values);
+    this.slots = storage.createSlotIndex?.(this);
   }
 
   /** Made on first use, since most databases never hold a key. */
@@ -77,8 +81,12 @@ export class KeyIndex {
     try {
       this.timed.add(entry);
       if (this.entries.hasExpiry(entry)) this.addExpiring(hash, entry, forecast.expiring);
+      this.slots?.add(hash, entry);
     } catch (error) {
       this.timed.remove(entry);
+      if (this.tables.holds(this.expiring, hash, entry)) {
+        this.expiring = this.without(this.expiring, hash, entry);
+      }
       this.all = this.without(this.all, hash, entry);
       throw error;
     }
@@ -111,6 +119,7 @@ export class KeyIndex {
 
   remove(hash: number, entry: EntryRef): void {
     this.sizes.remove(entry);
+    this.slots?.remove(hash, entry);
     this.timed.remove(entry);
     if (this.entries.hasExpiry(entry)) this.expiring = this.without(this.expiring, hash, entry);
     this.all = this.without(this.all, hash, entry);
@@ -119,6 +128,7 @@ export class KeyIndex {
   /** Frees the tables in steps, passing each entry to `release`. */
   *dispose(release: (entry: EntryRef) => void): Generator<void, void> {
     this.timed.free();
+    if (this.slots !== undefined) yield* this.slots.dispose();
     if (this.expiring !== NO_REF) yield* this.tables.dispose(this.expiring);
     if (this.all !== NO_REF)
       yield* this.tables.dispose(this.all, (ref) => release(ref as EntryRef));
