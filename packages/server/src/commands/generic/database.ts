@@ -2,6 +2,7 @@ import type { Database, Keyspace } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import type { Dispatcher } from '../../core/dispatch/dispatcher.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import type { Hooks } from '../../base/hooks.ts';
 
@@ -18,6 +19,12 @@ export function readDatabase(databases: readonly Database[], args: Args, index: 
   return databaseAt(databases, readIndex(args, index));
 }
 
+/** A cluster has only database 0. */
+export function refuseInCluster({ sharding }: Dispatcher, command: string): void {
+  if (sharding !== undefined)
+    throw new CommandError(`ERR ${command} is not allowed in cluster mode`);
+}
+
 /** Reads the `[ASYNC | SYNC]` that ends a flush command, and returns whether it is ASYNC. */
 function readFlushMode(args: Args, index: number, byDefault: boolean): boolean {
   if (args.count === index) return byDefault;
@@ -27,7 +34,7 @@ function readFlushMode(args: Args, index: number, byDefault: boolean): boolean {
   return args.is(index, 'async');
 }
 
-export function selectCommand(databases: readonly Database[]): CommandSpec {
+export function selectCommand(databases: readonly Database[], dispatcher: Dispatcher): CommandSpec {
   return defineCommand({
     name: 'select',
     summary: 'Chooses the database for the commands that follow.',
@@ -36,7 +43,9 @@ export function selectCommand(databases: readonly Database[]): CommandSpec {
     arity: 2,
     flags: ['loading', 'stale', 'fast'],
     run(client) {
-      client.db = readDatabase(databases, client.args, 1);
+      const id = readIndex(client.args, 1);
+      if (id !== 0) refuseInCluster(dispatcher, 'SELECT');
+      client.db = databaseAt(databases, id);
       client.reply.ok();
     },
   });
@@ -54,7 +63,11 @@ const dbsize = defineCommand({
 });
 
 /** Commands for whole databases. */
-export function databaseCommands(keyspace: Keyspace, onFlushAll: Hooks<() => void>): CommandSpec[] {
+export function databaseCommands(
+  keyspace: Keyspace,
+  dispatcher: Dispatcher,
+  onFlushAll: Hooks<() => void>,
+): CommandSpec[] {
   function flush({ args, reply, effects }: Client, databases: readonly Database[]): void {
     keyspace.flush(databases, readFlushMode(args, 1, keyspace.flushesLazily));
     // A replica may hold keys that have already gone here.
@@ -93,6 +106,7 @@ export function databaseCommands(keyspace: Keyspace, onFlushAll: Hooks<() => voi
     flags: ['write', 'fast'],
     categories: ['keyspace', 'dangerous'],
     run({ args, reply }) {
+      refuseInCluster(dispatcher, 'SWAPDB');
       const first = readIndex(args, 1, 'ERR invalid first DB index');
       const second = readIndex(args, 2, 'ERR invalid second DB index');
       keyspace.swap(databaseAt(keyspace.databases, first), databaseAt(keyspace.databases, second));

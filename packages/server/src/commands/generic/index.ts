@@ -13,13 +13,13 @@ export const generic = defineFeature({
   name: 'generic',
   manual,
   directives: { Expiry: expiryDirectives },
-  attach({ commands, config, keyspace }) {
+  attach({ commands, config, dispatcher, keyspace }) {
     const onFlushAll = new Hooks<() => void>();
-    commands.add('generic', keyCommands(keyspace.databases));
+    commands.add('generic', keyCommands(keyspace.databases, dispatcher));
     commands.add('generic', [...expiryCommands, ...scanCommands(keyspace, config.values)]);
     commands.add('generic', objectCommands(keyspace));
-    commands.add('connection', [selectCommand(keyspace.databases)]);
-    commands.add('server', databaseCommands(keyspace, onFlushAll));
+    commands.add('connection', [selectCommand(keyspace.databases, dispatcher)]);
+    commands.add('server', databaseCommands(keyspace, dispatcher, onFlushAll));
     return { onFlushAll };
   },
 });

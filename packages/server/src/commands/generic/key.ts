@@ -9,9 +9,10 @@ import {
 } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import type { Dispatcher } from '../../core/dispatch/dispatcher.ts';
 import { CommandError, noSuchKey, syntaxError } from '../../core/dispatch/errors.ts';
 import { keyAt, keysFrom } from '../../core/dispatch/key-specs.ts';
-import { readDatabase } from './database.ts';
+import { readDatabase, refuseInCluster } from './database.ts';
 
 const RENAMED_FROM = keyEvent('rename_from', 'g');
 const RENAMED_TO = keyEvent('rename_to', 'g');
@@ -132,7 +133,7 @@ const renamenx = defineCommand({
 });
 
 /** Commands for keys of any type. */
-export function keyCommands(databases: readonly Database[]): CommandSpec[] {
+export function keyCommands(databases: readonly Database[], dispatcher: Dispatcher): CommandSpec[] {
   const move = defineCommand({
     name: 'move',
     summary: 'Moves a key to another database, unless it exists there.',
@@ -142,6 +143,7 @@ export function keyCommands(databases: readonly Database[]): CommandSpec[] {
     flags: ['write', 'fast'],
     keys: [keyAt(1, 'RW', 'access', 'update')],
     run({ args, db, reply }) {
+      refuseInCluster(dispatcher, 'MOVE');
       const target = readDatabase(databases, args, 2);
       if (target === db) throw new CommandError(SAME_OBJECT);
       const key = args.at(1);

@@ -45,7 +45,7 @@ export const sorting = defineFeature({
     const runner =
       (mayStore: boolean) =>
       (client: Client): void =>
-        sort(client, readSortOptions(client, dispatcher.authority, mayStore));
+        sort(client, readSortOptions(client, dispatcher, mayStore));
     commands.add('generic', [
       { ...sortAndStore, run: runner(true) },
       { ...sortReadOnly, run: runner(false) },

@@ -1,9 +1,10 @@
-import type { Slice } from '@tiny-redis/keyspace/internal';
-import type { Authority } from '../../core/dispatch/authority.ts';
+import { keySlot, type Slice } from '@tiny-redis/keyspace/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Args } from '../../core/dispatch/args.ts';
+import type { Dispatcher } from '../../core/dispatch/dispatcher.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import type { KeyPosition } from '../../core/dispatch/key-specs.ts';
+import { slotOfPattern } from '../pattern-slot.ts';
 import { Pattern } from './pattern.ts';
 
 export interface SortOptions {
@@ -24,14 +25,23 @@ function denied(option: string): CommandError {
   );
 }
 
+/** In a cluster, the keys behind a pattern have to lie with the one that is sorted. */
+function requireOwnSlot({ args, release }: Client, option: string, index: number): void {
+  const refusal = `ERR ${option} option of SORT denied in Cluster mode`;
+  if (!release.has('7.4')) throw new CommandError(`${refusal}.`);
+  if (args.is(index, '#') || slotOfPattern(args.at(index)) === keySlot(args.at(1))) return;
+  throw new CommandError(`${refusal} when keys formed by the pattern may be in different slots.`);
+}
+
 export function readSortOptions(
   client: Client,
-  authority: Authority,
+  { authority, sharding }: Dispatcher,
   mayStore: boolean,
 ): SortOptions {
   const { args } = client;
   // The keys behind a pattern depend on the data, so only a user who may read any can use one.
   const mayLookUp = authority.mayReadAnyKey(client);
+  const inCluster = sharding !== undefined && !client.replaying;
   const options: SortOptions = {
     descending: false,
     alpha: false,
@@ -58,8 +68,10 @@ export function readSortOptions(
     } else if (word === 'by' && left >= 1) {
       options.by = new Pattern(args.at(++i));
       options.sorts &&= options.by.hasStar;
+      if (options.by.hasStar && inCluster) requireOwnSlot(client, 'BY', i);
       if (options.by.hasStar && !mayLookUp) throw denied('BY');
     } else if (word === 'get' && left >= 1) {
+      if (inCluster) requireOwnSlot(client, 'GET', i + 1);
       if (!mayLookUp) throw denied('GET');
       options.gets.push(new Pattern(args.at(++i)));
     } else {

@@ -6,6 +6,7 @@ const STAGES = [
   'authentication',
   'no multi',
   'permissions',
+  'cluster',
   'memory',
   'disk',
   'replicas',

@@ -8,6 +8,9 @@ import { OutputLimitError } from './errors.ts';
 import type { ClientType } from '../../config/output-limits.ts';
 import { SilencedWriter } from './silenced-writer.ts';
 
+/** The hash slot of a request that names no key, and of any outside cluster mode. */
+export const NO_SLOT = -1;
+
 /** What the rest of the server may ask of a client's socket. */
 export interface Link {
   /** The peer, as `ip:port`. */
@@ -15,6 +18,8 @@ export interface Link {
   readonly localAddress: string;
   /** Whether the peer is on this machine. */
   readonly isLocal: boolean;
+  /** Whether it came by TLS. */
+  readonly isSecure?: boolean;
   /** False once it takes no more requests. */
   readonly isOpen: boolean;
   close(): void;
@@ -34,6 +39,8 @@ export interface ReplyGate {
 export interface Queued {
   readonly length: number;
   readonly bytes: number;
+  /** Each request holds only during its visit. */
+  forEach(visit: (command: Declared<Client>, args: Args) => void): void;
 }
 
 /** One conversation with the server. A command receives it, and takes what it needs. */
@@ -51,6 +58,8 @@ export class Client {
   command: Declared<Client> | undefined = undefined;
   /** A client without one, such as a script's, has its replies read by whoever made it. */
   link: Link | undefined = undefined;
+  /** In cluster mode, where the keys of its request belong. A transaction's commands share it. */
+  hashSlot: number = NO_SLOT;
   /** Whether one of its requests is running. */
   running = false;
   /** Its request waits for something, and later requests wait behind it. */

@@ -1,7 +1,7 @@
 import type { Appetite } from './js-heap/appetites.ts';
 import type { Histogram } from './histogram.ts';
 import type { Args } from './args.ts';
-import { locateKeys, type KeyPositions, type KeySpec } from './key-specs.ts';
+import { locateKeys, soleKeyIndex, type KeyPositions, type KeySpec } from './key-specs.ts';
 import type { NameTable } from './name-table.ts';
 
 /** Each flag's bit in `flags`, in the order that COMMAND lists them. */
@@ -108,6 +108,8 @@ export class Declared<Client> {
   readonly name: string;
   readonly arity: number;
   readonly flags: number;
+  /** See `soleKeyIndex`. */
+  readonly keyIndex: number;
   readonly run: ((client: Client) => void) | undefined;
   readonly guard: ((client: Client) => void) | undefined;
   readonly appetite: Appetite | undefined;
@@ -132,6 +134,7 @@ export class Declared<Client> {
   ) {
     this.name = spec.name;
     this.arity = spec.arity;
+    this.keyIndex = soleKeyIndex(spec.keys);
     this.run = spec.run;
     this.guard = spec.guard;
     this.appetite = spec.appetite;

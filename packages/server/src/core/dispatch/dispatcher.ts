@@ -14,6 +14,7 @@ import type { CommandTable } from './command-table.ts';
 import type { Command } from './command.ts';
 import type { Effects } from './effects.ts';
 import { CommandError, OutputLimitError } from './errors.ts';
+import type { Sharding } from './sharding.ts';
 import { Watchers, type CallWatcher } from './watchers.ts';
 
 export interface DispatcherParts {
@@ -40,6 +41,7 @@ export class Dispatcher {
   /** The client whose unit is running. */
   current: Client | undefined = undefined;
   authority: Authority = ANYONE;
+  sharding: Sharding | undefined = undefined;
   /** Told of each command that has taken `slowMs` or longer. */
   reportSlow: (client: Client, command: Command, args: Args, ms: number) => void = () => {};
   slowMs = Infinity;

@@ -116,6 +116,14 @@ export function keysByOptions(...flags: KeyFlag[]): KeySpec {
   return { flags, begin: { type: 'unknown' }, find: { type: 'unknown' } };
 }
 
+/** The index of a command's key if it always has exactly one, 0 if it has none, and otherwise -1. */
+export function soleKeyIndex(specs: readonly KeySpec[] | undefined): number {
+  if (specs === undefined || specs.length === 0) return 0;
+  const { begin, find } = specs[0];
+  const isSole = specs.length === 1 && find.type === 'range' && find.last === 0;
+  return isSole && begin.type === 'index' ? begin.index : -1;
+}
+
 function firstIndex({ begin }: KeySpec, args: Args): number | undefined {
   if (begin.type !== 'keyword') return begin.type === 'index' ? begin.index : undefined;
   const word = begin.keyword.toLowerCase();

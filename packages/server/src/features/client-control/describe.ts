@@ -1,5 +1,6 @@
 import type { Authority } from '../../core/dispatch/authority.ts';
 import type { Client, ClientSlot } from '../../core/dispatch/client.ts';
+import type { Sharding } from '../../core/dispatch/sharding.ts';
 import { CHUNK_BYTES } from '../../core/chunk-pool.ts';
 import type { Connection } from '../../core/network/connection.ts';
 import type { Parts } from './directives.ts';
@@ -22,7 +23,12 @@ const SINCE: Readonly<Record<string, string | undefined>> = {
   'avg-pipeline-len-sum': '8.8', 'avg-pipeline-len-cnt': '8.8',
 };
 
-function flagsOf(client: Client, connection: Connection | undefined, sources: Sources): string {
+function flagsOf(
+  client: Client,
+  connection: Connection | undefined,
+  sources: Sources,
+  sharding: Sharding | undefined,
+): string {
   const tracker = sources.tracking.of(client);
   const flags = {
     O: sources.isMonitor(client),
@@ -38,6 +44,7 @@ function flagsOf(client: Client, connection: Connection | undefined, sources: So
     c: connection?.state === 'closing',
     A: connection?.state === 'doomed',
     U: connection?.isLocal === true && connection.localAddress.endsWith(':0'),
+    r: sharding?.readsFromReplicas(client),
     e: sources.noEvict.get(client),
     T: sources.noTouch.has(client),
   };
@@ -80,7 +87,7 @@ export function describeClient(
     name: client.name,
     age: secondsSince(connection?.openedAt),
     idle: secondsSince(connection?.lastActive),
-    flags: flagsOf(client, connection, sources),
+    flags: flagsOf(client, connection, sources, dispatcher.sharding),
     db: client.db.id,
     sub: pubsub.channels.countOf(client),
     psub: pubsub.patterns.countOf(client),

@@ -2,7 +2,8 @@
  * MIGRATE keeps the thread until its target has answered, so no client sees a key half moved. That
  * cannot work on Node's sockets in this thread (the node backend, or an embedded server's TLS), or if
  * the target shares the thread, as one on this machine may when the server is embedded. There only
- * the caller waits, and a key that changes meanwhile stays.
+ * the caller waits, and a key that changes meanwhile stays. In a cluster, so do all requests for the
+ * keys' slot, since a key that was deleted meanwhile would live on at the target.
  */
 import { networkInterfaces } from 'node:os';
 import { backendOf } from '@tiny-redis/ae-core/internal';
@@ -77,13 +78,17 @@ class Migrations {
     if (!canBlock) throw new CommandError(secure ? CANNOT_WAIT_FOR_TLS : CANNOT_WAIT);
     const outcome = this.targets.exchangeNow(
       { host, port: options.port, secure },
-      shipment.batch(),
+      shipment.batch(this.inCluster),
     );
     const error = shipment.settle(outcome, false);
     if (shipment.removed.length > 0) effects.rewrite(db, ['DEL', ...shipment.removed]);
     // Keys may have gone before the error came, so it is a reply and not a refusal.
     if (error === undefined) client.reply.ok();
     else this.parts.dispatcher.replyError(client, error);
+  }
+
+  private get inCluster(): boolean {
+    return this.parts.dispatcher.sharding !== undefined;
   }
 
   private get canBlock(): boolean {
@@ -98,9 +103,14 @@ class Migrations {
   private defer(client: Client, options: MigrateOptions): void {
     client.suspended = true;
     client.args = client.args.clone();
+    const release = this.parts.dispatcher.sharding?.hold(client.hashSlot);
     void this.runDeferred(client, options)
       .catch((error: unknown) => this.parts.log.faultReply('ERR MIGRATE failed', 'MIGRATE', error))
-      .then((answer) => this.stopped || this.answer(client, answer));
+      .then((answer) => {
+        if (this.stopped) return;
+        release?.();
+        this.answer(client, answer);
+      });
   }
 
   private async runDeferred({ db }: Client, options: MigrateOptions): Promise<string> {
@@ -114,8 +124,9 @@ class Migrations {
     let outcome: Outcome = unreachable();
     if (host !== undefined) {
       const address = { host, port: options.port, secure: this.tls.migrates };
-      if (othersRun) outcome = await this.targets.exchange(address, shipment.batch());
-      else outcome = this.targets.exchangeNow(address, shipment.batch());
+      const batch = shipment.batch(this.inCluster);
+      if (othersRun) outcome = await this.targets.exchange(address, batch);
+      else outcome = this.targets.exchangeNow(address, batch);
     }
     const error = shipment.settle(outcome, othersRun);
     if (shipment.removed.length > 0) effects.add(db, ['DEL', ...shipment.removed], TO_ALL);
@@ -137,6 +148,7 @@ class Migrations {
       client.command.calls++;
       client.command.failed += Number(failed);
     }
+    client.calls++;
     stats.commands++;
     client.link.resume();
   }

@@ -56,12 +56,14 @@ export class Shipment {
     return this.items.length === 0;
   }
 
-  batch(): Batch {
+  /** A cluster node sends RESTORE-ASKING, which the target takes for a slot that it is importing. */
+  batch(inCluster: boolean): Batch {
+    const restore = inCluster ? 'RESTORE-ASKING' : 'RESTORE';
     const { credentials, targetDb, replace, timeoutMs } = this.options;
     const restores = this.items.map(({ key, payload, expiry }) => {
       const left = BigInt(expiry) - BigInt(this.db.now);
       const ttl = expiry === NO_EXPIRY ? 0 : left > 0 ? left : 1;
-      return ['RESTORE', bytesOf(key), ttl, bytesOf(payload), ...(replace ? ['REPLACE'] : [])];
+      return [restore, bytesOf(key), ttl, bytesOf(payload), ...(replace ? ['REPLACE'] : [])];
     });
     const auth = credentials.length > 0 ? [['AUTH', ...credentials.map(bytesOf)]] : [];
     const requests = [...auth, ['SELECT', targetDb], ...restores];

@@ -33,7 +33,7 @@ export const hotkeys = defineFeature({
         if (session?.isActive) {
           throw new CommandError('ERR hotkey tracking session already in progress');
         }
-        session = new Session(readOptions(args), core);
+        session = new Session(readOptions(args, core.dispatcher.sharding), core);
         reply.ok();
       },
     });
@@ -54,7 +54,8 @@ export const hotkeys = defineFeature({
       name: 'hotkeys|get',
       summary: 'Returns the keys that have taken the most so far.',
       tips: ['nondeterministic_output', 'request_policy:special', 'response_policy:special'],
-      run: ({ reply }) => (session ? writeReport(reply, session) : reply.null()),
+      run: ({ reply }) =>
+        session ? writeReport(reply, session, core.dispatcher.sharding) : reply.null(),
     });
 
     const reset = defineCommand({

@@ -1,5 +1,7 @@
+import { SLOT_COUNT } from '@tiny-redis/keyspace/internal';
 import type { Args } from '../../core/dispatch/args.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
+import type { Sharding } from '../../core/dispatch/sharding.ts';
 
 export interface Options {
   cpu: boolean;
@@ -9,10 +11,27 @@ export interface Options {
   durationMs: number;
   /** One command in so many is looked at. */
   sample: number;
+  /** The only slots whose keys are ranked. */
+  slots?: ReadonlySet<number>;
+}
+
+/** Reads the count at `index`, and so many slots. */
+function readSlots(args: Args, index: number, sharding: Sharding): Set<number> {
+  const error = `ERR SLOTS count must be between 1 and ${SLOT_COUNT}`;
+  const last = index + args.integerIn(index, 1, SLOT_COUNT, error);
+  if (last >= args.count) throw new CommandError('ERR not enough slot numbers provided');
+  const slots = new Set<number>();
+  for (let i = index + 1; i <= last; i++) {
+    const slot = args.integerIn(i, 0, SLOT_COUNT - 1, 'ERR Invalid or out of range slot');
+    if (!sharding.owns(slot)) throw new CommandError(`ERR slot ${slot} not handled by this node`);
+    if (slots.has(slot)) throw new CommandError('ERR duplicate slot number');
+    slots.add(slot);
+  }
+  return slots;
 }
 
 /** Reads the arguments of HOTKEYS START. */
-export function readOptions(args: Args): Options {
+export function readOptions(args: Args, sharding: Sharding | undefined): Options {
   if (args.count < 4 || !args.is(2, 'metrics')) {
     throw new CommandError('ERR METRICS parameter is required');
   }
@@ -20,7 +39,7 @@ export function readOptions(args: Args): Options {
   if (end > args.count) {
     throw new CommandError('ERR METRICS count does not match number of metric types provided');
   }
-  const options = { cpu: false, net: false, count: 10, durationMs: Infinity, sample: 1 };
+  const options: Options = { cpu: false, net: false, count: 10, durationMs: Infinity, sample: 1 };
   for (let i = 4; i < end; i++) {
     const metric = args.keyword(i);
     if (metric !== 'cpu' && metric !== 'net') continue;
@@ -45,7 +64,12 @@ export function readOptions(args: Args): Options {
         options.sample = upTo(2 ** 31 - 1, 'ERR SAMPLE ratio must be positive');
         break;
       case 'slots':
-        throw new CommandError('ERR SLOTS parameter cannot be used in non-cluster mode');
+        if (!sharding)
+          throw new CommandError('ERR SLOTS parameter cannot be used in non-cluster mode');
+        if (options.slots) throw new CommandError('ERR SLOTS parameter already specified');
+        options.slots = readSlots(args, i + 1, sharding);
+        i += options.slots.size;
+        break;
       default:
         throw syntaxError();
     }

@@ -21,6 +21,11 @@ function requestBytes(args: Args): number {
   return bytes;
 }
 
+function count(total: { microseconds: number; bytes: number }, ms: number, bytes: number): void {
+  total.microseconds += ms * 1000;
+  total.bytes += bytes;
+}
+
 /** One spell of measuring. It hangs on the dispatcher from its making until it stops. */
 export class Session {
   readonly byMicroseconds = new Ranking();
@@ -28,9 +33,11 @@ export class Session {
   /** In Unix milliseconds. */
   readonly startTime: number;
   /** Of all commands, with keys or without. */
-  microseconds = 0;
-  bytes = 0;
-  /** The part of `bytes` that went into the ranking. */
+  readonly all = { microseconds: 0, bytes: 0 };
+  /** Of the commands in the chosen slots, and of those among them that were looked at. */
+  readonly selected = { microseconds: 0, bytes: 0 };
+  readonly sampled = { microseconds: 0, bytes: 0 };
+  /** The bytes that went into the ranking. */
   rankedBytes = 0;
 
   private readonly since: number;
@@ -87,11 +94,13 @@ export class Session {
     this.beforeUnit(client);
     // A blocked request runs again, and its bytes count then.
     const bytes = client.suspended ? 0 : requestBytes(args) + sent;
-    const { cpu, net, sample } = this.options;
-    const sampled = sample === 1 || this.parts.keyspace.storage.random.fraction() * sample < 1;
-    this.microseconds += ms * 1000;
-    this.bytes += bytes;
-    const keys = sampled ? command.keysOf(args) : undefined;
+    const { cpu, net, sample, slots } = this.options;
+    count(this.all, ms, bytes);
+    if (slots?.has(client.hashSlot) === false) return;
+    count(this.selected, ms, bytes);
+    if (sample > 1 && this.parts.keyspace.storage.random.fraction() * sample >= 1) return;
+    count(this.sampled, ms, bytes);
+    const keys = command.keysOf(args);
     if (keys === undefined || keys.length === 0) return;
     this.rankedBytes += bytes;
     for (const { index } of keys) {

@@ -17,7 +17,7 @@ export const pubsub = defineFeature({
     new Notifications(hub, parts);
     parts.commands.add('pubsub', [
       ...subscribeCommands(hub),
-      ...publishCommands(hub),
+      ...publishCommands(hub, parts.dispatcher),
       ...inspectCommands(hub),
     ]);
     parts.info.add('Stats', () => ({

@@ -98,6 +98,25 @@ export class PubSub {
     return this.deliver('smessage', shardChannels, shardChannels.find(channel), channel, message);
   }
 
+  /** Ends every subscription to the shard channels that `isGone` picks, and tells the subscribers. */
+  closeShardChannels(isGone: (channel: Slice) => boolean): void {
+    const { shardChannels } = this;
+    const channel = emptySlice();
+    for (let name = shardChannels.oldest, next; name !== NO_REF; name = next) {
+      next = shardChannels.after(name);
+      if (!isGone(shardChannels.read(name, channel))) continue;
+      for (const client of shardChannels.holdersOf(name)) {
+        this.pushes.send([client], (writer) => {
+          writer.push(3);
+          writer.bulkText('sunsubscribe');
+          writer.bulk(channel);
+          writer.integer(shardChannels.countOf(client) - 1);
+        });
+        this.unsubscribe(client, shardChannels, name);
+      }
+    }
+  }
+
   private deliver(
     kind: 'message' | 'pmessage' | 'smessage',
     topics: Topics,

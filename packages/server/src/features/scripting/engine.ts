@@ -77,7 +77,7 @@ export class Engine {
     const replied = reply.pending;
     // Its commands propagate, and the script does not.
     caller.effects.propagation = 'never';
-    script.begin(caller);
+    script.begin(caller, flags);
     watchdog.begin(run);
     try {
       this.vm!.call(run, code, keyCount);

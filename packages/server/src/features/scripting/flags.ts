@@ -14,6 +14,8 @@ export const MAX_SHEBANG_BYTES = 65536;
 export const NO_WRITES = 1 << 0;
 export const ALLOW_OOM = 1 << 1;
 const ALLOW_STALE = 1 << 2;
+export const NO_CLUSTER = 1 << 3;
+export const ALLOW_CROSS_SLOT = 1 << 4;
 /** A script with no shebang promises nothing, so each of its commands is judged as it comes. */
 export const UNDECLARED = 1 << FLAG_NAMES.length;
 

@@ -13,7 +13,7 @@ import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { TO_ALL } from '../../core/dispatch/effects.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import type { Parts } from './directives.ts';
-import { ALLOW_OOM, NO_WRITES } from './flags.ts';
+import { ALLOW_CROSS_SLOT, ALLOW_OOM, NO_CLUSTER, NO_WRITES, UNDECLARED } from './flags.ts';
 import type { Run } from './run.ts';
 
 /** A reply that only reads is given up at this size, since no Lua table could hold it. */
@@ -42,8 +42,12 @@ export class ScriptClient {
     });
   }
 
-  begin(caller: Client): void {
+  /** Throws a `CommandError` if a script with these flags may not run here. */
+  begin(caller: Client, flags = 0): void {
     const { client } = this;
+    if (flags & NO_CLUSTER && this.parts.dispatcher.sharding !== undefined && !caller.replaying) {
+      throw new CommandError("ERR Can not run script on cluster, 'no-cluster' flag is set.");
+    }
     client.caller = caller;
     client.db = caller.db;
     client.replaying = caller.replaying;
@@ -69,7 +73,7 @@ export class ScriptClient {
       dispatcher.refuse(client, 'ERR Unknown Redis command called from script');
       return this.reply();
     }
-    const refusal = this.refusalOf(command, run);
+    const refusal = this.refusalOf(command, run) ?? this.refusalByCluster(command, run);
     if (refusal === undefined) {
       if (command.flags & FLAG.write) run.wrote = true;
       dispatcher.call(client, command);
@@ -115,6 +119,11 @@ export class ScriptClient {
     return flags & FLAG.denyoom && !(run.flags & ALLOW_OOM)
       ? this.ask('memory', command)
       : undefined;
+  }
+
+  private refusalByCluster(command: Command, { flags }: Run): string | undefined {
+    const oneSlot = !(flags & (UNDECLARED | ALLOW_CROSS_SLOT));
+    return this.parts.dispatcher.sharding?.refusalInScript(this.client, command, oneSlot);
   }
 
   /** The error with which the check in force at a stage refuses the request, if it does. */

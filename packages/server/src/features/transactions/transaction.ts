@@ -28,6 +28,10 @@ export class Transaction implements Queued {
     return this.queue.bytes;
   }
 
+  forEach(visit: (command: Command, args: Args) => void): void {
+    this.queue.forEach(visit);
+  }
+
   add(command: Command, args: Args, flags: number): void {
     this.queue.push(command, args);
     this.flags = ((this.flags | flags) & ~PERMISSIONS) | (this.flags & flags & PERMISSIONS);

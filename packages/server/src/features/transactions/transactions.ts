@@ -2,6 +2,7 @@ import type { Client } from '../../core/dispatch/client.ts';
 import type { CoreParts } from '../../core/core.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
+import { isRedirection } from '../../core/dispatch/sharding.ts';
 import type { QueueParts } from './request-queue.ts';
 import { Transaction, transactionOf } from './transaction.ts';
 import type { Watches } from './watches.ts';
@@ -90,6 +91,7 @@ export class Transactions {
   private onRefusal(client: Client, error: string): string | undefined {
     if (client.command?.name === 'exec') {
       this.discard(client);
+      if (isRedirection(error)) return error;
       return `EXECABORT Transaction discarded because of: ${error.replace(/^ERR /, '')}`;
     }
     const transaction = transactionOf(client);

@@ -44,6 +44,7 @@ export class PageClients {
     const session = exchange.session();
     const client = this.clientOf(session);
     this.known.add(client);
+    dispatcher.sharding?.exempt(client);
     if (reads) this.keepQuiet(client);
     return {
       session,
