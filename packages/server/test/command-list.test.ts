@@ -6,8 +6,8 @@ import { startOurServer } from './our-server.ts';
 import { findPeer, REDIS_RELEASES, startPeer } from './real-redis.ts';
 import { fieldsOf } from './reply.ts';
 
-/** Vector sets, and what only a cluster needs. */
-const LACKING = /^(V[A-Z]+|trimslots|cluster\|(migration|slot-stats|syncslots))$/;
+/** Vector sets. */
+const LACKING = /^V[A-Z]+$/;
 /** Redis 6.2 lists two traps for HTTP as commands, and has STRALGO where later ones have LCS. */
 const LACKING_62 = ['post', 'host:', 'stralgo'];
 

@@ -47,7 +47,7 @@ scenario(
       (each) => each.run && onlyRefuses(each),
     );
     expect(refusing.map(wordsOf)).toEqual(
-      expect.arrayContaining(['CLUSTER INFO', 'MODULE UNLOAD']),
+      expect.arrayContaining(['CLUSTER MIGRATION', 'MODULE UNLOAD']),
     );
     for (const command of refusing) {
       const filler = ' 1'.repeat(Math.abs(command.spec.arity) - (command.parent ? 2 : 1));

@@ -33,7 +33,7 @@ test('the defaults serve loopback only', () => {
 test('overrides are checked like flags, and undefined means the default', () => {
   expect(redis.configure({ port: 0, hz: undefined }).values).toMatchObject({ port: 0, hz: 10 });
   expect(() => redis.configure({ port: 1.5 })).toThrow("Invalid value for 'port'");
-  expect(() => redis.configure({ clusterEnabled: true })).toThrow('not supported');
+  expect(() => redis.configure({ mptcp: true })).toThrow('not supported');
   expect(() => redis.configure({ prot: 1 })).toThrow("Unknown setting 'prot'");
 });
 

@@ -60,6 +60,7 @@ export class Config<Values extends Settings = Settings> {
       const { key, type } = directive;
       values[key] = !usesDisk && type.readsDisk ? '' : initialValue(directive, overrides[key]);
     }
+    for (const each of given) Object.assign(values, each.implies?.(values[each.key]));
     this.values = values as Values;
   }
 

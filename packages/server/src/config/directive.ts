@@ -28,6 +28,8 @@ export interface Directive<T> {
    *   current value's text followed by the new words, and must let the later words win.
    */
   readonly repeats?: 'append' | 'merge';
+  /** For an immutable one: the settings that its value overrules, under their keys. */
+  implies?(value: T): Readonly<Record<string, unknown>>;
   /** Keeps the value out of errors, the log, MONITOR and SLOWLOG. */
   readonly secret?: true;
   /** It names a file, so setting the same value again counts as a change. */

@@ -82,7 +82,7 @@ describe('reading', () => {
     ['masterauth "open', ':1: Unbalanced quotes in configuration line'],
     ['masterauth my password', ':1: masterauth takes one value, <password>, but got 2.'],
     [Buffer.from('masterauth caf\xe9', 'latin1'), ':1: This line is not UTF-8'],
-    ['cluster-enabled yes', 'cluster mode is not supported'],
+    ['mptcp yes', 'multipath TCP is not supported'],
     ['replicaof 127.0.0.1 x', 'Invalid master port'],
     ['rename-command FLUSHALL', ':1: Invalid value for rename-command: wrong number of arguments'],
     ['loadmodule a.so', ":1: Invalid value 'a.so' for loadmodule: loadmodule is not supported"],

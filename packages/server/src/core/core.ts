@@ -29,8 +29,8 @@ export interface Core<Values extends Settings = Settings> {
   /** Whether the server has its thread to itself. Otherwise its clients may be waiting for it. */
   readonly ownsThread: boolean;
   readonly config: Config<Values>;
-  /** Whether the server follows a primary, which HELLO tells. */
-  readonly standing: { isReplica: boolean };
+  /** Whether the server follows a primary, and whether it is a node of a cluster, which HELLO tells. */
+  readonly standing: { isReplica: boolean; isClustered: boolean };
   readonly release: Release;
   readonly log: Log;
   readonly clock: ServerClock;
@@ -113,6 +113,6 @@ export function createCore<Values extends Settings>(
     info: new Info(release),
     latency: new LatencyRecorder(clock),
     listeners: new Listeners(network, settings, log),
-    standing: { isReplica: false },
+    standing: { isReplica: false, isClustered: false },
   };
 }

@@ -1,6 +1,7 @@
 // A line for each feature. The order in which they are attached follows from their needs.
 export { acl } from './acl/index.ts';
 export { clientControl } from './client-control/index.ts';
+export { cluster } from './cluster/index.ts';
 export { compatibility } from './compatibility/index.ts';
 export { configFile } from './config-file/index.ts';
 export { debug } from './debug/index.ts';

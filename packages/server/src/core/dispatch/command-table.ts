@@ -139,6 +139,11 @@ export class CommandTable {
     }
   }
 
+  /** Adds what a name means in a file or a primary's stream alone. */
+  addLogged(group: Group, spec: CommandSpec): void {
+    this.logOnly.add(spec.name, new Declared(spec, group, undefined));
+  }
+
   /** Adds a program's own command. It may take the name of a recent built-in, and of no other. */
   define(spec: CommandSpec): void {
     const { name } = spec;

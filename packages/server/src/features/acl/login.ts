@@ -9,9 +9,10 @@ import { readClientName } from '../../commands/connection/client.ts';
 
 function greet({ reply, id, release }: Client, { standing }: Parts<'standing'>): void {
   const role = standing.isReplica ? 'replica' : 'master';
+  const mode = standing.isClustered ? 'cluster' : 'standalone';
   const facts = { server: 'redis', version: release.version, proto: reply.protocol, id };
   reply.map(7);
-  for (const [name, value] of Object.entries({ ...facts, mode: 'standalone', role })) {
+  for (const [name, value] of Object.entries({ ...facts, mode, role })) {
     reply.bulkText(name);
     if (typeof value === 'string') reply.bulkText(value);
     else reply.integer(value);

@@ -3,7 +3,7 @@ import type { Client } from '../../core/dispatch/client.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
 import type { Parts } from './directives.ts';
 
-export type PausePurpose = 'command' | 'failover' | 'shutdown';
+export type PausePurpose = 'command' | 'failover' | 'cluster failover' | 'shutdown';
 export type PauseScope = 'write' | 'all';
 
 interface Term {
@@ -31,6 +31,10 @@ export class Pause {
   /** The widest scope in force. */
   get scope(): PauseScope | undefined {
     return this.current;
+  }
+
+  has(purpose: PausePurpose): boolean {
+    return this.terms.has(purpose);
   }
 
   /** Pauses for a time, or until `end`. A purpose's pause in force only gets longer and wider. */

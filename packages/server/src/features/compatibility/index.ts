@@ -1,7 +1,6 @@
 import { defineFeature } from '../../core/feature.ts';
 import { reportAbsences } from './absent-info.ts';
 import { warnOfModules } from './bundled-modules.ts';
-import { clusterCommands } from './cluster.ts';
 import { directives } from './directives.ts';
 import { manual } from './manual.ts';
 import { moduleCommands } from './module.ts';
@@ -13,8 +12,6 @@ export const compatibility = defineFeature({
   manual,
   attach({ commands, info }) {
     commands.add('server', moduleCommands);
-    commands.add('cluster', clusterCommands);
-    info.add('Cluster', () => ({ cluster_enabled: 0 }));
     reportAbsences(info);
   },
   prepare: (_, { config, log }) => warnOfModules(config.values.loadmodule, log),

@@ -1,8 +1,10 @@
 import type { DirectiveGroup } from '../../config/directive.ts';
 import { INT32_MAX, integer, memorySize, yesNo } from '../../config/value-types.ts';
-import { CLUSTER, count, HIDDEN, inert, PACING, port, text } from './inert.ts';
+import { count, HIDDEN, inert, PACING, port, text } from './inert.ts';
 
 const ONE_LINK = 'a full sync uses one connection.';
+const ATOMIC = 'there is no atomic slot migration.';
+const ONE_ADDRESS = 'clients and nodes are told the same address.';
 const COMMAND_LOG = 'only slow commands are logged.';
 
 const threshold = integer(-1, Number.MAX_SAFE_INTEGER);
@@ -36,24 +38,21 @@ export const newerNoEffect = {
     'cluster-compatibility-sample-ratio',
     integer(0, 100),
     '0',
-    CLUSTER,
+    'the keys of commands are not sampled.',
     { since: '8.0' },
   ),
-  clusterSlotStatsEnabled: inert('cluster-slot-stats-enabled', text, 'no', CLUSTER, {
-    since: '8.2',
-  }),
   clusterSlotMigrationHandoffMaxLagBytes: inert(
     'cluster-slot-migration-handoff-max-lag-bytes',
     memorySize(0),
     '1mb',
-    CLUSTER,
+    ATOMIC,
     { since: '8.4' },
   ),
   clusterSlotMigrationWritePauseTimeout: inert(
     'cluster-slot-migration-write-pause-timeout',
     count,
     '10000',
-    CLUSTER,
+    ATOMIC,
     { since: '8.4' },
   ),
   vsetForceSingleThreadedExecution: inert(
@@ -108,38 +107,50 @@ export const newerNoEffect = {
     COMMAND_LOG,
     HIDDEN,
   ),
-  clusterAnnounceClientIpv4: inert('cluster-announce-client-ipv4', text, '', CLUSTER, HIDDEN),
-  clusterAnnounceClientIpv6: inert('cluster-announce-client-ipv6', text, '', CLUSTER, HIDDEN),
-  clusterAnnounceClientPort: inert('cluster-announce-client-port', port, '0', CLUSTER, HIDDEN),
+  clusterAnnounceClientIpv4: inert('cluster-announce-client-ipv4', text, '', ONE_ADDRESS, HIDDEN),
+  clusterAnnounceClientIpv6: inert('cluster-announce-client-ipv6', text, '', ONE_ADDRESS, HIDDEN),
+  clusterAnnounceClientPort: inert('cluster-announce-client-port', port, '0', ONE_ADDRESS, HIDDEN),
   clusterAnnounceClientTlsPort: inert(
     'cluster-announce-client-tls-port',
     port,
     '0',
-    CLUSTER,
+    ONE_ADDRESS,
     HIDDEN,
   ),
-  clusterBlacklistTtl: inert('cluster-blacklist-ttl', count, '60', CLUSTER, HIDDEN),
-  clusterConfigSaveBehavior: inert('cluster-config-save-behavior', text, 'sync', CLUSTER, HIDDEN),
-  clusterDatabases: inert('cluster-databases', count, '1', CLUSTER, HIDDEN),
+  clusterBlacklistTtl: inert(
+    'cluster-blacklist-ttl',
+    count,
+    '60',
+    'a forgotten node is refused for 60 seconds.',
+    HIDDEN,
+  ),
+  clusterConfigSaveBehavior: inert(
+    'cluster-config-save-behavior',
+    text,
+    'sync',
+    'a node always saves its view before it acts on it.',
+    HIDDEN,
+  ),
+  clusterDatabases: inert('cluster-databases', count, '1', 'a cluster has one database.', HIDDEN),
   clusterManualFailoverTimeout: inert(
     'cluster-manual-failover-timeout',
     count,
     '5000',
-    CLUSTER,
+    'a manual failover may take 5 seconds.',
     HIDDEN,
   ),
   clusterSlotMigrationLogMaxLen: inert(
     'cluster-slot-migration-log-max-len',
     count,
     '1000',
-    CLUSTER,
+    ATOMIC,
     HIDDEN,
   ),
   slotMigrationMaxFailoverReplBytes: inert(
     'slot-migration-max-failover-repl-bytes',
     threshold,
     '0',
-    CLUSTER,
+    ATOMIC,
     HIDDEN,
   ),
 } satisfies DirectiveGroup;

@@ -3,7 +3,6 @@ import { integer, memorySize, oneOf, yesNo } from '../../config/value-types.ts';
 import {
   ALLOCATOR,
   CHECKED,
-  CLUSTER,
   count,
   DEBUGGING,
   delay,
@@ -13,7 +12,6 @@ import {
   LOOKS,
   MODULES,
   PACING,
-  port,
   text,
   THREADS,
 } from './inert.ts';
@@ -72,37 +70,4 @@ export const noEffect = {
     MODULES,
     FIXED,
   ),
-  clusterAllowPubsubshardWhenDown: inert(
-    'cluster-allow-pubsubshard-when-down',
-    yesNo,
-    'yes',
-    CLUSTER,
-  ),
-  clusterAllowReadsWhenDown: inert('cluster-allow-reads-when-down', yesNo, 'no', CLUSTER),
-  clusterAllowReplicaMigration: inert('cluster-allow-replica-migration', yesNo, 'yes', CLUSTER),
-  clusterAnnounceBusPort: inert('cluster-announce-bus-port', port, '0', CLUSTER),
-  clusterAnnounceHostname: inert('cluster-announce-hostname', text, '', CLUSTER),
-  clusterAnnounceHumanNodename: inert('cluster-announce-human-nodename', text, '', CLUSTER),
-  clusterAnnounceIp: inert('cluster-announce-ip', text, '', CLUSTER),
-  clusterAnnouncePort: inert('cluster-announce-port', port, '0', CLUSTER),
-  clusterAnnounceTlsPort: inert('cluster-announce-tls-port', port, '0', CLUSTER),
-  clusterConfigFile: inert('cluster-config-file', text, 'nodes.conf', CLUSTER, FIXED),
-  clusterLinkSendbufLimit: inert('cluster-link-sendbuf-limit', memorySize(0), '0', CLUSTER),
-  clusterMigrationBarrier: inert('cluster-migration-barrier', count, '1', CLUSTER),
-  clusterNodeTimeout: inert('cluster-node-timeout', count, '15000', CLUSTER),
-  clusterPingInterval: inert('cluster-ping-interval', count, '0', CLUSTER, HIDDEN),
-  clusterPort: inert('cluster-port', port, '0', CLUSTER, FIXED),
-  clusterPreferredEndpointType: inert(
-    'cluster-preferred-endpoint-type',
-    oneOf('ip', 'hostname', 'unknown-endpoint'),
-    'ip',
-    CLUSTER,
-  ),
-  clusterReplicaNoFailover: inert('cluster-replica-no-failover', yesNo, 'no', CLUSTER, {
-    aliases: ['cluster-slave-no-failover'],
-  }),
-  clusterReplicaValidityFactor: inert('cluster-replica-validity-factor', count, '10', CLUSTER, {
-    aliases: ['cluster-slave-validity-factor'],
-  }),
-  clusterRequireFullCoverage: inert('cluster-require-full-coverage', yesNo, 'yes', CLUSTER),
 } satisfies DirectiveGroup;

@@ -37,7 +37,6 @@ const VALKEY = { hidden: true } as const;
 
 /** To ignore a request for one of these would mislead, so only the values that ask for nothing pass. */
 export const unsupported = {
-  clusterEnabled: limited('cluster-enabled', yesNo, ['no'], 'cluster mode'),
   socketMarkId: limited('socket-mark-id', integer(0, UINT32_MAX), ['0'], 'marking sockets'),
   localeCollate: limited(
     'locale-collate',

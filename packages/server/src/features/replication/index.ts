@@ -11,9 +11,15 @@ import { Fidelity } from './fidelity.ts';
 import { History } from './history.ts';
 import { manual } from './manual.ts';
 import { addPrimarySide } from './primary/index.ts';
-import { addReplicaSide } from './replica/index.ts';
+import { addReplicaSide, type ReplicaSide } from './replica/index.ts';
 import { resumeAfterRestart } from './resumption.ts';
 import { Role } from './role.ts';
+
+export interface Replication {
+  readonly role: Role;
+  readonly history: History;
+  readonly replica: ReplicaSide;
+}
 
 /** Both halves of replication. A replica may have replicas, so both can be at work at once. */
 export const replication = defineFeature({
@@ -21,7 +27,7 @@ export const replication = defineFeature({
   needs: { blocking, clientControl, debug, eviction, persistence, scripting, tls },
   directives,
   manual,
-  attach(core, needs) {
+  attach(core, needs): Replication {
     const history = new History(core.config.values, core.ledger);
     const role = new Role();
     const features = {
@@ -44,6 +50,6 @@ export const replication = defineFeature({
     role.onChange.add(tellRole);
     tellRole();
     core.info.add('Replication', () => ({ role: role.primary === undefined ? 'master' : 'slave' }));
-    return role;
+    return { role, history, replica };
   },
 });

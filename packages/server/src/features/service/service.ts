@@ -25,7 +25,7 @@ export function createService(surroundings: Surroundings): Service {
   let ready = (): void => {};
   return {
     onBuilt(core, features) {
-      const role = features.of(replication);
+      const { role } = features.of(replication);
       addSyslog(core, syslogPath);
       addOomScore(core, role, oomScorePath);
       const announce = addSupervisor(core, role, env);

@@ -39,7 +39,7 @@ export class Failover {
 
   constructor(
     private readonly parts: PrimaryParts<
-      'clock' | 'log' | 'turn' | 'pause' | 'history' | 'role' | 'replica' | 'replicas'
+      'clock' | 'log' | 'turn' | 'pause' | 'history' | 'role' | 'replica' | 'replicas' | 'standing'
     >,
   ) {
     // Whatever else changes the role has overruled the failover, which must not keep writes paused.
@@ -56,6 +56,11 @@ export class Failover {
     arity: -1,
     flags: ['admin', 'noscript', 'stale'],
     run: ({ args, reply }) => {
+      if (this.parts.standing.isClustered) {
+        throw new CommandError(
+          'ERR FAILOVER not allowed in cluster mode. Use CLUSTER FAILOVER command instead.',
+        );
+      }
       if (args.count !== 2 || !args.is(1, 'abort')) this.begin(readPlan(args));
       else if (this.state === 'no-failover') throw new CommandError('ERR No failover in progress.');
       else this.abort('FAILOVER ABORT was sent');

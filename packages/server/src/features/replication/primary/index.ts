@@ -15,7 +15,7 @@ import { drainBeforeShutdown, requireReplicas } from './write-safety.ts';
 export function addPrimarySide(core: Parts, features: PrimaryFeatures): void {
   const { history, role, debug } = features;
   const replicas = new Replicas(core, history);
-  const recorder = new Recorder(core, history, role);
+  const recorder = new Recorder(core, history, role, features.pause);
   const parts = { ...core, ...features, replicas, recorder };
   const failover = new Failover(parts);
 

@@ -2,6 +2,7 @@ import type { Slice } from '@tiny-redis/keyspace/internal';
 import { sliceOf } from '@tiny-redis/resp/internal';
 import type { Client, ClientSlot } from '../../../core/dispatch/client.ts';
 import { TO_REPLICAS } from '../../../core/dispatch/effects.ts';
+import type { Pause } from '../../client-control/pause.ts';
 import type { Parts } from '../directives.ts';
 import type { History } from '../history.ts';
 import type { Role } from '../role.ts';
@@ -25,6 +26,7 @@ export class Recorder {
     private readonly parts: Parts<'effects' | 'dispatcher' | 'clients'>,
     private readonly history: History,
     private readonly role: Role,
+    private readonly pause: Pause,
   ) {
     this.lastWrites = parts.clients.slot();
     role.onChange.add(() => this.update());
@@ -43,11 +45,17 @@ export class Recorder {
   }
 
   ping(): void {
-    if (this.recording) this.history.append(sliceOf(PING));
+    this.signal(PING);
   }
 
   askForAcknowledgements(): void {
-    if (this.recording) this.history.append(sliceOf(GETACK));
+    this.signal(GETACK);
+  }
+
+  /** A cluster's replica takes over at the offset that it was told, so that must stand still. */
+  private signal(request: string): void {
+    if (this.recording && !this.pause.has('cluster failover'))
+      this.history.append(sliceOf(request));
   }
 
   private update(): void {

@@ -1,15 +1,19 @@
 import type { Client } from '../../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../../core/dispatch/command.ts';
 import { CommandError } from '../../../core/dispatch/errors.ts';
-import type { Role } from '../role.ts';
 import type { Follower } from './follower.ts';
+import type { ReplicaParts } from './parts.ts';
 
 /** No name is longer, and none holds a space or a control character. */
 const HOST = /^[!-~]{1,255}$/;
 
 /** REPLICAOF, under both of its names. */
-export function replicaOfCommands(follower: Follower, role: Role): CommandSpec[] {
+export function replicaOfCommands(
+  follower: Follower,
+  { role, standing }: ReplicaParts<'role' | 'standing'>,
+): CommandSpec[] {
   function run({ args, reply, role: sender }: Client): void {
+    if (standing.isClustered) throw new CommandError('ERR REPLICAOF not allowed in cluster mode.');
     if (role.failingOver) throw new CommandError('ERR REPLICAOF not allowed while failing over.');
     if (args.is(1, 'no') && args.is(2, 'one')) {
       follower.promote();

@@ -54,6 +54,11 @@ export class Follower implements AttemptOwner {
     return this.link ? 'connected' : (this.attempt?.state ?? 'connect');
   }
 
+  /** Milliseconds since the primary's last word, or since the link was lost. Without end before a link. */
+  get silence(): number {
+    return this.parts.clock.elapsed - (this.link?.lastHeard ?? this.downSince ?? -Infinity);
+  }
+
   follow(address: Address, failover?: Failover): void {
     const { waits, log } = this.parts;
     this.disconnect();
@@ -79,6 +84,16 @@ export class Follower implements AttemptOwner {
     log.notice('MASTER MODE enabled');
     this.setPrimary(undefined);
     this.announceHistory();
+  }
+
+  /** Changes the role alone. At the start that is enough, and the cron makes the link. */
+  setPrimary(address: Address | undefined): void {
+    const { role, config } = this.parts;
+    role.primary = address;
+    // CONFIG SET may not change it, but CONFIG GET and REWRITE must show it.
+    Object.assign(config.values, { replicaof: address ? [address.host, `${address.port}`] : [] });
+    this.onState();
+    for (const listener of role.onChange.listeners) listener();
   }
 
   acknowledge(): void {
@@ -209,15 +224,6 @@ export class Follower implements AttemptOwner {
     this.attempt = this.failover = this.downSince = undefined;
     this.retries = new Retries();
     this.retryAt = this.downMs = this.attempts.current = this.attempts.total = 0;
-  }
-
-  private setPrimary(address: Address | undefined): void {
-    const { role, config } = this.parts;
-    role.primary = address;
-    // CONFIG SET may not change it, but CONFIG GET and REWRITE must show it.
-    Object.assign(config.values, { replicaof: address ? [address.host, `${address.port}`] : [] });
-    this.onState();
-    for (const listener of role.onChange.listeners) listener();
   }
 
   private announceHistory(): void {

@@ -6,7 +6,10 @@ import { reportReplica } from './report.ts';
 import { ReplicaRules } from './rules.ts';
 
 export type { ReplicaFeatures };
-export type ReplicaSide = Pick<Follower, 'follow' | 'promote' | 'acknowledge' | 'state'>;
+export type ReplicaSide = Pick<
+  Follower,
+  'follow' | 'promote' | 'acknowledge' | 'state' | 'silence' | 'setPrimary'
+>;
 
 /**
  * Lets the server follow a primary. With the `replicaof` directive, `role.primary` is set when this
@@ -16,7 +19,7 @@ export function addReplicaSide(core: Parts, features: ReplicaFeatures): ReplicaS
   const parts = { ...core, ...features, counters: { bytesIn: 0, failedCommands: 0 } };
   const rules = new ReplicaRules(parts);
   const follower = new Follower(parts, () => rules.update());
-  core.commands.add('server', replicaOfCommands(follower, features.role));
+  core.commands.add('server', replicaOfCommands(follower, parts));
   reportReplica(parts, follower, rules.ownExpiries);
 
   const [host, port] = core.config.values.replicaof;
