@@ -34,7 +34,7 @@ export async function startOurServer(directives: Directives = {}): Promise<TestS
   }
 }
 
-function toSetting(schema, [name, value]: [string, string | number]) {
+export function toSetting(schema, [name, value]: [string, string | number]) {
   const directive = schema.byName.get(name);
   if (directive === undefined) throw new Error(`Ours has no directive '${name}'`);
   return [directive.key, directive.type.parse(String(value))];
