@@ -31,7 +31,7 @@ export class NodeSockets implements Sockets {
     return connection === undefined ? WOULD_BLOCK : this.descriptors.add(connection);
   }
 
-  connect(address: SocketAddress): number {
+  connect(address: SocketAddress, source?: string): number {
     this.descriptors.checkOpen();
     checkAddress(address);
     if ('path' in address) {
@@ -39,7 +39,9 @@ export class NodeSockets implements Sockets {
       return this.descriptors.add(new Connection(socket, { local: '', peer: address.path }));
     }
     const { host, port } = address;
-    const socket = net().connect({ host, port, allowHalfOpen: true, noDelay: true });
+    if (source !== undefined) checkAddress({ host: source, port: 0 });
+    const manner = { localAddress: source, allowHalfOpen: true, noDelay: true };
+    const socket = net().connect({ host, port, ...manner });
     return this.descriptors.add(new Connection(socket, undefined));
   }
 

@@ -2,7 +2,7 @@
 #include "calls.h"
 
 /* Raise this, here and in src/addon.ts, with any change to what the calls take or return. */
-enum { REVISION = 3 };
+enum { REVISION = 4 };
 
 #ifdef __GLIBC__
 #include <gnu/libc-version.h>
@@ -100,6 +100,7 @@ static const struct {
     {"discardMemory", js_discard_memory},
     {"trimAllocator", js_trim_allocator},
     {"raiseDescriptorLimit", js_raise_descriptor_limit},
+    {"lockFile", js_lock_file},
     {"sendDatagram", js_send_datagram},
 };
 

@@ -26,6 +26,7 @@ JS_FUNCTION(js_write_many);
 JS_FUNCTION(js_discard_memory);
 JS_FUNCTION(js_trim_allocator);
 JS_FUNCTION(js_raise_descriptor_limit);
+JS_FUNCTION(js_lock_file);
 JS_FUNCTION(js_send_datagram);
 
 typedef struct {

@@ -160,9 +160,10 @@ JS_FUNCTION(js_accept) {
   return error == EAGAIN ? make_int(env, WOULD_BLOCK) : throw_system(env, "accept", error, NULL);
 }
 
-static int open_connection(Backend *backend, const Address *address) {
+static int open_connection(Backend *backend, const Address *address, const Address *source) {
   int fd = new_quiet_socket(address->any.sa_family);
   if (fd < 0) return -1;
+  if (source && bind(fd, &source->any, source->length) < 0) return abandon(fd);
   /* An interrupted connect carries on in the background, like one in progress. */
   if (connect(fd, &address->any, address->length) < 0 && errno != EINPROGRESS && errno != EINTR)
     return abandon(fd);
@@ -170,11 +171,16 @@ static int open_connection(Backend *backend, const Address *address) {
 }
 
 JS_FUNCTION(js_connect) {
-  napi_value args[2];
-  Address address;
-  Backend *backend = begin_call(env, info, 2, args);
-  if (!backend || !get_address(env, args, "connect", &address)) return NULL;
-  int fd = open_connection(backend, &address);
+  napi_value args[4];
+  napi_valuetype source_type;
+  Address address, source;
+  Backend *backend = begin_call(env, info, 4, args);
+  if (!backend || !get_address(env, args, "connect", &address) ||
+      napi_typeof(env, args[2], &source_type) != napi_ok)
+    return NULL;
+  bool has_source = source_type != napi_undefined;
+  if (has_source && !get_address(env, args + 2, "bind", &source)) return NULL;
+  int fd = open_connection(backend, &address, has_source ? &source : NULL);
   return fd < 0 ? throw_system(env, "connect", errno, address.label) : make_int(env, fd);
 }
 

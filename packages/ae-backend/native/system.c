@@ -1,6 +1,7 @@
-/* Memory, resource limits and Unix datagrams, which Node has no calls for. */
+/* Memory, resource limits, file locks and Unix datagrams, which Node has no calls for. */
 #include <fcntl.h>
 #include <limits.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/un.h>
@@ -84,6 +85,19 @@ JS_FUNCTION(js_raise_descriptor_limit) {
     }
   }
   return make_int(env, granted < (rlim_t)most ? (int)granted : most);
+}
+
+JS_FUNCTION(js_lock_file) {
+  napi_value argument, result = NULL;
+  size_t count = 1;
+  int fd;
+  if (napi_get_cb_info(env, info, &count, &argument, NULL, NULL) != napi_ok ||
+      !get_int(env, argument, "fd", 0, INT_MAX, &fd))
+    return NULL;
+  bool locked = flock(fd, LOCK_EX | LOCK_NB) == 0;
+  if (!locked && errno != EWOULDBLOCK) return throw_system(env, "flock", errno, NULL);
+  napi_get_boolean(env, locked, &result);
+  return result;
 }
 
 /* Every byte of an abstract name counts, so its length must end where the name does. */

@@ -11,7 +11,12 @@ export interface NativeCalls
     SocketBatches,
     SystemCalls {
   listen(hostOrPath: string, port: number | undefined, backlog: number): number;
-  connect(hostOrPath: string, port: number | undefined): number;
+  connect(
+    hostOrPath: string,
+    port: number | undefined,
+    source?: string,
+    sourcePort?: number,
+  ): number;
   closeSocket(fd: number): void;
 }
 
@@ -24,7 +29,7 @@ export interface Addon {
 }
 
 /** `REVISION` in `native/addon.c`. A bundle may find the addon of another release. */
-const REVISION = 3;
+const REVISION = 4;
 
 /** With lazy binding, a function that the runtime lacks would end the process when first called. */
 const RTLD_NOW = 2;

@@ -31,8 +31,11 @@ export interface Sockets {
    * and throws `EMFILE`, so that the listener does not stay readable for ever.
    */
   accept(listener: number): number;
-  /** Starts to connect. The descriptor turns writable when that ends; then call `finishConnect`. */
-  connect(address: SocketAddress): number;
+  /**
+   * Starts to connect. The descriptor turns writable when that ends; then call `finishConnect`.
+   * `source` is the numeric address of this machine that a TCP connection is to come from.
+   */
+  connect(address: SocketAddress, source?: string): number;
   /** Throws the reason if the connection could not be made. */
   finishConnect(fd: number): void;
   /** Returns the bytes read, 0 at the end of the stream, or `WOULD_BLOCK`. */
@@ -83,6 +86,11 @@ export interface SystemCalls {
   trimAllocator?(): void;
   /** Raises the limit on open descriptors toward `wanted`, and returns the limit in force. */
   raiseDescriptorLimit(wanted: number): number;
+  /**
+   * Takes an exclusive `flock` on an open file until that is closed, and never waits: false means
+   * that another holds one. A backend written before this call lacks it.
+   */
+  lockFile?(fd: number): boolean;
   /**
    * Sends one message to a Unix datagram socket, and never waits: false means that the receiver is
    * full. On Linux, a leading `@` marks an abstract name. A failure throws as a socket's does.

@@ -24,7 +24,7 @@ function socketsOf(calls: NativeCalls, files: SocketFiles): Sockets {
         resolve(fd);
       }),
     accept: calls.accept,
-    connect: (address) => calls.connect(...flatten(address)),
+    connect: (address, source) => calls.connect(...flatten(address), source, 0),
     finishConnect: calls.finishConnect,
     read: calls.read,
     write: calls.write,
@@ -55,6 +55,7 @@ export function openNativeBackend(name: BackendName, moduleUrl: ModuleUrl): Back
       discardMemory: calls.discardMemory,
       trimAllocator: addon.glibc && addon.onNode ? calls.trimAllocator : undefined,
       raiseDescriptorLimit: calls.raiseDescriptorLimit,
+      lockFile: calls.lockFile,
       sendDatagram: calls.sendDatagram,
     },
     setInterest: calls.setInterest,

@@ -37,6 +37,17 @@ export function describeSockets(rig: Rig) {
     expect(existsSync(path)).toBe(false);
   });
 
+  // Only Linux has more than one loopback address without set-up.
+  test.runIf(process.platform === 'linux')('a connection comes from the source given', async () => {
+    const listener = await rig.sockets.listen(LOOPBACK);
+    const address = rig.sockets.localAddress(listener);
+    rig.sockets.connect(address, '127.0.0.2');
+    expect(rig.sockets.peerAddress(await rig.accept(listener))).toMatchObject({
+      host: '127.0.0.2',
+    });
+    expect(() => rig.sockets.connect(address, 'localhost')).toThrow(withCode('EINVAL'));
+  });
+
   test('a busy port is refused, and free again once its listener closes', async () => {
     const listener = await rig.sockets.listen(LOOPBACK);
     const address = rig.sockets.localAddress(listener);

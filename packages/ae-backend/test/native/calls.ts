@@ -1,5 +1,5 @@
 import { createServer, type Server } from 'node:net';
-import { existsSync, unlinkSync } from 'node:fs';
+import { closeSync, existsSync, openSync, unlinkSync } from 'node:fs';
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
@@ -184,6 +184,18 @@ export function describeCalls(rig: Rig) {
     expect(() => send('x'.repeat(200), message)).toThrow(withCode('ENAMETOOLONG'));
     expect(() => send('', message)).toThrow(withCode('EINVAL'));
     expect(() => send(rig.socketPath(), 'x' as never)).toThrow('the message must be');
+  });
+
+  test('lockFile keeps others out until the holder closes the file', () => {
+    const lock = rig.backend.system!.lockFile!;
+    const path = rig.socketPath();
+    const [first, second] = [openSync(path, 'w'), openSync(path, 'w')];
+    expect([lock(first), lock(second)]).toEqual([true, false]);
+    closeSync(first);
+    expect(lock(second)).toBe(true);
+    closeSync(second);
+    unlinkSync(path);
+    expect(() => lock(2 ** 30)).toThrow(withCode('EBADF'));
   });
 
   test('trimAllocator leaves alone what is in use', () => {
