@@ -3,6 +3,8 @@ import type { Network } from './network/network.ts';
 import type { CoreParts } from './core.ts';
 
 const DEFAULT_TIMEOUT_MS = 10_000;
+/** The failures that mean a source address is not this machine's, or is of the wrong family. */
+const UNUSABLE_SOURCE = ['EADDRNOTAVAIL', 'EAFNOSUPPORT', 'EINVAL', 'ERR_INVALID_IP_ADDRESS'];
 
 /** A connected socket, which is read, written, watched and closed through `network.loop`. */
 export interface OpenSocket {
@@ -18,14 +20,22 @@ export interface Line {
   readonly wait?: (ms: number) => void;
 }
 
+/** The numeric ends of a connection. `name` is the host as it was given. */
+export interface Route {
+  readonly host: string;
+  readonly port: number;
+  readonly name: string;
+  readonly source?: string;
+}
+
 export interface DialOptions {
   /** A name or a numeric address. */
   readonly host: string;
   readonly port: number;
-  /** Connects in place of plain TCP. `name` is the host as it was given. */
-  readonly via?: {
-    connect(host: string, port: number, name: string, signal: AbortSignal): Promise<OpenSocket>;
-  };
+  /** The local address to connect from. As in Redis, the system picks if it cannot be used. */
+  readonly source?: string;
+  /** Connects in place of plain TCP. */
+  readonly via?: { connect(route: Route, signal: AbortSignal): Promise<OpenSocket> };
   /** For the lookup, the connection and the handshake together. */
   readonly timeoutMs?: number;
   readonly signal?: AbortSignal;
@@ -38,17 +48,18 @@ function rejectionOn(signal: AbortSignal): Promise<never> {
 }
 
 async function addressesOf(host: string): Promise<string[]> {
+  if (/^\d+(\.\d+){3}$|:/.test(host)) return [host];
   const { lookup } = await import('node:dns/promises');
   return (await lookup(host, { all: true })).map(({ address }) => address);
 }
 
 async function connectPlain(
   network: Network,
-  address: { host: string; port: number },
+  { host, port, source }: Route,
   signal: AbortSignal,
 ): Promise<OpenSocket> {
   const { loop, sockets } = network;
-  const fd = sockets.connect(address);
+  const fd = sockets.connect({ host, port }, source);
   try {
     await new Promise<void>((resolve) => {
       signal.addEventListener('abort', () => resolve());
@@ -71,14 +82,21 @@ async function connect(
   options: DialOptions,
   signal: AbortSignal,
 ): Promise<OpenSocket> {
-  const { host: name, port, via } = options;
+  const { host: name, port, source, via } = options;
+  const take = async (route: Route): Promise<OpenSocket> => {
+    try {
+      return await (via ? via.connect(route, signal) : connectPlain(network, route, signal));
+    } catch (error) {
+      const { code = '' } = error as NodeJS.ErrnoException;
+      if (!route.source || signal.aborted || !UNUSABLE_SOURCE.includes(code)) throw error;
+      return take({ ...route, source: undefined });
+    }
+  };
   let failure: unknown = new Error(`${name} has no address`);
   for (const host of await Promise.race([addressesOf(name), rejectionOn(signal)])) {
     signal.throwIfAborted();
     try {
-      return await (via
-        ? via.connect(host, port, name, signal)
-        : connectPlain(network, { host, port }, signal));
+      return await take({ host, port, name, source: source || undefined });
     } catch (error) {
       failure = error;
     }
@@ -98,6 +116,9 @@ export async function dial(
   const { signal, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
   signal?.throwIfAborted();
   if (lifecycle.stopped) throw new Error('The server has stopped');
+  if (network.unreachable?.(options.port)) {
+    throw Object.assign(new Error('Connection refused'), { code: 'ECONNREFUSED' });
+  }
   const attempt = new AbortController();
   const cancel = (): void => attempt.abort(signal?.reason);
   const stop = (): void => attempt.abort(new Error('The server has stopped'));

@@ -28,6 +28,7 @@ const MODEST_BOUNDS = 256;
 /** The reader and writer that move a connection's bytes. */
 export interface Transport {
   readonly sockets: Sockets;
+  readonly isSecure: boolean;
   /** It has buffered requests that can run now. */
   scheduleRequests(connection: Connection): void;
   scheduleReplies(connection: Connection): void;
@@ -122,6 +123,10 @@ export class Connection implements Link, ReplyOwner {
 
   get localAddress(): string {
     return this.addressBy('localAddress');
+  }
+
+  get isSecure(): boolean {
+    return this.transport.isSecure;
   }
 
   get isOpen(): boolean {

@@ -40,9 +40,11 @@ export interface PortKind {
   listen(host: string, port: number): Promise<Listener>;
 }
 
+type Opener = Pick<PortKind, 'key' | 'listen'>;
+
 /** One address of `bind`, with one of the ports. */
-interface Place {
-  readonly kind: PortKind;
+interface Place<Kind = PortKind> {
+  readonly kind: Kind;
   readonly name: string;
   readonly optional: boolean;
   readonly port: number;
@@ -62,7 +64,7 @@ export class ListenError extends Error {
   }
 }
 
-function placeOf(kind: PortKind, address: string, port: number): Place {
+function placeOf<Kind>(kind: Kind, address: string, port: number): Place<Kind> {
   const name = address.replace(/^-/, '');
   return { kind, name, optional: name !== address, port };
 }
@@ -92,6 +94,8 @@ export class Listeners {
   ];
   /** Whether the addresses have been promised to a host program, and may not move. */
   pinned = false;
+  /** Whether the system was asked for a free port. */
+  picksPorts = false;
 
   private readonly serving = new Set<OpenPlace>();
   private readonly ports = new Map<PortKind, number>();
@@ -127,6 +131,7 @@ export class Listeners {
   async open(anyPort: boolean): Promise<void> {
     const { port, bind, unixsocket } = this.settings;
     const [tcp, ...others] = this.kinds;
+    this.picksPorts = anyPort || others.some((kind) => kind.anyPort && kind.speaksResp !== false);
     // First, so that a port which the system picks cannot be one of these.
     for (const place of others.flatMap((kind) => placesOf(this.settings, kind))) {
       this.serve(await this.claim(place));
@@ -143,6 +148,40 @@ export class Listeners {
     if (!this.servesPlain && this.mainPort === 0) {
       throw new Error('Nowhere to listen: give a port and an address, or a Unix socket');
     }
+  }
+
+  /** Takes one port, or if that is 0 a free one, at each address. The caller owns the sockets. */
+  async openApart(kind: Opener, addresses: readonly string[], port: number): Promise<Listener[]> {
+    const opened: Listener[] = [];
+    try {
+      for (const address of addresses) {
+        const place = await this.claim(placeOf(kind, address, opened.at(0)?.port ?? port));
+        if (place !== undefined) opened.push(place);
+      }
+      return opened;
+    } catch (error) {
+      for (const place of opened) place.close();
+      throw error;
+    }
+  }
+
+  /** `serve` is given the listening socket, and by default makes clients of its callers. */
+  async listenTcp(
+    host: string,
+    port: number,
+    serve = (fd: number): void => this.network.acceptFrom(fd, true),
+  ): Promise<Listener> {
+    const { sockets, loop } = this.network;
+    const fd = await sockets.listen({ host, port, backlog: this.settings.tcpBacklog });
+    if (fd >= loop.setSize) {
+      sockets.close(fd);
+      throw new Error('Too many open files');
+    }
+    return {
+      port: (sockets.localAddress(fd) as { port: number }).port,
+      serve: () => serve(fd),
+      close: () => sockets.close(fd),
+    };
   }
 
   /**
@@ -217,7 +256,9 @@ export class Listeners {
   }
 
   /** Gives undefined for an optional address that this machine lacks. */
-  private async claim(place: Place): Promise<OpenPlace | undefined> {
+  private async claim<Kind extends Opener>(
+    place: Place<Kind>,
+  ): Promise<(Place<Kind> & Listener) | undefined> {
     const { kind, name, optional, port } = place;
     try {
       const host = await numericHost(name);
@@ -228,20 +269,6 @@ export class Listeners {
       this.log.verbose(`Skipping ${name}, which this machine does not have`);
       return undefined;
     }
-  }
-
-  private async listenTcp(host: string, port: number): Promise<Listener> {
-    const { sockets, loop } = this.network;
-    const fd = await sockets.listen({ host, port, backlog: this.settings.tcpBacklog });
-    if (fd >= loop.setSize) {
-      sockets.close(fd);
-      throw new Error('Too many open files');
-    }
-    return {
-      port: (sockets.localAddress(fd) as { port: number }).port,
-      serve: () => this.network.acceptFrom(fd, true),
-      close: () => sockets.close(fd),
-    };
   }
 
   private async openLocal(path: string): Promise<void> {

@@ -21,6 +21,14 @@ export interface NetworkParts extends ConnectionParts {
   readonly heapGuard: HeapGuard;
 }
 
+/** The places under `maxclients` that others than clients hold. */
+export interface Arrivals {
+  /** Connections that are not clients yet. */
+  count: number;
+  /** Those of the cluster bus, if there is one. */
+  forCluster: (() => number) | undefined;
+}
+
 /** The connections on one loop. File events only queue them; `Turn` does the work in batches. */
 export class Network implements Transport {
   readonly sockets: Sockets;
@@ -29,6 +37,10 @@ export class Network implements Transport {
   readonly coalescer: Coalescer;
   /** Whether a turn is running, which will see new work without being woken. */
   serving = false;
+  /** Whether its connections are TLS. */
+  isSecure = false;
+  /** A fault for tests: the ports at which `dial` fails, as if nothing listened there. */
+  unreachable: ((port: number) => boolean) | undefined = undefined;
 
   private readonly byDescriptor = new Map<number, Connection>();
   /** How many clients there were when the heap last had room for another. */
@@ -37,8 +49,7 @@ export class Network implements Transport {
   constructor(
     readonly loop: EventLoop,
     private readonly parts: NetworkParts,
-    /** Connections that are not clients yet, and hold a place under `maxclients` all the same. */
-    readonly arrivals = { count: 0 },
+    readonly arrivals: Arrivals = { count: 0, forCluster: undefined },
   ) {
     this.sockets = loop.sockets;
     this.reader = new Reader(backendOf(loop), parts.lookahead, parts.clock, parts.stats, parts.log);
@@ -48,7 +59,8 @@ export class Network implements Transport {
 
   get isFull(): boolean {
     const { clients, settings } = this.parts;
-    return clients.connected.size + this.arrivals.count >= settings.maxclients;
+    const { count, forCluster } = this.arrivals;
+    return clients.connected.size + count + (forCluster?.() ?? 0) >= settings.maxclients;
   }
 
   /** A network on another loop, whose connections are clients of the same server. */
@@ -104,7 +116,8 @@ export class Network implements Transport {
     const { settings, stats, clock } = this.parts;
     if (this.isFull || fd >= this.loop.setSize) {
       stats.rejectedConnections++;
-      return this.turnAway(fd, '-ERR max number of clients reached\r\n');
+      const what = this.arrivals.forCluster ? 'clients + cluster connections' : 'clients';
+      return this.turnAway(fd, `-ERR max number of ${what} reached\r\n`);
     }
     if (!this.heapTakesClient()) {
       stats.rejectedConnections++;

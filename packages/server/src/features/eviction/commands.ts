@@ -73,7 +73,7 @@ function statistics(report: MemoryReport, info: string, release: Release): Figur
     ['replication.backlog', field('mem_replication_backlog')],
     ['clients.slaves', report.clients.replicas],
     ['clients.normal', report.clients.normal],
-    ...since('7.0', ['cluster.links', 0]),
+    ...since('7.0', ['cluster.links', field('mem_cluster_links')]),
     ['aof.buffer', field('aof_buffer_length')],
     ['lua.caches', field('used_memory_scripts_eval')],
     ...since('7.0', ['functions.caches', field('used_memory_functions')]),

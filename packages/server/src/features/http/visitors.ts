@@ -1,21 +1,16 @@
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { createEventLoop } from '@tiny-redis/ae-core';
-import { backendOf, type Backend } from '@tiny-redis/ae-core/internal';
 import type { Refusal, Session } from '@tiny-redis/http/internal';
 import { toByteString } from '../../base/text/byte-string.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Network } from '../../core/network/network.ts';
+import { adoptStream, openStreamNetwork } from '../../core/network/node-streams.ts';
 import type { Parts } from './directives.ts';
 import { pipeFor } from './pipe.ts';
 
 export interface Logins {
   /** Logs a client in without a password. Returns false if the user is missing or off. */
   actAs(client: Client, name: string): boolean;
-}
-
-interface NodeBackend extends Backend {
-  adopt(socket: Duplex): number;
 }
 
 const PROTECTED =
@@ -58,12 +53,12 @@ export class Visitors {
 
   private admit(stream: Duplex): Client | undefined {
     const { onConnect } = this.parts.clients;
-    const network = (this.network ??= this.openNetwork());
+    const network = (this.network ??= openStreamNetwork(this.parts, 'HTTP'));
     let admitted: Client | undefined;
     const note = (client: Client): void => void (admitted = client);
     onConnect.add(note);
     try {
-      network.admit((backendOf(network.loop) as NodeBackend).adopt(stream), false);
+      network.admit(adoptStream(network.loop, stream), false);
     } finally {
       onConnect.remove(note);
     }
@@ -78,17 +73,5 @@ export class Visitors {
     if (httpUser === '') return client.authenticated ? undefined : new Refused(401, NEEDS_USER);
     if (this.logins.actAs(client, toByteString(httpUser))) return undefined;
     return new Refused(401, 'WRONGPASS The user that http-user names is missing or off.');
-  }
-
-  /** The pipes are streams of Node's, so they have a loop of their own, on the `node` backend. */
-  private openNetwork(): Network {
-    const { turn, log } = this.parts;
-    const loop = createEventLoop({ backend: 'node' });
-    const network = this.parts.network.sibling(loop);
-    turn.include(network);
-    // A client that comes while other ports are being opened must not be served ahead of the load.
-    loop.setBeforeSleep(() => void (turn.hasStarted && turn.run()));
-    loop.attach({ onError: (error) => log.fault('the HTTP event loop', error) });
-    return network;
   }
 }

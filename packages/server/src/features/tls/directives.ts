@@ -145,7 +145,7 @@ const tls = {
   },
   tlsCluster: {
     name: 'tls-cluster',
-    summary: 'Whether MIGRATE connects to its target with TLS.',
+    summary: 'Whether the cluster bus and MIGRATE use TLS.',
     type: yesNo,
     default: 'no',
     access: 'mutable',

@@ -6,17 +6,21 @@ import type { RelayedSocket } from './relayed-socket.ts';
 const HANDSHAKE_MS = 10_000;
 const MAX_HANDSHAKES = 1024;
 
-/** The connections to the TLS port that are not clients yet. */
+/** Whom a port is for, and where they go once they are secure. */
+export interface Door {
+  /** Other servers must show a certificate, and `maxclients` does not keep them out. */
+  readonly forPeers: boolean;
+  enter(socket: RelayedSocket): void;
+}
+
+/** The connections to a TLS port that are not secure yet. */
 export class Handshakes {
   /** With their timers, oldest first. */
   private readonly pending = new Map<RelayedSocket, number>();
 
-  constructor(
-    private readonly parts: Parts<'loop' | 'network' | 'stats' | 'log'>,
-    private readonly onSecure: (socket: RelayedSocket) => void,
-  ) {}
+  constructor(private readonly parts: Parts<'loop' | 'network' | 'stats' | 'log'>) {}
 
-  begin(socket: RelayedSocket): void {
+  begin(socket: RelayedSocket, door: Door): void {
     const { loop, network, stats } = this.parts;
     // The oldest gives way, or silent peers could keep everyone else out.
     if (this.pending.size >= MAX_HANDSHAKES) {
@@ -24,7 +28,7 @@ export class Handshakes {
       stats.rejectedConnections++;
       this.abandon(oldest, 'too many handshakes at once');
     }
-    if (network.isFull) {
+    if (network.isFull && !door.forPeers) {
       stats.rejectedConnections++;
       return this.abandon(socket, 'max number of clients reached');
     }
@@ -35,8 +39,8 @@ export class Handshakes {
     this.pending.set(socket, timer);
     network.arrivals.count++;
     socket.once('close', () => this.remove(socket));
-    socket.once('connect', () => this.remove(socket) && this.onSecure(socket));
-    socket.shakeHands();
+    socket.once('connect', () => this.remove(socket) && door.enter(socket));
+    socket.shakeHands(door.forPeers);
   }
 
   closeAll(): void {

@@ -1,5 +1,6 @@
 import type * as Net from 'node:net';
 import type * as Tls from 'node:tls';
+import type { Route } from '../../core/dial.ts';
 
 /** What the TLS settings and their files amount to at one moment. It is plain data. */
 export interface Credentials {
@@ -14,11 +15,12 @@ export type Ends = Pick<Net.Socket, 'localAddress' | 'localPort' | 'remoteAddres
 export type Order = { readonly id: number } & (
   | { kind: 'configure'; credentials: Credentials }
   | { kind: 'listen'; host: string; port: number; backlog: number }
-  | { kind: 'connect'; host: string; port: number; name: string }
+  | { kind: 'connect'; route: Route }
   | { kind: 'write'; bytes: Uint8Array }
   | { kind: 'took'; chunks: number; bytes: number }
   | { kind: 'keepAlive' | 'end'; ms: number }
-  | { kind: 'shakeHands' | 'destroy' }
+  | { kind: 'shakeHands'; mutual: boolean }
+  | { kind: 'destroy' }
 );
 
 /** What the relay tells the server. It numbers the sockets that arrive downwards from -1. */
@@ -58,7 +60,10 @@ export function startRelay(
   const listeners = new Map<number, Net.Server>();
   /** Node does not say which socket a TLS socket wraps, but the two have the same ends. */
   const shaking = new Map<string, number>();
+  let serverOptions: Tls.TlsOptions = {};
   let server: Tls.Server | undefined;
+  /** For callers that must show a certificate, whatever the options say. */
+  let mutualServer: Tls.Server | undefined;
   let secureContext: Tls.SecureContext | undefined;
   let lastArrival = 0;
 
@@ -111,21 +116,35 @@ export function startRelay(
     carry(id, track(id, socket));
   }
 
-  function shakeHands(id: number, socket: Net.Socket): void {
+  function shakeHands(id: number, socket: Net.Socket, mutual: boolean): void {
     const key = keyOf(socket);
     const earlier = lines.get(shaking.get(key) ?? 0);
     if (earlier !== undefined) refuse(earlier.socket, 'its peer has connected again');
     shaking.set(key, id);
     socket.once('close', () => shaking.get(key) === id && shaking.delete(key));
-    server!.emit('connection', socket);
+    if (!mutual) return void server!.emit('connection', socket);
+    mutualServer ??= createServer({
+      ...serverOptions,
+      requestCert: true,
+      rejectUnauthorized: true,
+    });
+    mutualServer.emit('connection', socket);
+  }
+
+  /** It never listens: it shakes hands on the sockets that it is given. */
+  function createServer(options: Tls.TlsOptions): Tls.Server {
+    return tls
+      .createServer(options)
+      .on('secureConnection', finishHandshake)
+      .on('tlsClientError', (error: Error & { reason?: string }, socket) =>
+        refuse(socket, error.reason ?? error.message),
+      );
   }
 
   function configure(credentials: Credentials): void {
-    // It never listens: it shakes hands on the sockets that it is given.
-    server = tls.createServer(credentials.server).on('secureConnection', finishHandshake);
-    server.on('tlsClientError', (error: Error & { reason?: string }, socket) =>
-      refuse(socket, error.reason ?? error.message),
-    );
+    serverOptions = credentials.server;
+    server = createServer(serverOptions);
+    mutualServer = undefined;
     secureContext = credentials.client && tls.createSecureContext(credentials.client);
   }
 
@@ -145,10 +164,11 @@ export function startRelay(
   }
 
   /** `name` is only announced. As in Redis, any certificate from a trusted authority will do. */
-  function connect(id: number, host: string, port: number, name: string): void {
+  function connect(id: number, { host, port, name, source }: Route): void {
     const options = {
       host,
       port,
+      localAddress: source,
       secureContext,
       allowHalfOpen: true,
       servername: net.isIP(name) === 0 ? name : undefined,
@@ -173,7 +193,7 @@ export function startRelay(
     const { id } = order;
     if (order.kind === 'configure') return configure(order.credentials);
     if (order.kind === 'listen') return listen(id, order.host, order.port, order.backlog);
-    if (order.kind === 'connect') return connect(id, order.host, order.port, order.name);
+    if (order.kind === 'connect') return connect(id, order.route);
     const line = lines.get(id);
     if (line === undefined) {
       listeners.get(id)?.close();
@@ -188,7 +208,7 @@ export function startRelay(
         line.bytes -= order.bytes;
         return void (hasRoom(line) && socket.resume());
       case 'shakeHands':
-        return shakeHands(id, socket);
+        return shakeHands(id, socket, order.mutual);
       case 'keepAlive':
         return void socket.setKeepAlive(order.ms > 0, order.ms);
       case 'end':

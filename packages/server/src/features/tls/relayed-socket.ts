@@ -76,8 +76,8 @@ export class RelayedSocket extends EventEmitter implements Ends {
     this.send({ id: this.id, kind: 'write', bytes });
   }
 
-  shakeHands(): void {
-    this.send({ id: this.id, kind: 'shakeHands' });
+  shakeHands(mutual: boolean): void {
+    this.send({ id: this.id, kind: 'shakeHands', mutual });
   }
 
   setKeepAlive(_enable: boolean, ms: number): void {

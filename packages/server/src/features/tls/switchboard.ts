@@ -1,8 +1,9 @@
 import { reasonOf } from '../../base/reason.ts';
+import type { Route } from '../../core/dial.ts';
 import type { Listener } from '../../core/network/listeners.ts';
 import { localRelay, type Carrier } from './carrier.ts';
 import type { Parts } from './directives.ts';
-import type { Handshakes } from './handshakes.ts';
+import type { Door, Handshakes } from './handshakes.ts';
 import { RelayThread } from './relay-thread.ts';
 import type { Credentials, Order, Report } from './relay.ts';
 import { errorOf, RelayedSocket } from './relayed-socket.ts';
@@ -30,7 +31,7 @@ export class Switchboard {
     this.send({ id: 0, kind: 'configure', credentials });
   }
 
-  listen(host: string, port: number): Promise<Listener> {
+  listen(host: string, port: number, door: Door): Promise<Listener> {
     const { config, log } = this.parts;
     const id = ++this.lastId;
     let state: 'opening' | 'open' | 'serving' | 'closed' = 'opening';
@@ -51,7 +52,7 @@ export class Switchboard {
       this.hearers.set(id, (report) => {
         if (report.kind === 'arrived') {
           const socket = this.createSocket(report.socket);
-          if (state === 'serving') this.handshakes.begin(socket);
+          if (state === 'serving') this.handshakes.begin(socket, door);
           else socket.destroy();
         } else if (report.kind === 'listening') {
           state = 'open';
@@ -68,9 +69,9 @@ export class Switchboard {
     });
   }
 
-  connect(host: string, port: number, name: string): RelayedSocket {
+  connect(route: Route): RelayedSocket {
     const socket = this.createSocket(++this.lastId);
-    this.send({ id: socket.id, kind: 'connect', host, port, name });
+    this.send({ id: socket.id, kind: 'connect', route });
     return socket;
   }
 

@@ -1,19 +1,15 @@
 import { once } from 'node:events';
 import { createEventLoop } from '@tiny-redis/ae-core';
-import { backendOf, type Backend } from '@tiny-redis/ae-core/internal';
-import type { Line, OpenSocket } from '../../core/dial.ts';
+import type { Line, OpenSocket, Route } from '../../core/dial.ts';
 import type { Listener, PortKind } from '../../core/network/listeners.ts';
 import type { Network } from '../../core/network/network.ts';
+import { adoptStream, openStreamNetwork } from '../../core/network/node-streams.ts';
 import { loadCredentials } from './credentials.ts';
 import { directives, type Parts, type Settings } from './directives.ts';
-import { Handshakes } from './handshakes.ts';
+import { Handshakes, type Door } from './handshakes.ts';
 import type { Credentials } from './relay.ts';
 import type { RelayedSocket } from './relayed-socket.ts';
 import { Switchboard } from './switchboard.ts';
-
-interface NodeBackend extends Backend {
-  adopt(socket: RelayedSocket): number;
-}
 
 /** The `node` backend reports Deno's refusal of an address, which in `node:net` ends the process. */
 async function tryListening(host: string, port: number): Promise<void> {
@@ -23,15 +19,15 @@ async function tryListening(host: string, port: number): Promise<void> {
 
 /**
  * TLS sockets belong to Node, and to a relay that passes their plain bytes on. What stands for them
- * here has a loop of its own on the `node` backend. Both loops run the one `Turn` before they sleep,
- * so a request takes the same way whichever it came by.
+ * here has a network of its own.
  */
 export class Tls {
   readonly portKind: PortKind = {
     key: 'tlsPort',
     label: 'tls',
     number: 2,
-    listen: (host, port) => this.listen(host, port),
+    listen: (host, port) =>
+      this.listen(host, port, { forPeers: false, enter: (socket) => this.admit(socket) }),
   };
 
   private credentials: Credentials | undefined = undefined;
@@ -44,10 +40,7 @@ export class Tls {
       'config' | 'loop' | 'network' | 'turn' | 'stats' | 'log' | 'lifecycle' | 'ownsThread'
     >,
   ) {
-    this.handshakes = new Handshakes(parts, (socket) => {
-      const { network, fd } = this.adopt(socket);
-      network.admit(fd, true);
-    });
+    this.handshakes = new Handshakes(parts);
   }
 
   /**
@@ -78,13 +71,17 @@ export class Tls {
     return this.switchboard.thread !== undefined;
   }
 
-  async connect(
+  /** Listens for other servers. Each must show a certificate, whatever `tls-auth-clients` says. */
+  listenForPeers(
     host: string,
     port: number,
-    name: string,
-    signal: AbortSignal,
-  ): Promise<OpenSocket> {
-    const socket = this.call(host, port, name);
+    take: (socket: OpenSocket) => void,
+  ): Promise<Listener> {
+    return this.listen(host, port, { forPeers: true, enter: (socket) => take(this.adopt(socket)) });
+  }
+
+  async connect(route: Route, signal: AbortSignal): Promise<OpenSocket> {
+    const socket = this.call(route);
     try {
       await once(socket, 'connect', { signal });
       signal.throwIfAborted();
@@ -97,10 +94,10 @@ export class Tls {
 
   /** Starts to connect, on a loop that belongs to the caller. */
   openLine({ host, port }: { host: string; port: number }): Line {
-    const socket = this.call(host, port, host);
+    const socket = this.call({ host, port, name: host });
     const loop = createEventLoop({ backend: 'node' });
     const { thread } = this.switchboard;
-    const fd = (backendOf(loop) as NodeBackend).adopt(socket);
+    const fd = adoptStream(loop, socket);
     return { loop, fd, wait: thread && ((ms) => thread.waitFor(socket.id, ms)) };
   }
 
@@ -121,10 +118,10 @@ export class Tls {
     return this.opened;
   }
 
-  private async listen(host: string, port: number): Promise<Listener> {
+  private async listen(host: string, port: number, door: Door): Promise<Listener> {
     if ('deno' in process.versions) await tryListening(host, port);
     const { switchboard } = this;
-    const listener = await switchboard.listen(host, port);
+    const listener = await switchboard.listen(host, port, door);
     if (switchboard.thread !== undefined) {
       // The first client may come in the middle of a script.
       this.network ??= this.openNetwork();
@@ -133,9 +130,9 @@ export class Tls {
     return listener;
   }
 
-  private call(host: string, port: number, name: string): RelayedSocket {
+  private call(route: Route): RelayedSocket {
     if (!this.credentials?.client) throw new Error('TLS is not set up for outgoing connections');
-    return this.switchboard.connect(host, port, name);
+    return this.switchboard.connect(route);
   }
 
   private reload(): void {
@@ -145,20 +142,20 @@ export class Tls {
     if (this.credentials) this.opened?.configure(this.credentials);
   }
 
+  private admit(socket: RelayedSocket): void {
+    const { network, fd } = this.adopt(socket);
+    network.admit(fd, true);
+  }
+
   private adopt(socket: RelayedSocket): OpenSocket {
     const network = (this.network ??= this.openNetwork());
-    return { network, fd: (backendOf(network.loop) as NodeBackend).adopt(socket) };
+    return { network, fd: adoptStream(network.loop, socket) };
   }
 
   private openNetwork(): Network {
-    const { turn, log } = this.parts;
-    const loop = createEventLoop({ backend: 'node' });
-    const network = this.parts.network.sibling(loop);
-    turn.include(network);
-    // A client that comes while other ports are being opened must not be served ahead of the load.
-    loop.setBeforeSleep(() => void (turn.hasStarted && turn.run()));
-    loop.attach({ onError: (error) => log.fault('the TLS event loop', error) });
-    turn.shareThread();
+    const network = openStreamNetwork(this.parts, 'TLS');
+    network.isSecure = true;
+    this.parts.turn.shareThread();
     return network;
   }
 }
