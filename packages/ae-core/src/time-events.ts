@@ -46,8 +46,9 @@ export class TimeEvents {
     const { table, queue } = this;
     if (!table.has(id)) return false;
     // A running handler may still use what the finalizer frees, so `call` finalizes that timer.
-    const finalizer = queue.has(id) ? table.finalizerOf(id) : undefined;
-    if (queue.has(id)) queue.remove(id);
+    const waiting = queue.has(id);
+    const finalizer = waiting ? table.finalizerOf(id) : undefined;
+    if (waiting) queue.remove(id);
     table.delete(id);
     finalizer?.(id);
     return true;
