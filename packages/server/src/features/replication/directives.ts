@@ -229,7 +229,7 @@ const replication = {
   bindSourceAddr: {
     name: 'bind-source-addr',
     since: '7.0',
-    summary: 'No effect: the system picks the address that a replica connects from.',
+    summary: 'The local address that replication and the cluster bus connect from.',
     type: string('<address>'),
     default: '',
     access: 'mutable',

@@ -32,37 +32,43 @@ export class NodesFile {
     parts.lifecycle.onStop.add(() => this.lock.release());
   }
 
-  /** Locks the file and reads it. Gives undefined for a new node. A failure is an error of one line. */
-  load(): ClusterView | undefined {
+  /**
+   * Locks the file and reads it, or reads `inherited` where there is no file. Gives undefined for a new
+   * node. A failure is an error of one line.
+   */
+  load(inherited = ''): ClusterView | undefined {
     const { path, lock } = this;
     const { config, log } = this.parts;
-    if (path === '') return undefined;
+    const options = { tls: config.values.tlsCluster, now: systemNow() };
+    if (path === '') return parseNodesConf(inherited, options);
     if (!lock.isPossible) log.warning(`The node backend cannot lock ${path} against other servers`);
     if (!this.attempt('open', () => lock.acquire())) {
       throw new Error(
         `The cluster configuration file ${path} is already used by a different node: give each its own dir or cluster-config-file`,
       );
     }
-    const options = { tls: config.values.tlsCluster, now: systemNow() };
     const view = this.attempt('load', () => parseNodesConf(this.read(), options));
     // Redis 7.0 has no shards.
     if (view) view.myself.shardId ||= randomId();
     return view;
   }
 
+  textOf(view: ClusterView): string {
+    return formatNodesConf(view, {
+      tls: this.parts.config.values.tlsCluster,
+      isConnected: (node) => this.links().linkTo(node) !== undefined,
+    });
+  }
+
   /** After a crash the file is this view or the one before. Says whether it is on the disk. */
   save(view: ClusterView): boolean {
     const { path } = this;
-    const { config, log, lifecycle } = this.parts;
+    const { log, lifecycle } = this.parts;
     if (path === '') return true;
     // The lock has gone, and the file may be another server's by now.
     if (lifecycle.stopped) return false;
-    const text = formatNodesConf(view, {
-      tls: config.values.tlsCluster,
-      isConnected: (node) => this.links().linkTo(node) !== undefined,
-    });
     try {
-      this.write(Buffer.from(text));
+      this.write(Buffer.from(this.textOf(view)));
       if (this.failure !== '') log.warning(`${path} can be written again`);
       this.failure = '';
       return true;

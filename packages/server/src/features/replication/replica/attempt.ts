@@ -44,10 +44,16 @@ export class Attempt {
     private readonly owner: AttemptOwner,
     private readonly parts: ReplicaParts,
   ) {
-    const { tlsReplication, replTimeout } = parts.config.values;
+    const { tlsReplication, replTimeout, bindSourceAddr: source } = parts.config.values;
     const via = tlsReplication ? parts.tls : undefined;
     this.lastHeard = parts.clock.elapsed;
-    dial(parts, { ...address, via, timeoutMs: replTimeout * 1000, signal: this.ending.signal })
+    dial(parts, {
+      ...address,
+      via,
+      source,
+      timeoutMs: replTimeout * 1000,
+      signal: this.ending.signal,
+    })
       .then((socket) => this.begin(socket))
       .catch((error: unknown) => this.fail(error));
   }
