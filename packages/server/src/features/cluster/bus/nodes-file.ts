@@ -33,21 +33,13 @@ export class NodesFile {
   }
 
   /**
-   * Locks the file and reads it, or reads `inherited` where there is no file. Gives undefined for a new
-   * node. A failure is an error of one line.
+   * Locks the file and reads it, or else the `inherited` text. Gives undefined for a new node. A
+   * failure is an error of one line.
    */
   load(inherited = ''): ClusterView | undefined {
-    const { path, lock } = this;
-    const { config, log } = this.parts;
-    const options = { tls: config.values.tlsCluster, now: systemNow() };
-    if (path === '') return parseNodesConf(inherited, options);
-    if (!lock.isPossible) log.warning(`The node backend cannot lock ${path} against other servers`);
-    if (!this.attempt('open', () => lock.acquire())) {
-      throw new Error(
-        `The cluster configuration file ${path} is already used by a different node: give each its own dir or cluster-config-file`,
-      );
-    }
-    const view = this.attempt('load', () => parseNodesConf(this.read(), options));
+    const options = { tls: this.parts.config.values.tlsCluster, now: systemNow() };
+    if (this.path !== '') this.takeLock();
+    const view = this.attempt('load', () => parseNodesConf(this.read() || inherited, options));
     // Redis 7.0 has no shards.
     if (view) view.myself.shardId ||= randomId();
     return view;
@@ -79,7 +71,19 @@ export class NodesFile {
     }
   }
 
+  private takeLock(): void {
+    const { path, lock } = this;
+    if (!lock.isPossible) {
+      this.parts.log.warning(`The node backend cannot lock ${path} against other servers`);
+    }
+    if (this.attempt('open', () => lock.acquire())) return;
+    throw new Error(
+      `The cluster configuration file ${path} is already used by a different node: give each its own dir or cluster-config-file`,
+    );
+  }
+
   private read(): string {
+    if (this.path === '') return '';
     const size = statSync(this.path, { throwIfNoEntry: false })?.size ?? 0;
     if (size > MAX_FILE_BYTES) throw new Error(`it is over ${MAX_FILE_BYTES >> 20} MB`);
     return size === 0 ? '' : readFileSync(this.path, 'utf8');
