@@ -110,7 +110,8 @@ test('the index by slot follows every change, also when allocations fail, and le
       if (collides) hasher.hash = (key) => hash(key) & 0x7ff80000;
       let [allocations, failEvery] = [0, null];
       heap.allocate = (bytes) => {
-        if (failEvery !== null && ++allocations % failEvery === 0) throw new OutOfMemoryError(bytes);
+        if (failEvery !== null && ++allocations % failEvery === 0)
+          throw new OutOfMemoryError(bytes);
         return allocate(bytes);
       };
       heap.relocate = (ref) => heap.move(ref);
