@@ -1,59 +1,15 @@
-import type { AccessClock, Clock } from './access.ts';
 import type { Int64 } from './bytes/integer.ts';
-import { copyOf, emptySlice, type Slice } from './bytes/slice.ts';
-import { AS_EDITED, NO_ENTRY, NO_EXPIRY, type Entries, type EntryRef } from './entry.ts';
-import { WrongTypeError } from './errors.ts';
-import { UNKNOWN, type FetchedKeys } from './fetched-keys.ts';
-import { KeyIndex, type Forecast } from './key-index.ts';
-import { NO_REF, type Ref } from './memory/address.ts';
-import type { RefSink } from './ref-list.ts';
-import type { Storage } from './storage.ts';
-import type { Hasher } from './table/hasher.ts';
+import { emptySlice, type Slice } from './bytes/slice.ts';
+import { AS_EDITED, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
+import { KeyFinder } from './key-finder.ts';
+import type { Forecast } from './key-index.ts';
+import type { Ref } from './memory/address.ts';
 import { STRING, type ValueType } from './value-type.ts';
-import type { Values } from './values.ts';
-import {
-  CREATED,
-  DELETED,
-  EXPIRED,
-  FIELDS_EXPIRED,
-  MISSED,
-  type KeyEvent,
-  type WritePath,
-} from './write-path.ts';
+import { CREATED, DELETED, type KeyEvent } from './write-path.ts';
 
 /** In place of an expiry time: whatever the key has now. */
 export const KEEP_EXPIRY = -2;
 
-export interface KeyspaceStats {
-  hits: number;
-  misses: number;
-  expired: number;
-  expiredFields: number;
-}
-
-/** When keys may not simply go at their time. */
-export interface ExpiryRules {
-  /** Past commands are being replayed, which saw keys that are due by now: nothing is due. */
-  loading: boolean;
-  /** Data may not change of itself for now: a due key reads as gone, but stays. */
-  deferred: boolean;
-  /** For debugging: what is due stays, and can be read. */
-  ignored: boolean;
-}
-
-/** What the databases of one keyspace have in common. */
-export interface DatabaseParts {
-  readonly storage: Storage;
-  readonly values: Values;
-  readonly writes: WritePath;
-  readonly access: AccessClock;
-  readonly clock: Clock;
-  readonly stats: KeyspaceStats;
-  readonly expiry: ExpiryRules;
-  readonly fetched: FetchedKeys;
-}
-
-const RANDOM_KEY_TRIES = 100;
 const NOTHING: Slice = emptySlice();
 
 /**
@@ -63,108 +19,7 @@ const NOTHING: Slice = emptySlice();
  * the new ref. A slice of a key or value holds as long as its entry. A method that returns a slice
  * reuses one object, unless it is given one to fill.
  */
-export class Database {
-  index: KeyIndex;
-  readonly entries: Entries;
-  readonly values: Values;
-
-  private readonly hasher: Hasher;
-  private readonly fetched: FetchedKeys;
-  private readonly writes: WritePath;
-  private readonly access: AccessClock;
-  private readonly stats: KeyspaceStats;
-  private readonly lentKey = emptySlice();
-  private readonly lentValue = emptySlice();
-  private readonly ownKey = emptySlice();
-
-  constructor(
-    readonly id: number,
-    private readonly parts: DatabaseParts,
-  ) {
-    const index = new KeyIndex(parts.storage, parts.values);
-    this.index = index;
-    // V8 takes a field that is set once for a constant, and would recompile at the first flush.
-    this.index = index;
-    this.entries = parts.storage.entries;
-    this.values = parts.values;
-    this.hasher = parts.storage.hasher;
-    this.fetched = parts.fetched;
-    this.writes = parts.writes;
-    this.access = parts.access;
-    this.stats = parts.stats;
-  }
-
-  /** The number of keys, counting those that are due but have not been removed yet. */
-  get size(): number {
-    return this.index.size;
-  }
-
-  /** The time by which keys expire. */
-  get now(): number {
-    return this.parts.clock.now;
-  }
-
-  /** A hash's field is due if it expires before this time. */
-  get dueBefore(): number {
-    const { clock, expiry } = this.parts;
-    return expiry.loading || expiry.ignored ? 0 : clock.now;
-  }
-
-  /** Whether what is due must stay until a write meets it. */
-  get defersExpiry(): boolean {
-    return this.parts.expiry.deferred;
-  }
-
-  /** Looks a key up without counting or touching it. Like every lookup, it removes a due key. */
-  find(key: Slice): EntryRef {
-    return this.findLive(key, this.hashOf(key));
-  }
-
-  /** Whether a key exists and is not due. Unlike a lookup, this never changes anything. */
-  holds(key: Slice): boolean {
-    const entry = this.index.find(key, this.hashOf(key));
-    return entry !== NO_ENTRY && !this.isDue(entry);
-  }
-
-  /** Counts a hit or miss, but leaves the access time alone. */
-  peek(key: Slice): EntryRef {
-    const entry = this.findLive(key, this.hashOf(key));
-    if (entry !== NO_ENTRY) {
-      this.stats.hits++;
-    } else {
-      this.stats.misses++;
-      this.writes.announce(this.id, key, MISSED);
-    }
-    return entry;
-  }
-
-  /** Finds a key to read. Throws `WrongTypeError` if it is not of the given type. */
-  read(key: Slice, type?: ValueType): EntryRef {
-    const entry = this.peek(key);
-    if (entry !== NO_ENTRY) this.use(entry, type);
-    return entry;
-  }
-
-  /** Finds a key that may be changed. Throws `WrongTypeError` if it is not of the given type. */
-  findForWrite(key: Slice, type?: ValueType): EntryRef {
-    const entry = this.findOccupant(key, this.hashOf(key));
-    if (entry === NO_ENTRY) return entry;
-    this.beforeEdit(entry);
-    this.use(entry, type);
-    return entry;
-  }
-
-  /** Must precede an edit of a value whose entry did not come from `findForWrite`. */
-  beforeEdit(entry: EntryRef): void {
-    this.writes.beforeWrite(this.id, entry);
-    this.index.sizes.open(entry);
-  }
-
-  /** Names a field that the key's next such event is about. The bytes are copied, if wanted. */
-  noteField(event: KeyEvent, field: Slice): void {
-    this.writes.fields?.note(event, field);
-  }
-
+export class Database extends KeyFinder {
   /** Tells that a key's value has been replaced as a whole. `setString` and `put` do so themselves. */
   announceOverwrite(key: Slice, from: ValueType, to: ValueType): void {
     this.writes.overwrites?.onOverwrite(this.id, key, from !== to);
@@ -180,14 +35,6 @@ export class Database {
   commitRemoval(entry: EntryRef, event: KeyEvent, changes = 1): void {
     this.commit(this.entries.keyOf(entry, this.ownKey), event, changes);
     if (this.values.sizeOf(entry) === 0) this.discard(entry, DELETED);
-  }
-
-  keyOf(entry: EntryRef, into: Slice = this.lentKey): Slice {
-    return this.entries.keyOf(entry, into);
-  }
-
-  stringOf(entry: EntryRef, into: Slice = this.lentValue): Slice {
-    return this.values.stringOf(entry, into);
   }
 
   /** Stores a string under a key, whatever that held. */
@@ -283,13 +130,6 @@ export class Database {
     this.values.free(entry);
   }
 
-  /** Deletes a key that no command asked to delete, and announces why. */
-  discard(entry: EntryRef, event: KeyEvent): void {
-    this.unlink(entry);
-    this.writes.announce(this.id, this.entries.keyOf(entry, this.ownKey), event);
-    this.values.free(entry);
-  }
-
   /** Gives a value and its expiry to another key, whatever that held. The caller commits both. */
   move(entry: EntryRef, target: Database, key: Slice): void {
     const moved = this.values.relabel(entry, key, this.entries.expiryOf(entry));
@@ -310,108 +150,6 @@ export class Database {
     const copy = this.values.copy(entry, key);
     this.access.begin(copy);
     target.claim(key, copy, NO_ENTRY);
-  }
-
-  /** Whether a key given this expiry should be deleted instead. */
-  hasPassed(expiry: Int64): boolean {
-    return expiry <= this.parts.clock.now && !this.parts.expiry.loading;
-  }
-
-  isDue(entry: EntryRef): boolean {
-    if (!this.entries.hasExpiry(entry)) return false;
-    const { clock, expiry } = this.parts;
-    return this.entries.isDue(entry, clock.now) && !expiry.loading && !expiry.ignored;
-  }
-
-  /** Takes what `Hashes.expiryOf` gives. */
-  isFieldDue(expiry: number): boolean {
-    return expiry >= 0 && expiry < this.dueBefore;
-  }
-
-  /** Returns whether an entry's time has passed, and if the rules allow, removes it. */
-  expireIfDue(entry: EntryRef): boolean {
-    if (!this.isDue(entry)) return false;
-    if (!this.parts.expiry.deferred) this.expire(entry);
-    return true;
-  }
-
-  /** Removes a hash's field whose time has passed. `announceExpiredFields` follows the last. */
-  expireField(entry: EntryRef, field: Slice): void {
-    const { entries } = this;
-    this.beforeEdit(entry);
-    this.stats.expiredFields++;
-    this.noteField(FIELDS_EXPIRED, field);
-    this.writes.beforeFieldExpiry(this.id, entries.keyOf(entry, this.ownKey), field);
-    entries.setHandle(entry, this.values.hashes.remove(entries.handleOf(entry), field));
-  }
-
-  /** Counts fields that a command deleted by giving them a time that has passed. */
-  countExpiredFields(count: number): void {
-    this.stats.expiredFields += count;
-  }
-
-  /** Returns the entry, or `NO_ENTRY` if no field was left, so that the key has gone too. */
-  announceExpiredFields(entry: EntryRef, evenLast = true, going: KeyEvent = DELETED): EntryRef {
-    this.index.timed.review(entry);
-    const remains = this.values.sizeOf(entry) > 0;
-    if (remains || evenLast) {
-      this.writes.announce(this.id, this.entries.keyOf(entry, this.ownKey), FIELDS_EXPIRED);
-    }
-    if (remains) return entry;
-    this.discard(entry, going);
-    return NO_ENTRY;
-  }
-
-  /** Appends about `count` entries, due ones too, and returns the next cursor or 0 at the end. */
-  scan(cursor: number, count: number, into: RefSink<EntryRef>): number {
-    const { all } = this.index;
-    return all === NO_REF ? 0 : this.parts.storage.tables.scan(all, cursor, count, into);
-  }
-
-  /** A copy of a random key that is not due. */
-  randomKey(): Slice | undefined {
-    // Where due keys stay, they may be all that there is.
-    for (let tries = 1; this.size > 0; tries++) {
-      const entry = this.parts.storage.tables.pick(this.index.all) as EntryRef;
-      const givenUp = this.parts.expiry.deferred && tries >= RANDOM_KEY_TRIES;
-      if (givenUp || !this.expireIfDue(entry)) return copyOf(this.keyOf(entry));
-    }
-    return undefined;
-  }
-
-  private hashOf(key: Slice): number {
-    const hash = this.fetched.hashOf(key);
-    return hash === UNKNOWN ? this.hasher.hash(key) : hash;
-  }
-
-  private locate(key: Slice, hash: number): EntryRef {
-    const match = this.fetched.matchOf(this.index, hash);
-    if (match !== NO_ENTRY && this.entries.hasKey(match, key)) return match;
-    return this.index.find(key, hash);
-  }
-
-  private findLive(key: Slice, hash: number): EntryRef {
-    const entry = this.locate(key, hash);
-    if (entry === NO_ENTRY || !this.entries.hasExpiry(entry)) return entry;
-    return this.expireIfDue(entry) ? NO_ENTRY : entry;
-  }
-
-  /** For a key that is about to be written: a due entry has to go, whatever the rules. */
-  private findOccupant(key: Slice, hash: number): EntryRef {
-    const entry = this.locate(key, hash);
-    if (entry === NO_ENTRY || !this.isDue(entry)) return entry;
-    this.expire(entry);
-    return NO_ENTRY;
-  }
-
-  private expire(entry: EntryRef): void {
-    this.stats.expired++;
-    this.discard(entry, EXPIRED);
-  }
-
-  private use(entry: EntryRef, type: ValueType | undefined): void {
-    this.access.touch(entry);
-    if (type !== undefined && this.entries.typeOf(entry) !== type) throw new WrongTypeError();
   }
 
   private overwriteString(entry: EntryRef, value: Slice): boolean {
@@ -464,11 +202,5 @@ export class Database {
   private relink(hash: number, old: EntryRef, entry: EntryRef): void {
     this.fetched.index = undefined;
     this.index.replace(hash, old, entry);
-  }
-
-  private unlink(entry: EntryRef): void {
-    this.writes.beforeWrite(this.id, entry);
-    this.fetched.index = undefined;
-    this.index.remove(this.hasher.hash(this.entries.keyOf(entry, this.ownKey)), entry);
   }
 }

@@ -57,6 +57,7 @@ export class Defragmenter {
       this.cursor = 0;
     } else {
       index.sizes.settle();
+      index.slots?.memory?.settle();
       this.keyspace.fetched.clear();
       if (this.cursor === 0 && table === 'all') index.timed.relocate();
       if (this.cursor === 0) index[table] = tables.relocate(index[table]);

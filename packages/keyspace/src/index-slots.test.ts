@@ -4,7 +4,7 @@ import { slice, text } from '../test/slices.ts';
 import { Defragmenter } from './defragmenter.ts';
 import { NO_ENTRY, NO_EXPIRY } from './entry.ts';
 import { OutOfMemoryError } from './errors.ts';
-import { indexSlots } from './index-slots.ts';
+import { indexSlots, weighSlots } from './index-slots.ts';
 import { KeyBatch } from './key-batch.ts';
 import { Keyspace } from './keyspace.ts';
 import { keySlot, SLOT_COUNT } from './slots/key-slot.ts';
@@ -18,6 +18,7 @@ function open() {
   const clock = { now: 1000 };
   const keyspace = new Keyspace({ clock, databases: 1, seed: 1 });
   indexSlots(keyspace);
+  weighSlots(keyspace, true);
   return { clock, keyspace, db: keyspace.databases[0], heap: keyspace.storage.heap };
 }
 
@@ -43,6 +44,7 @@ function expectAgreement(db) {
     const scanned = [];
     for (let cursor = 0; (cursor = db.index.slots.scan(slot, cursor, 50, scanned)) !== 0;);
     expect(db.index.slots.count(slot)).toBe(wanted.length);
+    expect(db.index.slots.memory.bytesOf(slot)).toBe(wanted.reduce((sum, entry) => sum + db.values.memoryOf(entry, 0), 0));
     expect(scanned.join()).toBe(wanted.join());
     expect(Int32Array.from(listed(db, slot)).sort().join()).toBe(
       Int32Array.from(wanted).sort().join(),
@@ -130,6 +132,7 @@ test('the index by slot follows every change, also when allocations fail, and le
         expectAgreement(db);
       }
       keyspace.snapshot?.cancel(true);
+      failEvery = null;
       keyspace.free(db.index, false);
       keyspace.storage.reclaimer.finish();
       expect(heap.used).toBe(0);
@@ -146,6 +149,7 @@ test('keys of one tag take about five bytes each, which return as the slot is em
   fill(plain.databases[0], 'a', 30_000);
   expect(plain.databases[0].index.slots).toBeUndefined();
   expect(heap.used - heads - plain.storage.heap.used).toBeLessThan(5 * db.size);
+  expect(db.index.slots.bytes).toBe(heap.used - plain.storage.heap.used);
   while (db.size > 0) for (const entry of listed(db, SLOTS[0], 100)) db.remove(entry);
   expect(heap.used).toBe(heads);
 });

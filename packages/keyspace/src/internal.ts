@@ -15,7 +15,8 @@ export {
   writeSlice,
   type Slice,
 } from './bytes/slice.ts';
-export { Database, KEEP_EXPIRY, type KeyspaceStats } from './database.ts';
+export type { KeyspaceStats } from './database-parts.ts';
+export { Database, KEEP_EXPIRY } from './database.ts';
 export { Defragmenter } from './defragmenter.ts';
 export { drawDistinct } from './distinct.ts';
 export { AS_TEXT, NO_ENTRY, NO_EXPIRY, type EntryRef } from './entry.ts';
@@ -37,7 +38,7 @@ export type { Random } from './random.ts';
 export type { NameRef } from './relation/records.ts';
 export { Relation } from './relation/relation.ts';
 export { RefList } from './ref-list.ts';
-export { indexSlots } from './index-slots.ts';
+export { indexSlots, weighSlots } from './index-slots.ts';
 export { keySlot, SLOT_COUNT } from './slots/key-slot.ts';
 export { Snapshot, type SnapshotReader } from './snapshot.ts';
 export type { Storage } from './storage.ts';

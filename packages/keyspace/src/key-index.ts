@@ -115,6 +115,7 @@ export class KeyIndex {
     this.tables.replace(this.all, hash, old, entry);
     this.sizes.remove(old);
     this.sizes.add(entry);
+    this.slots?.memory?.replace(old, entry);
   }
 
   remove(hash: number, entry: EntryRef): void {

@@ -1,6 +1,7 @@
 import { AccessClock, type Clock } from './access.ts';
 import { ActiveExpiry } from './active-expiry.ts';
-import { Database, type DatabaseParts, type ExpiryRules, type KeyspaceStats } from './database.ts';
+import type { DatabaseParts, ExpiryRules, KeyspaceStats } from './database-parts.ts';
+import { Database } from './database.ts';
 import type { EntryRef } from './entry.ts';
 import { FetchedKeys } from './fetched-keys.ts';
 import { KeyIndex } from './key-index.ts';

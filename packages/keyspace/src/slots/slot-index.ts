@@ -7,6 +7,7 @@ import type { TableRef } from '../table/directory.ts';
 import { HASH_LIMIT } from '../table/hasher.ts';
 import { Bags, HEAD_BYTES } from './bags.ts';
 import { keySlot, SLOT_COUNT } from './key-slot.ts';
+import type { SlotMemory } from './slot-memory.ts';
 
 const SLOTS_PER_STEP = 64;
 
@@ -16,6 +17,11 @@ const SLOTS_PER_STEP = 64;
  * entry may be replaced or moved without a word to this index.
  */
 export class SlotIndex {
+  /** What the index itself takes on the heap. */
+  bytes = 0;
+  /** What each slot's keys take, if that is wanted. */
+  memory: SlotMemory | undefined = undefined;
+
   /** One block with the head of each slot's bag, from the first key on. */
   private heads: Ref = NO_REF;
   private readonly bags: Bags;
@@ -35,12 +41,25 @@ export class SlotIndex {
 
   /** If this throws for lack of memory, the index holds what it held. */
   add(hash: number, entry: EntryRef): void {
-    if (this.heads === NO_REF) this.begin();
-    this.bags.add(this.view, this.headOf(this.slotOf(entry)), hash);
+    const { heap } = this.storage;
+    const before = heap.used;
+    const slot = this.slotOf(entry);
+    try {
+      if (this.heads === NO_REF) this.begin();
+      this.bags.add(this.view, this.headOf(slot), hash);
+    } finally {
+      this.bytes += heap.used - before;
+    }
+    this.memory?.add(slot, entry);
   }
 
   remove(hash: number, entry: EntryRef): void {
-    this.bags.remove(this.view, this.headOf(this.slotOf(entry)), hash);
+    const { heap } = this.storage;
+    const before = heap.used;
+    const slot = this.slotOf(entry);
+    this.bags.remove(this.view, this.headOf(slot), hash);
+    this.bytes += heap.used - before;
+    this.memory?.remove(slot, entry);
   }
 
   /** Appends up to `limit` of a slot's entries, due ones too. */

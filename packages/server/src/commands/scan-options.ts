@@ -11,6 +11,7 @@ export interface ScanOptions {
   count: number;
   /** Whether a key, field or member passes MATCH. */
   matches: (name: Slice) => boolean;
+  pattern?: Slice;
   /** SCAN's TYPE, in lower case. */
   type: string | undefined;
   /** HSCAN's NOVALUES. */
@@ -48,7 +49,7 @@ export function readScanOptions(
     }
     if (i + 1 === args.count) throw syntaxError();
     if (args.is(i, 'count')) options.count = args.integer(++i);
-    else if (args.is(i, 'match')) options.matches = globFilter(args.at(++i));
+    else if (args.is(i, 'match')) options.matches = globFilter((options.pattern = args.at(++i)));
     else if (args.is(i, 'type') && first === 2) options.type = args.keyword(++i);
     else throw syntaxError();
     if (options.count < 1) throw syntaxError();

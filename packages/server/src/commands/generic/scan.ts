@@ -1,8 +1,16 @@
-import { RefList, type EntryRef, type Keyspace } from '@tiny-redis/keyspace/internal';
+import { RefList, slotOfPattern, type Database, type EntryRef, type Keyspace, type Slice } from '@tiny-redis/keyspace/internal';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
 import { beginScanReply, globFilter, readCursor, readScanOptions } from '../scan-options.ts';
 
 const KEYS_PER_STEP = 1024;
+
+/** What to scan for a pattern: in a cluster that may be one slot, and otherwise it is every key. */
+function scopeOf(db: Database, pattern: Slice | undefined): Pick<Database, 'scan'> {
+  const { slots } = db.index;
+  const slot = slots && pattern && slotOfPattern(pattern);
+  if (slots === undefined || slot === undefined) return db;
+  return { scan: (cursor, count, into) => slots.scan(slot, cursor, count, into) };
+}
 
 const scan = defineCommand({
   name: 'scan',
@@ -14,9 +22,9 @@ const scan = defineCommand({
   tips: ['nondeterministic_output', 'request_policy:special', 'response_policy:special'],
   run({ args, db, reply, effects, release }) {
     const cursor = readCursor(args, 1);
-    const { count, matches, type } = readScanOptions(args, 2, release);
+    const { count, matches, pattern, type } = readScanOptions(args, 2, release);
     const met = new RefList<EntryRef>();
-    const next = db.scan(cursor, count, met);
+    const next = scopeOf(db, pattern).scan(cursor, count, met);
     effects.loosen();
     const found = new RefList<EntryRef>();
     for (const entry of met.all) {
@@ -40,12 +48,13 @@ const keys = defineCommand({
   tips: ['request_policy:all_shards', 'nondeterministic_output_order'],
   run({ args, db, reply }) {
     const matches = globFilter(args.at(1));
+    const scope = scopeOf(db, args.at(1));
     const header = reply.defer();
     let found = 0;
     let cursor = 0;
     do {
       const met: EntryRef[] = [];
-      cursor = db.scan(cursor, KEYS_PER_STEP, met);
+      cursor = scope.scan(cursor, KEYS_PER_STEP, met);
       for (const entry of met) {
         if (db.isDue(entry) || !matches(db.keyOf(entry))) continue;
         reply.bulk(db.keyOf(entry));

@@ -57,12 +57,12 @@ function statistics(report: MemoryReport, info: string, release: Release): Figur
   ];
   const since = (version: string, ...figures: Figures): Figures =>
     release.has(version) ? figures : [];
-  const databases: Figures = report.databases.map(({ id, main, expires }) => [
+  const databases: Figures = report.databases.map(({ id, main, expires, slots }) => [
     `db.${id}`,
     [
       ['overhead.hashtable.main', main],
       ['overhead.hashtable.expires', expires],
-      ...since('7.0', ['overhead.hashtable.slot-to-keys', 0]),
+      ...since('7.0', ['overhead.hashtable.slot-to-keys', slots]),
     ],
   ]);
   const tables = report.databases.reduce((sum, { main, expires }) => sum + main + expires, 0);

@@ -15,7 +15,7 @@ export interface MemoryReport {
   readonly overhead: number;
   readonly dataset: number;
   readonly keys: number;
-  readonly databases: readonly { id: number; main: number; expires: number }[];
+  readonly databases: readonly { id: number; main: number; expires: number; slots: number }[];
   readonly clients: { readonly replicas: number; readonly normal: number };
   /** The heap's live blocks, the pages that hold them, and those with the free ones it keeps. */
   readonly allocated: number;
@@ -38,14 +38,15 @@ export function reportMemory({ keyspace }: Parts<'keyspace'>, usage: MemoryUsage
   const bytesOf = (table: Ref): number => (table === NO_REF ? 0 : tables.measure(table).bytes);
   const filled = keyspace.databases.filter(({ size }) => size > 0);
   const databases = filled.map(({ id, index }) => {
-    return { id, main: bytesOf(index.all), expires: bytesOf(index.expiring) };
+    const slots = index.slots?.bytes ?? 0;
+    return { id, main: bytesOf(index.all), expires: bytesOf(index.expiring), slots };
   });
   const { exempt } = usage;
   usage.measure(exempt);
   const { peak, fixed } = usage;
   const used = usage.limited + exempt;
   const outside = used - heap.used + keyspace.storage.relationBytes;
-  const overhead = databases.reduce((sum, { main, expires }) => sum + main + expires, outside);
+  const overhead = databases.reduce((sum, db) => sum + db.main + db.expires + db.slots, outside);
   return {
     ...{ used, exempt, peak, fixed, overhead, databases },
     dataset: used - overhead,
