@@ -44,7 +44,9 @@ function expectAgreement(db) {
     const scanned = [];
     for (let cursor = 0; (cursor = db.index.slots.scan(slot, cursor, 50, scanned)) !== 0;);
     expect(db.index.slots.count(slot)).toBe(wanted.length);
-    expect(db.index.slots.memory.bytesOf(slot)).toBe(wanted.reduce((sum, entry) => sum + db.values.memoryOf(entry, 0), 0));
+    expect(db.index.slots.memory.bytesOf(slot)).toBe(
+      wanted.reduce((sum, entry) => sum + db.values.memoryOf(entry, 0), 0),
+    );
     expect(scanned.join()).toBe(wanted.join());
     expect(Int32Array.from(listed(db, slot)).sort().join()).toBe(
       Int32Array.from(wanted).sort().join(),

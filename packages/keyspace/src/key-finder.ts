@@ -11,7 +11,14 @@ import type { RefSink } from './ref-list.ts';
 import type { Hasher } from './table/hasher.ts';
 import type { ValueType } from './value-type.ts';
 import type { Values } from './values.ts';
-import { DELETED, EXPIRED, FIELDS_EXPIRED, MISSED, type KeyEvent, type WritePath } from './write-path.ts';
+import {
+  DELETED,
+  EXPIRED,
+  FIELDS_EXPIRED,
+  MISSED,
+  type KeyEvent,
+  type WritePath,
+} from './write-path.ts';
 
 const RANDOM_KEY_TRIES = 100;
 

@@ -1,5 +1,13 @@
-import { RefList, slotOfPattern, type Database, type EntryRef, type Keyspace, type Slice } from '@tiny-redis/keyspace/internal';
+import {
+  RefList,
+  type Database,
+  type EntryRef,
+  type Keyspace,
+  type Slice,
+} from '@tiny-redis/keyspace/internal';
+import { NO_SLOT } from '../../core/dispatch/client.ts';
 import { defineCommand, type CommandSpec } from '../../core/dispatch/command.ts';
+import { slotOfPattern } from '../pattern-slot.ts';
 import { beginScanReply, globFilter, readCursor, readScanOptions } from '../scan-options.ts';
 
 const KEYS_PER_STEP = 1024;
@@ -7,8 +15,9 @@ const KEYS_PER_STEP = 1024;
 /** What to scan for a pattern: in a cluster that may be one slot, and otherwise it is every key. */
 function scopeOf(db: Database, pattern: Slice | undefined): Pick<Database, 'scan'> {
   const { slots } = db.index;
-  const slot = slots && pattern && slotOfPattern(pattern);
-  if (slots === undefined || slot === undefined) return db;
+  if (slots === undefined || pattern === undefined) return db;
+  const slot = slotOfPattern(pattern);
+  if (slot === NO_SLOT) return db;
   return { scan: (cursor, count, into) => slots.scan(slot, cursor, count, into) };
 }
 

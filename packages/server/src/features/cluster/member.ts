@@ -19,6 +19,7 @@ import { TICK } from './protocol/host.ts';
 import { newView, Protocol, Refusal } from './protocol/index.ts';
 import { Routing } from './routing/index.ts';
 import { SlotKeys } from './slots/keys.ts';
+import { SlotStatistics } from './slots/statistics.ts';
 
 const bytesOf = ({ view, start, length }: Slice): Uint8Array => bytesAt(view, start, length);
 const sliceOver = ({ buffer, byteOffset, length }: Uint8Array): Slice => ({
@@ -36,6 +37,7 @@ class Member {
   protocol!: Protocol;
 
   private readonly keys: SlotKeys;
+  private readonly statistics: SlotStatistics;
   private readonly file: NodesFile;
   private readonly host: ServerHost;
   private routing!: Routing;
@@ -53,6 +55,7 @@ class Member {
     }
     checkAnnouncements(settings);
     this.keys = new SlotKeys(core);
+    this.statistics = new SlotStatistics(core, needs, this.keys);
     this.bus = new Bus(core, needs.tls);
     this.file = new NodesFile(core, () => this.protocol);
     this.host = new ServerHost(core, needs, this.keys, {
@@ -71,7 +74,7 @@ class Member {
 
   /** Takes up the node's identity, before anything listens or loads. */
   prepare(): void {
-    const { core, needs, host, keys, bus, file } = this;
+    const { core, needs, host, keys, statistics, bus, file } = this;
     const { config, loop, turn } = core;
     const view = this.findView();
     const protocol = (this.protocol = new Protocol(view, host));
@@ -85,8 +88,18 @@ class Member {
     const { replication } = host;
     replication.begin(view.myself);
     protocol.onChange.add(() => routing.followView());
+    statistics.follow(protocol);
     const settings = config.values;
-    this.handlers = createHandlers({ protocol, replication, settings, routing, keys, bus, file });
+    this.handlers = createHandlers({
+      protocol,
+      replication,
+      settings,
+      routing,
+      keys,
+      statistics,
+      bus,
+      file,
+    });
     needs.debug.add(...debugSubcommands(protocol));
     config.onChange(WATCHED, () => {
       checkAnnouncements(settings);

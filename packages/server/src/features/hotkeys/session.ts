@@ -1,9 +1,9 @@
 import { textOf } from '@tiny-redis/resp/internal';
 import { cpuUsage } from '../../base/system.ts';
 import type { CoreParts } from '../../core/core.ts';
-import type { Args } from '../../core/dispatch/args.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import type { Command } from '../../core/dispatch/command.ts';
+import { requestBytes } from '../../core/dispatch/request-bytes.ts';
 import type { Options } from './options.ts';
 import { Ranking } from './ranking.ts';
 
@@ -11,15 +11,6 @@ import { Ranking } from './ranking.ts';
 const LONGEST_KEY = 1024;
 
 export type SessionParts = CoreParts<'dispatcher' | 'clock' | 'keyspace'>;
-
-/** The size of a request in RESP. */
-function requestBytes(args: Args): number {
-  let bytes = String(args.count).length + 3;
-  for (let i = 0; i < args.count; i++) {
-    bytes += String(args.lengthOf(i)).length + args.lengthOf(i) + 5;
-  }
-  return bytes;
-}
 
 function count(total: { microseconds: number; bytes: number }, ms: number, bytes: number): void {
   total.microseconds += ms * 1000;

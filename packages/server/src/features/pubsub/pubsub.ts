@@ -39,6 +39,8 @@ export class PubSub {
   readonly pushes: Pushes;
   /** When the first subscription begins, and when the last one ends. */
   readonly onUseChange = new Hooks<() => void>();
+  /** When a shard channel's message has gone to `count` subscribers here. */
+  readonly onShardDelivery = new Hooks<(channel: Slice, message: Slice, count: number) => void>();
 
   private total = 0;
   private readonly pattern = emptySlice();
@@ -95,7 +97,10 @@ export class PubSub {
 
   publishToShard(channel: Slice, message: Slice): number {
     const { shardChannels } = this;
-    return this.deliver('smessage', shardChannels, shardChannels.find(channel), channel, message);
+    const name = shardChannels.find(channel);
+    const count = this.deliver('smessage', shardChannels, name, channel, message);
+    for (const listener of this.onShardDelivery.listeners) listener(channel, message, count);
+    return count;
   }
 
   /** Ends every subscription to the shard channels that `isGone` picks, and tells the subscribers. */

@@ -11,6 +11,7 @@ import { Fidelity } from './fidelity.ts';
 import { History } from './history.ts';
 import { manual } from './manual.ts';
 import { addPrimarySide } from './primary/index.ts';
+import type { Replicas } from './primary/replicas.ts';
 import { addReplicaSide, type ReplicaSide } from './replica/index.ts';
 import { resumeAfterRestart } from './resumption.ts';
 import { Role } from './role.ts';
@@ -19,6 +20,7 @@ export interface Replication {
   readonly role: Role;
   readonly history: History;
   readonly replica: ReplicaSide;
+  readonly replicas: Pick<Replicas, 'all'>;
 }
 
 /** Both halves of replication. A replica may have replicas, so both can be at work at once. */
@@ -43,13 +45,13 @@ export const replication = defineFeature({
       tls: needs.tls,
     };
     const replica = addReplicaSide(core, features);
-    addPrimarySide(core, { ...features, replica });
+    const replicas = addPrimarySide(core, { ...features, replica });
     resumeAfterRestart(core, features);
 
     const tellRole = (): void => void (core.standing.isReplica = role.primary !== undefined);
     role.onChange.add(tellRole);
     tellRole();
     core.info.add('Replication', () => ({ role: role.primary === undefined ? 'master' : 'slave' }));
-    return { role, history, replica };
+    return { role, history, replica, replicas };
   },
 });

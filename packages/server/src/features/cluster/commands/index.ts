@@ -6,10 +6,12 @@ import type { Replication } from '../protocol/host.ts';
 import type { Protocol } from '../protocol/index.ts';
 import type { Routing } from '../routing/index.ts';
 import type { SlotKeys } from '../slots/keys.ts';
+import type { SlotStatistics } from '../slots/statistics.ts';
 import type { Handlers } from './declarations.ts';
 import { clusterInfo } from './info.ts';
 import { migrationCommands } from './migration.ts';
 import { nodeChanges } from './nodes.ts';
+import { slotStats } from './slot-stats.ts';
 import { keyQueries, slotChanges } from './slots.ts';
 import { topologyQueries, writeFields } from './topology.ts';
 
@@ -19,6 +21,7 @@ interface Subjects {
   readonly settings: Settings;
   readonly routing: Routing;
   readonly keys: SlotKeys;
+  readonly statistics: SlotStatistics;
   readonly bus: Bus;
   readonly file: NodesFile;
 }
@@ -70,6 +73,7 @@ export function createHandlers(subjects: Subjects): Handlers {
     ...nodeChanges(protocol),
     ...slotChanges(protocol),
     ...keyQueries(keys),
+    ...slotStats(protocol.view, subjects.statistics),
     ...topologyQueries(protocol, replication, settings),
     ...migrationCommands(keys),
     ...busCommands(subjects),

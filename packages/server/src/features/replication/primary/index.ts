@@ -12,7 +12,7 @@ import { ReplicaWaits } from './wait.ts';
 import { drainBeforeShutdown, requireReplicas } from './write-safety.ts';
 
 /** Serves replicas: with this server's own writes, or with the stream that it follows itself. */
-export function addPrimarySide(core: Parts, features: PrimaryFeatures): void {
+export function addPrimarySide(core: Parts, features: PrimaryFeatures): Replicas {
   const { history, role, debug } = features;
   const replicas = new Replicas(core, history);
   const recorder = new Recorder(core, history, role, features.pause);
@@ -43,4 +43,5 @@ export function addPrimarySide(core: Parts, features: PrimaryFeatures): void {
       reply.ok();
     },
   });
+  return replicas;
 }
