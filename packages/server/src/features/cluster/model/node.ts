@@ -39,6 +39,8 @@ export class ClusterNode {
   mustMeet = false;
   /** A primary that has, or had, or took over from one that had replicas: others may migrate to it. */
   wantsReplicas = false;
+  /** Assumed until one of its packets says otherwise. */
+  readsExtensions = true;
 
   /** A replica's primary, if that is a known node. */
   primary: ClusterNode | undefined = undefined;
@@ -48,6 +50,7 @@ export class ClusterNode {
   offset = 0;
 
   createdAt: number;
+  dialledAt = 0;
   /** When the oldest unanswered ping left. */
   pingSent = 0;
   pongReceived = 0;
@@ -57,6 +60,11 @@ export class ClusterNode {
   constructor(id: string, createdAt = 0) {
     this.id = id;
     this.createdAt = createdAt;
+  }
+
+  /** How the log names it. */
+  get label(): string {
+    return `${this.id} (${this.humanName})`;
   }
 
   get isPrimary(): boolean {

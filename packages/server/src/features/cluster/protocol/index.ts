@@ -1,11 +1,16 @@
-/* eslint-disable */
 import { Hooks } from '../../../base/hooks.ts';
 import { ClusterNode } from '../model/node.ts';
-import type { SlotRanges } from '../model/slot-ranges.ts';
+import { subtract, type SlotRanges } from '../model/slot-ranges.ts';
 import { ClusterView } from '../model/view.ts';
 import type { Packet, PacketType } from '../wire/packet.ts';
+import { bumpEpoch } from './epochs.ts';
 import type { Host, Link } from './host.ts';
+import { receive } from './inbox.ts';
+import * as nodeOperations from './node-operations.ts';
+import { assemble, type Parts } from './parts.ts';
+import * as slotOperations from './slot-operations.ts';
 
+export type { FailoverMode } from './node-operations.ts';
 export { Refusal } from './refusal.ts';
 
 /** The view of a node that has never met another. */
@@ -16,12 +21,6 @@ export function newView(host: Pick<Host, 'now' | 'randomId'>): ClusterView {
   return new ClusterView(myself);
 }
 
-export type FailoverMode = 'default' | 'force' | 'takeover';
-
-const missing = (): never => {
-  throw new Error('The cluster protocol is not implemented yet');
-};
-
 /** One node's part in the cluster. Operations throw a `Refusal`, and then have changed nothing. */
 export class Protocol {
   readonly view: ClusterView;
@@ -30,100 +29,201 @@ export class Protocol {
   /** Run by `settle` with the slots that this node's shard no longer serves. */
   readonly onSlotsLeft = new Hooks<(slots: SlotRanges) => void>();
   /** Packets by type. A type that has not occurred is absent. */
-  readonly sent = new Map<PacketType, number>();
+  readonly sent: Map<PacketType, number>;
   readonly received = new Map<PacketType, number>();
   /** DEBUG DROP-CLUSTER-PACKET-FILTER: packets of this type are counted and ignored. */
   ignoredType: PacketType | undefined;
 
-  /** Takes a new or a loaded view, and writes the announced address into `myself`. Calls no host action. */
-  constructor(view: ClusterView, _host: Host) {
+  readonly #parts: Parts;
+  #served: SlotRanges;
+  #announcedIp = '';
+  #started = false;
+
+  /** Takes a new or a loaded view, and writes the announced address into `myself`. */
+  constructor(view: ClusterView, host: Host) {
     this.view = view;
+    this.#parts = assemble(view, host);
+    this.sent = this.#parts.outbox.sent;
+    this.#served = view.myself.leader.slots;
+    for (const node of view.nodes) node.leader.shardId ||= host.randomId();
+    for (const node of view.nodes) node.shardId = node.leader.shardId;
+    this.settingsChanged();
+    this.#parts.changes.note();
   }
 
   /** Every `TICK` milliseconds, once the data is loaded. The first makes a replica follow its primary. */
-  tick(): void {}
+  tick(): void {
+    const { view, host, changes, bans, outbox, pings, failures, manual, election } = this.#parts;
+    const now = host.now();
+    if (!this.#started && view.myself.primary) host.replication.follow(view.myself.primary);
+    this.#started = true;
+    changes.allowRetry();
+    bans.expire(now);
+    pings.tick(now);
+    failures.tick(now);
+    manual.tick();
+    election.advance();
+    this.#parts.migration.tick(now);
+    if (changes.unannounced) outbox.announce();
+    changes.unannounced = false;
+    if (!view.ok && this.#parts.availability.judge()) changes.unseen = true;
+    this.settle();
+  }
+
   /** Before the loop sleeps and before replies leave: saves, and acts on what has changed. Cheap if idle. */
-  settle(): void {}
+  settle(): void {
+    const { view, changes, manual, election, availability } = this.#parts;
+    if (changes.unseen || manual.active) {
+      manual.advance();
+      election.advance();
+    }
+    changes.save();
+    if (!changes.unseen) return;
+    changes.unseen = false;
+    availability.judge();
+    const left = subtract(this.#served, view.myself.leader.slots);
+    this.#served = view.myself.leader.slots;
+    if (left.length > 0) for (const listener of this.onSlotsLeft.listeners) listener(left);
+    for (const listener of this.onChange.listeners) listener();
+  }
+
   /** A link from `Host.connect` is established. */
-  linkUp(_link: Link): void {}
+  linkUp(link: Link): void {
+    if (link.node) this.#parts.pings.ping(link.node);
+  }
+
   /** A link of either direction has failed or was closed, other than by the protocol. */
-  linkDown(_link: Link): void {}
+  linkDown(link: Link): void {
+    this.#parts.links.release(link);
+  }
+
   /** An accepted link needs no introduction: its first packet is one. */
-  receive(_link: Link, _packet: Packet): void {}
-  settingsChanged(): void {}
+  receive(link: Link, packet: Packet): void {
+    this.received.set(packet.type, (this.received.get(packet.type) ?? 0) + 1);
+    if (packet.type !== this.ignoredType) receive(this.#parts, link, packet);
+  }
+
+  settingsChanged(): void {
+    const { view, host, changes } = this.#parts;
+    const { myself } = view;
+    const { announced, replicaNoFailover: noFailover } = host.settings;
+    const { port, tlsPort, busPort, hostname, humanName } = announced;
+    // An address that is no longer announced is dropped, and learnt again from the next ping.
+    const ip = announced.ip || (this.#announcedIp ? '' : myself.ip);
+    this.#announcedIp = announced.ip;
+    changes.unseen = true;
+    const wanted = { ip, port, tlsPort, busPort, hostname, humanName, noFailover };
+    const fields = Object.keys(wanted) as (keyof typeof wanted)[];
+    if (fields.every((field) => myself[field] === wanted[field])) return;
+    Object.assign(myself, wanted);
+    changes.note();
+    changes.unannounced = this.#started;
+  }
+
   /**
    * Takes up a view that was filled in from outside and is known to be current: dials every node, follows
    * the primary, and skips the wait before a new primary serves.
    */
-  adoptView(): void {}
+  adoptView(): void {
+    this.#parts.availability.trust();
+    this.#parts.changes.noteBinding();
+    this.#started = false;
+    this.tick();
+  }
 
   /** The link that this node dialled, from the moment of dialling. */
-  linkTo(_node: ClusterNode): Link | undefined {
-    return undefined;
+  linkTo(node: ClusterNode): Link | undefined {
+    return this.#parts.links.to(node);
   }
-  linkFrom(_node: ClusterNode): Link | undefined {
-    return undefined;
+
+  linkFrom(node: ClusterNode): Link | undefined {
+    return this.#parts.links.from(node);
   }
-  closeLink(_link: Link): void {}
-  countFailureReports(_node: ClusterNode): number {
-    return missing();
+
+  closeLink(link: Link): void {
+    this.#parts.links.close(link);
   }
+
+  countFailureReports(node: ClusterNode): number {
+    return this.#parts.failures.countReports(node);
+  }
+
   /** Whether a manual failover is under way, on either side. */
   get inManualFailover(): boolean {
-    return false;
+    return this.#parts.manual.active;
   }
 
   /** Sends to every node or, if `sharded`, to the others of this shard. The bytes are only lent. */
-  publish(_channel: Uint8Array, _message: Uint8Array, _sharded: boolean): void {
-    missing();
+  publish(channel: Uint8Array, message: Uint8Array, sharded: boolean): void {
+    const { view, outbox } = this.#parts;
+    const { leader } = view.myself;
+    outbox.broadcast(
+      { type: sharded ? 'publishshard' : 'publish', header: outbox.header(), channel, message },
+      sharded ? [leader, ...leader.replicas] : view.nodes,
+    );
   }
+
   /** The caller has checked and normalised the address. */
-  meet(_ip: string, _port: number, _busPort: number): void {
-    missing();
+  meet(ip: string, port: number, busPort: number): void {
+    nodeOperations.meet(this.#parts, ip, port, busPort);
   }
+
   /** By id, since forgetting a node twice is no error. */
-  forget(_id: string): void {
-    missing();
+  forget(id: string): void {
+    nodeOperations.forget(this.#parts, id);
   }
-  replicate(_primary: ClusterNode): void {
-    missing();
+
+  replicate(primary: ClusterNode): void {
+    nodeOperations.replicate(this.#parts, primary);
   }
-  failover(_mode: FailoverMode): void {
-    missing();
+
+  failover(mode: nodeOperations.FailoverMode): void {
+    nodeOperations.failover(this.#parts, mode);
   }
-  reset(_hard: boolean): void {
-    missing();
+
+  reset(hard: boolean): void {
+    nodeOperations.reset(this.#parts, hard);
   }
-  addSlots(_slots: SlotRanges): void {
-    missing();
+
+  setConfigEpoch(epoch: number): void {
+    nodeOperations.setConfigEpoch(this.#parts, epoch);
   }
-  deleteSlots(_slots: SlotRanges): void {
-    missing();
-  }
-  flushSlots(): void {
-    missing();
-  }
-  setSlotMigrating(_slot: number, _to: ClusterNode): void {
-    missing();
-  }
-  setSlotImporting(_slot: number, _from: ClusterNode): void {
-    missing();
-  }
-  setSlotStable(_slot: number): void {
-    missing();
-  }
-  setSlotOwner(_slot: number, _owner: ClusterNode): void {
-    missing();
-  }
+
   /** Says whether the epoch had to move. */
   bumpEpoch(): boolean {
-    return missing();
+    return bumpEpoch(this.#parts);
   }
-  setConfigEpoch(_epoch: number): void {
-    missing();
+
+  addSlots(slots: SlotRanges): void {
+    slotOperations.addSlots(this.#parts, slots);
   }
+
+  deleteSlots(slots: SlotRanges): void {
+    slotOperations.deleteSlots(this.#parts, slots);
+  }
+
+  flushSlots(): void {
+    slotOperations.flushSlots(this.#parts);
+  }
+
+  setSlotMigrating(slot: number, to: ClusterNode): void {
+    slotOperations.setMigrating(this.#parts, slot, to);
+  }
+
+  setSlotImporting(slot: number, from: ClusterNode): void {
+    slotOperations.setImporting(this.#parts, slot, from);
+  }
+
+  setSlotStable(slot: number): void {
+    slotOperations.setStable(this.#parts, slot);
+  }
+
+  setSlotOwner(slot: number, owner: ClusterNode): void {
+    slotOperations.setOwner(this.#parts, slot, owner);
+  }
+
   /** After loading: a primary claims those of these slots that nobody owns, and imports others'. */
-  accountForKeys(_slotsWithKeys: Iterable<number>): void {
-    missing();
+  accountForKeys(slotsWithKeys: Iterable<number>): void {
+    slotOperations.accountForKeys(this.#parts, slotsWithKeys);
   }
 }
