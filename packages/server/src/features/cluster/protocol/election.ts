@@ -46,10 +46,8 @@ export class Election {
   advance(): void {
     const { view, host } = this.#context;
     const { primary } = view.myself;
-    if (!primary || !this.#mayReplace(primary)) {
-      this.#plan = undefined;
-      return;
-    }
+    if (this.#ballot?.manual && !this.#manual.ready) this.reset();
+    if (!primary || !this.#mayReplace(primary)) return this.reset();
     const now = host.now();
     const manual = this.#manual.ready;
     const ballot = this.#ballot;
@@ -86,16 +84,22 @@ export class Election {
     if (currentEpoch === this.#ballot?.epoch) this.#schedule(primary, host.now());
   }
 
-  #mayReplace(primary: ClusterNode): boolean {
+  /** Whether it would stand if its primary failed now. */
+  get eligible(): boolean {
     const { settings, replication } = this.#context.host;
-    if (primary.slots.length === 0) return false;
-    if (this.#manual.ready) return true;
-    if (primary.health !== 'failed' || settings.replicaNoFailover) return false;
     const { nodeTimeout, replicaValidityFactor, replicaPingPeriod } = settings;
+    if (settings.replicaNoFailover) return false;
     if (replicaValidityFactor === 0) return true;
     // The first node timeout of silence is only what it took to notice.
     const staleness = replication.silence() - nodeTimeout;
-    if (staleness <= replicaPingPeriod + nodeTimeout * replicaValidityFactor) return true;
+    return staleness <= replicaPingPeriod + nodeTimeout * replicaValidityFactor;
+  }
+
+  #mayReplace(primary: ClusterNode): boolean {
+    if (primary.slots.length === 0) return false;
+    if (this.#manual.ready) return true;
+    if (primary.health !== 'failed' || this.#context.host.settings.replicaNoFailover) return false;
+    if (this.eligible) return true;
     this.#complain('the data is older than cluster-replica-validity-factor allows');
     return false;
   }

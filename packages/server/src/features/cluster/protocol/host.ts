@@ -58,7 +58,7 @@ export interface Replication {
   silence(): number;
   /** Replicates from this node's present address. Called again whenever that changes. */
   follow(primary: ClusterNode): void;
-  /** Stops replicating, and keeps the data. */
+  /** Stops replicating, if it does, and keeps the data. */
   promote(): void;
 }
 

@@ -125,8 +125,16 @@ export class Protocol {
    * the primary, and skips the wait before a new primary serves.
    */
   adoptView(): void {
-    this.#parts.availability.trust();
-    this.#parts.changes.noteBinding();
+    const { view, host, changes, failures, claims, manual, election, availability } = this.#parts;
+    for (const node of view.nodes) {
+      failures.forget(node);
+      claims.forget(node);
+    }
+    if (view.myself.isPrimary) host.replication.promote();
+    manual.end();
+    election.reset();
+    availability.trust();
+    changes.noteBinding();
     this.#started = false;
     this.tick();
   }
@@ -151,6 +159,11 @@ export class Protocol {
   /** Whether a manual failover is under way, on either side. */
   get inManualFailover(): boolean {
     return this.#parts.manual.active;
+  }
+
+  /** Whether this replica would stand for election if its primary failed now. */
+  get mayStand(): boolean {
+    return this.view.myself.primary !== undefined && this.#parts.election.eligible;
   }
 
   /** Sends to every node or, if `sharded`, to the others of this shard. The bytes are only lent. */
