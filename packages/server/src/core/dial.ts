@@ -116,6 +116,9 @@ export async function dial(
   const { signal, timeoutMs = DEFAULT_TIMEOUT_MS } = options;
   signal?.throwIfAborted();
   if (lifecycle.stopped) throw new Error('The server has stopped');
+  if (network.unreachable?.(options.port)) {
+    throw Object.assign(new Error('Connection refused'), { code: 'ECONNREFUSED' });
+  }
   const attempt = new AbortController();
   const cancel = (): void => attempt.abort(signal?.reason);
   const stop = (): void => attempt.abort(new Error('The server has stopped'));

@@ -94,7 +94,7 @@ export class Listeners {
   ];
   /** Whether the addresses have been promised to a host program, and may not move. */
   pinned = false;
-  /** Whether the system was asked for a free port. */
+  /** Whether the system was asked for a free port, so that none can be derived from it. */
   picksPorts = false;
 
   private readonly serving = new Set<OpenPlace>();
@@ -131,7 +131,7 @@ export class Listeners {
   async open(anyPort: boolean): Promise<void> {
     const { port, bind, unixsocket } = this.settings;
     const [tcp, ...others] = this.kinds;
-    this.picksPorts = anyPort || others.some((kind) => kind.anyPort && kind.speaksResp !== false);
+    this.picksPorts ||= anyPort || others.some((kind) => kind.anyPort && kind.speaksResp !== false);
     // First, so that a port which the system picks cannot be one of these.
     for (const place of others.flatMap((kind) => placesOf(this.settings, kind))) {
       this.serve(await this.claim(place));

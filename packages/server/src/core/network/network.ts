@@ -39,6 +39,8 @@ export class Network implements Transport {
   serving = false;
   /** Whether its connections are TLS. */
   isSecure = false;
+  /** A fault for tests: the ports at which `dial` fails, as if nothing listened there. */
+  unreachable: ((port: number) => boolean) | undefined = undefined;
 
   private readonly byDescriptor = new Map<number, Connection>();
   /** How many clients there were when the heap last had room for another. */
