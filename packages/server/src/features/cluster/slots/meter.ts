@@ -29,6 +29,8 @@ export class SlotMeter {
   private client: Client | undefined = undefined;
   private command: Command | undefined = undefined;
   private replied = 0;
+  /** The first slot that the unit's script has used. It stands in if the script names no key. */
+  private scripted = NO_SLOT;
   /** The slot of the unit whose effects are leaving, and where the replicas' stream stood before. */
   private written = NO_SLOT;
   private offset = 0;
@@ -80,13 +82,16 @@ export class SlotMeter {
     this.afterUnit();
     this.client = client;
     this.command = command;
+    this.scripted = NO_SLOT;
     this.replied = client.output.pending;
     this.offset = this.needs.replication.history.offset;
   };
 
   private readonly afterCall = (client: Client, command: Command, ms: number): void => {
+    if (client.caller !== undefined && this.scripted === NO_SLOT) this.scripted = client.hashSlot;
     if (client !== this.client || client.replaysFile) return;
-    const slot = client.replaying ? slotOfReplayed(client, command) : client.hashSlot;
+    const own = client.replaying ? slotOfReplayed(client, command) : client.hashSlot;
+    const slot = own === NO_SLOT ? this.scripted : own;
     if (slot === NO_SLOT) return;
     if (client.replaying) {
       this.microseconds[slot] += ms * 1000;
