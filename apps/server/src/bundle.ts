@@ -1,4 +1,4 @@
 // `server.cjs`: all of the server, for the library and the binary alike.
 export { ReplyError } from '@tiny-redis/server';
-export { openServer } from '@tiny-redis/server/internal';
+export { openCluster, openServer } from '@tiny-redis/server/internal';
 export { main } from './main.ts';

@@ -7,6 +7,7 @@ export type { Config } from './config/config.ts';
 export { endOfFlags, readArguments, type Invocation } from './config/flags.ts';
 export { flagHelp, topicHelp } from './config/help.ts';
 export type { Core } from './core/core.ts';
+export { openCluster } from './embedding/cluster/open-cluster.ts';
 export { openServer } from './embedding/create-server.ts';
 export { createService } from './features/service/service.ts';
 export { supervisorOf } from './features/service/supervisor.ts';

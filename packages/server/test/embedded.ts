@@ -1,6 +1,6 @@
 import { Redis } from 'ioredis';
 import { onTestFinished } from 'vitest';
-import { createServer } from '../src/index.ts';
+import { createCluster, createServer } from '../src/index.ts';
 import { connectClient } from './client.ts';
 import { eventually } from './eventually.ts';
 
@@ -23,4 +23,11 @@ export async function embed(options = {}) {
     untilBlocked: (count = 1) =>
       eventually(() => server.call('INFO', 'clients').includes(`blocked_clients:${count}\r`)),
   };
+}
+
+/** An embedded cluster, which closes when the test ends. */
+export async function embedCluster(options = {}) {
+  const cluster = await createCluster(options);
+  onTestFinished(cluster.close);
+  return cluster;
 }

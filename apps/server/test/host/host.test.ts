@@ -36,7 +36,7 @@ describe.each(MOCKS)('with %s', (mock) => {
 /** esbuild makes these only outside node_modules, so no user sees them. */
 const OWN_CODE_REMARKS = ['empty-import-meta', 'ignored-bare-import'];
 
-const SERVE = `tour(lib.createServer).then(console.log)`;
+const SERVE = `tour(lib).then(console.log)`;
 const RUN_LUA = `console.log(lib.createLua().run('return cjson.encode({ 6 * 7 })'))`;
 const RUN_LOOP = `const loop = lib.createEventLoop();
   loop.createTimeEvent(1, () => { console.log('fired'); loop.close(); });

@@ -75,8 +75,20 @@ async function replicate(createServer, primary, replDisklessSync) {
   await replica.close();
 }
 
+async function tourCluster(createCluster) {
+  const cluster = await createCluster({ replicas: 1 });
+  cluster.call('SET', 's', 'v');
+  await cluster.failover(cluster.primaryOf('s'));
+  await cluster.moveSlot('s', cluster.nodes[1]);
+  await cluster.stop(cluster.nodes[1]);
+  await cluster.start(cluster.nodes[1]);
+  expect(cluster.call('GET', 's'), 'v', 'The cluster');
+  for (const name of ['INFO', 'NODES', 'SHARDS', 'LINKS']) cluster.call('CLUSTER', name);
+  await cluster.close();
+}
+
 /** Resolves to the name of the backend that served. */
-export async function tour(createServer) {
+export async function tour({ createServer, createCluster }) {
   const server = await createServer({ replDisklessSyncDelay: 0 });
   runSamples(server);
   for (const diskless of ['yes', 'no']) await replicate(createServer, server, diskless);
@@ -86,5 +98,6 @@ export async function tour(createServer) {
   tryEveryCommand(server);
   const [, backend] = /multiplexing_api:(\w+)/.exec(server.call('INFO', 'server'));
   await server.close();
+  await tourCluster(createCluster);
   return backend;
 }

@@ -10,7 +10,7 @@ const [folder, mock, backend] = process.argv.slice(2);
 const require = createRequire(import.meta.url);
 const mockFs = mock === 'mock-fs' ? require('mock-fs') : undefined;
 const { stdout } = process;
-const { createServer } = require(folder);
+const { createServer, createCluster } = require(folder);
 
 // Only the system's loader opens the addon, and no mock reaches that.
 for (const name of fs.readdirSync(folder)) {
@@ -44,6 +44,9 @@ if (mockFs) {
   syncBuiltinESMExports();
 }
 
-const served = await tour((options) => createServer({ ...options, backend }));
+const served = await tour({
+  createServer: (options) => createServer({ ...options, backend }),
+  createCluster: (options) => createCluster({ ...options, backend }),
+});
 mockFs?.restore();
 stdout.write(JSON.stringify({ backend: served, called: [...called] }));

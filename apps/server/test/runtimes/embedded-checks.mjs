@@ -43,6 +43,24 @@ export async function keepsTime(backend, fakes) {
   }
 }
 
+export async function failsOver(backend, fakes) {
+  fakes.install();
+  const { createCluster } = await import(entry);
+  const cluster = await createCluster({ backend, replicas: 1 });
+  try {
+    const primary = cluster.primaryOf('kept');
+    const [replica] = cluster.replicasOf(primary);
+    assert.equal(await ask(primary, 'SET kept yes'), '+OK\r\n');
+    await cluster.stop(primary);
+    assert.equal(await ask(replica, 'GET kept'), '$3\r\nyes\r\n');
+    await cluster.start(primary);
+    assert.deepEqual(cluster.replicasOf(replica), [primary]);
+  } finally {
+    await cluster.close();
+    fakes.remove();
+  }
+}
+
 export async function servesInWorker(backend) {
   const worker = new Worker(new URL('embedded-worker.mjs', import.meta.url), {
     workerData: { entry, backend },

@@ -1,6 +1,6 @@
 /* global Deno */
 import { createRequire } from 'node:module';
-import { backends, keepsTime, servesInWorker } from './embedded-checks.mjs';
+import { backends, failsOver, keepsTime, servesInWorker } from './embedded-checks.mjs';
 
 // Jest's fake timers replace all that Deno's FakeTime does, and `performance` too.
 let require = createRequire(import.meta.url);
@@ -20,4 +20,5 @@ const strict = { sanitizeOps: true, sanitizeResources: true };
 for (const backend of backends) {
   Deno.test(`fake timers, ${backend}`, strict, () => keepsTime(backend, fakes));
   Deno.test(`a worker, ${backend}`, () => servesInWorker(backend));
+  Deno.test(`a cluster, ${backend}`, strict, () => failsOver(backend, fakes));
 }

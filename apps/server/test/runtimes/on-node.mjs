@@ -1,5 +1,5 @@
 import { mock, test } from 'node:test';
-import { backends, keepsTime, servesInWorker } from './embedded-checks.mjs';
+import { backends, failsOver, keepsTime, servesInWorker } from './embedded-checks.mjs';
 
 const fakes = {
   install: () => mock.timers.enable(),
@@ -10,4 +10,5 @@ const fakes = {
 for (const backend of backends) {
   test(`fake timers, ${backend}`, () => keepsTime(backend, fakes));
   test(`a worker, ${backend}`, () => servesInWorker(backend));
+  test(`a cluster, ${backend}`, () => failsOver(backend, fakes));
 }

@@ -22,7 +22,7 @@ export interface Addresses {
 }
 
 /** A `user` line for the default user takes the place of `requirepass`. */
-function passwordOf({ requirepass, user }: Settings): string {
+export function passwordOf({ requirepass, user }: Settings): string {
   const rules = user.find(([name]) => name === 'default');
   if (rules === undefined) return requirepass;
   return rules.findLast((rule) => rule.startsWith('>'))?.slice(1) ?? '';
@@ -50,6 +50,6 @@ export function addressesOf({ core: { config }, features }: Instance): Addresses
 /** The options that put a new instance where this one is. */
 export function sameAddresses({ core: { config }, features }: Instance): ServerOptions {
   const { port: httpPort, token: httpToken } = features.of(http);
-  const { port, tlsPort } = config.values;
-  return { port, tlsPort, httpPort, httpToken };
+  const { port, tlsPort, clusterPort } = config.values;
+  return { port, tlsPort, clusterPort, httpPort, httpToken };
 }

@@ -1,4 +1,3 @@
-import type { ServerClock } from '../base/clock.ts';
 import { blocking } from '../commands/blocking/index.ts';
 import { ClockFollower } from './clock-follower.ts';
 import type { Supervisor } from './supervisor.ts';
@@ -34,26 +33,58 @@ function millisecondsOf(time: number | Date): number {
   return typeof time === 'object' && time !== null ? Number(time) : time;
 }
 
-/** The handle's `clock`, and the way to end its `follow`. */
-export function controlClock(
-  clock: ServerClock,
-  { act, keep }: Pick<Supervisor, 'act' | 'keep'>,
-): { face: Clock; unfollow: () => void } {
-  let followed: { read: () => number; stop: () => void } | undefined;
+export interface ClockControl {
+  readonly face: Clock;
+  unfollow(): void;
+  /** Puts the clocks that a reset has not reached back on the system's time. */
+  release(): void;
+}
+
+/**
+ * The `clock` of one server or of a cluster. Each server has a clock of its own, which must stand
+ * still during its own commands, and all of them move together.
+ */
+export function controlClock(servers: readonly Supervisor[]): ClockControl {
+  const [{ clock }] = servers;
+  let followed: { read: () => number; stops: (() => void)[] } | undefined;
+
+  /** Runs an action between the commands of every server that is running. */
+  function act(action: () => void): void {
+    const acting = servers.filter(({ runs }) => runs);
+    // With none, the first says why.
+    const [first = servers[0], ...others] = acting;
+    const nested = others.reduce(
+      (inner, server) => () => server.act(inner),
+      () => {
+        for (const server of servers) if (!server.runs) server.clock.tick();
+        action();
+      },
+    );
+    first.act(nested);
+  }
+
+  function moveAll(time: number, frozen: boolean): void {
+    for (const server of servers) server.clock.moveTo(time, frozen);
+  }
+
+  /** A stopped server's clock does not follow. */
+  function current(): typeof clock {
+    return servers.find(({ runs }) => runs)?.clock ?? clock;
+  }
 
   function unfollow(): void {
-    followed?.stop();
+    for (const stop of followed?.stops ?? []) stop();
     followed = undefined;
   }
 
   function stand(frozen: boolean): void {
     unfollow();
-    clock.moveTo(clock.now, frozen);
+    moveAll(current().now, frozen);
   }
 
   function move(time: number): void {
     if (followed) throw new Error('The clock follows another: move that one, or freeze() this one');
-    clock.moveTo(checked(time, 'The time'), clock.frozen);
+    moveAll(checked(time, 'The time'), clock.frozen);
   }
 
   function follow(source: () => number | Date): void {
@@ -66,12 +97,14 @@ export function controlClock(
     };
     const first = read();
     unfollow();
-    clock.moveTo(first, true);
-    const stop = keep(({ core, features }) => {
-      const follower = new ClockFollower(read, features.of(blocking).waits, core);
-      return () => follower.stop();
-    });
-    followed = { read, stop };
+    moveAll(first, true);
+    const stops = servers.map(({ keep }) =>
+      keep(({ core, features }) => {
+        const follower = new ClockFollower(read, features.of(blocking).waits, core);
+        return () => follower.stop();
+      }),
+    );
+    followed = { read, stops };
   }
 
   const face: Clock = {
@@ -79,8 +112,12 @@ export function controlClock(
     freeze: () => act(() => stand(true)),
     resume: () => act(() => stand(false)),
     set: (time) => act(() => move(millisecondsOf(time))),
-    advance: (ms) => act(() => move(clock.now + checked(ms, 'The step'))),
+    advance: (ms) => act(() => move(current().now + checked(ms, 'The step'))),
     follow: (source) => act(() => follow(source)),
   };
-  return { face, unfollow };
+  const release = (): void =>
+    act(() => {
+      for (const server of servers) if (server.clock.release()) server.clock.announce();
+    });
+  return { face, unfollow, release };
 }

@@ -1,66 +1,9 @@
 import type { Core } from '../core/core.ts';
-import { addressesOf, type Addresses } from './addresses.ts';
-import { controlClock, type Clock } from './clock-control.ts';
-import type { CommandDefinition } from './custom-commands-definition.ts';
-import type { Argument, Reply } from './direct-calls.ts';
-import { installFaults, type Faults } from './faults.ts';
-import { call } from './instance.ts';
+import { controlClock } from './clock-control.ts';
+import { disposalOf, handleOf, type Server } from './handle.ts';
 import type { ServerOptions } from './options.ts';
-import { Recorders, type Recorder } from './recorder.ts';
 import { checkResettable, originOf, resetInstance } from './reset.ts';
-import { restoreSnapshot, takeSnapshot } from './snapshots.ts';
 import { Supervisor } from './supervisor.ts';
-
-declare global {
-  interface SymbolConstructor {
-    readonly asyncDispose: unique symbol;
-  }
-}
-
-/**
- * A server that runs in this thread. Its methods work when taken off it, too. Each first serves
- * what has reached the server's sockets.
- */
-export interface Server extends Addresses {
-  readonly clock: Clock;
-  readonly faults: Faults;
-  /**
-   * Runs a command at once, with every right. An error reply is thrown as a `ReplyError`, whose
-   * `cause` is the exception behind it, if there is one.
-   */
-  call(command: string, ...args: Argument[]): Reply;
-  /** Adds a command of your own. */
-  defineCommand(definition: CommandDefinition): void;
-  /** The keys and functions of this instant, as the bytes of an RDB file. */
-  snapshot(): Uint8Array;
-  /** Replaces all keys and functions by those of a snapshot. Clients stay connected. */
-  restore(snapshot: Uint8Array): void;
-  /**
-   * Brings back the data, functions, scripts, clock, faults, settings and users of the start.
-   * Clients stay connected.
-   */
-  reset(): void;
-  /** Starts to record what clients and their scripts run. */
-  record(): Recorder;
-  /** Drops every client, and starts again on the same port with the same data and clock. */
-  restart(): Promise<void>;
-  /** Drops every client and frees the port and the memory. Calling it again does nothing. */
-  close(): Promise<void>;
-  [Symbol.asyncDispose](): Promise<void>;
-}
-
-function faultsOf(supervisor: Supervisor): Faults {
-  const current = (): Faults => {
-    const instance = supervisor.upToDate;
-    return (instance.faults ??= installFaults(instance.core));
-  };
-  return {
-    failNext: (...args) => current().failNext(...args),
-    delayReplies: (...args) => current().delayReplies(...args),
-    dropConnections: (...args) => current().dropConnections(...args),
-    clear: () => current().clear(),
-  };
-}
 
 /** Starts a server in this thread: by default on a free loopback port, with no files and no log. */
 export function createServer(options: ServerOptions = {}): Promise<Server> {
@@ -76,33 +19,19 @@ export async function openServer(
   onEnd?: (core: Core) => void,
   unref = false,
 ): Promise<Server> {
-  const supervisor = new Supervisor({ ...options }, onEnd, unref);
+  const supervisor = new Supervisor({ ...options }, { onEnd, unref });
   await supervisor.start();
   const origin = originOf(supervisor.running);
-  const clock = controlClock(supervisor.clock, supervisor);
-  let recorders: Recorders | undefined;
-  const close = (): Promise<void> => supervisor.close();
-  // Node before 20.4 and some vm contexts lack the symbol. Compilers then look for this one.
-  const asyncDispose: typeof Symbol.asyncDispose =
-    Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+  const clock = controlClock([supervisor]);
   return {
-    ...addressesOf(supervisor.running),
-    clock: clock.face,
-    faults: faultsOf(supervisor),
-    call: (...words) => supervisor.act((instance) => call(instance, words)),
-    defineCommand: (definition) => supervisor.define(definition),
-    snapshot: () => supervisor.act(({ features }) => takeSnapshot(features)),
-    restore: (snapshot) =>
-      supervisor.act(({ core, features }) => restoreSnapshot(core, features, snapshot)),
+    ...handleOf(supervisor, clock.face),
+    ...disposalOf(() => supervisor.close()),
     reset: () =>
       supervisor.act((instance) => {
         checkResettable(origin);
         clock.unfollow();
         resetInstance(instance, origin);
       }),
-    record: () => (recorders ??= new Recorders(supervisor)).start(),
     restart: () => supervisor.restart(),
-    close,
-    [asyncDispose]: close,
   };
 }

@@ -23,39 +23,55 @@ function sliceOfArgument(word: Argument, index: number): Slice {
   throw new TypeError(`Word ${index + 1} of the command is not a string, number, bigint or bytes`);
 }
 
-function takeReply({ output }: Client): Reply {
-  const decoder = new Decoder({ maxBulkLength: Number.MAX_SAFE_INTEGER });
+function takeReply({ output }: Client, bytes: boolean): unknown {
+  const decoder = new Decoder({ bytes, maxBulkLength: Number.MAX_SAFE_INTEGER });
   for (let i = 0; i < output.segmentCount; i++) {
     const { buffer, byteOffset } = output.segmentView(i);
     const start = byteOffset + output.segmentStart(i);
     decoder.feed(new Uint8Array(buffer, start, output.segmentLength(i)));
   }
   try {
-    return ([...decoder].find((reply) => !(reply instanceof Push)) ?? null) as Reply;
+    return [...decoder].find((reply) => !(reply instanceof Push)) ?? null;
   } finally {
     output.clear();
   }
 }
 
+function run({ dispatcher }: CoreParts<'dispatcher'>, client: Client, args: Args): void {
+  client.args = args;
+  client.reply.protocol = 2;
+  dispatcher.process(client);
+  args.unload();
+}
+
+/** Runs a command, and gives the strings of its reply as bytes. An error reply is thrown. */
+export function callForBytes(
+  core: CoreParts<'dispatcher'>,
+  client: Client,
+  words: readonly Argument[],
+): unknown {
+  run(core, client, Args.of(words.map(sliceOfArgument)));
+  const reply = takeReply(client, true);
+  if (reply instanceof ReplyError) throw reply;
+  return reply;
+}
+
 /** Runs a command for a client that has no socket. An error reply is thrown. */
 export function callDirectly(
-  { commands, dispatcher }: CoreParts<'commands' | 'dispatcher'>,
+  core: CoreParts<'commands' | 'dispatcher'>,
   reports: FailureReports,
   client: Client,
   words: readonly Argument[],
 ): Reply {
   if (words.length === 0) throw new TypeError('call() needs a command');
   const args = Args.of(words.map(sliceOfArgument));
-  const name = commands.find(args)?.name ?? '';
+  const name = core.commands.find(args)?.name ?? '';
   if (NEED_CONNECTION.includes(name)) {
     throw new Error(`${name.toUpperCase()} needs a connection, so send it with a client`);
   }
-  client.args = args;
-  client.reply.protocol = 2;
   reports.forget();
-  dispatcher.process(client);
-  args.unload();
-  const reply = takeReply(client);
+  run(core, client, args);
+  const reply = takeReply(client, false) as Reply;
   if (!(reply instanceof ReplyError)) return reply;
   const cause = reports.causeOf(reply.message);
   // A new error, for a stack that leads to the caller.

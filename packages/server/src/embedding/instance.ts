@@ -5,6 +5,7 @@ import type { ServerClock } from '../base/clock.ts';
 import type { Core } from '../core/core.ts';
 import type { Attached } from '../core/feature.ts';
 import { acl } from '../features/acl/index.ts';
+import { cluster } from '../features/cluster/index.ts';
 import { tls } from '../features/tls/index.ts';
 import { redis, type Settings } from '../redis.ts';
 import { followClock } from './clock-effects.ts';
@@ -32,7 +33,10 @@ export interface Instance {
 
 /** What a restart hands on. */
 export interface Inheritance {
+  readonly addresses: ServerOptions;
   readonly snapshot: Uint8Array;
+  /** In cluster mode, the text of `nodes.conf`. */
+  readonly nodes: string | undefined;
   /** The `dir` whose append-only file holds the same data, if any does. */
   readonly loggedIn: string | undefined;
 }
@@ -65,6 +69,9 @@ export async function startInstance(
       instance = { core, features, reports, peers, revertSettings() {} };
       core.listeners.pinned = true;
       features.of(tls).portKind.anyPort = options.tlsPort === 'auto';
+      core.listeners.picksPorts = options.clusterPort === 'auto';
+      const member = features.of(cluster);
+      if (member !== undefined) member.inherited = inherited?.nodes;
       followClock(core, features);
       // The clock outlives this run, and must not keep it in memory.
       core.lifecycle.onStop.add(() => (clock.onChange.listeners = []));

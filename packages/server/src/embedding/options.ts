@@ -27,13 +27,18 @@ type DirectiveOptions = {
 };
 
 /** Every directive under its name in camelCase, and what only an embedded server takes. */
-export interface ServerOptions extends Omit<DirectiveOptions, 'redisVersion' | 'tlsPort'> {
+export interface ServerOptions extends Omit<
+  DirectiveOptions,
+  'clusterPort' | 'redisVersion' | 'tlsPort'
+> {
   /** The release of Redis to act as, such as `'7.2'`. A patch number is ignored. Default: the newest. */
   redisVersion?: ReleaseName | `${ReleaseName}.${number}` | number;
   /** Without one, or with 0, the system picks a free port. */
   port?: number;
   /** The port to serve with TLS. With `'auto'`, the system picks a free one; 0 serves none. */
   tlsPort?: DirectiveOptions['tlsPort'] | 'auto';
+  /** In cluster mode, the bus's port. `'auto'` is a free one, and the default if `port` is free too. */
+  clusterPort?: DirectiveOptions['clusterPort'] | 'auto';
   /** Serves HTTP on a free port, unless `httpPort` names one. The server's `http` tells where. */
   http?: boolean;
   /** Where files are loaded from and saved to. Without it there are none. */
@@ -69,8 +74,11 @@ function forbidFiles(config: Config<Settings>): void {
   config.onChange(['appendonly', 'loopTrace', 'save'], check);
 }
 
-/** The settings that options ask for. A mistake throws an error of one line. */
-export function configOf({ seed, log, commands, http, ...given }: ServerOptions): Config<Settings> {
+/** The settings that options ask for. A mistake throws an error of one line, which may suggest `further` names. */
+export function configOf(
+  { seed, log, commands, http, ...given }: ServerOptions,
+  further: readonly string[] = [],
+): Config<Settings> {
   if (seed !== undefined && !Number.isSafeInteger(seed)) {
     throw new TypeError("'seed' must be an integer");
   }
@@ -88,14 +96,15 @@ export function configOf({ seed, log, commands, http, ...given }: ServerOptions)
   const settings: Record<string, unknown> = { bind: ['127.0.0.1'], port: 0 };
   if (!keepsFiles) settings.save = [];
   for (const [key, value] of Object.entries(given)) {
-    if (value === undefined || (key === 'tlsPort' && value === 'auto')) continue;
+    const isFreePort = value === 'auto' && (key === 'tlsPort' || key === 'clusterPort');
+    if (value === undefined || isFreePort) continue;
     if (PROCESS_SETTINGS.some((name) => name === key)) {
       throw new ConfigError(`'${key}' is for the binary: an embedded server has no process`);
     }
     const directive = redis.schema.directives.find((candidate) => candidate.key === key);
     if (directive === undefined) {
       throw unknownOption(redis.schema, key, {
-        own: ['seed', 'log', 'commands', 'http'],
+        own: ['seed', 'log', 'commands', 'http', ...further],
         lacking: PROCESS_SETTINGS,
       });
     }

@@ -45,7 +45,9 @@ function clearFaults({ core: { cron, keyspace }, features, faults }: Instance): 
 }
 
 function revertRole(instance: Instance, { replicaof }: Origin): void {
-  if (instance.core.config.values.replicaof.join() === replicaof.join()) return;
+  const { values } = instance.core.config;
+  // A node's role is its cluster's business.
+  if (values.clusterEnabled || values.replicaof.join() === replicaof.join()) return;
   call(instance, ['REPLICAOF', ...(replicaof.length > 0 ? replicaof : ['NO', 'ONE'])]);
 }
 
@@ -53,7 +55,8 @@ function revertRole(instance: Instance, { replicaof }: Origin): void {
 export function resetInstance(instance: Instance, origin: Origin): void {
   const { core, features, caller } = instance;
   const { clock } = core;
-  const { data } = origin;
+  const isReplicaNode = core.config.values.clusterEnabled && core.standing.isReplica;
+  const data = isReplicaNode ? 'replicated' : origin.data;
   clearFaults(instance);
   if (caller !== undefined) core.clients.reset(caller);
   revertRole(instance, origin);

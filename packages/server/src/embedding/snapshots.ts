@@ -90,14 +90,20 @@ export function clearData(core: Core, features: Attached): void {
   changeData(core, features, () => dropData(core, features));
 }
 
-/** Replaces the keys and functions in one unit. If the snapshot does not load, they are kept. */
-export function restoreSnapshot(core: Core, features: Attached, snapshot: Uint8Array): void {
+/** Replaces the keys and functions in one unit. If the snapshot does not load, or `check` throws, they are kept. */
+export function restoreSnapshot(
+  core: Core,
+  features: Attached,
+  snapshot: Uint8Array,
+  check?: () => void,
+): void {
   if (!ArrayBuffer.isView(snapshot)) throw new TypeError('restore() takes what snapshot() gave');
   const before = takeSnapshot(features);
   let failure: Error | undefined;
   changeData(core, features, () => {
     try {
       replaceData(core, features, snapshot);
+      check?.();
     } catch (cause) {
       failure = new Error(`Cannot restore the snapshot: ${reasonOf(cause)}`, { cause });
       replaceData(core, features, before);

@@ -2,15 +2,42 @@ import { backendOf } from '@tiny-redis/ae-core/internal';
 import { ServerClock } from '../base/clock.ts';
 import { Hooks } from '../base/hooks.ts';
 import type { Core } from '../core/core.ts';
+import { cluster } from '../features/cluster/index.ts';
 import { sameAddresses } from './addresses.ts';
 import type { CommandDefinition } from './custom-commands-definition.ts';
 import { defineCustomCommand } from './custom-commands.ts';
-import { catchUp, startInstance, stopInstance, type Instance } from './instance.ts';
+import {
+  catchUp,
+  startInstance,
+  stopInstance,
+  type Inheritance,
+  type Instance,
+} from './instance.ts';
 import type { ServerOptions } from './options.ts';
 import { takeSnapshot } from './snapshots.ts';
 
 /** Hangs something on an instance, and returns the function that takes it off. */
 type Install = (instance: Instance) => () => void;
+
+interface Manner {
+  /** Sees each run's core once it has stopped. */
+  readonly onEnd?: (core: Core) => void;
+  /** The server does not keep the process alive. */
+  readonly unref?: boolean;
+  /** SHUTDOWN suspends it, in place of closing it. */
+  readonly resumable?: boolean;
+}
+
+function inheritanceOf(instance: Instance): Inheritance {
+  const { core, features } = instance;
+  const { appendonly, dir } = core.config.values;
+  return {
+    addresses: sameAddresses(instance),
+    snapshot: takeSnapshot(features),
+    nodes: features.of(cluster)?.describe(),
+    loggedIn: appendonly ? dir : undefined,
+  };
+}
 
 /** Holds the running instance, and takes restarts and the close one at a time. */
 export class Supervisor {
@@ -25,17 +52,23 @@ export class Supervisor {
   private readonly commands: CommandDefinition[] = [];
   private queue: Promise<unknown> = Promise.resolve();
   private restarting = false;
+  /** What the next run starts from, while there is none. */
+  private parked: Inheritance | undefined = undefined;
 
   constructor(
     private readonly options: ServerOptions,
-    private readonly onEnd?: (core: Core) => void,
-    private readonly unref = false,
+    private readonly manner: Manner = {},
   ) {}
+
+  get runs(): boolean {
+    return this.instance !== undefined && !this.instance.core.lifecycle.stopped;
+  }
 
   get running(): Instance {
     const { instance } = this;
     if (instance !== undefined && !instance.core.lifecycle.stopped) return instance;
-    throw new Error(this.restarting ? 'The server is restarting' : 'The server is closed');
+    const state = this.restarting ? 'restarting' : this.parked ? 'stopped' : 'closed';
+    throw new Error(`The server is ${state}`);
   }
 
   async start(): Promise<void> {
@@ -90,14 +123,11 @@ export class Supervisor {
   restart(): Promise<void> {
     return this.enqueue(async () => {
       const instance = this.upToDate;
-      const { appendonly, dir } = instance.core.config.values;
-      const snapshot = takeSnapshot(instance.features);
-      const options = { ...this.options, ...sameAddresses(instance), commands: this.commands };
+      const inherited = inheritanceOf(instance);
       this.restarting = true;
       try {
         await stopInstance(instance);
-        const loggedIn = appendonly ? dir : undefined;
-        this.adopt(await startInstance(options, this.clock, this.equip, { snapshot, loggedIn }));
+        await this.startFrom(inherited);
       } finally {
         this.restarting = false;
         if (this.instance === undefined) this.announceClose();
@@ -105,11 +135,33 @@ export class Supervisor {
     });
   }
 
+  /** Ends the run, and keeps what `resume` needs. */
+  suspend(): Promise<void> {
+    return this.enqueue(async () => {
+      this.catchUp();
+      if (!this.runs) return;
+      this.parked = inheritanceOf(this.running);
+      await stopInstance(this.running);
+    });
+  }
+
+  /** If it fails, as when the port has been taken, it can be tried again. */
+  resume(): Promise<void> {
+    return this.enqueue(async () => {
+      if (this.runs) return;
+      if (this.parked === undefined) throw new Error('The server is closed');
+      await this.instance?.core.lifecycle.closed;
+      await this.startFrom(this.parked);
+      this.parked = undefined;
+    });
+  }
+
   close(): Promise<void> {
     return this.enqueue(async () => {
-      if (this.instance === undefined) return;
-      catchUp(this.instance);
-      await stopInstance(this.instance);
+      this.catchUp();
+      this.parked = undefined;
+      if (this.instance === undefined) this.announceClose();
+      else await stopInstance(this.instance);
     });
   }
 
@@ -117,6 +169,11 @@ export class Supervisor {
     const { kept } = this;
     this.live = instance;
     for (const install of kept.keys()) kept.set(install, install(instance));
+    if (this.manner.resumable) {
+      instance.core.lifecycle.beforeShutdown.add(
+        () => void (this.parked = inheritanceOf(instance)),
+      );
+    }
     instance.core.lifecycle.onStop.add(() => {
       this.live = undefined;
       for (const [install, remove] of kept) {
@@ -126,18 +183,23 @@ export class Supervisor {
     });
   };
 
+  private async startFrom(inherited: Inheritance): Promise<void> {
+    const options = { ...this.options, ...inherited.addresses, commands: this.commands };
+    this.adopt(await startInstance(options, this.clock, this.equip, inherited));
+  }
+
   private adopt(instance: Instance): void {
     const { lifecycle, loop } = instance.core;
     this.instance = instance;
-    if (this.unref && !lifecycle.stopped) {
+    if (this.manner.unref && !lifecycle.stopped) {
       backendOf(loop).unref?.();
       loop.wake();
     }
     // However it ends, SHUTDOWN included, whoever still holds the server holds no data.
     void lifecycle.closed.then(() => {
       if (this.instance === instance) this.instance = undefined;
-      if (!this.restarting) this.announceClose();
-      this.onEnd?.(instance.core);
+      if (!this.restarting && !this.parked) this.announceClose();
+      this.manner.onEnd?.(instance.core);
     });
   }
 

@@ -1,6 +1,6 @@
 import type { Clock } from '../clock-control.ts';
-import type { Server } from '../create-server.ts';
 import type { Argument, Reply } from '../direct-calls.ts';
+import type { Server } from '../handle.ts';
 import type { ServerOptions } from '../options.ts';
 
 /** The options that name one server's own file, socket or primary. */

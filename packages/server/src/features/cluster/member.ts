@@ -12,12 +12,13 @@ import { createHandlers } from './commands/index.ts';
 import { loggedClusterCommand } from './commands/migration.ts';
 import { ServerHost } from './host/index.ts';
 import { checkAnnouncements, WATCHED } from './host/settings.ts';
-import { SLOT_COUNT, slotsIn } from './model/slot-ranges.ts';
+import { SLOT_COUNT, slotsIn, subtract } from './model/slot-ranges.ts';
 import type { ClusterView } from './model/view.ts';
 import type { Needed, Parts } from './needs.ts';
 import { TICK } from './protocol/host.ts';
 import { newView, Protocol, Refusal } from './protocol/index.ts';
 import { Routing } from './routing/index.ts';
+import { seedView, type Plan } from './seeding.ts';
 import { SlotKeys } from './slots/keys.ts';
 import { SlotStatistics } from './slots/statistics.ts';
 
@@ -141,6 +142,23 @@ class Member {
   /** The text of `nodes.conf` for this instant. */
   describe(): string {
     return this.file.textOf(this.view);
+  }
+
+  /** How far the protocol's time is ahead, by all calls of `skip`. */
+  get skipped(): number {
+    return this.host.skipped;
+  }
+
+  seed(plan: Plan): void {
+    seedView(this.protocol, plan, this.host.now());
+    this.settle();
+  }
+
+  /** A slot that has keys here, though this node's shard neither serves nor imports it. */
+  findStraySlot(): number | undefined {
+    const { myself, importing } = this.view;
+    const others = slotsIn(subtract([[0, SLOT_COUNT - 1]], myself.leader.slots));
+    return [...others].find((slot) => this.keys.count(slot) > 0 && !importing.has(slot));
   }
 
   /** Lets time pass for the protocol alone, and has it act on that. */

@@ -96,6 +96,17 @@ export class Follower implements AttemptOwner {
     for (const listener of role.onChange.listeners) listener();
   }
 
+  /** Follows a change of `network.unreachable` at once: drops the link, or calls again. */
+  checkReach(): void {
+    const { network, role } = this.parts;
+    if (role.primary === undefined) return;
+    this.retryAt = 0;
+    if (!network.unreachable?.(role.primary.port)) return this.connectIfDue();
+    this.attempt?.cancel();
+    this.attempt = undefined;
+    this.link?.connection.close();
+  }
+
   acknowledge(): void {
     this.link?.acknowledge();
   }

@@ -8,7 +8,7 @@ import { ReplicaRules } from './rules.ts';
 export type { ReplicaFeatures };
 export type ReplicaSide = Pick<
   Follower,
-  'follow' | 'promote' | 'acknowledge' | 'state' | 'silence' | 'setPrimary'
+  'follow' | 'promote' | 'acknowledge' | 'checkReach' | 'state' | 'silence' | 'setPrimary'
 >;
 
 /**
