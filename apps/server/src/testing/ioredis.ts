@@ -1,4 +1,5 @@
 // `ioredis.cjs`: the user's own ioredis, joined to embedded servers.
+import { mockCluster } from './mock-cluster.ts';
 import { Connector, type ClientState } from './mock-connector.ts';
 import { commandsOf } from './mock-data.ts';
 
@@ -74,13 +75,6 @@ function classOf(given: unknown): ClientClass {
   );
 }
 
-/** The real one would dial the hosts that it is given. */
-class Cluster {
-  constructor() {
-    throw new Error('mockIoredis does not support Cluster: tiny-redis has no cluster mode');
-  }
-}
-
 /**
  * A subclass of ioredis whose clients reach an embedded server, one for each host and port. It
  * carries the module's exports, so it can stand for the module too.
@@ -116,6 +110,7 @@ export function mockIoredis(ioredis: unknown): RedisClass {
     }
   }
 
+  const Cluster = mockCluster((Real as { Cluster?: unknown }).Cluster);
   // Loaders take a module's names from its own, enumerable properties.
   const exports = { ...Real, default: Redis, Redis, Cluster };
   for (const [name, value] of Object.entries(exports)) {

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { Server } from '@tiny-redis/server';
+import type { Cluster, Server } from '@tiny-redis/server';
 import type { Command } from './mock-data.ts';
 import { worker } from './outside.ts';
 
@@ -46,7 +46,8 @@ export class StandIn {
 }
 
 const standIns = new Map<string, StandIn>();
-const own: Promise<Server>[] = [];
+const clusters = new Map<string, Promise<Cluster>>();
+const own: Promise<Server | Cluster>[] = [];
 
 worker.afterFile(globalThis, () => {
   for (const standIn of standIns.values()) standIn.abandon();
@@ -76,4 +77,26 @@ export function standInFor(address: Address): StandIn {
   const standIn = standIns.get(name) ?? open(address);
   standIns.set(name, standIn);
   return standIn;
+}
+
+function openCluster(): Promise<Cluster> {
+  const starting = worker.startCluster().then((cluster) => {
+    cluster.clock.follow(() => Date.now());
+    // Clients learn these addresses from the cluster, and then ask for them like any others.
+    for (const node of cluster.nodes) {
+      standIns.set(nameOf(node), new StandIn(Promise.resolve(node), node));
+    }
+    return cluster;
+  });
+  starting.catch(() => {});
+  own.push(starting);
+  return starting;
+}
+
+/** Clients that have a startup node in common get the same cluster. */
+export function clusterFor(addresses: readonly Address[]): Promise<Cluster> {
+  const names = addresses.map(nameOf);
+  const cluster = names.map((name) => clusters.get(name)).find(Boolean) ?? openCluster();
+  for (const name of names) if (!clusters.has(name)) clusters.set(name, cluster);
+  return cluster;
 }

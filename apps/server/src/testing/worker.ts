@@ -1,10 +1,10 @@
 // `worker.cjs`: what a test runner's worker keeps from one test file to the next.
 import { createServer as createListener, type AddressInfo } from 'node:net';
-import type { Server } from '@tiny-redis/server';
+import type { Cluster, Server } from '@tiny-redis/server';
 import type * as Library from '../library.ts';
 
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- The build puts it beside this.
-const { createServer } = require('./index.cjs') as typeof Library;
+const { createCluster, createServer } = require('./index.cjs') as typeof Library;
 
 const HOST = '127.0.0.1';
 
@@ -13,6 +13,12 @@ export async function startServer(port = 0): Promise<Server> {
   // Jest's --detectOpenHandles would report an addon opened on a test's stack, referenced or not.
   await Promise.resolve();
   return createServer({ bind: [HOST], port }, { unref: true });
+}
+
+/** The same for a cluster. */
+export async function startCluster(): Promise<Cluster> {
+  await Promise.resolve();
+  return createCluster({ bind: [HOST] }, { unref: true });
 }
 
 function publish(env: NodeJS.ProcessEnv, port: number): void {

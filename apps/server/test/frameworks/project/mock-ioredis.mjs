@@ -101,7 +101,7 @@ test('data replaces a key at once, even from a client that never connects', asyn
 test('mistakes are refused', async () => {
   assert.throws(() => new Redis({ data: { user: { a: {} } } }), /key 'user' of 'data'/);
   assert.throws(() => new Redis({ data: [] }), /'data' must be an object/);
-  assert.throws(() => new Redis.Cluster([]), /does not support Cluster/);
+  assert.throws(() => new Redis.Cluster([]), /at least one node/);
   for (const wrong of [undefined, {}, Date, ioredis.Cluster]) {
     assert.throws(() => mockIoredis(wrong), /takes ioredis/);
   }
@@ -119,6 +119,29 @@ test('messages, scripts and MONITOR work', async () => {
   const seen = once(monitor, 'monitor');
   assert.equal(await client.eval('return redis.call("GET", "k1") * 10', 0), 50);
   assert.match((await seen)[1][0], /eval|get/i);
+});
+
+test('clients that share a startup node share a cluster', async () => {
+  const [port, other] = [await decoy(), await decoy()];
+  const first = new Redis.Cluster([{ host, port }], {
+    redisOptions: { password: 'secret', tls: {}, data: { a: 1, b: ['x'] } },
+    natMap: () => ({ host, port }),
+    dnsLookup: assert.fail,
+  });
+  assert.deepEqual([await first.incr('a'), await first.lpop('b')], [2, 'x']);
+  await assert.rejects(first.mget('a', 'b'), /CROSSSLOT/);
+  assert.equal(first.nodes('master').length, 3);
+  const copy = first.duplicate();
+  assert.ok(copy instanceof Redis.Cluster && copy instanceof ioredis.Cluster);
+  const second = new Redis.Cluster([other, `redis://app:pw@${host}:${port}`]);
+  for (const client of [copy, second]) assert.equal(await client.get('a'), '2');
+  assert.equal(await new Redis.Cluster([await decoy()]).get('a'), null);
+
+  await copy.subscribe('news');
+  second.publish('news', 'hello');
+  const alive = setInterval(() => {}, 1000);
+  assert.deepEqual(await once(copy, 'message'), ['news', 'hello']);
+  clearInterval(alive);
 });
 
 test('a client ends, and connects again', async () => {
