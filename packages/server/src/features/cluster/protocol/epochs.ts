@@ -12,9 +12,9 @@ export function witnessEpoch({ view, changes }: Context, epoch: number): void {
   changes.note();
 }
 
-/** Opens an epoch past all that this node knows of. Only a forged packet brings it to the limit. */
+/** Opens an epoch past all that this node knows of. At 2^53, where only a forged packet leads, it stays. */
 export function openEpoch({ view, changes }: Context): number {
-  view.currentEpoch = Math.min(greatestEpoch(view) + 1, Number.MAX_SAFE_INTEGER);
+  view.currentEpoch = greatestEpoch(view) + 1;
   changes.noteBinding();
   return view.currentEpoch;
 }
