@@ -38,7 +38,7 @@ export function hasSlot(ranges: SlotRanges, slot: number): boolean {
 export function sameSlots(a: SlotRanges, b: SlotRanges): boolean {
   if (a === b) return true;
   return (
-    a.length === b.length && a.every(([first, last], i) => first === b[i]![0] && last === b[i]![1])
+    a.length === b.length && a.every(([first, last], i) => first === b[i][0] && last === b[i][1])
   );
 }
 

@@ -6,8 +6,8 @@ const promoted = { primary: '', configEpoch: 4, currentEpoch: 4, slots: SLOTS.a 
 
 test('the later epoch wins a slot, and the loser drops its keys', () => {
   const a = new ScriptedNode('a');
-  const left = vi.fn();
-  a.protocol.onSlotsLeft.add(left);
+  const changed = vi.fn();
+  a.protocol.onChange.add(changed);
   a.keys.set(5, 1).set(99, 1);
   a.hear('b', 'ping', { slots: [[99, 200]] });
   expect([...'abc'].map((name) => a.node(name).slots.join())).toEqual([
@@ -16,7 +16,7 @@ test('the later epoch wins a slot, and the loser drops its keys', () => {
     '200,16383',
   ]);
   expect([...a.keys.keys()]).toEqual([5]);
-  expect(left).toHaveBeenCalledExactlyOnceWith([[99, 99]]);
+  expect(changed).toHaveBeenCalledOnce();
   expect(a.sentOf('update')).toMatchObject([{ to: 'b', id: idOf('c'), configEpoch: 3 }]);
 });
 

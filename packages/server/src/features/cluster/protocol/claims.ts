@@ -1,6 +1,6 @@
 import type { ClusterNode } from '../model/node.ts';
-import { intersect, mergeRanges, NO_SLOTS, sameSlots } from '../model/slot-ranges.ts';
-import { slotsIn, subtract, type SlotRange, type SlotRanges } from '../model/slot-ranges.ts';
+import { intersect, mergeRanges, sameSlots } from '../model/slot-ranges.ts';
+import { slotsIn, subtract, type SlotRanges } from '../model/slot-ranges.ts';
 import type { Header, Update } from '../wire/packet.ts';
 import type { Context } from './context.ts';
 import { resolveCollision, witnessEpoch } from './epochs.ts';
@@ -49,16 +49,15 @@ export class Claims {
 
   /** A node that has won any of the header's slots in a later epoch. */
   laterOwner({ slots, configEpoch }: Header): ClusterNode | undefined {
-    return this.#context.view.ownersOf(slots).find(({ range, owner }) => {
-      return owner && owner.configEpoch > configEpoch && this.#defended(owner, [range]).length > 0;
-    })?.owner;
+    const runs = this.#context.view.ownersOf(subtract(slots, this.#undefended()));
+    return runs.find(({ owner }) => owner && owner.configEpoch > configEpoch)?.owner;
   }
 
   /** Tells the other end of the link which slots `owner` has. */
   correct(link: Link, owner: ClusterNode): void {
     const { outbox } = this.#context;
     const { id, configEpoch } = owner;
-    const slots = this.#defended(owner, owner.slots);
+    const slots = subtract(owner.slots, this.#undefended());
     outbox.send(link, { type: 'update', header: outbox.header(), id, configEpoch, slots });
   }
 
@@ -121,12 +120,12 @@ export class Claims {
   }
 
   #winnable(slots: SlotRanges, epoch: number): SlotRanges {
-    const won: SlotRange[] = [];
-    for (const { range, owner } of this.#context.view.ownersOf(slots)) {
-      if (!owner || owner.configEpoch < epoch) won.push(range);
-      else for (const part of subtract([range], this.#defended(owner, [range]))) won.push(part);
-    }
-    return mergeRanges(won);
+    const runs = this.#context.view.ownersOf(slots);
+    const beaten = runs.filter(({ owner }) => !owner || owner.configEpoch < epoch);
+    return mergeRanges([
+      ...beaten.map(({ range }) => range),
+      ...intersect(slots, this.#undefended()),
+    ]);
   }
 
   /** This node's shard has lost slots, in a failover or else to another shard. */
@@ -146,8 +145,10 @@ export class Claims {
     }
   }
 
-  #defended(owner: ClusterNode, slots: SlotRanges): SlotRanges {
-    return subtract(slots, this.#disowned.get(owner) ?? NO_SLOTS);
+  #undefended(): SlotRanges {
+    return mergeRanges(
+      [...this.#disowned].flatMap(([owner, slots]) => intersect(slots, owner.slots)),
+    );
   }
 
   #disown(owner: ClusterNode, slots: SlotRanges): void {

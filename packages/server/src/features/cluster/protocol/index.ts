@@ -1,6 +1,6 @@
 import { Hooks } from '../../../base/hooks.ts';
 import { ClusterNode } from '../model/node.ts';
-import { subtract, type SlotRanges } from '../model/slot-ranges.ts';
+import type { SlotRanges } from '../model/slot-ranges.ts';
 import { ClusterView } from '../model/view.ts';
 import type { Packet, PacketType } from '../wire/packet.ts';
 import { bumpEpoch } from './epochs.ts';
@@ -26,8 +26,6 @@ export class Protocol {
   readonly view: ClusterView;
   /** Run by `settle` if owners, roles, addresses, health or `view.ok` have changed. */
   readonly onChange = new Hooks<() => void>();
-  /** Run by `settle` with the slots that this node's shard no longer serves. */
-  readonly onSlotsLeft = new Hooks<(slots: SlotRanges) => void>();
   /** Packets by type. A type that has not occurred is absent. */
   readonly sent: Map<PacketType, number>;
   readonly received = new Map<PacketType, number>();
@@ -35,7 +33,6 @@ export class Protocol {
   ignoredType: PacketType | undefined;
 
   readonly #parts: Parts;
-  #served: SlotRanges;
   #announcedIp = '';
   #started = false;
 
@@ -44,7 +41,6 @@ export class Protocol {
     this.view = view;
     this.#parts = assemble(view, host);
     this.sent = this.#parts.outbox.sent;
-    this.#served = view.myself.leader.slots;
     for (const node of view.nodes) node.leader.shardId ||= host.randomId();
     for (const node of view.nodes) node.shardId = node.leader.shardId;
     this.settingsChanged();
@@ -72,7 +68,7 @@ export class Protocol {
 
   /** Before the loop sleeps and before replies leave: saves, and acts on what has changed. Cheap if idle. */
   settle(): void {
-    const { view, changes, manual, election, availability } = this.#parts;
+    const { changes, manual, election, availability } = this.#parts;
     if (changes.unseen || manual.active) {
       manual.advance();
       election.advance();
@@ -81,9 +77,6 @@ export class Protocol {
     if (!changes.unseen) return;
     changes.unseen = false;
     availability.judge();
-    const left = subtract(this.#served, view.myself.leader.slots);
-    this.#served = view.myself.leader.slots;
-    if (left.length > 0) for (const listener of this.onSlotsLeft.listeners) listener(left);
     for (const listener of this.onChange.listeners) listener();
   }
 

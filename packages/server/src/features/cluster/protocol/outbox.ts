@@ -94,7 +94,7 @@ export class Outbox {
     // A run from a random start gives every node the same chance, and none twice.
     const start = Math.floor(host.random() * nodes.length);
     for (let i = 0; i < nodes.length && gossip.length < wanted; i++) {
-      const node = nodes[(start + i) % nodes.length]!;
+      const node = nodes[(start + i) % nodes.length];
       if (node === myself || node === receiver || node.inHandshake || node.noAddress) continue;
       if (node.health !== 'ok') continue;
       if (node.slots.length > 0 || links.to(node)) gossip.push(gossipAbout(node, tls));

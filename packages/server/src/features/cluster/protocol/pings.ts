@@ -29,7 +29,7 @@ export class Pings {
     const interval = pingInterval || nodeTimeout / 2;
     // Backwards, since a handshake that has run out leaves the list.
     for (let i = view.nodes.length - 1; i >= 0; i--) {
-      const node = view.nodes[i]!;
+      const node = view.nodes[i];
       if (node === view.myself || node.noAddress) continue;
       if (node.inHandshake && this.#handshakeIsOver(node, now)) this.#membership.remove(node);
       else this.#attend(node, now, interval, nodeTimeout);
@@ -69,7 +69,7 @@ export class Pings {
     const { view, host, links } = this.#context;
     let quietest: ClusterNode | undefined;
     for (let i = 0; i < SAMPLE_SIZE; i++) {
-      const node = view.nodes[Math.floor(host.random() * view.nodes.length)]!;
+      const node = view.nodes[Math.floor(host.random() * view.nodes.length)];
       if (node.pingSent !== 0 || node.inHandshake || !links.to(node)) continue;
       if (!quietest || node.pongReceived < quietest.pongReceived) quietest = node;
     }
