@@ -106,6 +106,9 @@ class Member {
       checkAnnouncements(settings);
       this.readSettings();
     });
+    config.onChange(['tlsReplication'], () => {
+      if (view.myself.primary) replication.follow(view.myself.primary);
+    });
     bus.serve(protocol);
     turn.background.add(this.settle);
     loop.createTimeEvent(TICK, () => {

@@ -55,6 +55,20 @@ export const newerNoEffect = {
     ATOMIC,
     { since: '8.4' },
   ),
+  clusterSlotMigrationMaxArchivedTasks: inert(
+    'cluster-slot-migration-max-archived-tasks',
+    count,
+    '32',
+    ATOMIC,
+    { ...HIDDEN, since: '8.4' },
+  ),
+  clusterSlotMigrationSyncBufferDrainTimeout: inert(
+    'cluster-slot-migration-sync-buffer-drain-timeout',
+    count,
+    '60000',
+    ATOMIC,
+    { ...HIDDEN, since: '8.4' },
+  ),
   vsetForceSingleThreadedExecution: inert(
     'vset-force-single-threaded-execution',
     yesNo,

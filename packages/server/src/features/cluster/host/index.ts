@@ -77,11 +77,12 @@ export class ServerHost implements Host {
     this.needs.clientControl.pause.end('cluster failover');
   }
 
-  /** The log and any replicas hear of it, or the old keys would come back with a restart. */
+  /** The log hears of it as FLUSHALL, or the old keys would come back with a restart. */
   private flush(): void {
     const { keyspace, effects, dispatcher } = this.parts;
     keyspace.flush(keyspace.databases, keyspace.flushesLazily);
     effects.add(keyspace.databases[0], ['FLUSHALL'], TO_ALL);
     if (dispatcher.current === undefined) dispatcher.endUnit();
+    else effects.propagation = 'never';
   }
 }

@@ -4,6 +4,7 @@ import type { Settings as ProtocolSettings } from '../protocol/host.ts';
 import { isAddress, isHumanName } from '../wire/names.ts';
 
 const MAX_HOSTNAME_BYTES = 255;
+const MAX_IP_BYTES = 45;
 
 /** The settings that the protocol must be told of when they change. */
 export const WATCHED = [
@@ -26,20 +27,18 @@ export const WATCHED = [
 
 /** Refuses what the bus or `nodes.conf` could not carry. */
 export function checkAnnouncements(settings: Settings): void {
-  const hostname = settings.clusterAnnounceHostname;
+  const { clusterAnnounceHostname: hostname, clusterAnnounceIp: ip } = settings;
   if (hostname.length > MAX_HOSTNAME_BYTES) {
     throw new ConfigError(`Hostnames must be less than ${MAX_HOSTNAME_BYTES + 1} characters`);
   }
-  if (/[^a-z\d.-]/i.test(hostname)) {
+  if (ip.length > MAX_IP_BYTES) {
+    throw new ConfigError(`cluster-announce-ip must be less than ${MAX_IP_BYTES + 1} characters`);
+  }
+  if (/[^a-z\d.-]/i.test(hostname) || !isAddress(ip)) {
     throw new ConfigError('Hostnames may only contain alphanumeric characters, hyphens or dots');
   }
   if (!isHumanName(settings.clusterAnnounceHumanNodename)) {
     throw new ConfigError('Announced human node name contained invalid character');
-  }
-  if (!isAddress(settings.clusterAnnounceIp)) {
-    throw new ConfigError(
-      'Cluster announce IP must be a valid IPv4/IPv6 address or hostname, of at most 45 characters',
-    );
   }
 }
 

@@ -74,6 +74,8 @@ export class ManualFailover {
       host.log('warning', 'Manual failover timed out.');
       this.end();
     } else if (stage.name === 'catching up' && stage.offset === host.replication.offset()) {
+      // A stream may begin at 0 with any data, so offsets agree before the first sync too.
+      if (host.replication.silence() === Infinity) return;
       host.log('notice', 'All master replication stream processed, manual failover can start.');
       this.#stage = { name: 'ready' };
     }
