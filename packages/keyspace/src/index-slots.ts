@@ -7,22 +7,23 @@ function demandEmpty({ databases }: Keyspace): void {
   if (databases.some((db) => db.size > 0)) throw new Error('The keyspace holds keys already');
 }
 
+function equip(keyspace: Keyspace, weighs: boolean): void {
+  const { storage, values, databases } = keyspace;
+  keyspace.equipIndex = (index) => {
+    index.slots ??= new SlotIndex(storage, index);
+    index.slots.memory = weighs ? new SlotMemory(storage.entries, values) : undefined;
+  };
+  for (const { index } of databases) keyspace.equipIndex(index);
+}
+
 /** Has every database of an empty keyspace know its keys by cluster slot, from now on. */
 export function indexSlots(keyspace: Keyspace): void {
-  const { storage, databases } = keyspace;
   demandEmpty(keyspace);
-  storage.createSlotIndex = (keys) => new SlotIndex(storage, keys);
-  for (const { index } of databases) index.slots ??= storage.createSlotIndex(index);
+  equip(keyspace, false);
 }
 
 /** After `indexSlots`, starts or stops summing each slot's memory. It starts only without keys. */
 export function weighSlots(keyspace: Keyspace, wanted: boolean): void {
-  const { storage, values, databases } = keyspace;
   if (wanted) demandEmpty(keyspace);
-  const equip = (slots: SlotIndex): SlotIndex => {
-    slots.memory = wanted ? new SlotMemory(storage.entries, values) : undefined;
-    return slots;
-  };
-  storage.createSlotIndex = (keys) => equip(new SlotIndex(storage, keys));
-  for (const { index } of databases) if (index.slots !== undefined) equip(index.slots);
+  equip(keyspace, wanted);
 }

@@ -35,7 +35,7 @@ export class KeyIndex {
   /** The hashes with fields that expire. */
   readonly timed: TimedKeys;
   /** The keys by slot, in a cluster. */
-  slots: SlotIndex | undefined;
+  slots: SlotIndex | undefined = undefined;
 
   private counted: KeySizes | undefined = undefined;
   private readonly tables: Tables;
@@ -48,7 +48,6 @@ export class KeyIndex {
     this.tables = storage.tables;
     this.entries = storage.entries;
     this.timed = new TimedKeys(storage, values);
-    this.slots = storage.createSlotIndex?.(this);
   }
 
   /** Made on first use, since most databases never hold a key. */

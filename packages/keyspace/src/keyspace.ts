@@ -37,6 +37,8 @@ export class Keyspace implements DatabaseParts {
   snapshot: RunningSnapshot | undefined = undefined;
   /** How to flush when a command does not say. */
   flushesLazily = false;
+  /** Set in a cluster, to give each new index its keys by slot. */
+  equipIndex: ((index: KeyIndex) => void) | undefined = undefined;
   readonly databases: readonly Database[];
   readonly activeExpiry: ActiveExpiry;
 
@@ -56,6 +58,7 @@ export class Keyspace implements DatabaseParts {
       const { index, size } = db;
       if (size === 0) continue;
       db.index = new KeyIndex(this.storage, this.values);
+      this.equipIndex?.(db.index);
       this.writes.changes += size;
       if (this.snapshot?.holds(index) !== true) this.free(index, lazily);
     }
@@ -84,7 +87,9 @@ export class Keyspace implements DatabaseParts {
       expiry,
       writes: new WritePath(),
     };
-    return this.databases.map(({ id }) => new Database(id, parts));
+    const detached = this.databases.map(({ id }) => new Database(id, parts));
+    for (const { index } of detached) this.equipIndex?.(index);
+    return detached;
   }
 
   /** Replaces all the data by that of detached databases, which must not be used again. */

@@ -3,7 +3,6 @@ import { Heap } from './memory/heap.ts';
 import type { DiscardMemory } from './memory/pages.ts';
 import { Reclaimer } from './memory/reclaimer.ts';
 import { Random } from './random.ts';
-import type { SlotIndex } from './slots/slot-index.ts';
 import { Hasher } from './table/hasher.ts';
 import { Tables } from './table/tables.ts';
 import { DEFAULT_LIMITS, type EncodingLimits } from './limits.ts';
@@ -45,8 +44,6 @@ export class Storage {
   readonly entries: Entries;
   readonly reclaimer = new Reclaimer();
   readonly relations: Tenant[] = [];
-  /** Set in a cluster, where every database has its keys by slot too. */
-  createSlotIndex: ((keys: { readonly all: number }) => SlotIndex) | undefined = undefined;
 
   constructor(options: StorageOptions = {}) {
     const { limits = DEFAULT_LIMITS, discardMemory } = options;

@@ -97,7 +97,10 @@ export class Bags {
    * a bag by taking from its start never has to pass over emptied buckets. The bag must not change.
    */
   *contents(heads: DataView, head: number): Generator<Int32Array, void> {
-    if (countAt(heads, head) >= 0) return yield this.buckets.read(heads, head);
+    if (countAt(heads, head) >= 0) {
+      yield this.buckets.read(heads, head);
+      return;
+    }
     const directory = blockAt(heads, head);
     const rows = this.heap.view(directory);
     for (let position = this.bucketsOf(directory) - 1; position >= 0; position--) {
