@@ -9,6 +9,11 @@ interface Server {
   close(): Promise<void>;
 }
 
+interface Library {
+  readonly createServer: () => Promise<Server>;
+  readonly createCluster: (options: object) => Promise<{ nodes: Server[]; close(): Promise<void> }>;
+}
+
 interface Usage {
   readonly resident: number;
   /** Live objects and their buffers. */
@@ -19,6 +24,8 @@ interface Usage {
 export interface Findings {
   /** The milliseconds of each start and close after the first. */
   start: number[];
+  /** The milliseconds until each cluster is formed, the first too. */
+  cluster: number[];
   idle: Usage;
   cycles: Usage;
 }
@@ -27,7 +34,7 @@ const SETTLE_MS = 500;
 
 const [module, probe, countText] = process.argv.slice(2);
 const count = Number(countText);
-const { createServer } = (await import(module)) as { createServer: () => Promise<Server> };
+const { createServer, createCluster } = (await import(module)) as Library;
 
 async function settledUsage(): Promise<Usage> {
   // Buffers are freed, and pages given back, some time after a collection.
@@ -56,6 +63,13 @@ async function use({ port }: Server): Promise<void> {
   connection.close();
 }
 
+async function expectFormed({ port }: Server): Promise<void> {
+  const connection = new Connection(port);
+  const [info] = (await connection.pipeline([['CLUSTER', 'INFO']])) as string[];
+  connection.close();
+  if (!/state:ok.*known_nodes:6/s.test(info)) throw new Error(`No cluster was formed:\n${info}`);
+}
+
 async function cycle(times: number): Promise<void> {
   for (let i = 0; i < times; i++) {
     const server = await createServer();
@@ -72,6 +86,17 @@ const probes: { [Name in keyof Findings]: () => Promise<Findings[Name]> } = {
       const started = performance.now();
       await (await createServer()).close();
       times.push(performance.now() - started);
+    }
+    return times;
+  },
+  async cluster() {
+    const times: number[] = [];
+    while (times.length < count) {
+      const started = performance.now();
+      const cluster = await createCluster({ primaries: 3, replicas: 1 });
+      times.push(performance.now() - started);
+      for (const node of cluster.nodes) await expectFormed(node);
+      await cluster.close();
     }
     return times;
   },

@@ -3,13 +3,17 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import type { Pin } from './scenario.ts';
 
-/** Runs Node on the servers' core, and gives what it printed. */
-export async function runNode(pin: Pin, args: readonly string[]): Promise<string> {
-  const [program, ...rest] = pin([process.execPath, ...args]);
+/** Gives what a program printed. It does not outlive the benchmark. */
+export async function runProgram([program, ...rest]: readonly string[]): Promise<string> {
   const running = promisify(execFile)(program, rest);
   const stop = (): void => void running.child.kill('SIGKILL');
   process.on('exit', stop);
   return (await running.finally(() => process.off('exit', stop))).stdout;
+}
+
+/** Runs Node on the servers' core, and gives what it printed. */
+export function runNode(pin: Pin, args: readonly string[]): Promise<string> {
+  return runProgram(pin([process.execPath, ...args]));
 }
 
 /** Runs another entry of this bundle in a process of its own, and parses the JSON that it prints. */

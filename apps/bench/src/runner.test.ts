@@ -42,6 +42,22 @@ test('each run has new servers, in the other order', async () => {
   expect(progress.at(-1)).toBe('[4/4] one');
 });
 
+test('a peer that refuses a fixture sits it out with a warning, but ours may not', async () => {
+  const fixture = { name: 'a mode', peersMayRefuse: true };
+  const { plan } = recordedPlan({ fixture, measure: async () => ({ one: 1 }) });
+  const warnings = [];
+  const refusedBy = (name) => ({
+    ...plan,
+    runs: 1,
+    warn: (warning) => warnings.push(warning),
+    start: (subject) =>
+      subject.name === name ? Promise.reject(new Error('no')) : plan.start(subject),
+  });
+  expect(order(await runPlan(refusedBy('b')))).toBe('a1');
+  expect(warnings).toEqual(['b did not start for a mode, so it has no figures there.']);
+  await expect(runPlan(refusedBy('a'))).rejects.toThrow('a, a mode: no');
+});
+
 test.each([
   [{ a: [0.4, 0.1, 0.01], b: [0] }, 'aaab'],
   [{ a: Array(9).fill(0.5), b: [0] }, 'aaaaab'],

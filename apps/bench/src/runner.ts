@@ -102,13 +102,15 @@ class Runner {
       for (const subject of rotated(subjects, run)) {
         if (!scenarios.some((scenario) => partOf(scenario, subject))) continue;
         await blamed(`${subject.name}, ${fixture.name}`, async () => {
-          const server = await this.plan.start(subject, fixture);
+          const server = await this.start(subject, fixture);
+          if (server === undefined) return;
           servers.set(subject, server);
           if (subject.role === 'floor') return;
           if (subject.role === 'peer' && !(await canRun(server, fixture))) {
             servers.delete(subject);
             return server.stop();
           }
+          await fixture.prepare?.(server);
           const residentGrowth = server.startMemoryGauge();
           await fixture.load?.(server);
           memory.set(subject, {
@@ -138,6 +140,18 @@ class Runner {
           scenario.measure(contender, this.plan.pin),
         );
       }
+    }
+  }
+
+  private async start(subject: Subject, fixture: Fixture): Promise<ServerProcess | undefined> {
+    try {
+      return await this.plan.start(subject, fixture);
+    } catch (error) {
+      if (subject.role !== 'peer' || !fixture.peersMayRefuse) throw error;
+      this.plan.warn(
+        `${subject.name} did not start for ${fixture.name}, so it has no figures there.`,
+      );
+      return undefined;
     }
   }
 

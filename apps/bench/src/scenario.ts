@@ -8,6 +8,10 @@ export interface Fixture {
   readonly flags?: readonly string[];
   /** A peer that lacks one of these commands gets no figures. */
   readonly commands?: readonly string[];
+  /** A peer that does not start with the flags gets no figures, and a warning. */
+  readonly peersMayRefuse?: boolean;
+  /** It comes before `load`, and the memory that it takes is not counted as growth. */
+  prepare?(server: ServerProcess): Promise<void>;
   load?(server: ServerProcess): Promise<void>;
 }
 

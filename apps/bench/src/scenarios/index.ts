@@ -2,6 +2,7 @@ import { loopScenarios, protocolScenarios } from '../libraries/index.ts';
 import type { Section } from '../scenario.ts';
 import { arrays } from './arrays.ts';
 import { bitCount } from './bitmap.ts';
+import { cluster } from './cluster.ts';
 import { connections } from './connections.ts';
 import { crossChecks } from './cross-check.ts';
 import { databaseSizes } from './database-sizes.ts';
@@ -36,6 +37,7 @@ export const sections: readonly Section[] = [
   { title: 'Arrays', scenarios: arrays },
   { title: 'Eviction', scenarios: eviction },
   { title: 'Persistence and replication', scenarios: [...persistence, replicatedSets] },
+  { title: 'Cluster', scenarios: cluster },
   {
     title: 'Cold start',
     scenarios: [binaryStart, embeddedStart, ...testFile, coldLatency, coldJobQueue, rdbLoad],

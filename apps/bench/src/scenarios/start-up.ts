@@ -1,8 +1,8 @@
-import type { Findings } from '../embedding-probe.ts';
-import { runNode, runProbe } from '../probe-process.ts';
+import { runNode } from '../probe-process.ts';
 import { summarize } from '../report/results.ts';
 import { defineScenario, type Fixture, type Session } from '../scenario.ts';
 import { startServer } from '../servers/server-process.ts';
+import { probe } from './embedded.ts';
 
 const STARTS = 9;
 const IDLE_SERVERS = 100;
@@ -10,18 +10,6 @@ const CYCLES = 10_000;
 
 /** These scenarios start servers of their own. This one has brought the program into the page cache. */
 const fixture: Fixture = { name: 'a first start' };
-
-/** Undefined for a server that cannot be embedded. */
-async function probe<Name extends keyof Findings>(
-  session: Session,
-  name: Name,
-  count: number,
-): Promise<Findings[Name] | undefined> {
-  const { library } = session.subject;
-  if (library === undefined) return undefined;
-  const args = [library, name, `${count}`];
-  return (await runProbe(session.pin, 'embedding-probe.mjs', args)) as Findings[Name];
-}
 
 async function firstPongMs({ subject, pin }: Session): Promise<number> {
   const server = await startServer(pin(subject.command), [], { retryMs: 0 });

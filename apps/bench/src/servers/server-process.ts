@@ -11,6 +11,9 @@ import { backgroundSeconds, cpuSeconds, familyBytes, residentBytes } from './pro
 const START_LIMIT_MS = 20_000;
 const KEPT_LOG_LENGTH = 2000;
 
+/** A server with these flags gets a free port for its bus too. */
+export const CLUSTER_MODE: readonly string[] = ['--cluster-enabled', 'yes'];
+
 /** A running server with an empty directory of its own, on a free loopback port. */
 export interface ServerProcess {
   readonly port: number;
@@ -75,6 +78,7 @@ export async function startServer(
   const port = await freePort();
   const dir = mkdtempSync(join(tmpdir(), 'tiny-redis-bench-'));
   const common = ['--port', `${port}`, '--bind', '127.0.0.1', '--dir', dir, '--save', ''];
+  if (flags.includes(CLUSTER_MODE[0])) common.push('--cluster-port', `${await freePort()}`);
   const started = performance.now();
   const child = spawn(program, [...args, ...common, ...flags]);
   const closed = new Promise((resolve) => child.on('close', resolve));
