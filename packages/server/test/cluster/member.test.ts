@@ -1,8 +1,9 @@
 // How cluster mode meets the configuration, the files and replication.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../../../../apps/server/test/running-binary.ts';
+import { redis } from '../../src/internal.ts';
 import { connectClient } from '../client.ts';
 import { eventually } from '../eventually.ts';
 import { error } from '../matchers.ts';
@@ -122,6 +123,23 @@ describe('a node', { timeout: 120_000 }, () => {
       });
     });
     await node.client.expectReply('KEYS *', ['c']);
+  });
+
+  test('leaves its primary out of a rewritten config file, which could not start with it', async () => {
+    const dir = directoryWith(
+      `slave ${THEIRS} 0 0 2 connected`,
+      'master - 0 0 2 connected 0-16383',
+    );
+    const file = join(dir, 'redis.conf');
+    const config = redis.configure({ dir, clusterEnabled: true, save: [] }, file);
+    const server = await redis.start({ config, anyPort: true, log() {} });
+    onTestFinished(server.close);
+    const { send, close } = await connectClient(server.port);
+    expect((await send('ROLE'))[0]).toBe('slave');
+    await send('CONFIG REWRITE');
+    close();
+    expect(readFileSync(file, 'utf8')).toContain('cluster-enabled yes');
+    expect(readFileSync(file, 'utf8')).not.toContain('replicaof');
   });
 
   test('does not take over by hand before it has the data', async () => {

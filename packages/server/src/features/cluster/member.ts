@@ -54,6 +54,8 @@ class Member {
     if (settings.replicaof.length > 0) {
       throw new ConfigError('replicaof directive not allowed in cluster mode');
     }
+    // `nodes.conf` says whom a replica follows.
+    core.config.supplyLines('replicaof', () => []);
     checkAnnouncements(settings);
     this.keys = new SlotKeys(core);
     this.statistics = new SlotStatistics(core, needs, this.keys);
