@@ -233,7 +233,7 @@ describe.for(programs)('$name', { timeout: 120_000 }, ({ program }) => {
         ...{ direction, node: replica.id, 'create-time': between(1e12, 1e13), events: /^rw?$/ },
         ...{ 'send-buffer-allocated': between(0, 1e6), 'send-buffer-used': between(0, 1e6) },
       });
-    await expectReply('CLUSTER LINKS', unordered([link('to'), link('from')]));
+    await until(nodes, () => expectReply('CLUSTER LINKS', unordered([link('to'), link('from')])));
 
     const newest = async () =>
       Math.max(...(await send('CLUSTER LINKS')).map((each) => fieldsOf(each)['create-time']));

@@ -63,6 +63,7 @@ describe('a node', { timeout: 120_000 }, () => {
   test('has saved a change by the time that it replies', async () => {
     const node = await startNode();
     await node.client.send('CLUSTER ADDSLOTS 7');
+    expect(readFileSync(join(node.dir, 'nodes.conf'), 'utf8')).toContain('connected 7\n');
     await node.kill();
     const again = await node.restart();
     expect((await viewOf(again))[node.id]).toMatchObject({ slots: ['7'] });
