@@ -25,6 +25,8 @@ export class Turn {
   readonly afterRun = new Hooks<() => void>();
   /** Each trades bytes with sockets on another thread, while a command keeps Node's loop still. */
   readonly relays = new Hooks<() => void>();
+  /** A slow command lets others be answered. Nothing here may change the data. */
+  readonly whileBusy = new Hooks<() => void>();
   /** Told as `run` passes from one kind of work to the next, for whoever times them. */
   onStep: ((step: TurnStep) => void) | undefined = undefined;
 
@@ -91,6 +93,7 @@ export class Turn {
       while (reader.hasWork) reader.serveBatch();
     }
     this.sendReplies();
+    runAll(this.whileBusy);
     runAll(this.relays);
   }
 

@@ -88,7 +88,7 @@ test('no run of packets breaks a node, its own packets or its file', () => {
       }
       expectSound(view);
     }),
-    { numRuns: Number(process.env.HOSTILE_RUNS ?? 150) },
+    { numRuns: 150 },
   );
 });
 

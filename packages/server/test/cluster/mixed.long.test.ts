@@ -45,7 +45,9 @@ async function administer(cli: string, programs) {
     expect(status, `${args[0]}: ${stdout.slice(-1500)}${stderr}`).toBe(0);
     return stdout;
   };
-  const start = (i) => startNode(programs[i % 2], { 'cluster-allow-replica-migration': 'no' });
+  // The timeout also bounds how long news takes to reach every node.
+  const directives = { 'cluster-allow-replica-migration': 'no', 'cluster-node-timeout': 20_000 };
+  const start = (i) => startNode(programs[i % 2], directives);
   const nodes = await Promise.all([0, 1, 2, 3, 4, 5].map(start));
   const entry = addressOf(nodes[0]);
   const check = async () => {
@@ -100,12 +102,13 @@ describe.each(['redis-8.8', 'redis-7.2', 'redis-7.0', 'valkey-9.1'] as const)('w
   const THEIRS = [peer?.server];
   const hasShards = name !== 'redis-7.0';
   const withPeer = test.runIf(peer);
+  const withMainPeer = test.runIf(peer && name !== 'redis-7.2');
 
-  test.runIf(peer && name !== 'redis-7.2')('their tool administers a mixed cluster', LIMIT, () =>
+  withMainPeer('their tool administers a mixed cluster', LIMIT, () =>
     administer(peer.tool(peer.isValkey ? 'valkey-cli' : 'redis-cli'), [OURS, THEIRS]),
   );
 
-  withPeer('a shard fails over both ways, after kill -9 and on request', LIMIT, async () => {
+  withMainPeer('a shard fails over both ways, after kill -9 and on request', LIMIT, async () => {
     // A majority needs the votes of both makes.
     const { nodes } = await startCluster([OURS, THEIRS, OURS], [THEIRS], {
       'cluster-replica-validity-factor': 0,

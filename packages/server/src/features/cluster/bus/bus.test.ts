@@ -2,8 +2,16 @@ import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { connect as connectTls } from 'node:tls';
+import { createEventLoop } from '@tiny-redis/ae-core';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
-import { clusterInfo, HOST, IN_PROCESS, meet, startNode } from '../../../../test/cluster/nodes.ts';
+import {
+  clusterInfo,
+  HOST,
+  IN_PROCESS,
+  meet,
+  OURS,
+  startNode,
+} from '../../../../test/cluster/nodes.ts';
 import { headerOf, heartbeat } from '../../../../test/cluster/packets.ts';
 import { connectClient } from '../../../../test/client.ts';
 import { eventually } from '../../../../test/eventually.ts';
@@ -16,6 +24,9 @@ import { Framer } from './framer.ts';
 
 // No packet here names an address, unless the test itself listens there.
 const PING = encode(heartbeat('ping'));
+const loop = createEventLoop();
+const hasAddon = loop.backend !== 'node';
+loop.close();
 const soon = (check) => eventually(check, 30_000);
 
 /** Plays a node on a socket. */
@@ -47,14 +58,14 @@ async function beMet({ client }) {
   return { ...peerOn((await arrival)[0]), port };
 }
 
-/** Becomes a node that this one knows and sends to, and then reads no more. */
-async function joinAndStall(node) {
-  const { socket, next, port } = await beMet(node);
+/** Becomes a node that this one knows and sends to. */
+async function join(node) {
+  const peer = await beMet(node);
+  const { socket, next, port } = peer;
   await next();
   socket.write(encode(heartbeat('pong', { port, busPort: port })));
   await soon(async () => (await node.client.send('CLUSTER NODES')).includes(headerOf().sender));
-  socket.pause();
-  return socket;
+  return peer;
 }
 
 describe.each(['auto', 'node'])('on the %s backend', (backend) => {
@@ -87,7 +98,8 @@ describe.each(['auto', 'node'])('on the %s backend', (backend) => {
   test('messages wait for a slow node, up to cluster-link-sendbuf-limit', async () => {
     const node = await start({ 'cluster-link-sendbuf-limit': '4mb' });
     const publish = () => node.client.send(['PUBLISH', 'news', 'x'.repeat(1 << 20)]);
-    const socket = await joinAndStall(node);
+    const { socket } = await join(node);
+    socket.pause();
     while ((await figure(node, 'mem_cluster_links')) < 1 << 20) await publish();
     socket.resume();
     await soon(async () => (await figure(node, 'mem_cluster_links')) === 0);
@@ -139,6 +151,19 @@ test('two links for each other node count under maxclients', async () => {
   await soon(async () => (await figure(nodes[0], 'cluster_connections')) === 2);
   const late = await connectClient(nodes[0].port);
   await late.expectRaw('-ERR max number of clients + cluster connections reached\r\n');
+});
+
+test.runIf(hasAddon)('a node in an endless script still shows that it lives', async () => {
+  const node = await startNode(OURS, { 'busy-reply-threshold': 1 });
+  const { socket, packets } = await join(node);
+  const other = await connectClient(node.port);
+  onTestFinished(() => other.close());
+  node.client.write(['EVAL', 'redis.call("PUBLISH", "a", "b") while true do end', '0']);
+  const sinceScript = () =>
+    packets.slice(packets.findIndex(({ type }) => type === 'publish') >>> 0);
+  await soon(() => sinceScript().some(({ type }) => type === 'pong'));
+  expect((await other.sendTyped('PING')).value).toMatch(/^BUSY/);
+  expect(socket.destroyed).toBe(false);
 });
 
 test('a bus port that is taken stops the start', async () => {

@@ -1,3 +1,4 @@
+import { monotonicNow } from '@tiny-redis/ae-core/internal';
 import { reasonOf } from '../../../base/reason.ts';
 import { dial, type OpenSocket } from '../../../core/dial.ts';
 import type { Tls } from '../../tls/tls.ts';
@@ -14,7 +15,7 @@ import type { Parts } from './settings.ts';
 /** Accepted links whose node is not known, beyond one for each node that is. */
 const MAX_STRANGERS = 256;
 
-type Hearer = Pick<Protocol, 'view' | 'linkUp' | 'linkDown' | 'receive'>;
+type Hearer = Pick<Protocol, 'view' | 'linkUp' | 'linkDown' | 'receive' | 'showLife'>;
 
 /**
  * The connections between this node and the others. File events only queue a link. The protocol
@@ -33,6 +34,7 @@ export class Bus {
   private readonly strangers = new Set<BusLink>();
   private news: { link: BusLink; isUp: boolean }[] = [];
   private unreachable: ReadonlySet<string> = new Set();
+  private showedLifeAt = -Infinity;
   private protocol: Hearer | undefined = undefined;
 
   constructor(
@@ -75,6 +77,7 @@ export class Bus {
     this.protocol = protocol;
     turn.background.add(() => this.hear(protocol));
     turn.afterRun.add(() => this.flush());
+    turn.whileBusy.add(() => this.showLife(protocol));
   }
 
   connect({ id, ip: host, busPort: port }: ClusterNode): Link | undefined {
@@ -179,6 +182,15 @@ export class Bus {
       this.drop(link, error);
     }
     if (link.node) this.strangers.delete(link);
+  }
+
+  /** Packets wait for a slow script, since they may take slots away. As in Redis, it causes no failover. */
+  private showLife(protocol: Hearer): void {
+    const now = monotonicNow();
+    if (now - this.showedLifeAt < this.parts.config.values.clusterNodeTimeout / 4) return;
+    this.showedLifeAt = now;
+    protocol.showLife();
+    this.flush();
   }
 
   private flush(): void {

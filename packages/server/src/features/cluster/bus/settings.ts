@@ -4,6 +4,7 @@ import type { Core } from '../../../core/core.ts';
 /** The settings that the bus reads. */
 export type Settings = CoreSettings & {
   readonly clusterPort: number;
+  readonly clusterNodeTimeout: number;
   readonly clusterConfigFile: string;
   readonly clusterLinkSendbufLimit: number;
   readonly tlsCluster: boolean;

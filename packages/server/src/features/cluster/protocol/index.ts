@@ -96,6 +96,11 @@ export class Protocol {
     if (packet.type !== this.ignoredType) receive(this.#parts, link, packet);
   }
 
+  /** For a node that cannot take packets for now: any packet from it keeps others from failing it. */
+  showLife(): void {
+    this.#parts.outbox.announce();
+  }
+
   settingsChanged(): void {
     const { view, host, changes } = this.#parts;
     const { myself } = view;
