@@ -16,6 +16,8 @@ export class Claims {
    * its epoch no longer defends them: it may have risen since they were handed over.
    */
   readonly #disowned = new Map<ClusterNode, SlotRanges>();
+  /** Replicas that have named a primary that is not known yet, and its id. */
+  readonly #unplaced = new Map<ClusterNode, string>();
 
   constructor(context: Context, role: Role) {
     this.#context = context;
@@ -72,8 +74,22 @@ export class Claims {
     changes.note();
   }
 
+  /** In a large cluster, a replica's next heartbeat may come long after its primary has become known. */
+  placeReplicas(): void {
+    const { view, changes } = this.#context;
+    for (const [replica, id] of this.#unplaced) {
+      const primary = view.find(id);
+      if (!primary) continue;
+      this.#unplaced.delete(replica);
+      if (!replica.isReplica || replica.primary) continue;
+      view.makeReplica(replica, primary);
+      changes.note();
+    }
+  }
+
   forget(node: ClusterNode): void {
     this.#disowned.delete(node);
+    this.#unplaced.delete(node);
   }
 
   #hearPrimary(sender: ClusterNode, { configEpoch, slots }: Header): void {
@@ -85,6 +101,7 @@ export class Claims {
     const { view, changes } = this.#context;
     const named = view.find(header.primary);
     const primary = named === sender || named?.inHandshake ? undefined : named;
+    if (!named) this.#unplaced.set(sender, header.primary);
     if (sender.isReplica && sender.primary === primary) return;
     // A deposed primary may be heard before its successor. Its word keeps the slots served meanwhile.
     if (primary && primary !== view.myself && header.configEpoch >= primary.configEpoch) {
@@ -94,7 +111,7 @@ export class Claims {
       }
     }
     view.makeReplica(sender, primary);
-    this.forget(sender);
+    this.#disowned.delete(sender);
     changes.note();
   }
 

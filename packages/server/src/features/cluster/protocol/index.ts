@@ -56,6 +56,7 @@ export class Protocol {
     changes.allowRetry();
     bans.expire(now);
     pings.tick(now);
+    this.#parts.claims.placeReplicas();
     failures.tick(now);
     manual.tick();
     election.advance();
