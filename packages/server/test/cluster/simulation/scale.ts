@@ -1,0 +1,55 @@
+import { sizeOf } from '../../../src/features/cluster/wire/encode.ts';
+import { converge } from './convergence.ts';
+import { startStrangers } from './formation.ts';
+import { World } from './world.ts';
+
+const LIMIT = 300_000;
+
+/** Times are simulated milliseconds, and traffic is what one node sends in a second at rest. */
+export interface Figures {
+  readonly packets: number;
+  readonly bytes: number;
+  /** From the first MEET until the cluster has converged. */
+  readonly formed: number;
+  /** From a primary's death until its replica takes writes. */
+  readonly promoted: number;
+  /** From the same moment until the cluster has converged. */
+  readonly recovered: number;
+}
+
+/** Forms a cluster in which half of the nodes are replicas, lets it rest, and kills a primary. */
+export function measure(nodes: number, nodeTimeout: number, seed = 1): Figures {
+  const world = new World({ seed, nodes, settings: { nodeTimeout }, diskless: true });
+  const { timeline } = world;
+  startStrangers(world, nodes / 2);
+  const formed = converge(world, LIMIT);
+
+  // Links that were made together are pinged together at first.
+  timeline.run(nodeTimeout / 2);
+  let packets = 0;
+  let bytes = 0;
+  world.watcher = {
+    sent(_, packet) {
+      packets++;
+      bytes += sizeOf(packet);
+    },
+  };
+  timeline.run(nodeTimeout);
+  world.watcher = undefined;
+
+  const victim = world.primaries[1]!;
+  const heir = world.replicasOf(victim)[0]!;
+  victim.kill();
+  const promoted = timeline.runUntil(() => heir.replication.takesWrites, LIMIT, 10);
+  if (promoted === undefined) throw new Error('The replica did not take over');
+  const recovered = promoted + converge(world, LIMIT);
+
+  const nodeSeconds = (nodes * nodeTimeout) / 1000;
+  return {
+    packets: packets / nodeSeconds,
+    bytes: bytes / nodeSeconds,
+    formed,
+    promoted,
+    recovered,
+  };
+}
