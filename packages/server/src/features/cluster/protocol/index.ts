@@ -130,6 +130,7 @@ export class Protocol {
       claims.forget(node);
     }
     if (view.myself.isPrimary) host.replication.promote();
+    this.#parts.bans.clear();
     manual.end();
     election.reset();
     availability.trust();

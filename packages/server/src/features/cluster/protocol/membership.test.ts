@@ -76,6 +76,15 @@ test('a forgotten node stays out for a minute, and the others are told', () => {
   expect(a.node('f')).toBeDefined();
 });
 
+test('an adopted view lifts every ban', () => {
+  const a = new ScriptedNode('a');
+  a.protocol.forget(idOf('f'));
+  a.protocol.adoptView();
+  a.hear('b', 'ping', {}, { gossip: [rumour('f')] });
+  expect(a.node('f')).toBeDefined();
+  expect(a.sent.at(-1).extensions.forgotten).toBeUndefined();
+});
+
 test('a node forgets whom it is told to, except itself and its primary', () => {
   const d = new ScriptedNode('d');
   const forgotten = [...'adf'].map((name) => ({ id: idOf(name), ttl: 60 }));
