@@ -102,7 +102,7 @@ test.each([
 
 test('mockIoredis, in a process that must end with its clients still open', async () => {
   const report = await node('', '--test-reporter=tap', 'mock-ioredis.mjs');
-  expect(report).toMatch(/^# pass 9\n# fail 0\n# cancelled 0$/m);
+  expect(report).toMatch(/^# pass 10\n# fail 0\n# cancelled 0$/m);
 });
 
 test.each([

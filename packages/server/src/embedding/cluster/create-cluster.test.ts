@@ -95,6 +95,7 @@ describe('a new cluster', () => {
     [{ port: 65_534 }, "'port' is too high for 3 nodes"],
     [{ masters: 3 }, 'The nearest valid name is primaries.'],
     [{ primaies: 3 }, 'The nearest valid name is primaries.'],
+    [{ maxclients: 4 }, "'maxclients' must be over 4"],
     [{ dir: '.' }, "A cluster takes no 'dir'"],
     [{ maxmemory: 'lots' }, "Invalid value for 'maxmemory'"],
     [{ log: true }, "'log' must be a function"],

@@ -65,6 +65,10 @@ export function nodeOptionsOf(options: ClusterOptions): {
     throw new RangeError(`A cluster in one process has at most ${MAX_NODES} nodes, not ${count}`);
   }
   const { values } = configOf(given, ['primaries', 'replicas']);
+  const links = 2 * (count - 1) + replicas;
+  if (values.maxclients <= links) {
+    throw new RangeError(`'maxclients' must be over ${links}, the links of a node with the others`);
+  }
   const fixed = PORTS.filter((key) => typeof values[key] === 'number' && values[key] > 0);
   for (const key of fixed) {
     if (Number(values[key]) + count - 1 <= 65535) continue;

@@ -1,4 +1,12 @@
-import { keySlot, NO_ENTRY, NO_EXPIRY, sliceOver, SLOT_COUNT } from '@tiny-redis/keyspace/internal';
+import {
+  DELETED,
+  keySlot,
+  NO_ENTRY,
+  NO_EXPIRY,
+  sliceOver,
+  SLOT_COUNT,
+} from '@tiny-redis/keyspace/internal';
+import { TO_ALL } from '../../core/dispatch/effects.ts';
 import type { ClusterNode } from '../../features/cluster/model/node.ts';
 import { callForBytes, type Argument } from '../direct-calls.ts';
 import { ownerOf, running, type Peer } from './peer.ts';
@@ -34,15 +42,20 @@ function keysIn(slot: number, peer: Peer): Uint8Array[] {
 
 /** What MIGRATE does, but in one step: in this thread it would have to let other clients in. */
 function carry(keys: readonly Uint8Array[], from: Peer, to: Peer): void {
-  const [db] = from.supervisor.running.core.keyspace.databases;
+  const { keyspace, effects, dispatcher } = from.supervisor.running.core;
+  const [db] = keyspace.databases;
   for (const key of keys) {
-    const entry = db.find(sliceOver(key));
-    if (entry === NO_ENTRY) continue;
-    const expiry = db.entries.expiryOf(entry);
     const payload = ask(from, 'DUMP', key) as Uint8Array | null;
-    if (payload === null) continue;
+    const name = sliceOver(key);
+    const entry = db.find(name);
+    if (payload === null || entry === NO_ENTRY) continue;
+    const expiry = db.entries.expiryOf(entry);
     ask(to, 'RESTORE', key, expiry === NO_EXPIRY ? 0 : expiry, payload, 'REPLACE', 'ABSTTL');
-    ask(from, 'DEL', key);
+    // Not by a command, whose refusal would leave the key on both nodes.
+    db.remove(entry);
+    db.commit(name, DELETED);
+    effects.add(db, ['DEL', name], TO_ALL);
+    dispatcher.endUnit();
   }
 }
 
