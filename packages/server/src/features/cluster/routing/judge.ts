@@ -30,7 +30,7 @@ export class Judge {
     private readonly view: ClusterView,
     private readonly modes: Modes,
     private readonly settings: RoutingSettings,
-    release: Release,
+    private readonly release: Release,
   ) {
     this.keys = new RequestKeys(release.has('8.0'));
   }
@@ -43,8 +43,8 @@ export class Judge {
     const sender = client.caller ?? client;
     if (slot === NO_SLOT || this.modes.reach.get(sender) === 'anything') return undefined;
     const owner = view.ownerOf(slot);
+    if (keys.crossesSlots && (owner !== undefined || this.release.has('8.0'))) return 'cross slot';
     if (owner === undefined) return 'unserved';
-    if (keys.crossesSlots) return 'cross slot';
     const outage = view.ok ? undefined : this.inOutage(client, command);
     if (outage !== undefined) return outage;
     if (owner === view.myself) {
