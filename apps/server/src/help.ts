@@ -4,6 +4,7 @@ import { SUBCOMMANDS } from './subcommands.ts';
 /** It fits a terminal of 80 by 24, with the prompt that follows. */
 const USAGE = `Usage: tiny-redis-server [<redis.conf>] [--<setting> <value>]... [-]
        tiny-redis-server run [--<setting> <value>]... -- <command>...
+       tiny-redis-server cluster [--primaries <n>] [--replicas <n>] [--port <n>]
 
   tiny-redis-server                         Serves redis://127.0.0.1:6379.
   tiny-redis-server redis.conf --port 7000  Flags overrule the file.
@@ -20,9 +21,8 @@ const USAGE = `Usage: tiny-redis-server [<redis.conf>] [--<setting> <value>]... 
   --daemonize yes           Moves to the background.
   -                         Reads more settings from standard input.
   -v, --version             Prints the version.
-
   -h, --help                Prints this text.
-  --help <name>             Explains a setting, an area such as tls, or run.
+  --help <name>             Explains run, cluster, a setting or an area (tls).
   --help all                Lists every setting.`;
 
 /** `topic` is the word after `--help`, and `usage` that of the subcommand before it. */

@@ -1,7 +1,7 @@
 // `run-thread.cjs`: the program of the thread that `run/server-thread.ts` starts.
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Server } from '@tiny-redis/server';
-import { createServer } from './library.ts';
+import { createCluster, createServer } from './library.ts';
 import type { Report, Request } from './run/server-thread.ts';
 
 function report(what: Report): void {
@@ -29,12 +29,23 @@ function variablesOf({ urlWithPassword, host, port, http }: Server): Record<stri
   };
 }
 
-async function serve({ options, logs }: Request): Promise<void> {
+function variablesOfAll(nodes: readonly Server[]): Record<string, string> {
+  return {
+    ...variablesOf(nodes[0]),
+    REDIS_CLUSTER_URLS: nodes.map(({ urlWithPassword }) => urlWithPassword).join(),
+    REDIS_CLUSTER_NODES: nodes.map(({ url }) => url.slice('redis://'.length)).join(),
+  };
+}
+
+async function serve({ options, shape, logs }: Request): Promise<void> {
   const log = logs ? (line: string): void => report({ kind: 'log', line }) : undefined;
-  const server = await createServer({ ...options, log });
+  const server = await (shape
+    ? createCluster({ ...options, ...shape, log })
+    : createServer({ ...options, log }));
+  const variables = 'nodes' in server ? variablesOfAll(server.nodes) : variablesOf(server);
   await new Promise((resolve) => {
     parentPort!.on('message', resolve);
-    report({ kind: 'ready', variables: variablesOf(server) });
+    report({ kind: 'ready', variables });
   });
   report({ kind: 'closing' });
   await server.close();

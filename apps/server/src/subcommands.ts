@@ -1,3 +1,4 @@
+import { cluster } from './cluster/index.ts';
 import { run } from './run/index.ts';
 
 /** What the first argument may name in place of a configuration file. Each gets the rest. */
@@ -8,4 +9,7 @@ export interface Subcommand {
   main(args: readonly string[]): Promise<void>;
 }
 
-export const SUBCOMMANDS: ReadonlyMap<string, Subcommand> = new Map([['run', run]]);
+export const SUBCOMMANDS: ReadonlyMap<string, Subcommand> = new Map([
+  ['run', run],
+  ['cluster', cluster],
+]);

@@ -6,6 +6,7 @@ import { writeSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ServerOptions } from '@tiny-redis/server';
 import { builtin } from '../builtin.ts';
+import type { Shape } from '../subcommand-line.ts';
 
 /** How long a busy server has to begin its shutdown: with data to save, and without. */
 const PATIENCE_MS = { saving: 10_000, empty: 1000 };
@@ -14,6 +15,8 @@ const STANDARD_ERROR = 2;
 /** What the thread is started with. Any message to it then closes the server. */
 export interface Request {
   readonly options: ServerOptions;
+  /** Asks for a cluster. */
+  readonly shape: Shape | undefined;
   readonly logs: boolean;
 }
 
@@ -42,10 +45,11 @@ export function printError(text: string): void {
 
 export function startServerThread(
   options: ServerOptions,
+  shape: Shape | undefined,
   log: ((line: string) => void) | undefined,
 ): Promise<ServerThread> {
   const { Worker } = builtin('node:worker_threads');
-  const workerData: Request = { options, logs: log !== undefined };
+  const workerData: Request = { options, shape, logs: log !== undefined };
   const file = join(__filename, '../run-thread.cjs');
   // With streams of its own, the thread does not open those of the process.
   const worker = new Worker(file, { workerData, stdout: true, stderr: true });

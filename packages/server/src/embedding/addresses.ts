@@ -22,7 +22,7 @@ export interface Addresses {
 }
 
 /** A `user` line for the default user takes the place of `requirepass`. */
-export function passwordOf({ requirepass, user }: Settings): string {
+export function passwordOf({ requirepass, user }: Pick<Settings, 'requirepass' | 'user'>): string {
   const rules = user.find(([name]) => name === 'default');
   if (rules === undefined) return requirepass;
   return rules.findLast((rule) => rule.startsWith('>'))?.slice(1) ?? '';
