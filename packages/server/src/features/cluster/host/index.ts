@@ -1,5 +1,5 @@
 import { monotonicNow, systemNow } from '@tiny-redis/ae-core/internal';
-import { randomId } from '../../../base/random-id.ts';
+import { random, randomId } from '../../../base/random-id.ts';
 import { TO_ALL } from '../../../core/dispatch/effects.ts';
 import type { Needed, Parts } from '../needs.ts';
 import type { Host, Settings, Store } from '../protocol/host.ts';
@@ -7,9 +7,6 @@ import type { SlotKeys } from '../slots/keys.ts';
 import { Chores } from './chores.ts';
 import { ShardReplication } from './replication.ts';
 import { clientPorts, protocolSettings } from './settings.ts';
-
-/** A host program may replace `Math.random`, and nodes that drew alike would tie in every election. */
-const { random } = Math;
 
 /** What the feature's other parts do for the protocol. */
 type Outlets = Pick<Host, 'connect' | 'save' | 'deliver'>;
