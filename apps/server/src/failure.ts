@@ -6,8 +6,8 @@ interface Failure extends Error {
   readonly cause?: { readonly code?: string };
 }
 
-/** Why the server failed, and for an address in use, what to do about it. */
-export function explain(error: unknown): string {
+/** Why the server failed, and for an address in use, what to do about it: by default, take the next port. */
+export function explain(error: unknown, otherwise?: (flag: string) => string): string {
   if (!(error instanceof Error)) return String(error);
   const { message, key = '', cause } = error as Failure;
   const name = redis.schema.byKey.get(key)?.name;
@@ -15,7 +15,8 @@ export function explain(error: unknown): string {
   if (key === 'unixsocket') return `${message}. Choose another path with --${name}.`;
   const port = Number(/:(\d+): [^:]*$/.exec(message)?.[1]);
   const example = port < 65535 ? `, as in --${name} ${port + 1}` : ` with --${name}`;
-  return `${message}. Stop the program that has this port, or choose another${example}.`;
+  const advice = otherwise?.(`--${name}`) ?? `choose another${example}`;
+  return `${message}. Stop the program that has this port, or ${advice}.`;
 }
 
 export function complain(message: string): void {

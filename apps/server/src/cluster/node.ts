@@ -55,7 +55,8 @@ export function serveAsNode(onBuilt: Steps['onBuilt']): void {
   }
 
   function fail(error: unknown): never {
-    report({ kind: 'failed', message: explain(error) });
+    const advice = (flag: string): string => `start a new cluster with another ${flag}`;
+    report({ kind: 'failed', message: explain(error, advice) });
     process.exit(1);
   }
 
