@@ -43,19 +43,24 @@ class Sections {
 }
 
 /** Steps over the options, since a group or a consumer may be called `streams`. */
-function findKeys(args: Args): KeyPosition[] | undefined {
+function firstKey(args: Args): number {
   let index = 1;
   while (index < args.count && !args.is(index, 'streams')) {
     if (args.is(index, 'group')) index += 3;
     else if (args.is(index, 'count') || args.is(index, 'block') || args.is(index, 'claim'))
       index += 2;
     else if (args.is(index, 'noack')) index++;
-    else return undefined;
+    else return 0;
   }
   const words = args.count - index - 1;
-  if (words <= 0 || words % 2 !== 0) return undefined;
-  return Array.from({ length: words / 2 }, (_, i) => ({
-    index: index + 1 + i,
+  return words > 0 && words % 2 === 0 ? index + 1 : 0;
+}
+
+function findKeys(args: Args): KeyPosition[] | undefined {
+  const first = firstKey(args);
+  if (first === 0) return undefined;
+  return Array.from({ length: (args.count - first) / 2 }, (_, i) => ({
+    index: first + i,
     flags: ['RO', 'access'],
   }));
 }
@@ -84,6 +89,7 @@ function xread(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
     flags: ['readonly', 'blocking'],
     keys: [keysAfter('STREAMS', { from: 1, last: -1, limit: 2 }, 'RO', 'access')],
     findKeys,
+    firstKey,
     run(client) {
       const { args, db, reply } = client;
       options.read(client);
@@ -240,6 +246,7 @@ function xreadgroup(replies: StreamReplies, keyWaits: KeyWaits): CommandSpec {
     flags: ['write', 'blocking'],
     keys: [keysAfter('STREAMS', { from: 4, last: -1, limit: 2 }, 'RO', 'access')],
     findKeys,
+    firstKey,
     run(client) {
       const { args, db, reply } = client;
       options.read(client);

@@ -83,6 +83,8 @@ export interface Declaration<Client> {
   readonly keys?: readonly KeySpec[];
   /** For keys whose places or flags depend on options. */
   readonly findKeys?: (args: Args) => KeyPositions | undefined;
+  /** For keys behind a keyword: where they begin, or 0 if the request is malformed. It makes no list. */
+  readonly firstKey?: (args: Args) => number;
   /** For a command that runs others: the `FLAG` bits by which to check this request. */
   readonly flagsFor?: (client: Client, declared: number) => number;
   /** Whether an argument is a password or the like, which no log or monitor may show. */

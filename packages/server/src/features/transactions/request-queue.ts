@@ -27,6 +27,9 @@ export class RequestQueue {
   private readonly commands: Command[] = [];
   private readonly blocks: { readonly view: DataView; end: number }[] = [];
   private capacity = 0;
+  /** The request being visited. A cluster walks the queue before EXEC does. */
+  private readonly args = new Args();
+  private readonly layout = { view: NO_BYTES, base: 0, bounds: new Int32Array(16), count: 0 };
 
   constructor(private readonly parts: QueueParts) {}
 
@@ -56,8 +59,7 @@ export class RequestQueue {
 
   /** Each request holds only during its visit. */
   forEach(visit: (command: Command, args: Args) => void): void {
-    const args = new Args();
-    const layout = { view: NO_BYTES, base: 0, bounds: new Int32Array(16), count: 0 };
+    const { args, layout } = this;
     for (const { view, end } of this.blocks) {
       layout.view = view;
       for (let at = 0; at < end;) {

@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from 'vitest';
 import { type Client, connectClient } from '../../client.ts';
 import { eventually } from '../../eventually.ts';
-import { error, exactError } from '../../matchers.ts';
+import { error, exactError, nullArray } from '../../matchers.ts';
 import { infoFields } from '../../reply.ts';
 import { HOST, PATIENCE_MS } from '../nodes.ts';
 
@@ -65,6 +65,8 @@ export const STORIES: Record<string, (cast: Cast) => Promise<void>> = {
     await expectReply('MGET b c', crossSlot);
     await expectReply('MGET a b', crossSlot);
     await expectReply('ZUNION 3 a b', error('ERR syntax error'));
+    await expectReply('XREAD COUNT 1 STREAMS b c 0 0', crossSlot);
+    await expectReply('XREAD STREAMS {b}s {b}z 0 0', nullArray);
     await expectReply('PING', 'PONG');
     expect(await send('INFO commandstats')).toMatch(/cmdstat_mget:calls=0.*rejected_calls=2/);
     expect(infoFields(await send('INFO errorstats')).errorstat_MOVED).toBe('count=2');

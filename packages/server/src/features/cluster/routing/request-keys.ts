@@ -82,6 +82,13 @@ export class RequestKeys {
     if (command.keyIndex === 0) return;
     const isChannel = (command.flags & FLAG.pubsub) !== 0;
     if (isChannel && this.unsubscribesAnywhere && command.name === 'sunsubscribe') return;
+    const { firstKey } = command.spec;
+    if (firstKey !== undefined) {
+      const first = firstKey(args);
+      const last = first === 0 ? -1 : lastIndex(command.spec.keys![0], first, args);
+      for (let index = first; index <= last; index++) this.add(args.at(index), isChannel);
+      return;
+    }
     if (needsList(command)) {
       for (const { index } of command.keysOf(args) ?? []) this.add(args.at(index), isChannel);
       return;
