@@ -27,12 +27,14 @@ import { unreachable, type Outcome } from './target.ts';
 import { Targets, type TargetsParts } from './targets.ts';
 
 export type MigrateParts = TargetsParts &
-  CoreParts<'dispatcher' | 'effects' | 'keyspace' | 'log' | 'ownsThread' | 'stats'>;
+  CoreParts<'dispatcher' | 'effects' | 'keyspace' | 'log' | 'ownsThread' | 'standing' | 'stats'>;
 
 const CANNOT_WAIT =
   'ERR MIGRATE in a transaction or script needs a numeric address and a native backend';
 const CANNOT_WAIT_FOR_TLS =
   'ERR MIGRATE over TLS in a transaction or script needs a numeric address and a standalone server';
+const DEMOTED =
+  'ERR This server became a replica during MIGRATE: its keys stay, and the target may have copies';
 
 function numericForm(host: string): string | undefined {
   if (host === 'localhost') return '127.0.0.1';
@@ -114,7 +116,8 @@ class Migrations {
   }
 
   private async runDeferred({ db }: Client, options: MigrateOptions): Promise<string> {
-    const { clock, effects } = this.parts;
+    const { clock, effects, standing } = this.parts;
+    const wasReplica = standing.isReplica;
     const host = await (numericForm(options.host) ?? lookUp(options.host));
     if (this.stopped) return 'ERR The server has stopped';
     clock.tick();
@@ -128,6 +131,8 @@ class Migrations {
       if (othersRun) outcome = await this.targets.exchange(address, batch);
       else outcome = this.targets.exchangeNow(address, batch);
     }
+    // Only its new primary may delete a replica's keys.
+    if (!wasReplica && standing.isReplica && !options.copy) return DEMOTED;
     const error = shipment.settle(outcome, othersRun);
     if (shipment.removed.length > 0) effects.add(db, ['DEL', ...shipment.removed], TO_ALL);
     return error ?? 'OK';

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { createCluster } from '../../../src/index.ts';
 import { connectClient } from '../../client.ts';
 import { eventually } from '../../eventually.ts';
-import { exactError } from '../../matchers.ts';
+import { error, exactError } from '../../matchers.ts';
 import { HOST, PATIENCE_MS } from '../nodes.ts';
 import { STORIES } from './stories.ts';
 
@@ -22,6 +22,23 @@ async function dial({ port }) {
   return client;
 }
 
+/** Sends a MIGRATE whose bytes reach the target only once the returned function is called. */
+async function beginMigrate(client, key, target) {
+  const gate = createListener().listen(0, HOST);
+  onTestFinished(() => void gate.close());
+  await once(gate, 'listening');
+  client.write(`MIGRATE ${HOST} ${gate.address().port} ${key} 0 ${PATIENCE_MS}`);
+  const [near] = await once(gate, 'connection');
+  return () => {
+    const far = connect(target.port, HOST);
+    for (const socket of [near, far]) {
+      socket.on('error', () => {});
+      onTestFinished(() => void socket.destroy());
+    }
+    near.pipe(far).pipe(near);
+  };
+}
+
 test.each(Object.keys(STORIES))('%s', PATIENT, async (name) => {
   const [low, high, replica] = (await open({ replicas: 1 })).nodes;
   await STORIES[name]({ low, high, replica, old: false });
@@ -35,28 +52,32 @@ test(
     const [low, high] = cluster.nodes;
     low.call('SET', 'b', '1');
     await cluster.moveSlot('b', high, { hold: [] });
-    const gate = createListener().listen(0, HOST);
-    onTestFinished(() => void gate.close());
-    await once(gate, 'listening');
     const [migrator, deleter, other] = [await dial(low), await dial(low), await dial(low)];
     const id = await deleter.send('CLIENT ID');
-    migrator.write(`MIGRATE ${HOST} ${gate.address().port} b 0 ${PATIENCE_MS}`);
-    const [near] = await once(gate, 'connection');
+    const letThrough = await beginMigrate(migrator, 'b', high);
 
     deleter.write('DEL b', 'PING');
     await eventually(async () => /flags=b/.test(await other.send(`CLIENT LIST ID ${id}`)));
     await other.expectReply('INCR c', 1);
-    const far = connect(high.port, HOST);
-    for (const socket of [near, far]) {
-      socket.on('error', () => {});
-      onTestFinished(() => void socket.destroy());
-    }
-    near.pipe(far).pipe(near);
+    letThrough();
     await migrator.expectNext('OK');
     await deleter.expectNext(exactError(`ASK 3300 ${HOST}:${high.port}`), 'PONG');
     expect(cluster.call('GET', 'b')).toBe('1');
   },
 );
+
+test('a primary that is replaced during a MIGRATE keeps the keys, as its successor does', async () => {
+  const cluster = await open({ replicas: 1 });
+  const [low, high, successor] = cluster.nodes;
+  low.call('SET', 'b', '1');
+  await cluster.moveSlot('b', high, { hold: [] });
+  const migrator = await dial(low);
+  const letThrough = await beginMigrate(migrator, 'b', high);
+  await cluster.failover(successor);
+  letThrough();
+  await migrator.expectNext(error('ERR This server became a replica during MIGRATE'));
+  expect([low.call('DBSIZE'), successor.call('DBSIZE')]).toEqual([1, 1]);
+});
 
 test(
   'HTTP is redirected like any client, and the page shows all that a node holds',
