@@ -13,8 +13,8 @@ import type { World } from './world.ts';
 export const PORT = 6379;
 export const BUS_PORT = 16379;
 
-/** What the machines' clocks show when the timeline begins. */
-const ORIGIN = Date.UTC(2030, 0, 1);
+/** What the clocks show at first: little enough that V8 boxes none of a large run's times. */
+const ORIGIN = 1_000_000_000;
 
 const FORMAT = { tls: false, isConnected: () => true };
 

@@ -26,6 +26,11 @@ export function measure(nodes: number, nodeTimeout: number, seed = 1): Figures {
 
   // Links that were made together are pinged together at first.
   timeline.run(nodeTimeout / 2);
+  const victim = world.primaries[1]!;
+  const heir = world.replicasOf(victim)[0]!;
+  victim.kill();
+
+  // Nobody suspects it for a node timeout, so the others' traffic is still that of a cluster at rest.
   let packets = 0;
   let bytes = 0;
   world.watcher = {
@@ -34,17 +39,16 @@ export function measure(nodes: number, nodeTimeout: number, seed = 1): Figures {
       bytes += sizeOf(packet);
     },
   };
-  timeline.run(nodeTimeout);
+  const serves = () => heir.replication.takesWrites;
+  if (timeline.runUntil(serves, nodeTimeout) !== undefined) throw new Error('An early failover');
   world.watcher = undefined;
 
-  const victim = world.primaries[1]!;
-  const heir = world.replicasOf(victim)[0]!;
-  victim.kill();
-  const promoted = timeline.runUntil(() => heir.replication.takesWrites, LIMIT, 10);
-  if (promoted === undefined) throw new Error('The replica did not take over');
+  const electing = timeline.runUntil(serves, LIMIT, 10);
+  if (electing === undefined) throw new Error('The replica did not take over');
+  const promoted = nodeTimeout + electing;
   const recovered = promoted + converge(world, LIMIT);
 
-  const nodeSeconds = (nodes * nodeTimeout) / 1000;
+  const nodeSeconds = ((nodes - 1) * nodeTimeout) / 1000;
   return {
     packets: packets / nodeSeconds,
     bytes: bytes / nodeSeconds,
