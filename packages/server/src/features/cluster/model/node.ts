@@ -50,6 +50,7 @@ export class ClusterNode {
   offset = 0;
 
   createdAt: number;
+  /** 0 while there is no link to it, which spares a large cluster a look-up for each node at each tick. */
   dialledAt = 0;
   /** When the oldest unanswered ping left. */
   pingSent = 0;

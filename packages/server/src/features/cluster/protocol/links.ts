@@ -20,9 +20,9 @@ export class Links {
   }
 
   dial(node: ClusterNode, now: number): void {
-    node.dialledAt = now;
     const link = this.#host.connect(node);
     if (!link) return;
+    node.dialledAt = now;
     link.node = node;
     this.#outbound.set(node, link);
   }
@@ -37,6 +37,7 @@ export class Links {
 
   release(link: Link): void {
     if (link.node) (link.inbound ? this.#inbound : this.#outbound).delete(link.node);
+    if (link.node && !link.inbound) link.node.dialledAt = 0;
     link.node = undefined;
   }
 

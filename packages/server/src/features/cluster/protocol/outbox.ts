@@ -86,7 +86,7 @@ export class Outbox {
   }
 
   #gossip(receiver: ClusterNode | undefined): Gossip[] {
-    const { view, host, links } = this.#sources;
+    const { view, host } = this.#sources;
     const { nodes, myself } = view;
     const { tls } = host.settings;
     const gossip: Gossip[] = [];
@@ -97,7 +97,7 @@ export class Outbox {
       const node = nodes[(start + i) % nodes.length];
       if (node === myself || node === receiver || node.inHandshake || node.noAddress) continue;
       if (node.health !== 'ok') continue;
-      if (node.slots.length > 0 || links.to(node)) gossip.push(gossipAbout(node, tls));
+      if (node.dialledAt !== 0 || node.slots.length > 0) gossip.push(gossipAbout(node, tls));
     }
     for (const node of this.unwell) {
       if (node.health !== 'ok' && !node.noAddress) gossip.push(gossipAbout(node, tls));

@@ -50,8 +50,7 @@ export class Pings {
 
   #attend(node: ClusterNode, now: number, interval: number, timeout: number): void {
     const { links } = this.#context;
-    const link = links.to(node);
-    if (!link) {
+    if (node.dialledAt === 0) {
       // Dialling counts as a ping, or a node that takes no calls would never be suspected.
       node.pingSent ||= now;
       links.dial(node, now);
@@ -61,7 +60,7 @@ export class Pings {
       // The fault may be the link's. But while the node is heard, the ping may only be stuck behind
       // published messages, which a new link would lose.
       const heard = node.health === 'ok' && now - node.dataReceived <= timeout / 2;
-      if (!heard || now - node.pingSent > 2 * timeout) links.close(link);
+      if (!heard || now - node.pingSent > 2 * timeout) links.close(links.to(node));
     }
   }
 
