@@ -123,17 +123,15 @@ export class Machine implements Host, Station {
 
   linkUp(end: End): void {
     this.protocol.linkUp(end);
-    this.#settle();
   }
 
   linkDown(end: End): void {
     this.protocol.linkDown(end);
-    this.#settle();
   }
 
   receive(end: End, packet: Packet): void {
     this.protocol.receive(end, packet);
-    this.#settle();
+    if (!this.world.options.lean) this.#settle();
   }
 
   now(): number {
@@ -159,7 +157,7 @@ export class Machine implements Host, Station {
 
   save(): boolean {
     const { disk, world } = this;
-    if (world.options.diskless) return true;
+    if (world.options.lean) return true;
     if (!this.isRunning || disk === 'full') return false;
     if (disk !== 'dies before') this.file = formatNodesConf(this.view, FORMAT);
     if (disk === 'sound') return true;

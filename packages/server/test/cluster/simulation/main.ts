@@ -39,7 +39,10 @@ function scale(sizes: number[]): void {
   for (const nodes of sizes) {
     // The work grows with the cube of the size.
     const count = nodes <= 100 ? 9 : 1;
-    const runs = Array.from({ length: count }, (_, i) => measure(nodes, NODE_TIMEOUT, i + 1));
+    const progress = (line: string) => count === 1 && console.error(`${nodes} nodes: ${line}`);
+    const runs = Array.from({ length: count }, (_, i) =>
+      measure(nodes, NODE_TIMEOUT, i + 1, progress),
+    );
     const columns = (['packets', 'bytes', 'formed', 'promoted', 'recovered'] as const).map((name) =>
       summarise(
         runs.map((run) => run[name]),

@@ -18,14 +18,21 @@ export interface Figures {
 }
 
 /** Forms a cluster in which half of the nodes are replicas, lets it rest, and kills a primary. */
-export function measure(nodes: number, nodeTimeout: number, seed = 1): Figures {
-  const world = new World({ seed, nodes, settings: { nodeTimeout }, diskless: true });
+export function measure(
+  nodes: number,
+  nodeTimeout: number,
+  seed = 1,
+  progress?: (line: string) => void,
+): Figures {
+  const world = new World({ seed, nodes, settings: { nodeTimeout }, lean: true });
   const { timeline } = world;
   startStrangers(world, nodes / 2);
   const formed = converge(world, LIMIT);
+  progress?.(`formed in ${formed} ms`);
 
   // Links that were made together are pinged together at first.
   timeline.run(nodeTimeout / 2);
+  progress?.('at rest');
   const victim = world.primaries[1]!;
   const heir = world.replicasOf(victim)[0]!;
   victim.kill();
@@ -42,6 +49,7 @@ export function measure(nodes: number, nodeTimeout: number, seed = 1): Figures {
   const serves = () => heir.replication.takesWrites;
   if (timeline.runUntil(serves, nodeTimeout) !== undefined) throw new Error('An early failover');
   world.watcher = undefined;
+  progress?.(`${packets} packets and ${bytes} bytes in a node timeout`);
 
   const electing = timeline.runUntil(serves, LIMIT, 10);
   if (electing === undefined) throw new Error('The replica did not take over');

@@ -110,7 +110,7 @@ test('a replica that is heard before its primary is known needs no second heartb
     seed: 1,
     nodes: 100,
     settings: { nodeTimeout: 15_000 },
-    diskless: true,
+    lean: true,
   });
   startStrangers(world, 50);
   const knowsAll = ({ view }: Machine) => view.nodes.length === 100;

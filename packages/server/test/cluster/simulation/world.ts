@@ -11,8 +11,8 @@ export interface WorldOptions {
   readonly settings: Partial<Settings> & { readonly nodeTimeout: number };
   /** Every packet goes through the encoder and the decoder. */
   readonly asBytes?: boolean;
-  /** Saves write nothing, so no node can restart. */
-  readonly diskless?: boolean;
+  /** For large clusters: nothing is saved, and a node takes stock once a tick, not after each packet. */
+  readonly lean?: boolean;
   /** Breaks each process as it starts, to show that a check notices. */
   readonly tamper?: ((machine: Machine) => void) | undefined;
   /** Receives the nodes' logs and the faults. */
