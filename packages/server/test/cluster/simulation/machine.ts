@@ -111,10 +111,10 @@ export class Machine implements Host, Station {
     return this.isRunning;
   }
 
-  emit(packet: Packet): Packet | undefined {
+  emit(packet: Packet, to: Station): Packet | undefined {
     if (!this.isRunning) return undefined;
     const { options } = this.world;
-    this.world.watcher?.sent?.(this, packet);
+    this.world.watcher?.sent?.(this, packet, to);
     if (!options.asBytes) return packet;
     const decoded = decode(encode(packet));
     if (!decoded) throw new Error(`${this.name} sent a ${packet.type} that cannot be decoded`);

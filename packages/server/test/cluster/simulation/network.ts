@@ -27,7 +27,7 @@ export interface Station {
   /** The open ends of its connections. */
   readonly ends: Set<End>;
   /** Returns the packet as it travels, or nothing if the machine died before it could leave. */
-  emit(packet: Packet): Packet | undefined;
+  emit(packet: Packet, to: Station): Packet | undefined;
   linkUp(end: End): void;
   linkDown(end: End): void;
   receive(end: End, packet: Packet): void;
@@ -118,7 +118,7 @@ export class Network {
   }
 
   send(from: End, packet: Packet): void {
-    const emitted = from.station.emit(packet);
+    const emitted = from.station.emit(packet, from.other.station);
     if (!emitted || this.chance.happens(this.weather.loss)) return;
     if (!this.chance.happens(this.weather.resets)) return this.enqueue(from, emitted);
     this.enqueue(from, 'close');

@@ -1,6 +1,7 @@
 import { intersect, type SlotRanges } from '../../../src/features/cluster/model/slot-ranges.ts';
 import type { Packet } from '../../../src/features/cluster/wire/packet.ts';
 import type { Machine } from './machine.ts';
+import type { Station } from './network.ts';
 import type { Watcher } from './world.ts';
 
 /** A primary held these slots in this epoch. */
@@ -10,6 +11,12 @@ interface Claim {
   readonly slots: SlotRanges;
   /** It asked for votes in that epoch, and did not simply take it. */
   readonly elected: boolean;
+}
+
+/** A primary with these slots voted for this candidate. */
+interface Vote {
+  readonly candidate: Station;
+  readonly slots: SlotRanges;
 }
 
 /** What a node has told others, through all its restarts. */
@@ -29,18 +36,16 @@ interface Past {
  * 3. No primary announces an epoch below one that it has announced before.
  */
 export class Safety implements Watcher {
-  /**
-   * The one exception to rule 1. SETSLOT NODE and FAILOVER TAKEOVER take an epoch without a vote, which
-   * another node may take too. Once either has been used, a tie is counted and not thrown, unless both
-   * nodes were elected.
-   */
+  /** SETSLOT NODE or FAILOVER TAKEOVER has been used, so a node may have taken an epoch without a vote. */
   epochsWereTaken = false;
-  ties = 0;
+  /** Redis's protocol has two windows in which rule 1 breaks. Those are noted here, and not thrown. */
+  readonly windows = new Set<'tied' | 'votedTwice'>();
   elections = 0;
   readonly #claims = new Map<number, Claim[]>();
+  readonly #votes = new Map<number, Vote[]>();
   readonly #pasts = new Map<Machine, Past>();
 
-  sent(machine: Machine, { type, header }: Packet): void {
+  sent(machine: Machine, { type, header }: Packet, to: Station): void {
     const past = this.#pastOf(machine);
     if (type === 'auth-req') past.stoodIn = header.currentEpoch;
     if (type === 'auth-ack') {
@@ -48,6 +53,8 @@ export class Safety implements Watcher {
         throw new Error(`${machine.name} voted again in epoch ${header.currentEpoch}`);
       }
       past.votedIn = header.currentEpoch;
+      const votes = this.#votes.get(past.votedIn) ?? [];
+      this.#votes.set(past.votedIn, [...votes, { candidate: to, slots: header.slots }]);
     }
     if (header.primary !== '') return;
     if (header.configEpoch < past.primaryEpoch) {
@@ -74,11 +81,23 @@ export class Safety implements Watcher {
   #compare(earlier: Claim, { machine, epoch, slots, elected }: Claim): void {
     const shared = intersect(earlier.slots, slots);
     if (shared.length === 0) return;
-    if (this.epochsWereTaken && !(earlier.elected && elected)) this.ties++;
-    else {
+    const bothElected = earlier.elected && elected;
+    if (!bothElected && this.epochsWereTaken) this.windows.add('tied');
+    else if (bothElected && this.#shardVotedForBoth(earlier.machine, machine, epoch)) {
+      this.windows.add('votedTwice');
+    } else {
       const both = `${earlier.machine.name} and ${machine.name}`;
       throw new Error(`Two primaries, ${both}, hold slot ${shared[0]![0]} in epoch ${epoch}`);
     }
+  }
+
+  /** Whether each had the vote of a primary of the same slots: one that was deposed, and its successor. */
+  #shardVotedForBoth(a: Machine, b: Machine, epoch: number): boolean {
+    const backers = (machine: Machine) =>
+      (this.#votes.get(epoch) ?? []).filter(({ candidate }) => candidate === machine);
+    return backers(a).some((one) =>
+      backers(b).some((other) => intersect(one.slots, other.slots).length > 0),
+    );
   }
 
   #pastOf(machine: Machine): Past {

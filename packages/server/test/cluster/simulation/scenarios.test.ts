@@ -97,9 +97,12 @@ test("Redis's window: a deposed primary's vote can elect two replicas in one epo
   force(a1!);
   expect(a1!.view.myself.isPrimary).toBe(true);
   // a2 wins the same one with the votes of b1 and c.
-  expect(() => force(a2!)).toThrow('Two primaries, n3 and n6, hold slot 0 in epoch 5');
+  force(a2!);
+  for (const { view } of [a1!, a2!]) {
+    expect([view.myself.configEpoch, view.myself.slots]).toEqual([5, [[0, 5460]]]);
+  }
+  expect([...(world.watcher as Safety).windows]).toEqual(['votedTwice']);
 
-  world.watcher = undefined;
   world.network.heal();
   converge(world, 60_000);
 });

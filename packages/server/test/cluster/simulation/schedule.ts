@@ -13,6 +13,8 @@ export interface Tally {
   elections: number;
   /** Schedules in which a slot had two primaries in an epoch that one had taken without a vote. */
   tied: number;
+  /** Schedules in which two were elected in one epoch, as a deposed primary and its successor both voted. */
+  votedTwice: number;
   /** Schedules in which a move left a slot that nobody claimed, until it was fixed. */
   dropped: number;
   /** The longest time from the end of the faults to convergence, in milliseconds. */
@@ -55,8 +57,8 @@ function runSchedule(seed: number, extras: Extras, tally: Tally): void {
   const operator = new Operator(world);
   world.watcher = {
     settled: (machine) => safety.settled(machine),
-    sent(machine, packet) {
-      safety.sent(machine, packet);
+    sent(machine, packet, to) {
+      safety.sent(machine, packet, to);
       faults.sent(machine, packet);
     },
   };
@@ -94,12 +96,12 @@ function runSchedule(seed: number, extras: Extras, tally: Tally): void {
 
   tally.schedules++;
   tally.elections += safety.elections;
-  if (safety.ties > 0) tally.tied++;
+  for (const window of safety.windows) tally[window]++;
 }
 
 /** Runs the schedules of these seeds, and throws at the first that breaks a rule. */
 export function runSchedules(first: number, count: number, extras: Extras = {}): Tally {
-  const tally = { schedules: 0, elections: 0, tied: 0, dropped: 0, slowest: 0 };
+  const tally = { schedules: 0, elections: 0, tied: 0, votedTwice: 0, dropped: 0, slowest: 0 };
   for (let seed = first; seed < first + count; seed++) {
     try {
       runSchedule(seed, extras, tally);

@@ -11,7 +11,11 @@ test.each(Array.from({ length: BATCHES }, (_, index) => FIRST + index * BATCH))(
   async (first) => {
     // The worker answers its runner only between turns of the loop.
     await new Promise((resolve) => setImmediate(resolve));
-    expect(runSchedules(first, BATCH).elections).toBeGreaterThan(BATCH);
+    const { elections, votedTwice, dropped } = runSchedules(first, BATCH);
+    expect(elections).toBeGreaterThan(BATCH);
+    // The windows are narrow, so many schedules in one of them mean a fault that they would hide.
+    expect(votedTwice).toBeLessThan(3);
+    expect(dropped).toBeLessThan(8);
   },
   300_000,
 );

@@ -2,7 +2,7 @@ import type { Settings } from '../../../src/features/cluster/protocol/host.ts';
 import type { Packet } from '../../../src/features/cluster/wire/packet.ts';
 import { Chance } from './chance.ts';
 import { Machine } from './machine.ts';
-import { Network } from './network.ts';
+import { Network, type Station } from './network.ts';
 import { Timeline } from './timeline.ts';
 
 export interface WorldOptions {
@@ -21,7 +21,7 @@ export interface WorldOptions {
 
 /** Sees everything that the nodes do. */
 export interface Watcher {
-  sent?(machine: Machine, packet: Packet): void;
+  sent?(machine: Machine, packet: Packet, to: Station): void;
   /** The node has dealt with an event, and could now answer clients. */
   settled?(machine: Machine): void;
 }
