@@ -139,3 +139,12 @@ test('a reset leaves a lone primary, which is new if it was hard', () => {
   d.keys.set(1, 1);
   expect(() => d.protocol.reset(true)).toThrow('containing keys');
 });
+
+test('a node that is told to replicate says so before its next tick', () => {
+  const d = new ScriptedNode('d');
+  d.run(100);
+  d.sent = [];
+  d.protocol.replicate(d.node('b'));
+  const primaries = d.sentOf('pong').map(({ header }) => header.primary);
+  expect(primaries).toEqual(Array(d.view.nodes.length - 1).fill(idOf('b')));
+});

@@ -27,7 +27,7 @@ export function forget({ view, host, bans, membership }: Parts, id: string): voi
   membership.remove(node);
 }
 
-export function replicate({ view, host, role }: Parts, primary: ClusterNode): void {
+export function replicate({ view, host, role, outbox }: Parts, primary: ClusterNode): void {
   const { myself } = view;
   if (primary.inHandshake) throw new Refusal(`Unknown node ${primary.id}`);
   if (primary === myself) throw new Refusal("Can't replicate myself");
@@ -36,6 +36,8 @@ export function replicate({ view, host, role }: Parts, primary: ClusterNode): vo
     throw new Refusal('To set a master the node must be empty and without assigned slots.');
   }
   role.follow(primary);
+  // Until the shard has heard, its sharded messages pass this node by.
+  outbox.announce();
 }
 
 export function failover(parts: Parts, mode: FailoverMode): void {
