@@ -69,7 +69,7 @@ describe('a node', { timeout: 120_000 }, () => {
     expect((await viewOf(again))[node.id]).toMatchObject({ slots: ['7'] });
   });
 
-  test('tells why it cannot save', async () => {
+  test('tells why it cannot save, and confirms no change meanwhile', async () => {
     const dir = temporaryDirectory();
     mkdirSync(join(dir, 'state'));
     const { client } = await startNode(
@@ -82,6 +82,8 @@ describe('a node', { timeout: 120_000 }, () => {
       'CLUSTER SAVECONFIG',
       error('ERR error saving the cluster node config'),
     );
+    client.write('CLUSTER ADDSLOTS 1');
+    await client.expectClose();
   });
 
   test('announces the port that CONFIG SET gives it', async () => {

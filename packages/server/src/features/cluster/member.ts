@@ -41,6 +41,8 @@ class Member {
   private readonly statistics: SlotStatistics;
   private readonly file: NodesFile;
   private readonly host: ServerHost;
+  /** The clients whose replies wait for their changes to be saved. */
+  private readonly changers = new Set<Client>();
   private routing!: Routing;
   private handlers: Handlers = {};
   private listening: Promise<void> | undefined = undefined;
@@ -135,13 +137,16 @@ class Member {
 
   /** Runs one of the feature's commands. */
   run(name: string, client: Client): void {
-    // A change is on disk before its reply leaves, and a pipeline of them costs one write.
-    if (client.command!.flags & FLAG.admin) this.core.turn.beforeReplies.add(this.settleOnce);
     try {
       this.handlers[name](client);
     } catch (error) {
       throw error instanceof Refusal ? new CommandError(`ERR ${error.message}`) : error;
     }
+    const isChange = (client.command!.flags & (FLAG.admin | FLAG.loading)) === FLAG.admin;
+    if (!isChange) return;
+    // A change is on disk before its reply leaves, and a pipeline of them costs one write.
+    this.changers.add(client.caller ?? client);
+    this.core.turn.beforeReplies.add(this.settleOnce);
   }
 
   /** The text of `nodes.conf` for this instant. */
@@ -213,6 +218,9 @@ class Member {
   private readonly settleOnce = (): void => {
     this.core.turn.beforeReplies.remove(this.settleOnce);
     this.settle();
+    // Their replies say OK to what a restart would undo.
+    if (this.file.failure !== '') for (const { link } of this.changers) link?.close();
+    this.changers.clear();
   };
 }
 
