@@ -11,16 +11,17 @@ const layers = {
   'packages/keyspace': [],
   'packages/lua': [],
   'packages/rdb': ['keyspace'],
+  'packages/json': ['keyspace'],
   'packages/ae-backend': [],
   ...Object.fromEntries(backends.map((name) => [`packages/${name}`, ['ae-backend']])),
   'packages/ae-core': ['ae-backend', ...backends],
   'packages/http': [],
-  'packages/server': ['resp', 'keyspace', 'lua', 'rdb', 'ae-core', 'http'],
+  'packages/server': ['resp', 'keyspace', 'lua', 'rdb', 'json', 'ae-core', 'http'],
   'packages/cli': ['resp'],
   'apps/server': ['server', 'cli'],
   'apps/bench': ['ae-core', 'resp'],
 };
-const withoutNodeApis = ['packages/resp', 'packages/keyspace'];
+const withoutNodeApis = ['packages/resp', 'packages/keyspace', 'packages/json'];
 
 function layerRules([folder, allowed]) {
   const portable = withoutNodeApis.includes(folder);

@@ -214,6 +214,12 @@ importers:
 
   packages/http: {}
 
+  packages/json:
+    dependencies:
+      '@tiny-redis/keyspace':
+        specifier: workspace:^
+        version: link:../keyspace
+
   packages/keyspace: {}
 
   packages/lua:
@@ -238,6 +244,9 @@ importers:
       '@tiny-redis/http':
         specifier: workspace:^
         version: link:../http
+      '@tiny-redis/json':
+        specifier: workspace:^
+        version: link:../json
       '@tiny-redis/keyspace':
         specifier: workspace:^
         version: link:../keyspace
