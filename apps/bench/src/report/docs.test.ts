@@ -92,6 +92,18 @@ test('every default test is a headline, or one of those whose worst is', () => {
   expect(renderDocs(page, [run])['performance.md']).toMatch(/test: spop-pipeline-16 .*0\.50 worse/);
 });
 
+test('where the peers lack the commands, the headline is our own worst figure', () => {
+  const run = runOf([], ['ours', 'peer']);
+  const fields = run.results.filter(({ scenario }) => scenario.startsWith('json-field-get'));
+  for (const { scenario, figures } of fields) {
+    delete figures.peer;
+    if (scenario.endsWith('long')) figures.ours.median = 9;
+  }
+  expect(renderDocs(page, [run])['performance.md']).toContain(
+    '1 KB: json-field-get-long | relative CPU, times ↓ | 9.00 | n/a | n/a |',
+  );
+});
+
 test('what cannot make the page is refused', () => {
   expect(() => renderDocs(page, [])).toThrow('report.json');
   expect(() => renderDocs('', [runOf([], ['ours'])])).toThrow('no place');

@@ -14,11 +14,17 @@ export interface Headline {
 const CHARTED = true;
 const SPEED = 'throughput';
 const MEMORY = 'resident growth';
+const RELATIVE_RATE = 'relative rate';
+const RELATIVE_CPU = 'relative CPU';
 
 const OTHER_DEFAULT_TESTS = [
   ...['ping-inline', 'ping-mbulk', 'lpush', 'rpush', 'rpop', 'sadd', 'hset', 'spop', 'mset'],
   ...['lrange-100', 'lrange-300', 'lrange-500', 'lrange-600'],
 ].map((name) => `${name}-pipeline-16`);
+
+function onFields(command: string): string[] {
+  return ['wide', 'long', 'deep'].map((shape) => `json-field-${command}-${shape}`);
+}
 
 function row(
   scenario: string | string[],
@@ -66,6 +72,13 @@ export const HEADLINES: readonly Headline[] = [
   row('set-pipeline-16-cluster', SPEED, 'SET in cluster mode'),
   row('memory-cluster', MEMORY, 'Memory a key in cluster mode'),
   row('cluster-create', 'first cluster', 'Forming a cluster of six'),
+  row('json-set-1kb', RELATIVE_RATE, 'JSON.SET of 1 KB, against SET'),
+  row('json-get-1kb', RELATIVE_RATE, 'JSON.GET of 1 KB, against GET'),
+  row('json-memory', MEMORY, 'Memory, JSON documents'),
+  row(onFields('get'), RELATIVE_CPU, 'Reading a field of 1 MB, against 1 KB'),
+  row(onFields('set'), RELATIVE_CPU, 'Changing a field of 1 MB, against 1 KB'),
+  row('bf-add', RELATIVE_RATE, 'BF.ADD, against SADD'),
+  row('bf-exists', RELATIVE_RATE, 'BF.EXISTS, against SISMEMBER'),
   row('start-binary', 'first PONG', 'Starting a process', CHARTED),
   row('start-binary', 'against node -e 0', 'The same, against Node alone'),
   row('embedded-start', 'a further server', 'Starting one more, embedded', CHARTED),
@@ -78,6 +91,13 @@ export const HEADLINES: readonly Headline[] = [
 
 export const CHARTED_HEADLINES = HEADLINES.filter(({ charted }) => charted);
 
+/** Where no peer has a figure, ours says which is the worst. */
+function rankAlone({ figures, subjects, better }: Result): number {
+  const figure = figures[subjects[0]];
+  if (!figure) return Infinity;
+  return better === 'higher' ? figure.median : -figure.median;
+}
+
 export function findResult(
   { results }: Report,
   { scenarios, metric }: Headline,
@@ -88,5 +108,6 @@ export function findResult(
   // The worst of some would flatter.
   if (found.length < scenarios.length) return undefined;
   const ratios = found.map((result) => ratioToBest(result)?.median ?? Infinity);
-  return found[ratios.indexOf(Math.min(...ratios))];
+  const ranks = ratios.some(Number.isFinite) ? ratios : found.map(rankAlone);
+  return found[ranks.indexOf(Math.min(...ranks))];
 }

@@ -9,7 +9,9 @@ import { databaseSizes } from './database-sizes.ts';
 import { defaultTests } from './default-tests.ts';
 import { eviction } from './eviction.ts';
 import { fieldExpiry } from './field-expiry.ts';
+import { filters } from './filters.ts';
 import { coldJobQueue, jobQueue } from './job-queue.ts';
+import { json } from './json.ts';
 import { coldLatency, latency } from './latency.ts';
 import { mixed } from './mixed.ts';
 import { persistence, rdbLoad } from './persistence.ts';
@@ -35,6 +37,7 @@ export const sections: readonly Section[] = [
   { title: 'Memory', scenarios: [...shapes, embeddedIdle] },
   { title: 'Hash fields that expire', scenarios: fieldExpiry },
   { title: 'Arrays', scenarios: arrays },
+  { title: 'JSON and filters', scenarios: [...json, ...filters] },
   { title: 'Eviction', scenarios: eviction },
   { title: 'Persistence and replication', scenarios: [...persistence, replicatedSets] },
   { title: 'Cluster', scenarios: cluster },
