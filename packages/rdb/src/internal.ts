@@ -1,11 +1,15 @@
 export { BASE_VERSION, TYPE_MODULE } from './format.ts';
-export { lengthFrom } from './input/input.ts';
+export { lengthFrom, type Parse } from './input/input.ts';
+export { finish, type Output, type Steps } from './output/output.ts';
 export * from './read/index.ts';
 export { RdbEncoder } from './write/encoder.ts';
 export { dumpFunctions, dumpValue, PayloadWriter } from './write/payload.ts';
 export { arrayType } from './types/array.ts';
 export { ITEMS_PER_COMMAND } from './types/data-type.ts';
 export type { CommandBatch, CommandSink, DataType, Datum, DigestSink } from './types/data-type.ts';
+export type { RecordSink } from './types/data-type.ts';
 export { EntryValues } from './types/entry-values.ts';
 export { moduleId } from './types/module-id.ts';
+export { ModuleReader, ModuleWriter } from './types/module-items.ts';
+export type { ValueBuilder } from './types/value-builder.ts';
 export { addDataType, versionInUse } from './types/registry.ts';

@@ -54,7 +54,7 @@ test.each([
   ["key 'k': metadata of module type 'META-KMT1'", bytes(metadata(0n), key('k', VALUE))],
   ["auxiliary data of module type 'elsewhere' cannot", aux('elsewhere', EVERY_ITEM)],
   ['unknown item 6', aux('ft_index0', 6)],
-  ['damaged auxiliary data', bytes(247, id('ft_index0'), 5)],
+  ['item 5 in place of an integer', bytes(247, id('ft_index0'), 5)],
   ['63 classes', bytes(243, 63)],
 ])('a file is refused: %s', (cause, record) => {
   expect(() => read(file([record], 14))).toThrow(cause);

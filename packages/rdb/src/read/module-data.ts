@@ -1,7 +1,6 @@
 /**
  * What modules store beside their values. Each item says what it is, so it can be passed over.
  *
- *   items:           | kind | number or string | ... | 0 |
  *   auxiliary data:  | module id | 2 | before or after the keys | items |
  *   key metadata:    | count | class: u32 | items | ... |
  *   class:           | name: 4 characters of 6 bits | version: 5 bits | flags: 3 bits |
@@ -10,30 +9,13 @@ import { lengthFrom, MORE, type Input, type Parse } from '../input/input.ts';
 import { RdbError } from '../input/rdb-error.ts';
 import type { Text } from '../input/text.ts';
 import { nameOf, readModuleId } from '../types/module-id.ts';
+import { ModuleReader } from '../types/module-items.ts';
 import { describeModule, isBundled } from './modules.ts';
 import { moduleError, type Unsupported } from './refusals.ts';
 
-const [END, SIGNED, UNSIGNED, FLOAT, DOUBLE, STRING] = [0, 1, 2, 3, 4, 5];
 const MOST_CLASSES = 32;
 /** The module says that a server without it may drop the metadata. */
 const MAY_BE_IGNORED = 1;
-
-/** Returns whether there was anything but zeros, which is how a module counts no things. */
-function* skipItems(input: Input, text: Text): Parse<boolean> {
-  let any = false;
-  for (;;) {
-    const kind = yield* lengthFrom(input);
-    if (kind === END) return any;
-    if (kind === SIGNED || kind === UNSIGNED) {
-      if ((yield* lengthFrom(input)) === 0) continue;
-    } else if (kind === FLOAT || kind === DOUBLE) {
-      while (input.take(kind === FLOAT ? 4 : 8) === MORE) yield;
-    } else if (kind === STRING) {
-      while (!input.string(text)) yield;
-    } else throw new RdbError(`unknown item ${kind} in a module's data`);
-    any = true;
-  }
-}
 
 /**
  * The bundled modules write this even when nobody uses them, and keep no keys' data in it: at most
@@ -41,11 +23,9 @@ function* skipItems(input: Input, text: Text): Parse<boolean> {
  */
 export function* skipModuleAux(input: Input, text: Text): Parse {
   const { name } = yield* readModuleId(input);
-  if ((yield* lengthFrom(input)) !== UNSIGNED) {
-    throw new RdbError(`damaged auxiliary data of ${describeModule(name)}`);
-  }
-  yield* lengthFrom(input);
-  if (!(yield* skipItems(input, text))) return;
+  const items = new ModuleReader(input);
+  yield* items.unsigned();
+  if (!(yield* items.skip(text))) return;
   if (!isBundled(name)) throw moduleError('auxiliary data', name);
   input.warn(`auxiliary data of ${describeModule(name)} is left out, and will not be saved`);
 }
@@ -59,7 +39,7 @@ export function* skipKeyMetadata(input: Input, text: Text): Parse<Unsupported | 
     let at: number;
     while ((at = input.take(4)) === MORE) yield;
     const spec = input.view.getUint32(at, true);
-    yield* skipItems(input, text);
+    yield* new ModuleReader(input).skip(text);
     if ((spec & MAY_BE_IGNORED) !== 0) continue;
     refusal ??= moduleError('metadata', `META-${nameOf(BigInt(spec >>> 8), 4)}`);
   }
