@@ -13,6 +13,11 @@ import {
 
 type Run = (client: Client) => void;
 
+export type LazyCommand<Name extends string = string> = Omit<CommandSpec, 'run'> & {
+  readonly name: Name;
+  readonly group?: Group;
+};
+
 /** What loading gives: the body of each command by its name, and whatever others may want. */
 export interface Loaded<Name extends string> {
   readonly commands: Readonly<Record<Name, Run>>;
@@ -30,26 +35,35 @@ export function defineLazyFeature<
   Api extends Loaded<Name>,
   Needed extends Needs = Record<never, never>,
   Groups extends DirectiveGroups = Record<never, never>,
+  Early = undefined,
 >(feature: {
   readonly name: string;
   readonly needs?: Needed;
   readonly directives?: Groups;
   readonly manual?: Manual;
+  /** That of the commands which name none. A module's group makes the feature that module. */
   readonly group: Group;
-  readonly commands: readonly (Omit<CommandSpec, 'run'> & { readonly name: Name })[];
-  readonly load: (core: Core<SettingsOf<Needed, Groups>>, needs: ApisOf<Needed>) => Api;
+  readonly commands: readonly LazyCommand<Name>[];
+  /** What cannot wait for the first call, such as adding a data type. `load` gets the result. */
+  readonly attach?: (core: Core<SettingsOf<Needed, Groups>>) => Early;
+  readonly load: (
+    core: Core<SettingsOf<Needed, Groups>>,
+    needs: ApisOf<Needed>,
+    early: Early,
+  ) => Api;
 }): Feature<() => Api, SettingsOf<Needed, Groups>> {
-  const { group, commands, load, ...rest } = feature;
+  const { group, commands, attach, load, ...rest } = feature;
   return defineFeature<() => Api, Needed, Groups>({
     ...rest,
     attach(core, needs) {
+      const early = attach?.(core) as Early;
       let api: Api | undefined;
-      const loaded = (): Api => (api ??= load(core, needs));
-      const specs = commands.map((spec): CommandSpec => {
-        let run: Run | undefined;
-        return { ...spec, run: (client) => (run ??= loaded().commands[spec.name])(client) };
-      });
-      core.commands.add(group, specs);
+      const loaded = (): Api => (api ??= load(core, needs, early));
+      for (const spec of commands) {
+        let body: Run | undefined;
+        const run: Run = (client) => (body ??= loaded().commands[spec.name])(client);
+        core.commands.add(spec.group ?? group, [{ ...spec, run }]);
+      }
       return loaded;
     },
   });

@@ -4,6 +4,7 @@ import type { Category, Command, CommandSpec, Group } from './command.ts';
 import { CATEGORIES, Declared } from './declaration.ts';
 import { arityError, CommandError } from './errors.ts';
 import type { Manual } from './manual.ts';
+import { MODULE_OF, Modules } from './modules.ts';
 import { NameTable } from './name-table.ts';
 import { olderForms } from './older-forms.ts';
 import { formatUsage } from './syntax.ts';
@@ -99,13 +100,20 @@ export class CommandTable {
   private readonly defined = new Set<Command>();
   private readonly formOf: ((spec: CommandSpec) => CommandSpec) | undefined;
 
-  constructor(readonly release: Release) {
+  constructor(
+    readonly release: Release,
+    readonly modules = new Modules(release),
+  ) {
     this.formOf = release.name === NEWEST ? undefined : olderForms(release);
   }
 
-  /** The ACL categories that the release has. */
+  /** The ACL categories that the release and its modules have. */
   get categories(): Category[] {
-    return CATEGORIES.filter((name) => this.release.has(CATEGORY_SINCE[name] ?? '6.2'));
+    return CATEGORIES.filter((name) => {
+      const module = MODULE_OF[name];
+      if (module !== undefined) return this.modules.loaded.has(module);
+      return this.release.has(CATEGORY_SINCE[name] ?? '6.2');
+    });
   }
 
   /** Those that requests can reach, without subcommands. */
@@ -132,9 +140,11 @@ export class CommandTable {
 
   /** A container comes before its subcommands, in this call or an earlier one. */
   add(group: Group, specs: readonly CommandSpec[]): void {
+    const module = MODULE_OF[group];
+    const isOffered = module && this.modules.offer(module);
     for (const spec of specs) {
       const bar = spec.name.indexOf('|');
-      if (bar < 0) this.addCommand(group, spec);
+      if (bar < 0) this.addCommand(group, spec, isOffered ?? this.release.has(spec.since));
       else this.addSubcommand(spec.name.slice(0, bar), group, spec);
     }
   }
@@ -213,9 +223,8 @@ export class CommandTable {
     return subcommandError(args, 'Unknown subcommand or wrong number of arguments for');
   }
 
-  private addCommand(group: Group, spec: CommandSpec): void {
+  private addCommand(group: Group, spec: CommandSpec, isKnown: boolean): void {
     const { name } = spec;
-    const isKnown = this.release.has(spec.since);
     const form = this.formOf?.(spec) ?? spec;
     if (!isKnown || form.arity !== spec.arity)
       this.logOnly.add(name, new Declared(spec, group, undefined));

@@ -2,6 +2,7 @@ import type { Appetite } from './js-heap/appetites.ts';
 import type { Histogram } from './histogram.ts';
 import type { Args } from './args.ts';
 import { locateKeys, soleKeyIndex, type KeyPositions, type KeySpec } from './key-specs.ts';
+import { MODULE_OF, type Module } from './modules.ts';
 import type { NameTable } from './name-table.ts';
 
 /** Each flag's bit in `flags`, in the order that COMMAND lists them. */
@@ -36,7 +37,7 @@ export type Flag = keyof typeof FLAG;
 export const CATEGORIES = [
   'keyspace', 'read', 'write', 'set', 'sortedset', 'list', 'hash', 'string', 'array', 'bitmap',
   'hyperloglog', 'geo', 'stream', 'pubsub', 'admin', 'fast', 'slow', 'blocking', 'dangerous',
-  'connection', 'transaction', 'scripting',
+  'connection', 'transaction', 'scripting', 'bloom', 'cuckoo', 'json',
 ] as const;
 
 export type Category = (typeof CATEGORIES)[number];
@@ -45,12 +46,15 @@ export type Category = (typeof CATEGORIES)[number];
 const GROUPS = {
   array: 'array',
   bitmap: 'bitmap',
+  bloom: 'bloom',
   cluster: undefined,
   connection: 'connection',
+  cuckoo: 'cuckoo',
   generic: 'keyspace',
   geo: 'geo',
   hash: 'hash',
   hyperloglog: 'hyperloglog',
+  json: 'json',
   list: 'list',
   pubsub: undefined,
   scripting: 'scripting',
@@ -69,7 +73,7 @@ export interface Declaration<Client> {
   /** In lower case. A subcommand is `container|name`. */
   readonly name: string;
   readonly summary: string;
-  /** The Redis version that brought it. */
+  /** The version of Redis that brought it, or of its module. */
   readonly since: string;
   /** What follows the name, in the notation of `syntax.ts`. */
   readonly syntax?: string;
@@ -144,9 +148,13 @@ export class Declared<Client> {
     this.flags = spec.flags?.reduce(addFlag, movable) ?? movable;
   }
 
+  get module(): Module | undefined {
+    return MODULE_OF[this.group];
+  }
+
   /** It came after Redis 7.2, so programs and files from before may use its name for their own. */
   get isRecent(): boolean {
-    return this.spec.since >= '7.4';
+    return this.spec.since >= '7.4' || this.module !== undefined;
   }
 
   get categories(): Category[] {
