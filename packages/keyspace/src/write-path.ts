@@ -3,7 +3,7 @@ import type { EntryRef } from './entry.ts';
 
 /** The classes of keyspace notification, by their letters in `notify-keyspace-events`. */
 export type EventClass =
-  'g' | '$' | 'l' | 's' | 'h' | 'z' | 't' | 'a' | 'x' | 'e' | 'm' | 'n' | 'o' | 'c';
+  'g' | '$' | 'l' | 's' | 'h' | 'z' | 't' | 'd' | 'a' | 'x' | 'e' | 'm' | 'n' | 'o' | 'c';
 
 /** Something that happened to a key. */
 export interface KeyEvent {
