@@ -1,0 +1,66 @@
+/** Finds where things end in canonical text, which needs no checks. */
+import { BACKSLASH, closes, COMMA, opens, QUOTE } from './characters.ts';
+
+export const TOO_FAR = -1;
+
+const ONES = 0x01010101;
+const HIGH_BITS = 0x80808080 | 0;
+
+/** The first quote, backslash, control character or byte past ASCII from `at` on, or else `limit`. */
+export function skipPlain(view: DataView, at: number, limit: number): number {
+  for (; at + 4 <= limit; at += 4) {
+    const word = view.getInt32(at, true);
+    // Flipping one bit puts the quote just above the control characters. A subtraction then borrows
+    // in the bytes that are sought, and in no byte before the first of them.
+    const low = ((word ^ 0x02020202) - 0x21212121) | 0;
+    const backslashes = ((word ^ 0x5c5c5c5c) - ONES) | 0;
+    const found = (low | backslashes | word) & HIGH_BITS;
+    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  }
+  for (; at < limit; at++) {
+    const byte = view.getInt8(at);
+    if (byte < 0x20 || byte === QUOTE || byte === BACKSLASH) break;
+  }
+  return at;
+}
+
+/** The end of the string that starts at `at`. */
+export function skipString(view: DataView, at: number, limit: number): number {
+  for (at++; ;) {
+    at = skipPlain(view, at, limit);
+    let byte: number;
+    do {
+      if (at >= limit) return TOO_FAR;
+      byte = view.getInt8(at++);
+    } while (byte < 0);
+    if (byte === QUOTE) return at;
+    if (byte === BACKSLASH) at++;
+  }
+}
+
+/** The end of the value that starts at `at`. A string or container may be `TOO_FAR` for the limit. */
+export function skipValue(view: DataView, at: number, limit: number): number {
+  const first = view.getUint8(at);
+  if (first === QUOTE) return skipString(view, at, limit);
+  if (opens(first)) return skipContainer(view, at, limit);
+  for (at++; at < limit; at++) {
+    const byte = view.getUint8(at);
+    if (byte === COMMA || closes(byte)) break;
+  }
+  return at;
+}
+
+function skipContainer(view: DataView, at: number, limit: number): number {
+  for (let depth = 0; at < limit;) {
+    const byte = view.getUint8(at);
+    if (byte === QUOTE) {
+      at = skipString(view, at, limit);
+      if (at === TOO_FAR) break;
+      continue;
+    }
+    at++;
+    if (opens(byte)) depth++;
+    else if (closes(byte) && --depth === 0) return at;
+  }
+  return TOO_FAR;
+}
