@@ -2,6 +2,7 @@ import { reasonOf } from '../base/reason.ts';
 import { Release } from '../base/release.ts';
 import { ConfigError } from './config-error.ts';
 import type { KeyedDirective } from './directive.ts';
+import { wantsModule } from './directives/modules.ts';
 import type { Schema } from './schema.ts';
 import type { Settings } from './settings.ts';
 import { linesOf, parseWords } from './statement.ts';
@@ -127,6 +128,7 @@ export class Config<Values extends Settings = Settings> {
   /** Whether CONFIG knows a directive by this name. A file or a flag may give any. */
   private shows(name: string, directive: KeyedDirective): boolean {
     if (directive.fileOnly || !this.knows(directive.since)) return false;
+    if (directive.module !== undefined) return wantsModule(this.values, directive.module);
     return name !== directive.name || this.knows(directive.renamedIn);
   }
 

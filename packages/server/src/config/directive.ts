@@ -9,6 +9,10 @@ export interface Directive<T> {
   readonly summary: string;
   /** The Redis version that brought it, if that came after 6.2. Older releases lack it. */
   readonly since?: string;
+  /** The file of the module that brings it, such as `redisbloom`. CONFIG knows it only with that. */
+  readonly module?: string;
+  /** Its older name, as an argument of `loadmodule`. */
+  readonly moduleArgument?: string;
   /** The version that gave it its name. Older releases know only its aliases. */
   readonly renamedIn?: string;
   readonly type: ValueType<T>;

@@ -16,6 +16,7 @@ import { CommandTable } from './dispatch/command-table.ts';
 import { Dispatcher } from './dispatch/dispatcher.ts';
 import { Effects } from './dispatch/effects.ts';
 import { HeapGuard } from './dispatch/js-heap/guard.ts';
+import { Modules } from './dispatch/modules.ts';
 import { Ledger } from './ledger.ts';
 import { Lifecycle } from './lifecycle.ts';
 import { Log } from '../base/log.ts';
@@ -86,7 +87,7 @@ export function createCore<Values extends Settings>(
   const { writes } = keyspace;
   const stats = new Stats();
   const chunks = new DiscardingPool(system);
-  const commands = new CommandTable(release);
+  const commands = new CommandTable(release, new Modules(settings));
   const effects = new Effects(writes, chunks);
   const heapGuard = new HeapGuard(log);
   const dispatcher = new Dispatcher({ heapGuard, commands, effects, writes, clock, stats, log });

@@ -9,7 +9,8 @@ const SECTIONS = [
 ] as const;
 
 export type Section = (typeof SECTIONS)[number];
-export type Fields = Record<string, string | number | bigint | boolean>;
+/** An array gives a line for each of its items. */
+export type Fields = Record<string, string | number | bigint | boolean | readonly string[]>;
 
 const ONLY_ON_REQUEST: readonly Section[] = ['Commandstats', 'Latencystats', 'Debug'];
 
@@ -18,6 +19,11 @@ export function humanBytes(bytes: number): string {
   if (bytes < 1024) return `${bytes}B`;
   const power = Math.min(Math.floor(Math.log2(bytes) / 10), 5);
   return `${(bytes / 1024 ** power).toFixed(2)}${' KMGTP'[power]}`;
+}
+
+function lineOf(name: string, value: string | number | bigint | boolean): string {
+  const text = String(typeof value === 'boolean' ? Number(value) : value);
+  return `${name.replace(/[#:\r\n]/g, '_')}:${text.replace(/[\r\n]/g, ' ')}\r\n`;
 }
 
 /** Gathers INFO's fields from the parts that know them. */
@@ -61,8 +67,8 @@ export class Info {
     const names = Object.keys(fields).filter((name) => !later.has(name));
     const lines = inRedisOrder(section, names).map((name) => {
       const value = fields[name];
-      const text = String(typeof value === 'boolean' ? Number(value) : value);
-      return `${name.replace(/[#:\r\n]/g, '_')}:${text.replace(/[\r\n]/g, ' ')}\r\n`;
+      if (typeof value !== 'object') return lineOf(name, value);
+      return value.map((item) => lineOf(name, item)).join('');
     });
     return `# ${section}\r\n${lines.join('')}`;
   }

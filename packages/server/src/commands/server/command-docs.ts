@@ -48,7 +48,11 @@ function usualEntry({ name, subcommands }: Command): ManualEntry {
 }
 
 /** What the manual says, as far as the server's release has come. */
-function manualFields({ reply, release }: Client, entry: ManualEntry): Record<string, Field> {
+function manualFields(
+  { reply, release }: Client,
+  entry: ManualEntry,
+  module: string | undefined,
+): Record<string, Field> {
   const deprecated =
     entry.deprecated && release.has(entry.deprecated.since) ? entry.deprecated : undefined;
   const flags = [...(deprecated ? ['deprecated'] : []), ...(entry.internal ? ['syscmd'] : [])];
@@ -62,6 +66,7 @@ function manualFields({ reply, release }: Client, entry: ManualEntry): Record<st
   };
   return {
     complexity: entry.complexity,
+    module,
     doc_flags: flags.length > 0 && (() => writeStatusSet(reply, flags)),
     deprecated_since: deprecated?.since,
     replaced_by: deprecated?.replacedBy,
@@ -77,7 +82,7 @@ export function writeCommandDocs(
   const { reply } = client;
   reply.map(commands.length);
   for (const command of commands) {
-    const { name, group, spec, subcommands } = command;
+    const { name, group, module, spec, subcommands } = command;
     const list = parseSyntax(spec.syntax);
     let keys = 0;
     const nextKey = (): number => Math.max(0, Math.min(keys++, (spec.keys?.length ?? 0) - 1));
@@ -85,8 +90,8 @@ export function writeCommandDocs(
     writeFields(reply, {
       summary: spec.summary,
       since: spec.since,
-      group,
-      ...manualFields(client, manual.get(name) ?? usualEntry(command)),
+      group: module ? 'module' : group,
+      ...manualFields(client, manual.get(name) ?? usualEntry(command), module?.name),
       arguments: list.length > 0 && (() => writeArguments(reply, list, nextKey)),
       subcommands: subcommands && (() => writeCommandDocs(client, subcommands.values, manual)),
     });

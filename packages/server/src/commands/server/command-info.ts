@@ -59,7 +59,8 @@ function writeKeySpec(reply: ReplyWriter, { flags, begin, find }: KeySpec): void
 /** Before Redis 7.0 it is not whole, and ends with the categories. */
 export function writeCommandInfo(reply: ReplyWriter, command: Command, isWhole = true): void {
   const { keys = [], tips = [] } = command.spec;
-  const flags = Object.entries(FLAG).filter(([, bit]) => command.flags & bit & ~FLAG.may_replicate);
+  const bits = (command.flags & ~FLAG.may_replicate) | (command.module ? FLAG.module : 0);
+  const flags = Object.entries(FLAG).filter(([, bit]) => bits & bit);
   reply.array(isWhole ? 10 : 7);
   reply.bulkText(command.name);
   reply.integer(command.arity);

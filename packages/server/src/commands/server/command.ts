@@ -22,7 +22,7 @@ function readFilter(args: Args): (command: Command) => boolean {
   for (let i = 2; i < args.count; i += 3) {
     if (!args.is(i, 'filterby') || i + 3 !== args.count) throw syntaxError();
     const [pattern, word] = [args.at(i + 2), args.keyword(i + 2)];
-    if (args.is(i + 1, 'module')) filter = () => false;
+    if (args.is(i + 1, 'module')) filter = (c) => c.module?.name.toLowerCase() === word;
     else if (args.is(i + 1, 'aclcat')) filter = (c) => c.categories.some((name) => name === word);
     else if (args.is(i + 1, 'pattern')) filter = (c) => matchesGlob(pattern, sliceOf(c.name), true);
     else throw syntaxError();

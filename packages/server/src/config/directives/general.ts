@@ -1,6 +1,7 @@
 import { NEWEST, RELEASES, type ReleaseName } from '../../base/release.ts';
 import type { DirectiveGroup } from '../directive.ts';
 import { INT32_MAX, integer, oneOf, refined, yesNo } from '../value-types.ts';
+import { loadmodule } from './modules.ts';
 
 const MIN_HZ = 1;
 const MAX_HZ = 500;
@@ -27,6 +28,7 @@ export const general = {
     default: NEWEST,
     access: 'immutable',
   },
+  loadmodule,
   databases: {
     name: 'databases',
     summary: `How many numbered databases SELECT can choose from, up to ${MAX_DATABASES}.`,

@@ -102,7 +102,7 @@ export class CommandTable {
 
   constructor(
     readonly release: Release,
-    readonly modules = new Modules(release),
+    readonly modules = new Modules({ redisVersion: release.name, loadmodule: [] }),
   ) {
     this.formOf = release.name === NEWEST ? undefined : olderForms(release);
   }

@@ -10,6 +10,8 @@ export const FLAG = {
   write: 1 << 0,
   readonly: 1 << 1,
   denyoom: 1 << 2,
+  /** It follows from the group, and only COMMAND asks for it. */
+  module: 1 << 20,
   admin: 1 << 3,
   pubsub: 1 << 4,
   noscript: 1 << 5,

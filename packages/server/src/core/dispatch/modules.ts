@@ -1,4 +1,7 @@
-import type { Release } from '../../base/release.ts';
+import type { ReplyWriter } from '@tiny-redis/resp/internal';
+import { Release } from '../../base/release.ts';
+import { toByteString } from '../../base/text/byte-string.ts';
+import { moduleFile, wantsModule, type ModuleSettings } from '../../config/directives/modules.ts';
 
 /** What Redis has as a module, and this server as a feature. */
 export interface Module {
@@ -10,6 +13,8 @@ export interface Module {
 
 const JSON_MODULE: Module = { name: 'ReJSON', file: 'rejson' };
 const BLOOM_MODULE: Module = { name: 'bf', file: 'redisbloom' };
+/** Both modules' last series before they took Redis's numbers. */
+const STACK_VERSION = '2.8.0';
 
 /** By group of commands, which is also the name of the group's ACL category. */
 export const MODULE_OF: Readonly<Partial<Record<string, Module>>> = {
@@ -18,30 +23,42 @@ export const MODULE_OF: Readonly<Partial<Record<string, Module>>> = {
   json: JSON_MODULE,
 };
 
-/** The name of a module's file, without its folder and extension. */
-export function moduleFile(path: string): string | undefined {
-  return /([^/\\]*)\.(?:so|dylib)$/.exec(path)?.[1];
-}
-
-/** The modules that one server offers: all in Redis 8, and before it those that `loadmodule` names. */
+/** The modules that one server offers. */
 export class Modules {
   /** In the order that their commands came. */
   readonly loaded = new Set<Module>();
 
-  constructor(
-    private readonly release: Release,
-    /** For each `loadmodule`, the path and then its arguments. */
-    private readonly asked: readonly (readonly string[])[] = [],
-  ) {}
+  constructor(private readonly settings: ModuleSettings) {}
+
+  /** That of each module, with two decimal digits for each part. */
+  get version(): number {
+    const release = new Release(this.settings.redisVersion);
+    const parts = (release.has('8.0') ? release.version : STACK_VERSION).split('.');
+    return parts.reduce((sum, part) => sum * 100 + Number(part), 0);
+  }
 
   /** Loads it if the server is to have it, and returns whether it does. */
   offer(module: Module): boolean {
-    if (this.release.has('8.0') || this.lineOf(module)) this.loaded.add(module);
-    return this.loaded.has(module);
+    if (this.loaded.has(module)) return true;
+    if (!wantsModule(this.settings, module.file)) return false;
+    this.loaded.add(module);
+    return true;
   }
 
-  /** The `loadmodule` that asked for it. */
-  lineOf({ file }: Module): readonly string[] | undefined {
-    return this.asked.find(([path]) => moduleFile(path) === file);
+  /** The list of MODULE LIST and HELLO. Like Redis's built-in module, one not asked for has no path. */
+  describe(reply: ReplyWriter): void {
+    const hasPaths = new Release(this.settings.redisVersion).has('7.0');
+    reply.array(this.loaded.size);
+    for (const { name, file } of this.loaded) {
+      reply.map(hasPaths ? 4 : 2);
+      for (const text of ['name', name, 'ver']) reply.bulkText(text);
+      reply.integer(this.version);
+      if (!hasPaths) continue;
+      const line = this.settings.loadmodule.find((each) => moduleFile(each) === file);
+      const [path, ...words] = line?.map(toByteString) ?? [''];
+      for (const text of ['path', path, 'args']) reply.bulkText(text);
+      reply.array(words.length);
+      for (const word of words) reply.bulkText(word);
+    }
   }
 }

@@ -7,7 +7,10 @@ import type { Client } from '../../core/dispatch/client.ts';
 import { CommandError, syntaxError } from '../../core/dispatch/errors.ts';
 import { readClientName } from '../../commands/connection/client.ts';
 
-function greet({ reply, id, release }: Client, { standing }: Parts<'standing'>): void {
+function greet(
+  { reply, id, release }: Client,
+  { standing, commands }: Parts<'commands' | 'standing'>,
+): void {
   const role = standing.isReplica ? 'replica' : 'master';
   const mode = standing.isClustered ? 'cluster' : 'standalone';
   const facts = { server: 'redis', version: release.version, proto: reply.protocol, id };
@@ -18,7 +21,7 @@ function greet({ reply, id, release }: Client, { standing }: Parts<'standing'>):
     else reply.integer(value);
   }
   reply.bulkText('modules');
-  reply.array(0);
+  commands.modules.describe(reply);
 }
 
 const HELLO_NEEDS_LOGIN =
@@ -51,7 +54,7 @@ function negotiate(client: Client, logins: Logins): void {
 export function loginCommands(
   logins: Logins,
   users: Users,
-  parts: Parts<'standing'>,
+  parts: Parts<'commands' | 'standing'>,
 ): CommandSpec[] {
   const hello = defineCommand({
     name: 'hello',

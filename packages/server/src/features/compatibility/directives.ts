@@ -1,9 +1,8 @@
-import { loadmodule } from './bundled-modules.ts';
 import { newerNoEffect } from './newer.ts';
 import { noEffect } from './no-effect.ts';
 import { unsupported } from './unsupported.ts';
 
 export const directives = {
-  Unsupported: { loadmodule, ...unsupported },
+  Unsupported: unsupported,
   'Without effect': { ...noEffect, ...newerNoEffect },
 };

@@ -1,9 +1,9 @@
 import { defineFeature } from '../../core/feature.ts';
 import { reportAbsences } from './absent-info.ts';
-import { warnOfModules } from './bundled-modules.ts';
 import { directives } from './directives.ts';
+import { applyLoadLines } from './load-lines.ts';
 import { manual } from './manual.ts';
-import { moduleCommands } from './module.ts';
+import { moduleCommands, moduleFields } from './module.ts';
 
 /** What clients and files made for Redis ask for, and this server has no use for. */
 export const compatibility = defineFeature({
@@ -11,8 +11,9 @@ export const compatibility = defineFeature({
   directives,
   manual,
   attach({ commands, info }) {
-    commands.add('server', moduleCommands);
+    commands.add('server', moduleCommands(commands.modules));
+    info.add('Modules', () => moduleFields(commands.modules));
     reportAbsences(info);
   },
-  prepare: (_, { config, log }) => warnOfModules(config.values.loadmodule, log),
+  prepare: (_, core) => applyLoadLines(core),
 });

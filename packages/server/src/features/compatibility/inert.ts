@@ -7,7 +7,7 @@ export const PACING = 'the server paces this work by itself.';
 export const CHECKED = 'what RESTORE and files bring in is always checked.';
 export const LOOKS = 'there is no logo, process title or start-up check to adjust.';
 export const DEBUGGING = "it serves the debugging of Redis's own code.";
-export const MODULES = 'modules cannot be loaded.';
+export const MODULES = 'no module is loaded from a file.';
 
 export const FIXED = { access: 'immutable' } as const;
 export const HIDDEN = { hidden: true } as const;
