@@ -29,7 +29,13 @@ export type RdbValue<Bytes = Uint8Array> =
   | { type: 'zset'; value: [member: Bytes, score: number][] }
   /** A field that expires has a third item, in Unix milliseconds. */
   | { type: 'hash'; value: [field: Bytes, value: Bytes, expiresAt?: number][] }
-  | { type: 'stream'; value: StreamValue<Bytes> };
+  | { type: 'stream'; value: StreamValue<Bytes> }
+  /** `name` is that of the module's type, such as `ReJSON-RL`, and `version` of its encoding. */
+  | { type: 'module'; value: { name: string; version: number; items: ModuleItem<Bytes>[] } };
+
+/** One thing that a module has saved. An integer is its 64 bits, as a signed number. */
+export type ModuleItem<Bytes = Uint8Array> =
+  { integer: number | bigint } | { float: number } | { double: number } | { string: Bytes };
 
 /** An index is a bigint only beyond 2^53. */
 export interface ArrayValue<Bytes = Uint8Array> {

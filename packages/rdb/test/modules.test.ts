@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { readRdb, writeRdb } from '../src/index.ts';
 import { checkValue, restoreValue, verifyPayload } from '../src/read/index.ts';
 import { moduleId } from '../src/types/module-id.ts';
 import { big, bytes, file, key, little, payload, string } from './builders.ts';
@@ -58,6 +59,36 @@ test.each([
   ['63 classes', bytes(243, 63)],
 ])('a file is refused: %s', (cause, record) => {
   expect(() => read(file([record], 14))).toThrow(cause);
+});
+
+test("any module's value is read as its items, and written back as it was", async () => {
+  const value = bytes(7, id('vectorset'), 2, 0x81, big(-(2n ** 63n), 8), EVERY_ITEM.subarray(2), 0);
+  const records = [];
+  for await (const record of readRdb(inChunks(file([key('k', value)]), 1))) records.push(record);
+  const items = [
+    ...[{ integer: -(2n ** 63n) }, { integer: 9 }, { float: 2 ** -149 }, { double: 2 ** -1074 }],
+    { string: Buffer.from('text') },
+  ];
+  expect(records).toMatchObject([
+    { type: 'module', value: { name: 'vectorset', version: 3, items } },
+  ]);
+  const chunks = [];
+  for await (const chunk of writeRdb(records)) chunks.push(chunk);
+  expect(Buffer.concat(chunks).includes(key('k', value))).toBe(true);
+});
+
+test.each([
+  [{ name: 'short' }, 'nine of'],
+  [{ version: 1024 }, 'from 0 to 1023'],
+  [{ items: 'a' }, 'an array'],
+  [{ items: [{ integer: 0.5 }] }, '64-bit integer'],
+  [{ items: [null] }, '64-bit integer'],
+  [{ items: [{ string: 1 }] }, 'expected a string'],
+])("a module's value with %j is not written", async (change, cause) => {
+  const value = { name: 'ReJSON-RL', version: 3, items: [], ...change };
+  await expect(writeRdb([{ type: 'module', db: 0, key: 'k', value }]).next()).rejects.toThrow(
+    cause,
+  );
 });
 
 test("Redis's later types mean nothing in Valkey's files", () => {

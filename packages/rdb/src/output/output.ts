@@ -79,6 +79,10 @@ export class Output {
     setInt64(this.view, this.claim(8), value);
   }
 
+  float(value: number): void {
+    this.view.setFloat32(this.claim(4), value, true);
+  }
+
   double(value: number): void {
     this.view.setFloat64(this.claim(8), value, true);
   }

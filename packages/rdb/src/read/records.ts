@@ -2,6 +2,7 @@ import { Keyspace, NO_EXPIRY } from '@tiny-redis/keyspace/internal';
 import { Feeder } from '../input/feeder.ts';
 import { readFile, type FileVisitor } from './file.ts';
 import { Input } from '../input/input.ts';
+import { anyModuleType } from '../types/any-module.ts';
 import { arrayType } from '../types/array.ts';
 import { addDataType } from '../types/registry.ts';
 import { plainBytes } from '../types/plain.ts';
@@ -47,6 +48,7 @@ export async function* readRdb(
   // Each value is built as the loader would build it, which puts it through the same checks.
   const keyspace = new Keyspace({ clock: { now: 0 }, databases: 0 });
   addDataType(keyspace, arrayType);
+  addDataType(keyspace, anyModuleType);
   const input = new Input();
   const builder = new ValueBuilder(keyspace, input);
   const records: RdbRecord[] = [];

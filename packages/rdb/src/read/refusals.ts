@@ -23,7 +23,7 @@ export class Unsupported extends RdbError {
 
 export function moduleError(what: string, name: string): Unsupported {
   return new Unsupported(
-    `${what} of ${describeModule(name)} cannot be loaded: modules are not supported`,
+    `${what} of ${describeModule(name)} cannot be loaded: that type is not supported`,
   );
 }
 

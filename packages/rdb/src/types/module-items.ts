@@ -9,6 +9,7 @@ import { lengthFrom, MORE, wideLengthFrom, type Input, type Parse } from '../inp
 import { RdbError } from '../input/rdb-error.ts';
 import type { Text } from '../input/text.ts';
 import { PIECE_BYTES, type Output, type Steps } from '../output/output.ts';
+import type { ModuleItem } from '../record-types.ts';
 import { moduleId } from './module-id.ts';
 
 const [END, SIGNED, UNSIGNED, FLOAT, DOUBLE, STRING] = [0, 1, 2, 3, 4, 5];
@@ -47,29 +48,36 @@ export class ModuleReader {
     yield* this.expect(END, 'its end');
   }
 
+  /** An item of any kind, or undefined at the end. */
+  *next(text: Text): Parse<ModuleItem<Slice> | undefined> {
+    const { input } = this;
+    const kind = yield* lengthFrom(input);
+    if (kind === END) return undefined;
+    if (kind === SIGNED || kind === UNSIGNED) return { integer: yield* wideLengthFrom(input) };
+    if (kind === STRING) {
+      while (!input.string(text)) yield;
+      return { string: text.slice };
+    }
+    if (kind > STRING) throw new RdbError(`unknown item ${kind} in a module's data`);
+    let at: number;
+    while ((at = input.take(kind === FLOAT ? 4 : 8)) === MORE) yield;
+    if (kind === FLOAT) return { float: input.view.getFloat32(at, true) };
+    return { double: input.view.getFloat64(at, true) };
+  }
+
   /** Passes over the rest. Returns whether there was anything but zeros, which count no things. */
   *skip(text: Text): Parse<boolean> {
-    const { input } = this;
     let any = false;
-    for (;;) {
-      const kind = yield* lengthFrom(input);
-      if (kind === END) return any;
-      if (kind === SIGNED || kind === UNSIGNED) {
-        if ((yield* lengthFrom(input)) === 0) continue;
-      } else if (kind === FLOAT || kind === DOUBLE) {
-        while (input.take(kind === FLOAT ? 4 : 8) === MORE) yield;
-      } else if (kind === STRING) {
-        while (!input.string(text)) yield;
-      } else throw new RdbError(`unknown item ${kind} in a module's data`);
-      any = true;
+    for (let item; (item = yield* this.next(text));) {
+      any ||= !('integer' in item && item.integer === 0);
     }
+    return any;
   }
 
   private *expect(wanted: number, what: string): Parse {
     let kind: number;
     while ((kind = this.input.length()) === MORE) yield;
-    if (kind !== wanted)
-      throw new RdbError(`a module's data has item ${kind} in place of ${what}`);
+    if (kind !== wanted) throw new RdbError(`a module's data has item ${kind} in place of ${what}`);
   }
 }
 
@@ -87,6 +95,11 @@ export class ModuleWriter {
   unsigned(value: Int64): void {
     this.output.byte(UNSIGNED);
     this.output.counter(value);
+  }
+
+  float(value: number): void {
+    this.output.byte(FLOAT);
+    this.output.float(value);
   }
 
   double(value: number): void {

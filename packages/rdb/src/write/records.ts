@@ -1,6 +1,7 @@
 import { Keyspace } from '@tiny-redis/keyspace/internal';
 import { BASE_VERSION, NEWEST_VERSION } from '../format.ts';
 import type { RdbRecord } from '../record-types.ts';
+import { anyModuleType } from '../types/any-module.ts';
 import { arrayType } from '../types/array.ts';
 import { byteStringOf, type Text } from '../types/plain.ts';
 import { addDataType } from '../types/registry.ts';
@@ -50,6 +51,7 @@ export async function* writeRdb(
   }
   const keyspace = new Keyspace({ clock: { now: 0 }, databases: 1 });
   addDataType(keyspace, arrayType);
+  addDataType(keyspace, anyModuleType);
   const chunks: Uint8Array[] = [];
   const encoder = new RdbEncoder(keyspace, (bytes) => chunks.push(bytes.slice()), {
     compress,
