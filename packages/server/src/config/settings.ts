@@ -16,4 +16,7 @@ export const coreDirectives = {
   Shutdown: shutdown,
 };
 
-export type Settings = ValuesOf<typeof coreDirectives>;
+// A declaration file can name an interface. It would spell a type out, in each feature and again for
+// each that needs it, which soon passes the length that the compiler allows.
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export interface Settings extends ValuesOf<typeof coreDirectives> {}
