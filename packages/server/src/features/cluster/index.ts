@@ -1,12 +1,12 @@
-import { defineFeature } from '../../core/feature.ts';
+import { defineFeature, type Feature } from '../../core/feature.ts';
 import { clusterCommands, trimSlotsCommand } from './commands/declarations.ts';
 import { directives } from './directives.ts';
 import { manual } from './manual.ts';
 import { joinCluster, type Member } from './member.ts';
-import { needs } from './needs.ts';
+import { needs, type Settings } from './needs.ts';
 
 /** Cluster mode. It gives the server as a member of its cluster, or nothing while the mode is off. */
-export const cluster = defineFeature({
+export const cluster: Feature<Member | undefined, Settings> = defineFeature({
   name: 'cluster',
   needs,
   directives,

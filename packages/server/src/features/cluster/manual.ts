@@ -3,8 +3,7 @@ import type { Manual } from '../../core/dispatch/manual.ts';
 export const manual: Manual = () => ({
   'asking readonly readwrite cluster|countkeysinslot cluster|failover cluster|forget': 'O(1)',
   'cluster|myid cluster|myshardid cluster|replicate cluster|set-config-epoch': 'O(1)',
-  'cluster|setslot cluster|migration': 'O(1)',
-  'cluster|syncslots': { complexity: 'O(1)', internal: true },
+  'cluster|setslot cluster|migration cluster|syncslots': 'O(1)',
   'cluster|addslots cluster|addslotsrange cluster|delslots cluster|delslotsrange':
     'O(N) for N slots',
   'cluster|flushslots cluster|slot-stats': 'O(N) for N slots',

@@ -11,7 +11,18 @@ import { tls } from '../tls/index.ts';
 import { transactions } from '../transactions/index.ts';
 import type { directives } from './directives.ts';
 
-export const needs = {
+// The inferred type is too long for the compiler to write into the declarations.
+export const needs: {
+  blocking: typeof blocking;
+  clientControl: typeof clientControl;
+  debug: typeof debug;
+  persistence: typeof persistence;
+  pubsub: typeof pubsub;
+  replication: typeof replication;
+  scripting: typeof scripting;
+  tls: typeof tls;
+  transactions: typeof transactions;
+} = {
   blocking,
   clientControl,
   debug,
