@@ -201,3 +201,12 @@ test('WATCH, blocked readers, a running save and the AOF see a full sync', async
   await fromLog.expectReply('DBSIZE', 2);
   await (await open({ dir })).expectReply('DBSIZE', 50001);
 });
+
+// Only Linux has more than one loopback address without set-up.
+test.runIf(process.platform === 'linux')('a replica connects from bind-source-addr', async () => {
+  const primary = await open({ 'repl-diskless-sync-delay': 0 });
+  const replica = await open({ 'bind-source-addr': '127.0.0.2' });
+  await replica.send(`REPLICAOF 127.0.0.1 ${primary.server.port}`);
+  await primary.until('connected_slaves', 1);
+  expect((await primary.info()).slave0).toContain('ip=127.0.0.2,');
+});
