@@ -1,6 +1,7 @@
 import { NO_MORE } from '@tiny-redis/ae-core';
 import type { Client } from '../../core/dispatch/client.ts';
 import { FLAG, type Command } from '../../core/dispatch/command.ts';
+import { Postponed } from '../../core/postponed.ts';
 import type { Parts } from './directives.ts';
 
 export type PausePurpose = 'command' | 'failover' | 'cluster failover' | 'shutdown';
@@ -17,15 +18,14 @@ export type PauseParts = Parts<'loop' | 'clock' | 'clients' | 'dispatcher' | 'ke
 
 /** Keeps the data still: it postpones requests, and defers expiry and eviction. */
 export class Pause {
-  /** The clients whose request waits for the pause to end, in the order that they came. */
-  readonly postponed = new Set<Client>();
+  readonly postponed: Postponed;
 
   private readonly terms = new Map<PausePurpose, Term>();
   private readonly expiryHolders = new Set<string>();
   private current: PauseScope | undefined = undefined;
 
   constructor(private readonly parts: PauseParts) {
-    parts.clients.onClose.add((client) => this.postponed.delete(client));
+    this.postponed = new Postponed(parts);
   }
 
   /** The widest scope in force. */
@@ -54,15 +54,12 @@ export class Pause {
   }
 
   end(purpose: PausePurpose): void {
-    const { loop, turn } = this.parts;
     const term = this.terms.get(purpose);
     if (term === undefined) return;
-    if (term.timer !== undefined) loop.deleteTimeEvent(term.timer);
+    if (term.timer !== undefined) this.parts.loop.deleteTimeEvent(term.timer);
     this.terms.delete(purpose);
     this.update();
-    // Not at once: the postponed requests must not run inside the command that ends the pause.
-    turn.background.add(this.retry);
-    loop.wake();
+    this.postponed.retrySoon();
   }
 
   /** Expiry and eviction are deferred while any holder wants that. */
@@ -84,22 +81,7 @@ export class Pause {
     if (client.link === undefined || client.role === 'replica') return false;
     const writes = (command.flagsFor(client) & (FLAG.write | FLAG.may_replicate)) !== 0;
     if (this.current === 'write' && !writes) return false;
-    client.args = client.args.clone();
-    client.suspended = true;
     this.postponed.add(client);
     return true;
-  };
-
-  /** Each request passes all the checks again, so another pause may hold it once more. */
-  private readonly retry = (): void => {
-    const { turn, clock, dispatcher } = this.parts;
-    turn.background.remove(this.retry);
-    clock.tick();
-    for (const client of [...this.postponed]) {
-      if (!this.postponed.delete(client) || client.link?.isOpen !== true) continue;
-      client.suspended = false;
-      dispatcher.process(client);
-      client.link.resume();
-    }
   };
 }

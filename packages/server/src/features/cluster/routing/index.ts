@@ -4,17 +4,18 @@ import type { CoreParts } from '../../../core/core.ts';
 import { NO_SLOT, type Client } from '../../../core/dispatch/client.ts';
 import type { Command } from '../../../core/dispatch/command.ts';
 import type { Sharding } from '../../../core/dispatch/sharding.ts';
+import type { PostponedParts } from '../../../core/postponed.ts';
 import type { PubSub } from '../../pubsub/pubsub.ts';
 import type { ClusterNode } from '../model/node.ts';
 import type { SlotRanges } from '../model/slot-ranges.ts';
 import type { ClusterView } from '../model/view.ts';
-import { Holds, type HoldParts } from './holds.ts';
+import { Holds } from './holds.ts';
 import { Judge, type Obstacle } from './judge.ts';
 import { Modes } from './modes.ts';
 import { redirection, scriptError } from './refusals.ts';
 import type { RoutingSettings } from './settings.ts';
 
-export type RoutingParts = HoldParts &
+export type RoutingParts = PostponedParts &
   CoreParts<'cron' | 'release'> & { readonly config: { readonly values: RoutingSettings } };
 
 export interface RoutingNeeds {
