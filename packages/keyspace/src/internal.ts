@@ -35,6 +35,7 @@ export { NO_REF, offsetOf, type Ref } from './memory/address.ts';
 export { FINISHED, type Disposal } from './memory/reclaimer.ts';
 export { Prefetcher } from './prefetcher.ts';
 export type { Random } from './random.ts';
+export * from './regex/automaton.ts';
 export type { NameRef } from './relation/records.ts';
 export { Relation } from './relation/relation.ts';
 export { RefList } from './ref-list.ts';

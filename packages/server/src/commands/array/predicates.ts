@@ -4,7 +4,7 @@ import { matchesGlob } from '../../base/text/glob.ts';
 import { toLowerCase } from '../../core/dispatch/args.ts';
 import { CommandError } from '../../core/dispatch/errors.ts';
 import type { Budget } from './regex/budget.ts';
-import { Regex } from './regex/regex.ts';
+import { compileRegex } from './regex/regex.ts';
 
 export type Predicate = (element: Slice) => boolean;
 type Maker = (pattern: Slice, ignoreCase: boolean, budget: Budget) => Predicate;
@@ -83,7 +83,7 @@ function globbing(pattern: Slice, ignoreCase: boolean, budget: Budget): Predicat
 }
 
 function matching(pattern: Slice, ignoreCase: boolean, budget: Budget): Predicate {
-  const regex = new Regex(textOf(pattern), ignoreCase, budget);
+  const regex = compileRegex(textOf(pattern), ignoreCase, budget);
   return (element) => {
     budget.earn(element.length);
     return regex.test(element);

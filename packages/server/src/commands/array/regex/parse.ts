@@ -1,17 +1,9 @@
 /** Reads a POSIX extended regular expression over bytes, with the escapes that Redis also takes. */
+import type { ByteSet, RegexNode as Node } from '@tiny-redis/keyspace/internal';
 import { CommandError } from '../../../core/dispatch/errors.ts';
 
-/** A bit for each of the 256 bytes. */
-export type ByteSet = bigint;
-
 /** The characters that stand for them in a pattern, without the backslash. */
-export const ASSERTIONS = '^$bB<>';
-
-export type Node =
-  | { readonly kind: 'byte'; readonly set: ByteSet }
-  | { readonly kind: 'assertion'; readonly which: number }
-  | { readonly kind: 'sequence' | 'choice'; readonly parts: readonly Node[] }
-  | { readonly kind: 'repeat'; readonly part: Node; readonly min: number; readonly max: number };
+const ASSERTIONS = '^$bB<>';
 
 const MOST_REPEATS = 255;
 const CONTROLS: Readonly<Record<string, number>> = { a: 7, t: 9, n: 10, f: 12, r: 13, e: 27 };

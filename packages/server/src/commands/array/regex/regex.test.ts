@@ -3,10 +3,10 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { CommandError } from '../../../core/dispatch/errors.ts';
 import { Budget } from './budget.ts';
-import { Regex } from './regex.ts';
+import { compileRegex } from './regex.ts';
 
 const matches = (pattern, text, ignoreCase = false) =>
-  new Regex(pattern, ignoreCase, new Budget()).test(sliceOf(text));
+  compileRegex(pattern, ignoreCase, new Budget()).test(sliceOf(text));
 
 const { choice } = fc.letrec((tie) => ({
   atom: fc.oneof(
