@@ -1,3 +1,7 @@
+export { JsonDocuments } from './documents.ts';
+export { JsonEdit, withoutNulls } from './edit/edit.ts';
+export { jsonText, parseJson, type JsonText } from './text/parser.ts';
+export { JsonWriter, textOf, type JsonFormat } from './writer.ts';
 export * from './errors.ts';
 export * from './limits.ts';
 export { JsonNode, type JsonKind } from './node.ts';

@@ -2,7 +2,7 @@
  * A document is canonical text, which is cut up only where it is long. So a small one is stored and
  * read by copying, and in a large one no step reads more than a few kilobytes.
  *
- *   handle      | box | length of the whole text | bytes of all blocks |
+ *   handle      | box | length of the whole text | size of all blocks, in units of 8 bytes |
  *
  * A box holds one value. It is a text, or for an array or object of over `FLAT_BYTES`, a container.
  *

@@ -5,8 +5,9 @@
  *
  * Equal words on one probe's way can stand for each other, so a removal may take any of them.
  */
-import type { Ref } from '@tiny-redis/keyspace/internal';
-import { setWord, wordOf, type Heap } from './layout.ts';
+import { bytesAt, emptySlice, NO_REF, offsetOf, point, type Ref, type Storage } from '@tiny-redis/keyspace/internal';
+import { skipString } from '../text/skip.ts';
+import { NAMES, NAMES_LOAD, runAt, RUNS, setWord, SIZE, skipStored, textEnd, textStart, wordOf, type Heap } from './layout.ts';
 
 const EMPTY = 0;
 const REMOVED = 1;
@@ -14,9 +15,11 @@ const FIRST_ROW = 2;
 const ROW_MASK = 0xffffff;
 
 export const MAX_ROWS = ROW_MASK - FIRST_ROW;
+const MOST_LOAD = 0.8;
+
 export const NO_SLOT = -1;
 
-export function slotsOf(heap: Heap, names: Ref): number {
+function slotsOf(heap: Heap, names: Ref): number {
   return heap.sizeOf(names) >> 2;
 }
 
@@ -54,4 +57,31 @@ export function removeName(heap: Heap, names: Ref, hash: number, row: number): v
   let slot = findSlot(heap, names, hash, firstSlot(heap, names, hash));
   while (rowInSlot(heap, names, slot) !== row) slot = findSlot(heap, names, hash, slot + 1);
   setWord(heap, names, slot, REMOVED);
+}
+
+export function namesBytesFor(members: number, slotsForEach: number): number {
+  return Math.ceil(members * slotsForEach + 1) * 4;
+}
+
+export function hasRoomForNames(heap: Heap, object: Ref, more: number): boolean {
+  const names = wordOf(heap, object, NAMES);
+  return wordOf(heap, object, NAMES_LOAD) + more <= slotsOf(heap, names) * MOST_LOAD;
+}
+
+/** Makes a block the table of an object's names. */
+export function indexNames({ heap, hasher }: Storage, object: Ref, names: Ref): void {
+  bytesAt(heap.view(names), offsetOf(names), heap.sizeOf(names)).fill(EMPTY);
+  const name = emptySlice();
+  for (let row = 0; row < wordOf(heap, object, RUNS); row++) {
+    const run = runAt(heap, object, row);
+    if (run === NO_REF) continue;
+    const view = heap.view(run);
+    for (let at = textStart(run), end = textEnd(heap, run); at < end; at++) {
+      const colon = skipString(view, at, end);
+      addName(heap, names, hasher.hash(point(name, view, at, colon - at)), row);
+      at = skipStored(view, colon + 1, end);
+    }
+  }
+  setWord(heap, object, NAMES, names);
+  setWord(heap, object, NAMES_LOAD, wordOf(heap, object, SIZE));
 }

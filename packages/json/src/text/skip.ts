@@ -1,4 +1,5 @@
 /** Finds where things end in canonical text, which needs no checks. */
+import type { Slice } from '@tiny-redis/keyspace/internal';
 import { BACKSLASH, closes, COMMA, opens, QUOTE } from './characters.ts';
 
 export const TOO_FAR = -1;
@@ -63,4 +64,16 @@ function skipContainer(view: DataView, at: number, limit: number): number {
     else if (closes(byte) && --depth === 0) return at;
   }
   return TOO_FAR;
+}
+
+/** How deeply the arrays and objects of a value nest. */
+export function depthOf({ view, start, length }: Slice): number {
+  let deepest = 0;
+  for (let at = start, depth = 0, end = start + length; at < end;) {
+    const byte = view.getUint8(at);
+    at = byte === QUOTE ? skipString(view, at, end) : at + 1;
+    if (opens(byte)) deepest = Math.max(deepest, ++depth);
+    else if (closes(byte)) depth--;
+  }
+  return deepest;
 }

@@ -1,0 +1,180 @@
+/** Of members with one name, the first gives the place and the last the value, as in Redis. */
+import { equalSlices, type Slice } from '@tiny-redis/keyspace/internal';
+import { closes, COLON, COMMA, OPEN_ARRAY, opens } from './characters.ts';
+import { Output } from './output.ts';
+import { skipString, skipValue } from './skip.ts';
+
+const TABLE_BITS = 10;
+const MOST_QUICKLY_CHECKED = 1 << (TABLE_BITS - 1);
+const FEW = 6;
+
+/** A quick test, with hashes, which proves of nearly every object that it repeats no name. */
+export class NameCheck {
+  /** The number of names in the objects that are open. */
+  count = 0;
+
+  private readonly hashes = new Int32Array(8 * MOST_QUICKLY_CHECKED);
+  /** Pairs of a hash and the number of the test that put it there. */
+  private readonly table = new Int32Array(2 << TABLE_BITS);
+  private tests = 0;
+
+  /** Takes the content of a name. */
+  add(view: DataView, start: number, end: number): void {
+    let hash = end - start;
+    if (hash < 4) {
+      for (let at = start; at < end; at++) hash = (hash << 8) | view.getUint8(at);
+    } else {
+      for (let at = start; at < end - 4; at += 4) {
+        hash = Math.imul(hash ^ view.getInt32(at, true), 0x2c1b3c6d);
+        hash ^= hash >>> 15;
+      }
+      hash ^= view.getInt32(end - 4, true);
+    }
+    if (this.count < this.hashes.length) this.hashes[this.count] = hash;
+    this.count++;
+  }
+
+  /** Ends the object whose first name had this number, and tells whether it may repeat one. */
+  close(first: number): boolean {
+    const { count, hashes, table } = this;
+    this.count = first;
+    if (count > hashes.length || count - first > MOST_QUICKLY_CHECKED) return true;
+    if (count - first <= FEW) {
+      for (let i = first + 1; i < count; i++) {
+        for (let j = first; j < i; j++) if (hashes[i] === hashes[j]) return true;
+      }
+      return false;
+    }
+    if (this.tests === 1 << 29) table.fill((this.tests = 0));
+    const test = ++this.tests;
+    for (let i = first; i < count; i++) {
+      const hash = hashes[i];
+      let slot = (Math.imul(hash, 0x297a2d39) >>> (32 - TABLE_BITS)) << 1;
+      for (; table[slot + 1] === test; slot = (slot + 2) & ((2 << TABLE_BITS) - 1)) {
+        if (table[slot] === hash) return true;
+      }
+      table[slot] = hash;
+      table[slot + 1] = test;
+    }
+    return false;
+  }
+}
+
+/** Takes text that is canonical but for repeated names. */
+export function withoutRepeats(text: Slice): Slice {
+  const remover = new RepeatRemover(text);
+  remover.value(text.start);
+  return remover.output.from(0);
+}
+
+// What is noted of a member.
+const NAME = 0;
+const NAME_END = 1;
+/** Where the value that counts starts, or `DROPPED`. */
+const VALUE = 2;
+const MEMBER = 3;
+const DROPPED = -1;
+
+/** Keeps its notes in typed arrays, since an object may have more members than V8's heap holds. */
+class RepeatRemover {
+  readonly output = new Output();
+
+  private readonly view: DataView;
+  private readonly limit: number;
+  private members = new Int32Array(64 * MEMBER);
+  private top = 0;
+  private table = new Int32Array(0);
+  /** A client that cannot know this cannot choose names that collide. */
+  private readonly factor = (Math.random() * 2 ** 32) | 0x40000001;
+
+  constructor({ view, start, length }: Slice) {
+    this.view = view;
+    this.limit = start + length;
+    this.output.reserve(length);
+  }
+
+  /** Writes a value, and returns where it ends. */
+  value(at: number): number {
+    const { view, output } = this;
+    const lead = view.getUint8(at);
+    if (!opens(lead) || closes(view.getUint8(at + 1))) {
+      const end = skipValue(view, at, this.limit);
+      output.copy(view, at, end);
+      return end;
+    }
+    if (lead === OPEN_ARRAY) {
+      do {
+        output.byte(view.getUint8(at));
+        at = this.value(at + 1);
+      } while (view.getUint8(at) === COMMA);
+    } else {
+      const first = this.top;
+      at = this.noteMembers(at);
+      this.settle(first);
+      for (let member = first; member < this.top; member += MEMBER) {
+        const { members } = this;
+        if (members[member + VALUE] === DROPPED) continue;
+        output.byte(member === first ? lead : COMMA);
+        output.copy(view, members[member + NAME], members[member + NAME_END]);
+        output.byte(COLON);
+        this.value(members[member + VALUE]);
+      }
+      this.top = first;
+    }
+    output.byte(view.getUint8(at));
+    return at + 1;
+  }
+
+  private noteMembers(at: number): number {
+    const { view, limit } = this;
+    do {
+      if (this.top === this.members.length) {
+        const members = new Int32Array(this.top * 2);
+        members.set(this.members);
+        this.members = members;
+      }
+      const colon = skipString(view, at + 1, limit);
+      this.members[this.top + NAME] = at + 1;
+      this.members[this.top + NAME_END] = colon;
+      this.members[this.top + VALUE] = colon + 1;
+      this.top += MEMBER;
+      at = skipValue(view, colon + 1, limit);
+    } while (view.getUint8(at) === COMMA);
+    return at;
+  }
+
+  /** Hands the value of each repeat to the first member of its name. */
+  private settle(first: number): void {
+    const { members } = this;
+    const bits = 33 - Math.clz32((this.top - first) / MEMBER);
+    const slots = 1 << bits;
+    if (this.table.length < slots) this.table = new Int32Array(slots);
+    const table = this.table.fill(DROPPED, 0, slots);
+    for (let member = first; member < this.top; member += MEMBER) {
+      const name = this.nameOf(member);
+      let slot = this.hash(name) >>> (32 - bits);
+      while (table[slot] !== DROPPED && !equalSlices(name, this.nameOf(table[slot]))) {
+        slot = (slot + 1) & (slots - 1);
+      }
+      if (table[slot] === DROPPED) {
+        table[slot] = member;
+      } else {
+        members[table[slot] + VALUE] = members[member + VALUE];
+        members[member + VALUE] = DROPPED;
+      }
+    }
+  }
+
+  private nameOf(member: number): Slice {
+    const start = this.members[member + NAME];
+    return { view: this.view, start, length: this.members[member + NAME_END] - start };
+  }
+
+  private hash({ view, start, length }: Slice): number {
+    let hash = length;
+    for (let i = 0; i < length; i++) {
+      hash = Math.imul(hash ^ (hash >>> 15) ^ view.getUint8(start + i), this.factor);
+    }
+    return hash;
+  }
+}
