@@ -1,11 +1,30 @@
-import { FINISHED, NO_REF, type Disposal, type Ref, type Slice, type Storage, type ValueStore } from '@tiny-redis/keyspace/internal';
+import {
+  FINISHED,
+  NO_REF,
+  type Disposal,
+  type Ref,
+  type Slice,
+  type Storage,
+  type ValueStore,
+} from '@tiny-redis/keyspace/internal';
 import { checkDepth, JsonEdit } from './edit/edit.ts';
 import { replaceInPlace, suits } from './edit/in-place.ts';
 import { MAX_DOCUMENT_BYTES } from './limits.ts';
 import { JsonNode } from './node.ts';
 import { build, fitsText, writeText } from './store/builder.ts';
 import { Sweep } from './store/defragment.ts';
-import { HANDLE_BYTES, HEAD_BYTES, isContainer, MEMORY, ROOT, RUN_BYTES, setWord, TEXT_LENGTH, wordOf, type Heap } from './store/layout.ts';
+import {
+  HANDLE_BYTES,
+  HEAD_BYTES,
+  isContainer,
+  MEMORY,
+  ROOT,
+  RUN_BYTES,
+  setWord,
+  TEXT_LENGTH,
+  wordOf,
+  type Heap,
+} from './store/layout.ts';
 import { eachBlock, Walk } from './store/walk.ts';
 import { Output } from './text/output.ts';
 import type { JsonText } from './text/parser.ts';

@@ -15,6 +15,7 @@ import {
   HOLE_BYTES,
   NAMES,
   rowOfIndex,
+  RUN_BYTES,
   runAt,
   RUNS,
   SIZE,
@@ -43,6 +44,8 @@ import { decodeUtf8, unquote } from './text/strings.ts';
 export type JsonKind = 'null' | 'boolean' | 'integer' | 'number' | 'string' | 'array' | 'object';
 
 const UNKNOWN = -1;
+/** Equal values' texts differ in length by less than this factor, as `1e19` and its digits do. */
+const MOST_RESPELLING = 8;
 
 /** A value at its place in a document. It is valid until that document is next changed. */
 export class JsonNode {
@@ -134,6 +137,11 @@ export class JsonNode {
       at = skipValue(view, valueOfItem(view, at, limit, this.lead === OPEN_OBJECT), limit);
       if (view.getUint8(at) !== COMMA) return size;
     }
+  }
+
+  /** The bytes of text that a search in the value, or a step past it, may read. */
+  get span(): number {
+    return this.isLarge ? RUN_BYTES : this.end - this.start;
   }
 
   get end(): number {
@@ -238,6 +246,7 @@ export class JsonNode {
 
   /** Members may be in any order. An integer can equal a float, unless the test is `strict`. */
   equals(other: JsonNode, strict = false): boolean {
+    if (differInLength(this, other)) return false;
     const { kind } = this;
     if (kind !== other.kind) return !strict && equalNumbers(this, other);
     if (kind === 'number') return equalNumbers(this, other);
@@ -341,11 +350,17 @@ function equalNumbers(a: JsonNode, b: JsonNode): boolean {
 }
 
 function equalMembers(a: JsonNode, b: JsonNode, strict: boolean): boolean {
-  if (a.size !== b.size) return false;
   // Text that is in no document has no index, however long it is.
   if (a.isLarge && !b.isLarge) return equalMembers(b, a, strict);
-  for (let member = a.first(); member; member = member.next()) {
+  let size = 0;
+  for (let member = a.first(); member; member = member.next(), size++) {
     if (b.member(member.quotedName())?.equals(member, strict) !== true) return false;
   }
-  return true;
+  return size === b.size;
+}
+
+/** Spares a search for a long value from reading it once for each short one. */
+function differInLength(a: JsonNode, b: JsonNode): boolean {
+  if (a.isLarge || b.isLarge) return false;
+  return a.span > b.span * MOST_RESPELLING || b.span > a.span * MOST_RESPELLING;
 }

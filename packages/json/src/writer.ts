@@ -26,7 +26,8 @@ export class JsonWriter {
   private empty = true;
 
   constructor(format?: JsonFormat, limit?: number) {
-    const plain = !format || format.indent.length + format.newline.length + format.space.length === 0;
+    const plain =
+      !format || format.indent.length + format.newline.length + format.space.length === 0;
     this.format = plain ? undefined : format;
     this.output = new Output(limit);
   }

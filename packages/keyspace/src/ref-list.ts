@@ -7,12 +7,16 @@ export interface RefSink<Item extends Ref = Ref> {
 
 /** References outside V8's heap, for when a client says how many there will be. */
 export class RefList<Item extends Ref = Ref> implements RefSink<Item> {
-  private length = 0;
+  length = 0;
   private refs = new Int32Array(16);
 
   /** They hold until the next `push`. */
   get all(): Iterable<Item> & { readonly length: number } {
     return this.refs.subarray(0, this.length) as Iterable<Ref> as Item[];
+  }
+
+  at(index: number): Item {
+    return this.refs[index] as Item;
   }
 
   push(ref: Item): void {

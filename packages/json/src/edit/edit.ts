@@ -61,7 +61,9 @@ export class JsonEdit {
     expectKind(object, 'object');
     checkDepth(object.depth + 1 + text.depth);
     const member = object.member(quotedName);
-    return member ? this.put(member, text) : this.addMember(object, quotedName, text, quotedName.length + text.length);
+    return member
+      ? this.put(member, text)
+      : this.addMember(object, quotedName, text, quotedName.length + text.length);
   }
 
   /** The index is from 0 to the array's size. */

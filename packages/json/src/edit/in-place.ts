@@ -1,7 +1,15 @@
 /** Most edits replace one short value, and the block that holds it has room for the new one. */
 import { bytesAt, NO_REF, writeSlice, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
 import type { JsonNode } from '../node.ts';
-import { FLAT_BYTES, HEAD, HEAD_BYTES, INLINE_BYTES, setWord, wordOf, type Heap } from '../store/layout.ts';
+import {
+  FLAT_BYTES,
+  HEAD,
+  HEAD_BYTES,
+  INLINE_BYTES,
+  setWord,
+  wordOf,
+  type Heap,
+} from '../store/layout.ts';
 
 /** Whether a text of this length fits a block, and wastes little of it. */
 export function suits(heap: Heap, block: Ref, length: number): boolean {

@@ -3,8 +3,29 @@ import { bytesAt, NO_REF, offsetOf, type Ref, type Slice } from '@tiny-redis/key
 import { JsonLimitError } from '../errors.ts';
 import type { JsonNode } from '../node.ts';
 import { RunWriter } from '../store/builder.ts';
-import { DIRECTORY, firstIndexAt, NAMES, NAMES_LOAD, REMOVALS, ROW_BYTES, rowOfIndex, runAt, RUNS, setWord, SIZE, wordOf, type Heap } from '../store/layout.ts';
-import { addName, hasRoomForNames, indexNames, MAX_ROWS, namesBytesFor, removeName } from '../store/names.ts';
+import {
+  DIRECTORY,
+  firstIndexAt,
+  NAMES,
+  NAMES_LOAD,
+  REMOVALS,
+  ROW_BYTES,
+  rowOfIndex,
+  runAt,
+  RUNS,
+  setWord,
+  SIZE,
+  wordOf,
+  type Heap,
+} from '../store/layout.ts';
+import {
+  addName,
+  hasRoomForNames,
+  indexNames,
+  MAX_ROWS,
+  namesBytesFor,
+  removeName,
+} from '../store/names.ts';
 import { OPEN_OBJECT } from '../text/characters.ts';
 import { ItemChanges, type Change, type ItemSink } from './change.ts';
 import { changedText, nameOf } from './flat.ts';
@@ -193,7 +214,9 @@ class ContainerEdit implements ItemSink {
     const old = wordOf(this.heap, this.box, NAMES);
     const added = this.namesAdded.length / 2;
     const willDo =
-      old === NO_REF ? this.rows <= 1 : !this.repacks && hasRoomForNames(this.heap, this.box, added);
+      old === NO_REF
+        ? this.rows <= 1
+        : !this.repacks && hasRoomForNames(this.heap, this.box, added);
     if (willDo) return NO_REF;
     this.plan.discard(old);
     return this.plan.builder.allocate(namesBytesFor(this.size, 2.25));

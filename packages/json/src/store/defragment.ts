@@ -1,5 +1,20 @@
 import { NO_REF, type Ref } from '@tiny-redis/keyspace/internal';
-import { boxInHole, DIRECTORY, HOLE_BYTES, isContainer, NAMES, runAt, RUNS, setBoxInHole, setRun, setWord, textEnd, textStart, wordOf, type Heap } from './layout.ts';
+import {
+  boxInHole,
+  DIRECTORY,
+  HOLE_BYTES,
+  isContainer,
+  NAMES,
+  runAt,
+  RUNS,
+  setBoxInHole,
+  setRun,
+  setWord,
+  textEnd,
+  textStart,
+  wordOf,
+  type Heap,
+} from './layout.ts';
 import { nextHole } from './walk.ts';
 
 const BLOCKS_PER_STEP = 256;

@@ -5,9 +5,29 @@
  *
  * Equal words on one probe's way can stand for each other, so a removal may take any of them.
  */
-import { bytesAt, emptySlice, NO_REF, offsetOf, point, type Ref, type Storage } from '@tiny-redis/keyspace/internal';
+import {
+  bytesAt,
+  emptySlice,
+  NO_REF,
+  offsetOf,
+  point,
+  type Ref,
+  type Storage,
+} from '@tiny-redis/keyspace/internal';
 import { skipString } from '../text/skip.ts';
-import { NAMES, NAMES_LOAD, runAt, RUNS, setWord, SIZE, skipStored, textEnd, textStart, wordOf, type Heap } from './layout.ts';
+import {
+  NAMES,
+  NAMES_LOAD,
+  runAt,
+  RUNS,
+  setWord,
+  SIZE,
+  skipStored,
+  textEnd,
+  textStart,
+  wordOf,
+  type Heap,
+} from './layout.ts';
 
 const EMPTY = 0;
 const REMOVED = 1;

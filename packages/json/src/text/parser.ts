@@ -7,7 +7,6 @@ import { MAX_DEPTH, MAX_DOCUMENT_BYTES } from '../limits.ts';
 import {
   CLOSE_ARRAY,
   CLOSE_OBJECT,
-
   COLON,
   COMMA,
   isDigit,
