@@ -43,6 +43,11 @@ import { decodeUtf8, unquote } from './text/strings.ts';
 /** The words of JSON.TYPE, in which a `number` is a float. */
 export type JsonKind = 'null' | 'boolean' | 'integer' | 'number' | 'string' | 'array' | 'object';
 
+/** Counts the bytes that a search reads, which a long name can make many. */
+export interface Meter {
+  spend(bytes: number): void;
+}
+
 const UNKNOWN = -1;
 /** Equal values' texts differ in length by less than this factor, as `1e19` and its digits do. */
 const MOST_RESPELLING = 8;
@@ -155,22 +160,22 @@ export class JsonNode {
   }
 
   /** The member with a name, which is given as `quote` makes it. */
-  member(name: Slice): JsonNode | undefined {
+  member(name: Slice, meter?: Meter): JsonNode | undefined {
     if (this.lead !== OPEN_OBJECT) return undefined;
     if (!this.isLarge) {
       if (!this.hasFlatItems()) return undefined;
-      return this.search(name, 0, this.text, this.view, this.start + 1, this.limit);
+      return this.search(name, 0, this.text, this.view, this.start + 1, this.limit, meter);
     }
     const { heap, hasher } = this.storage;
     const names = wordOf(heap, this.box, NAMES);
     if (names === NO_REF) {
-      return wordOf(heap, this.box, RUNS) === 0 ? undefined : this.searchRun(name, 0);
+      return wordOf(heap, this.box, RUNS) === 0 ? undefined : this.searchRun(name, 0, meter);
     }
     const hash = hasher.hash(name);
     for (let slot = firstSlot(heap, names, hash); ; slot++) {
       slot = findSlot(heap, names, hash, slot);
       if (slot === NO_SLOT) return undefined;
-      const found = this.searchRun(name, rowInSlot(heap, names, slot));
+      const found = this.searchRun(name, rowInSlot(heap, names, slot), meter);
       if (found !== undefined) return found;
     }
   }
@@ -313,11 +318,11 @@ export class JsonNode {
     return new JsonNode(this.storage, this, index, row, home, view, at, value, limit);
   }
 
-  private searchRun(name: Slice, row: number): JsonNode | undefined {
+  private searchRun(name: Slice, row: number, meter?: Meter): JsonNode | undefined {
     const { heap } = this.storage;
     const run = runAt(heap, this.box, row);
     if (run === NO_REF) return undefined;
-    return this.search(name, row, run, heap.view(run), textStart(run), textEnd(heap, run));
+    return this.search(name, row, run, heap.view(run), textStart(run), textEnd(heap, run), meter);
   }
 
   private search(
@@ -325,16 +330,20 @@ export class JsonNode {
     row: number,
     home: Ref,
     view: DataView,
-    at: number,
+    from: number,
     limit: number,
+    meter?: Meter,
   ): JsonNode | undefined {
-    for (;;) {
+    for (let at = from; ;) {
       const colon = skipString(view, at, limit);
       if (colon - at === name.length && standsAt(name, view, at)) {
+        meter?.spend(colon - from);
         return new JsonNode(this.storage, this, 0, row, home, view, at, colon + 1, limit);
       }
       at = skipStored(view, colon + 1, limit);
-      if (at === limit || view.getUint8(at++) !== COMMA) return undefined;
+      if (at < limit && view.getUint8(at++) === COMMA) continue;
+      meter?.spend(at - from);
+      return undefined;
     }
   }
 }
