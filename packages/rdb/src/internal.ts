@@ -1,6 +1,6 @@
 export { BASE_VERSION, TYPE_MODULE } from './format.ts';
 export { lengthFrom, type Parse } from './input/input.ts';
-export { finish, type Output, type Steps } from './output/output.ts';
+export { finish, PIECE_BYTES, type Output, type Steps } from './output/output.ts';
 export * from './read/index.ts';
 export { RdbEncoder } from './write/encoder.ts';
 export { dumpFunctions, dumpValue, PayloadWriter } from './write/payload.ts';

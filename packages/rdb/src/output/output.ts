@@ -1,10 +1,8 @@
 import {
   bytesAt,
   copyBytes,
-  emptySlice,
   newSlice,
   parseInt64,
-  point,
   setInt64,
   type Int64,
   type Slice,
@@ -43,6 +41,12 @@ export function finish(steps: Steps): void {
   while (!steps.next().done);
 }
 
+function* piecesOf(view: DataView, start: number, length: number): Generator<Slice, void> {
+  for (let done = 0; done < length; done += PIECE_BYTES) {
+    yield { view, start: start + done, length: Math.min(PIECE_BYTES, length - done) };
+  }
+}
+
 /** The numbers and strings that records are made of, gathered in a buffer. */
 export class Output {
   private readonly bytes = new Uint8Array(BUFFER_BYTES);
@@ -51,7 +55,6 @@ export class Output {
   private emitted = 0;
   private readonly compressor = new Compressor();
   private readonly packed = newSlice(PACKED_PIECE_BYTES).view;
-  private readonly piece = emptySlice();
 
   constructor(
     private readonly emit: Emit,
@@ -146,32 +149,35 @@ export class Output {
     this.string(slice);
   }
 
+  longString({ view, start, length }: Slice): Steps {
+    // The slice itself may be pointed elsewhere between steps.
+    return this.stringInPieces(length, () => piecesOf(view, start, length));
+  }
+
   /**
    * The compressed size comes before the bytes. To measure it first, and then compress again, keeps
-   * a string of any length from costing memory.
+   * a string of any length from costing memory. No piece may be longer than `PIECE_BYTES`.
    */
-  *longString({ view, start, length }: Slice): Steps {
-    let size = 0;
+  *stringInPieces(length: number, pieces: () => Iterable<Slice>): Steps {
+    let [size, done] = [0, 0];
     let shrinks = this.compress;
-    for (let done = 0; shrinks && done < length;) {
-      const count = Math.min(PIECE_BYTES, length - done);
-      size += this.compressPiece(view, start + done, count);
-      done += count;
+    for (const piece of shrinks ? pieces() : []) {
+      size += this.compressPiece(piece);
+      done += piece.length;
       if (done >= TRIAL_BYTES || done === length) shrinks = size <= done - LEAST_GAIN;
       yield;
+      if (!shrinks) break;
     }
     if (shrinks) this.compressedHeader(size, length);
     else this.length(length);
-    for (let done = 0; done < length; done += PIECE_BYTES) {
-      const count = Math.min(PIECE_BYTES, length - done);
-      if (shrinks) this.raw(this.packed, 0, this.compressPiece(view, start + done, count));
-      else this.raw(view, start + done, count);
+    for (const piece of pieces()) {
+      if (shrinks) this.raw(this.packed, 0, this.compressPiece(piece));
+      else this.raw(piece.view, piece.start, piece.length);
       yield;
     }
   }
 
-  private compressPiece(view: DataView, start: number, length: number): number {
-    const piece = point(this.piece, view, start, length);
+  private compressPiece(piece: Slice): number {
     return this.compressor.compress(piece, this.packed, 0, PACKED_PIECE_BYTES);
   }
 

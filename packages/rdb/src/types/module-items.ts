@@ -120,6 +120,12 @@ export class ModuleWriter {
     yield* this.output.longString(value);
   }
 
+  /** In steps. `pieces` is called up to twice, and none may be longer than `PIECE_BYTES`. */
+  stringInPieces(length: number, pieces: () => Iterable<Slice>): Steps {
+    this.output.byte(STRING);
+    return this.output.stringInPieces(length, pieces);
+  }
+
   /** Begins an uncompressed string, whose bytes follow by `Output.raw`. */
   beginString(length: number): void {
     this.output.byte(STRING);
