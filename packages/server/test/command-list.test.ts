@@ -8,6 +8,8 @@ import { fieldsOf } from './reply.ts';
 
 /** Vector sets. */
 const LACKING = /^V[A-Z]+$/;
+/** The real servers are built without these modules. */
+const isOfModule = (name) => /^((json|bf|cf)\..*|json|bloom|cuckoo)$/.test(name);
 /** Redis 6.2 lists two traps for HTTP as commands, and has STRALGO where later ones have LCS. */
 const LACKING_62 = ['post', 'host:', 'stralgo'];
 
@@ -42,7 +44,7 @@ function fieldsOfCommand([
   ];
 }
 
-async function declarationsOf(starting) {
+async function declarationsOf(starting, leftOut = (_name) => false) {
   const server = await starting;
   onTestFinished(() => server.stop());
   const client = await connectClient(server.port);
@@ -50,8 +52,8 @@ async function declarationsOf(starting) {
   const categories = await client.send('ACL CAT');
   client.close();
   return Object.fromEntries([
-    ['(categories) arity', String(categories)],
-    ...commands.flatMap(fieldsOfCommand),
+    ['(categories) arity', String(categories.filter((name) => !leftOut(name)))],
+    ...commands.filter(([name]) => !leftOut(name)).flatMap(fieldsOfCommand),
   ]);
 }
 
@@ -60,7 +62,10 @@ test.for(REDIS_RELEASES)(
   async (release, { skip }) => {
     const peer = findPeer(`redis-${release}`);
     if (peer === undefined) skip();
-    const ours = await declarationsOf(startOurServer({ 'redis-version': release }));
+    const ours = await declarationsOf(
+      startOurServer({ 'redis-version': release }),
+      (name) => release >= '8.0' && isOfModule(name),
+    );
     const theirs = await declarationsOf(startPeer(peer));
     const differences = Object.keys({ ...ours, ...theirs })
       .filter((field) => ours[field] !== theirs[field] && !mayDiffer(release, ...field.split(' ')))

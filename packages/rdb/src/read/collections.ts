@@ -36,6 +36,7 @@ function load(builder: ValueBuilder, type: RegisteredType, form: number): Parse 
 function* loadModule(builder: ValueBuilder, record: number): Parse {
   const { name, version } = yield* readModuleId(builder.input);
   const type = findType(builder.keyspace, ({ moduleName }) => moduleName === name);
-  if (type === undefined || record !== TYPE_MODULE) throw moduleError('a value', name);
+  if (type === undefined || record !== TYPE_MODULE || builder.refusedTypes.includes(name))
+    throw moduleError('a value', name);
   yield* load(builder, type, version);
 }

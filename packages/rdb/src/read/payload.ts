@@ -50,9 +50,10 @@ export function restoreValue(
   payload: Slice,
   expiry: Int64,
   onWarning?: Warn,
+  refusedTypes?: readonly string[],
 ): EntryRef {
   const input = inputOf(payload, onWarning);
-  const builder = new ValueBuilder(keyspace, input);
+  const builder = new ValueBuilder(keyspace, input, refusedTypes);
   try {
     const string = parse(payload, input, readValue(input, builder));
     if (string !== undefined) return db.setString(key, string, expiry);
@@ -63,9 +64,13 @@ export function restoreValue(
 }
 
 /** Throws if `restoreValue` would. */
-export function checkValue(keyspace: Keyspace, payload: Slice): void {
+export function checkValue(
+  keyspace: Keyspace,
+  payload: Slice,
+  refusedTypes?: readonly string[],
+): void {
   const input = inputOf(payload);
-  const builder = new ValueBuilder(keyspace, input);
+  const builder = new ValueBuilder(keyspace, input, refusedTypes);
   try {
     parse(payload, input, readValue(input, builder));
   } finally {

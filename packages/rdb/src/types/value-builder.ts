@@ -33,6 +33,8 @@ export class ValueBuilder {
   constructor(
     readonly keyspace: Keyspace,
     readonly input: Input,
+    /** Modules' types that are refused even if the keyspace has them. */
+    readonly refusedTypes: readonly string[] = [],
   ) {}
 
   get limits(): EncodingLimits {

@@ -49,19 +49,22 @@ test.for(readdirSync(FIXTURES))('the snapshot and the AOF of %s load', async (na
   }
 });
 
-const DOCUMENT = bytes(7, 0x81, big(moduleId('ReJSON-RL', 3), 8), 0);
+const SERIES = bytes(7, 0x81, big(moduleId('TSDB-TYPE', 3), 8), 0);
 const logged = (...words) =>
   bytes(`*${words.length}\r\n`, ...words.map((word) => bytes(`$${word.length}\r\n`, word, '\r\n')));
 
 test.for([
-  ['dump.rdb', file([key('doc', DOCUMENT)], 14), /key 'doc'.* 'ReJSON-RL' \(JSON\)/],
-  ['appendonly.aof', logged('JSON.SET', 'doc', '$', '1'), /'JSON.SET' of a module, for key "doc"/],
-  ['appendonly.aof', logged('RESTORE', 'doc', '0', payload(DOCUMENT)), /key 'doc'.* 'ReJSON-RL'/],
-])("a module's value in %s is refused by name, and the file stays", async ([name, data, cause]) => {
-  const dir = directoryWith({ [name]: data.toString('base64') });
-  const appendonly = name === 'dump.rdb' ? 'no' : 'yes';
-  const server = await spawnServer(OURS, dir, { appendonly, save: '1 1' });
-  expect((await server.ended).status).toBe(1);
-  expect(server.log()).toMatch(cause);
-  expect(Object.values(filesIn(dir))).toContain(data.toString('base64'));
-});
+  ['dump.rdb', file([key('cpu', SERIES)], 14), /key 'cpu'.* 'TSDB-TYPE' \(RedisTimeSeries\)/],
+  ['appendonly.aof', logged('TS.ADD', 'cpu', '1', '1'), /'TS.ADD' of a module, for key "cpu"/],
+  ['appendonly.aof', logged('RESTORE', 'cpu', '0', payload(SERIES)), /key 'cpu'.* 'TSDB-TYPE'/],
+])(
+  "a missing module's value in %s is refused by name, and the file stays",
+  async ([name, data, cause]) => {
+    const dir = directoryWith({ [name]: data.toString('base64') });
+    const appendonly = name === 'dump.rdb' ? 'no' : 'yes';
+    const server = await spawnServer(OURS, dir, { appendonly, save: '1 1' });
+    expect((await server.ended).status).toBe(1);
+    expect(server.log()).toMatch(cause);
+    expect(Object.values(filesIn(dir))).toContain(data.toString('base64'));
+  },
+);

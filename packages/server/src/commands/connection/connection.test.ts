@@ -28,8 +28,8 @@ function greeting(proto, id) {
     id,
     mode: 'standalone',
     role: 'master',
-    // Redis 8 lists its vector sets.
-    modules: oneOf([], [anything]),
+    // A Redis 8 that is built without the modules lists its vector sets.
+    modules: oneOf([], [anything], [anything, anything]),
   });
 }
 

@@ -38,7 +38,8 @@ const scan = defineCommand({
     const found = new RefList<EntryRef>();
     for (const entry of met.all) {
       if (!matches(db.keyOf(entry)) || db.expireIfDue(entry)) continue;
-      if (type === undefined || type === db.values.typeNameOf(entry)) found.push(entry);
+      if (type === undefined || type === db.values.typeNameOf(entry).toLowerCase())
+        found.push(entry);
     }
     beginScanReply(reply, next);
     reply.array(found.all.length);

@@ -9,10 +9,12 @@ export interface Module {
   readonly name: string;
   /** The name of its file without the extension, by which `loadmodule` asks for it. */
   readonly file: string;
+  /** What TYPE and files call its data types. */
+  readonly types: readonly string[];
 }
 
-const JSON_MODULE: Module = { name: 'ReJSON', file: 'rejson' };
-const BLOOM_MODULE: Module = { name: 'bf', file: 'redisbloom' };
+const JSON_MODULE: Module = { name: 'ReJSON', file: 'rejson', types: ['ReJSON-RL'] };
+const BLOOM_MODULE: Module = { name: 'bf', file: 'redisbloom', types: ['MBbloom--', 'MBbloomCF'] };
 /** Both modules' last series before they took Redis's numbers. */
 const STACK_VERSION = '2.8.0';
 
@@ -35,6 +37,11 @@ export class Modules {
     const release = new Release(this.settings.redisVersion);
     const parts = (release.has('8.0') ? release.version : STACK_VERSION).split('.');
     return parts.reduce((sum, part) => sum * 100 + Number(part), 0);
+  }
+
+  /** The data types that a client cannot make, since their modules are not loaded. */
+  get absentTypes(): string[] {
+    return [JSON_MODULE, BLOOM_MODULE].flatMap((each) => (this.loaded.has(each) ? [] : each.types));
   }
 
   /** Loads it if the server is to have it, and returns whether it does. */

@@ -1,6 +1,6 @@
 import { error, scenario, verbatim } from '../../../test/scenario.ts';
 
-scenario('there is no cluster and no module', async ({ expectReply, isOurs }) => {
+scenario('there is no cluster', async ({ expectReply }) => {
   for (const request of [
     'CLUSTER INFO',
     'CLUSTER HELP',
@@ -11,8 +11,6 @@ scenario('there is no cluster and no module', async ({ expectReply, isOurs }) =>
     await expectReply(request, error('ERR This instance has cluster support disabled'));
   }
   await expectReply('CLUSTER NOTHING', error('ERR unknown subcommand'));
-  // Redis 8 lists its vector sets.
-  if (isOurs) await expectReply('MODULE LIST', []);
 });
 
 scenario(

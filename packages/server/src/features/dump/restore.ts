@@ -27,7 +27,7 @@ import { keyAt } from '../../core/dispatch/key-specs.ts';
 import { PX, PXAT, readTime } from '../../commands/expiry-time.ts';
 import { newestPayloadFor } from './payload-versions.ts';
 
-type RestoreParts = CoreParts<'keyspace' | 'log'>;
+type RestoreParts = CoreParts<'commands' | 'keyspace' | 'log'>;
 type Dump = (entry: EntryRef) => Slice;
 
 const RESTORED = keyEvent('restore', 'g');
@@ -105,9 +105,10 @@ function restore(client: Client, parts: RestoreParts, dump: Dump): void {
   const expiry = readExpiry(client, absolute);
   if (!verifyPayload(payload, newestPayloadFor(client), client.knows('8.6')))
     throw new CommandError('ERR DUMP payload version or checksum are wrong');
+  const refused = client.knows('8.0') ? undefined : parts.commands.modules.absentTypes;
 
   if (expiry !== NO_EXPIRY && db.hasPassed(expiry)) {
-    decode(client, parts, () => checkValue(keyspace, payload));
+    decode(client, parts, () => checkValue(keyspace, payload, refused));
     if (client.release.has('8.6')) keyspace.stats.expired++;
     if (old !== NO_ENTRY) {
       db.remove(old);
@@ -121,7 +122,7 @@ function restore(client: Client, parts: RestoreParts, dump: Dump): void {
     parts.log.warning(`RESTORE read a payload ${parts.log.userData(message)}`);
   const oldType = old === NO_ENTRY ? undefined : db.entries.typeOf(old);
   const entry = keyspace.writes.withoutOverwrites(() =>
-    decode(client, parts, () => restoreValue(keyspace, db, key, payload, expiry, warn)),
+    decode(client, parts, () => restoreValue(keyspace, db, key, payload, expiry, warn, refused)),
   );
   const older = effects.active ? olderPayload(payload, entry, dump) : undefined;
   keyspace.access.begin(entry);

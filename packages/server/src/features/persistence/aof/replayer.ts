@@ -28,7 +28,7 @@ export function belongsInLog({ flags, group }: Command): boolean {
 
 function describeUnknown(args: Args): string {
   const name = args.excerpt(0, 64);
-  // Modules name their commands like JSON.SET, apart from those of vector sets, and put the key first.
+  // Modules name their commands like TS.ADD, apart from those of vector sets, and put the key first.
   const ofModule = args.count > 1 && /\.|^v(add|rem|setattr)$/i.test(name);
   const key = ofModule ? ` of a module, for key ${JSON.stringify(args.excerpt(1, 128))}` : '';
   return `unknown command '${name}'${key}`;
