@@ -1,1 +1,1 @@
-export {};
+export { formatJson } from './format.ts';
