@@ -9,4 +9,3 @@ export { floatText, JsonNumber, numberText } from './text/numbers.ts';
 export { Output } from './text/output.ts';
 export { quote, writeEscaped } from './text/strings.ts';
 export * from './path/index.ts';
-export { Output } from './text/output.ts';
