@@ -7,5 +7,6 @@ export * from './limits.ts';
 export { JsonNode, type JsonKind } from './node.ts';
 export { floatText, JsonNumber, numberText } from './text/numbers.ts';
 export { Output } from './text/output.ts';
+export { skipString } from './text/skip.ts';
 export { quote, writeEscaped } from './text/strings.ts';
 export * from './path/index.ts';

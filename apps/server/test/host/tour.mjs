@@ -18,6 +18,7 @@ const SAMPLES = {
   bitmap: [['BITCOUNT', 'long'], 300_000],
   hyperloglog: [['PFADD', 'p', 'a'], 1],
   geo: [['GEOADD', 'g', 1, 2, 'a'], 1],
+  json: [['JSON.SET', 'j', '$', '{"a":[1]}'], 'OK'],
   pubsub: [['PUBLISH', 'c', 'm'], 0],
   transactions: [['UNWATCH'], 'OK'],
   scripting: [['EVAL', SCRIPT, 0], '["v"]'],

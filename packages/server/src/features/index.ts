@@ -9,6 +9,7 @@ export { dump } from './dump/index.ts';
 export { eviction } from './eviction/index.ts';
 export { hotkeys } from './hotkeys/index.ts';
 export { http } from './http/index.ts';
+export { json } from './json/index.ts';
 export { lolwut } from './lolwut/index.ts';
 export { monitoring } from './monitoring/index.ts';
 export { persistence } from './persistence/index.ts';
