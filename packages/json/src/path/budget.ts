@@ -41,6 +41,10 @@ export class Budget {
     if (this.held > MOST_HELD)
       throw new PathError(`ERR path matches more than ${MOST_HELD} values`);
     this.nextCheck += NODES_PER_CHECK;
-    this.checkHeap?.(NODES_PER_CHECK * NODE_BYTES);
+    this.claim(NODES_PER_CHECK * NODE_BYTES);
+  }
+
+  claim(heapBytes: number): void {
+    if (this.limited) this.checkHeap?.(heapBytes);
   }
 }

@@ -3,7 +3,7 @@ export const LONGEST_PATH = 64 * 1024;
 export const DEEPEST_PATH = 128;
 
 /** What all the paths of a command may cost. A step is about the work of passing one byte. */
-export const STEPS_AT_START = 2 ** 27;
+export const STEPS_AT_START = 2 ** 29;
 export const STEPS_PER_BYTE = 128;
 
 /** The matches that a command may hold, with the arrays and objects around them. */

@@ -1,25 +1,24 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { JsonNode } from '../node.ts';
-import { decodeUtf8, utf8Of } from '../text/strings.ts';
+import { newStore, parse, sliceOf, stringOf } from '../../test/model.ts';
+import { textOf } from '../writer.ts';
+import { MOST_HELD, STEPS_AT_START } from './limits.ts';
 import { Paths } from './paths.ts';
 
-/** A function that gives a path's matches in a document, as one command would find them. */
-function finder(text, checkHeap) {
-  const bytes = utf8Of(text);
-  const paths = new Paths(
-    { root: () => JsonNode.over(bytes), lengthOf: () => bytes.length },
-    checkHeap,
-  );
-  const document = 1;
-  return (path, limited = true) => {
-    paths.begin(limited);
-    return paths.select(document, paths.parse(utf8Of(path)));
-  };
+const { store } = newStore();
+
+/** One command's paths, with only some steps left beside those that its document earns. */
+function command(text, { steps = STEPS_AT_START, limited = true, checkHeap = undefined } = {}) {
+  const paths = new Paths(store, checkHeap);
+  const document = store.create(parse(text));
+  paths.begin(limited);
+  paths.budget.spend(STEPS_AT_START - steps);
+  const select = (path) => paths.select(document, paths.parse(sliceOf(path)));
+  return { paths, document, select };
 }
 
-const textsOf = (nodes) => nodes.map((node) => decodeUtf8(node.flatText()));
-const get = (text, path) => `[${textsOf(finder(text)(path))}]`;
+const textsOf = (nodes) => nodes.map((node) => stringOf(textOf(node)));
+const get = (text, path) => `[${textsOf(command(text).select(path))}]`;
 
 test.each([
   ['[0,1,2,3]', '$[2,-4,2,9,-9]', '[2,0,2]'],
@@ -49,6 +48,71 @@ test.each([
   ['{"p":"\\\\d\\n","v":["1\\n","1"]}', '$.v[?@=~$.p]', '["1\\n"]'],
 ])('in %s, %s finds %s', (text, path, expected) => {
   expect(get(text, path)).toBe(expected);
+});
+
+const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
+const DEEP = `${'['.repeat(127)}1${']'.repeat(127)}`;
+const ROWS = JSON.stringify(times(500, (id) => ({ id, name: `user ${id}`, tags: ['a', 'b'] })));
+
+test.each([
+  ['descents', DEEP, `$${'..*'.repeat(12)}.x`],
+  ['unions', DEEP, `$${'[0,0,0]'.repeat(40)}.x`],
+  ['nested filters', DEEP, `$${'..[?@'.repeat(60)}.x${']'.repeat(60)}`],
+  ['pairs of values', ROWS, '$[?$..id == $..name]'],
+  ['comparisons of whole documents', ROWS, '$[?$ != $]'],
+  [
+    'comparisons of long strings',
+    `["${'x'.repeat(9999)}"]`,
+    `$[?${times(999, () => '@<@').join('||')}]`,
+  ],
+  ['lookups past a long name', `{"${'x'.repeat(99_999)}":1}`, `$[${times(999, (i) => `"${i}"`)}]`],
+  ['conditions', ROWS, `$[?${times(5000, () => '1==2').join('||')}]`],
+])('%s that multiply are stopped', (_, text, path) => {
+  expect(() => command(text, { steps: 1e5 }).select(path)).toThrow('too complex');
+});
+
+test('a document earns enough for ordinary paths, once for each command', () => {
+  const { paths, select } = command(ROWS, { steps: 1e5 });
+  expect(select('$..*')).toHaveLength(3000);
+  expect(select('$..[?@.id > 490 && @.name =~ "9$"]')).toHaveLength(1);
+  expect(() => times(100, () => select('$..*'))).toThrow('too complex');
+  paths.begin();
+  expect(select('$..*')).toHaveLength(3000);
+});
+
+test('a replayed command has no budget', () => {
+  const path = `$${'[0,0]'.repeat(10)}`;
+  expect(() => command(DEEP, { steps: 0 }).select(path)).toThrow('too complex');
+  expect(command(DEEP, { steps: 0, limited: false }).select(path)).toHaveLength(1024);
+});
+
+test('the deepest path fits on the stack in the deepest document', () => {
+  expect(command(DEEP).select(`$${'[?@'.repeat(127)}${']'.repeat(127)}`)).toHaveLength(1);
+  expect(command(DEEP).select(`$${'..[?$'.repeat(128)}${']'.repeat(128)}`)).toHaveLength(127);
+});
+
+test('matches are counted with the values around them, unless they are only visited', () => {
+  const { paths, document, select } = command(ROWS);
+  select('$[*].tags[?@ == $..tags[0]]');
+  expect(paths.budget.held).toBe(1 + 500 * 3);
+  paths.budget.held = MOST_HELD - 100;
+  let visited = 0;
+  paths.visit(document, paths.parse(sliceOf('$..*')), () => void visited++);
+  expect(visited).toBe(3000);
+  expect(() => select('$..*')).toThrow('more than 2097152');
+});
+
+test('the heap is asked before many matches are held', () => {
+  const checkHeap = (bytes) => {
+    if (bytes > 1e6) throw new Error('no room');
+  };
+  expect(command(DEEP, { checkHeap }).select('$..*')).toHaveLength(127);
+  expect(() => command(DEEP, { checkHeap }).select('$..*..*..*')).toThrow('no room');
+});
+
+test('the first match ends the search', () => {
+  const { paths, document } = command(DEEP, { steps: 0 });
+  expect(paths.first(document, paths.parse(sliceOf(`$${'[0,0]'.repeat(60)}`))).depth).toBe(60);
 });
 
 // The model: each part of a path is its text, and a function over plain values.

@@ -1,4 +1,5 @@
 import { bytesAt, NO_REF, type Ref, type Slice } from '@tiny-redis/keyspace/internal';
+import type { JsonDocuments } from '../documents.ts';
 import type { JsonNode } from '../node.ts';
 import { POINT } from '../text/characters.ts';
 import { utf8Of } from '../text/strings.ts';
@@ -11,15 +12,10 @@ import { DOLLAR, type Path } from './path.ts';
 import { Reader } from './reader.ts';
 import { parseSimple } from './simple.ts';
 
-interface Documents {
-  root(document: Ref): JsonNode;
-  lengthOf(document: Ref): number;
-}
-
 const MOST_CACHED = 64;
 const LONGEST_CACHED = 512;
-/** In steps, for each byte of a path that needs the whole parser. */
-const PARSE_STEPS = 128;
+/** The most that the whole parser takes of V8's heap, for each byte of a path. */
+const HEAP_PER_BYTE = 192;
 
 /** Parses paths and finds their matches, which are valid until their document is next changed. */
 export class Paths {
@@ -35,7 +31,7 @@ export class Paths {
   private counted: Ref = NO_REF;
 
   constructor(
-    private readonly documents: Documents,
+    private readonly documents: JsonDocuments,
     checkHeap?: HeapCheck,
   ) {
     this.budget = new Budget(checkHeap);
@@ -99,7 +95,7 @@ export class Paths {
     const key = this.decode(given);
     let path = this.cache.get(key);
     if (path !== undefined) return path;
-    this.budget.spend(given.length * PARSE_STEPS);
+    this.budget.claim(given.length * HEAP_PER_BYTE);
     path = parsePath(given);
     if (given.length > LONGEST_CACHED) return path;
     if (this.cache.size === MOST_CACHED) this.cache.clear();

@@ -25,14 +25,17 @@ export class Reader {
   member(node: JsonNode, name: Slice): JsonNode | undefined {
     this.budget.spend(VISIT_STEPS);
     if (node.lead !== OPEN_OBJECT) return undefined;
-    return this.reached(node, node.member(name), name.length);
+    if (node.isLarge) this.budget.spend(INDEX_STEPS + name.length);
+    return node.member(name, this.budget);
   }
 
   /** A negative index counts from the end. */
   element(node: JsonNode, index: number): JsonNode | undefined {
     this.budget.spend(VISIT_STEPS);
     if (node.lead !== OPEN_ARRAY) return undefined;
-    return this.reached(node, node.element(index < 0 ? index + this.size(node) : index), 0);
+    const element = node.element(index < 0 ? index + this.size(node) : index);
+    this.budget.spend(node.isLarge ? INDEX_STEPS : (element?.valueStart ?? node.end) - node.start);
+    return element;
   }
 
   size(node: JsonNode): number {
@@ -50,16 +53,6 @@ export class Reader {
 
   private passed(item: JsonNode | undefined): JsonNode | undefined {
     this.budget.spend(VISIT_STEPS + (item === undefined ? 0 : item.itemEnd - item.itemStart));
-    return item;
-  }
-
-  private reached(
-    node: JsonNode,
-    item: JsonNode | undefined,
-    hashed: number,
-  ): JsonNode | undefined {
-    if (node.isLarge) this.budget.spend(INDEX_STEPS + hashed);
-    else this.budget.spend((item?.valueStart ?? node.end) - node.start);
     return item;
   }
 }

@@ -62,7 +62,7 @@ function spellingsOf(property: string): string[] {
   return prefixes.flatMap((prefix) => values.map((spelling) => `\\p{${prefix}${spelling}}`));
 }
 
-/** Makes the classes of one pattern, and charges for them. */
+/** Makes classes, charges for them, and keeps the tables that they need. */
 export class Classes {
   private readonly tables = new Map<string, CharacterClass>();
 

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { utf8Of } from '../../text/strings.ts';
 import { Budget } from '../budget.ts';
+import { STEPS_AT_START } from '../limits.ts';
 import { Classes } from './classes.ts';
 import { parseRegex } from './parse.ts';
 import { Regexes } from './regexes.ts';
@@ -100,5 +101,8 @@ test('what would make a backtracking matcher hang ends, with an answer or an err
   expect(matches('^(a|aa)+(a*)*b', 'a'.repeat(20_000))).toBe(false);
   expect(() => matches('(){999}{999}{999}', 'a')).toThrow('too large');
   expect(() => matches('a'.repeat(16_385), 'a')).toThrow('longer than 16384');
-  expect(() => matches('(a?){9000}b', 'a'.repeat(20_000))).toThrow('too complex');
+  const budget = new Budget(undefined);
+  budget.spend(STEPS_AT_START - 1e7);
+  const slow = () => new Regexes(budget).test(utf8Of('(a?){9000}b'), utf8Of('a'.repeat(20_000)));
+  expect(slow).toThrow('too complex');
 });

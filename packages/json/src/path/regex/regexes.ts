@@ -21,6 +21,7 @@ const ENTRY_WEIGHT = 128;
 export class Regexes implements RegexBudget {
   /** Null stands for a malformed pattern. */
   private readonly compiled = new Map<string, Automaton | null>();
+  private classes = new Classes(this);
   private weight = 0;
   private parts = 0;
 
@@ -51,16 +52,19 @@ export class Regexes implements RegexBudget {
 
   private compile(source: string): Automaton | null {
     this.budget.spend((source.length + 8) * PARSE_STEPS);
+    if (this.weight > KEPT_WEIGHT) {
+      this.compiled.clear();
+      this.classes = new Classes(this);
+      this.weight = 0;
+    }
+    // Counted first, since the classes keep their tables also if this fails.
+    this.weight += ENTRY_WEIGHT + source.length;
     this.parts = 0;
-    const classes = new Classes(this);
+    const { classes } = this;
     const root = parseRegex(source, classes);
     const automaton =
       root === undefined ? null : new Automaton(root, unicodeDialect(classes), this);
-    if (this.weight > KEPT_WEIGHT) {
-      this.compiled.clear();
-      this.weight = 0;
-    }
-    this.weight += ENTRY_WEIGHT + source.length + this.parts;
+    this.weight += this.parts;
     this.compiled.set(source, automaton);
     return automaton;
   }
