@@ -1,6 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { dice, newStore, parse, randomValue, sliceOf, stringify, stringOf } from '../test/model.ts';
-import { JsonLimitError, JsonNode, JsonWriter, quote, textOf } from './internal.ts';
+import { JsonLimitError, JsonNode, JsonWriter, parseJson, quote, textOf } from './internal.ts';
 
 const record = (i) => ({ id: i, name: `user ${i}`, tags: ['a', 'b'], about: 'x'.repeat(i % 90) });
 const long = (size) => Array.from({ length: size }, (_, i) => record(i));
@@ -101,4 +101,24 @@ test('a stored value equals its text, and no other', () => {
     const root = store.root(store.create(text));
     expect(texts.filter((other) => root.equals(JsonNode.over(other)))).toEqual([text]);
   }
+});
+
+test('a long value is not read again for each level around it', () => {
+  const { store } = newStore();
+  const inner = JSON.stringify(Array(2000).fill(null));
+  const input = sliceOf(`${'{"a":0,"a":'.repeat(120)}${inner}${'}'.repeat(120)}`);
+  const { getUint8 } = DataView.prototype;
+  let reads = 0;
+  DataView.prototype.getUint8 = function (at) {
+    reads++;
+    return getUint8.call(this, at);
+  };
+  onTestFinished(() => void (DataView.prototype.getUint8 = getUint8));
+  const text = parseJson(input);
+  const handle = store.create(text);
+  store.edit(handle).merge(store.root(handle), text).apply();
+  expect(reads).toBeLessThan(input.length * 16);
+  expect(stringOf(textOf(store.root(handle)))).toBe(
+    `${'{"a":'.repeat(120)}${inner}${'}'.repeat(120)}`,
+  );
 });

@@ -218,7 +218,11 @@ export class JsonNode {
     if (parent === undefined) return undefined;
     const at = this.itemEnd;
     if (at === homeLimit) return parent.firstFrom(this.row + 1, this.index + 1);
-    if (homeView.getUint8(at) !== COMMA) return undefined;
+    if (homeView.getUint8(at) !== COMMA) {
+      // With this, a walk reads each byte once, and not once for each level.
+      parent.knownEnd = at + 1;
+      return undefined;
+    }
     return parent.item(this.index + 1, this.row, this.home, homeView, at + 1, homeLimit);
   }
 

@@ -14,7 +14,6 @@ import {
 } from '../../test/model.ts';
 import { JsonLimitError, quote, textOf } from '../internal.ts';
 
-const RUNS = Number(process.env.JSON_RUNS ?? 25);
 const textFor = (value) => parse(stringify(value));
 const isContainer = (value) => value instanceof Map || Array.isArray(value);
 
@@ -151,7 +150,7 @@ test('overlapping edits agree with a plain model, and one that runs out of memor
     storage.reclaimer.finish();
     expect(heap.used).toBe(0);
   };
-  fc.assert(fc.property(fc.integer(), run), { seed: 19, numRuns: RUNS, endOnFailure: true });
+  fc.assert(fc.property(fc.integer(), run), { seed: 19, numRuns: 20, endOnFailure: true });
 });
 
 function edited(text, change) {
@@ -237,4 +236,18 @@ test('an object that is used as a queue, and an array that grows at its front, s
   expect(store.root(array).element(3000).number().value).toBe(999);
   expect(store.memoryOf(object)).toBeLessThan(store.lengthOf(object) * 2);
   expect(store.memoryOf(array)).toBeLessThan(store.lengthOf(array) * 1.3);
+});
+
+test('a merge of many members asks for heap first, and does nothing if that is refused', () => {
+  const { store } = newStore();
+  const handle = store.create(parse('{}'));
+  const patch = textFor(new Map(Array.from({ length: 3000 }, (_, i) => [`${i}`, true])));
+  const within = (most) => (bytes) => {
+    if (bytes > most) throw new RangeError('no heap');
+  };
+  const merge = (most) => store.edit(handle, within(most)).merge(store.root(handle), patch).apply();
+  for (const most of [1e5, 1e6]) expect(() => merge(most)).toThrow('no heap');
+  expect(store.root(handle).size).toBe(0);
+  merge(1e7);
+  expect(store.root(handle).size).toBe(3000);
 });

@@ -11,7 +11,7 @@ import {
 } from '@tiny-redis/keyspace/internal';
 import { COLON, COMMA, OPEN_OBJECT, opens } from '../text/characters.ts';
 import { Output } from '../text/output.ts';
-import { skipValue, TOO_FAR } from '../text/skip.ts';
+import { openAt, skipValue, TOO_FAR } from '../text/skip.ts';
 import {
   ARRAY,
   boxInHole,
@@ -70,6 +70,8 @@ export class Builder {
   readonly made = new RefList();
   /** Where the value ended that `container` last took. */
   private end = 0;
+  /** Where values start that lie ahead and are known to be long, the nearest last. */
+  private longAhead: number[] = [];
 
   constructor(readonly storage: Storage) {
     this.heap = storage.heap;
@@ -118,6 +120,20 @@ export class Builder {
     return copy;
   }
 
+  /** The levels above a long value must not each read it, so a look is short and shared. */
+  private endIfFlat(view: DataView, value: number, limit: number): number {
+    if (!opens(view.getUint8(value))) return skipValue(view, value, limit);
+    if (this.longAhead.at(-1) !== value) {
+      const reach = Math.min(limit, value + FLAT_BYTES);
+      const end = skipValue(view, value, reach);
+      if (end !== TOO_FAR) return end;
+      const open = openAt(view, value, reach);
+      this.longAhead = open.filter((start) => start < value + FLAT_BYTES / 4).reverse();
+    }
+    this.longAhead.pop();
+    return TOO_FAR;
+  }
+
   private container(view: DataView, at: number, limit: number): Ref {
     const { heap } = this;
     const named = view.getUint8(at) === OPEN_OBJECT;
@@ -125,9 +141,7 @@ export class Builder {
     do {
       const item = at + 1;
       const value = valueOfItem(view, item, limit, named);
-      // A look that is cut short keeps the levels above a long value from each reading all of it.
-      const reach = opens(view.getUint8(value)) ? Math.min(limit, value + FLAT_BYTES) : limit;
-      at = skipValue(view, value, reach);
+      at = this.endIfFlat(view, value, limit);
       if (at !== TOO_FAR && at - value <= INLINE_BYTES) {
         runs.next().copy(view, item, at);
         continue;

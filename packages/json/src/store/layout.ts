@@ -4,7 +4,7 @@
  *
  *   handle      | box | length of the whole text | size of all blocks, in units of 8 bytes |
  *
- * A box holds one value. It is a text, or for an array or object of over `FLAT_BYTES`, a container.
+ * A box holds one value. It is a text, or for an array or object of about `FLAT_BYTES` or more, a container.
  *
  *   text        | length | canonical text |
  *   container   | ARRAY or OBJECT | size | runs | directory | names | names' load | removals |

@@ -103,3 +103,23 @@ test('damaged text is taken exactly if JSON.parse takes it, and never read past 
   };
   fc.assert(fc.property(json, fc.nat(1), damage, fc.constantFrom(0, 0, 0, 1, 3), check), SEEDED);
 });
+
+test('repeated names at any level are settled as a Map settles them', () => {
+  const { value } = fc.letrec((tie) => ({
+    value: fc.oneof(
+      { maxDepth: 3 },
+      fc.nat(99).map((n) => [`${n}`, BigInt(n)]),
+      tie('array'),
+      tie('object'),
+    ),
+    array: tie('value').map(([text, model]) => [`[${text},[]]`, [model, []]]),
+    object: fc
+      .array(fc.tuple(fc.constantFrom('', 'a', 'long name'), tie('value')), { maxLength: 8 })
+      .map((members) => [
+        `{${members.map(([name, [text]]) => `"${name}":${text}`).join()}}`,
+        new Map(members.map(([name, [, model]]) => [name, model])),
+      ]),
+  }));
+  const check = ([text, model]) => void expect(canonical(text)).toBe(stringify(model));
+  fc.assert(fc.property(value, check), { seed: 19, numRuns: 100 });
+});

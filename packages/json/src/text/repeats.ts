@@ -1,6 +1,6 @@
 /** Of members with one name, the first gives the place and the last the value, as in Redis. */
 import { equalSlices, type Slice } from '@tiny-redis/keyspace/internal';
-import { closes, COLON, COMMA, OPEN_ARRAY, opens } from './characters.ts';
+import { closes, COMMA, OPEN_ARRAY, opens } from './characters.ts';
 import { Output } from './output.ts';
 import { skipString, skipValue } from './skip.ts';
 
@@ -67,11 +67,10 @@ export function withoutRepeats(text: Slice): Slice {
   return remover.output.from(0);
 }
 
-// What is noted of a member.
-const NAME = 0;
+// What is noted of a member: offsets in the output.
+const START = 0;
 const NAME_END = 1;
-/** Where the value that counts starts, or `DROPPED`. */
-const VALUE = 2;
+const END = 2;
 const MEMBER = 3;
 const DROPPED = -1;
 
@@ -95,56 +94,65 @@ class RepeatRemover {
 
   /** Writes a value, and returns where it ends. */
   value(at: number): number {
-    const { view, output } = this;
+    const { view, output, limit, top: first } = this;
     const lead = view.getUint8(at);
     if (!opens(lead) || closes(view.getUint8(at + 1))) {
-      const end = skipValue(view, at, this.limit);
+      const end = skipValue(view, at, limit);
       output.copy(view, at, end);
       return end;
     }
-    if (lead === OPEN_ARRAY) {
-      do {
-        output.byte(view.getUint8(at));
-        at = this.value(at + 1);
-      } while (view.getUint8(at) === COMMA);
-    } else {
-      const first = this.top;
-      at = this.noteMembers(at);
-      this.settle(first);
-      for (let member = first; member < this.top; member += MEMBER) {
-        const { members } = this;
-        if (members[member + VALUE] === DROPPED) continue;
-        output.byte(member === first ? lead : COMMA);
-        output.copy(view, members[member + NAME], members[member + NAME_END]);
-        output.byte(COLON);
-        this.value(members[member + VALUE]);
+    const items = output.length + 1;
+    do {
+      output.byte(view.getUint8(at++));
+      if (lead === OPEN_ARRAY) {
+        at = this.value(at);
+        continue;
       }
-      this.top = first;
-    }
+      const start = output.length;
+      const colon = skipString(view, at, limit);
+      output.copy(view, at, colon + 1);
+      const nameEnd = output.length - 1;
+      at = this.value(colon + 1);
+      this.note(start, nameEnd, output.length);
+    } while (view.getUint8(at) === COMMA);
+    if (this.top > first && this.settle(first)) this.writeAgain(first, items);
+    this.top = first;
     output.byte(view.getUint8(at));
     return at + 1;
   }
 
-  private noteMembers(at: number): number {
-    const { view, limit } = this;
-    do {
-      if (this.top === this.members.length) {
-        const members = new Int32Array(this.top * 2);
-        members.set(this.members);
-        this.members = members;
-      }
-      const colon = skipString(view, at + 1, limit);
-      this.members[this.top + NAME] = at + 1;
-      this.members[this.top + NAME_END] = colon;
-      this.members[this.top + VALUE] = colon + 1;
-      this.top += MEMBER;
-      at = skipValue(view, colon + 1, limit);
-    } while (view.getUint8(at) === COMMA);
-    return at;
+  private note(start: number, nameEnd: number, end: number): void {
+    if (this.top === this.members.length) {
+      const members = new Int32Array(this.top * 2);
+      members.set(this.members);
+      this.members = members;
+    }
+    this.members[this.top + START] = start;
+    this.members[this.top + NAME_END] = nameEnd;
+    this.members[this.top + END] = end;
+    this.top += MEMBER;
   }
 
-  /** Hands the value of each repeat to the first member of its name. */
-  private settle(first: number): void {
+  private writeAgain(first: number, start: number): void {
+    const { members, output } = this;
+    const kept = new Output();
+    kept.reserve(output.length - start);
+    for (let member = first; member < this.top; member += MEMBER) {
+      if (members[member + START] === DROPPED) continue;
+      if (member > first) kept.byte(COMMA);
+      kept.copy(
+        output.view,
+        output.start + members[member + START],
+        output.start + members[member + END],
+      );
+    }
+    output.length = start;
+    output.slice(kept.from(0));
+  }
+
+  /** Puts each repeat in the place of the first member of its name, and tells if there was any. */
+  private settle(first: number): boolean {
+    let found = false;
     const { members } = this;
     const bits = 33 - Math.clz32((this.top - first) / MEMBER);
     const slots = 1 << bits;
@@ -159,15 +167,22 @@ class RepeatRemover {
       if (table[slot] === DROPPED) {
         table[slot] = member;
       } else {
-        members[table[slot] + VALUE] = members[member + VALUE];
-        members[member + VALUE] = DROPPED;
+        members.copyWithin(table[slot], member, member + MEMBER);
+        members[member + START] = DROPPED;
+        found = true;
       }
     }
+    return found;
   }
 
   private nameOf(member: number): Slice {
-    const start = this.members[member + NAME];
-    return { view: this.view, start, length: this.members[member + NAME_END] - start };
+    const { members, output } = this;
+    const start = members[member + START];
+    return {
+      view: output.view,
+      start: output.start + start,
+      length: members[member + NAME_END] - start,
+    };
   }
 
   private hash({ view, start, length }: Slice): number {

@@ -66,6 +66,18 @@ function skipContainer(view: DataView, at: number, limit: number): number {
   return TOO_FAR;
 }
 
+/** Where the arrays and objects start that are still open at `limit`, from the outermost in. */
+export function openAt(view: DataView, at: number, limit: number): number[] {
+  const starts: number[] = [];
+  while (at < limit && at !== TOO_FAR) {
+    const byte = view.getUint8(at);
+    if (opens(byte)) starts.push(at);
+    else if (closes(byte)) starts.pop();
+    at = byte === QUOTE ? skipString(view, at, limit) : at + 1;
+  }
+  return starts;
+}
+
 /** How deeply the arrays and objects of a value nest. */
 export function depthOf({ view, start, length }: Slice): number {
   let deepest = 0;
