@@ -95,9 +95,11 @@ export class Paths {
     const key = this.decode(given);
     let path = this.cache.get(key);
     if (path !== undefined) return path;
-    this.budget.claim(given.length * HEAP_PER_BYTE);
+    if (given.length > LONGEST_CACHED) {
+      this.budget.claim(given.length * HEAP_PER_BYTE);
+      return parsePath(given);
+    }
     path = parsePath(given);
-    if (given.length > LONGEST_CACHED) return path;
     if (this.cache.size === MOST_CACHED) this.cache.clear();
     this.cache.set(key, path);
     return path;
