@@ -1,5 +1,6 @@
 export type { Clock } from './access.ts';
 export * from './bytes/integer.ts';
+export { murmur32, murmur64 } from './bytes/murmur.ts';
 export {
   bytesAt,
   compareSlices,

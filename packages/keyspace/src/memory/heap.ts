@@ -1,4 +1,4 @@
-import { copyBytes } from '../bytes/slice.ts';
+import { bytesAt, copyBytes } from '../bytes/slice.ts';
 import { OutOfMemoryError } from '../errors.ts';
 import {
   NO_REF,
@@ -10,7 +10,7 @@ import {
   UNIT_SHIFT,
   type Ref,
 } from './address.ts';
-import { Pages, type DiscardMemory } from './pages.ts';
+import { MAX_SHARED_RUN, Pages, type DiscardMemory } from './pages.ts';
 import {
   blockSizeFor,
   CLASS_BLOCKS,
@@ -115,6 +115,13 @@ export class Heap {
     }
     if (++rows[span + LIVE] === CLASS_BLOCKS[sizeClass]) this.unlink(span, sizeClass);
     this.used += size;
+    return ref;
+  }
+
+  /** A block with a region to itself is new memory, so its pages stay untouched until they are used. */
+  allocateZeroed(bytes: number): Ref {
+    const ref = this.allocate(bytes);
+    if (bytes <= MAX_SHARED_RUN * PAGE_BYTES) bytesAt(this.view(ref), offsetOf(ref), bytes).fill(0);
     return ref;
   }
 

@@ -7,7 +7,7 @@ import { Arenas } from './arenas.ts';
 export type DiscardMemory = (view: DataView, start: number, length: number) => void;
 
 /** A longer run gets a region of its own. */
-const MAX_SHARED_RUN = PAGES_PER_REGION / 2;
+export const MAX_SHARED_RUN: number = PAGES_PER_REGION / 2;
 /** Keeps a nearly empty keyspace small: a process may hold hundreds. */
 const FIRST_REGION_PAGES = 16;
 /** How much one `trim` gives back, so that it takes a few milliseconds at most. */

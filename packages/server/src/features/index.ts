@@ -7,6 +7,7 @@ export { configFile } from './config-file/index.ts';
 export { debug } from './debug/index.ts';
 export { dump } from './dump/index.ts';
 export { eviction } from './eviction/index.ts';
+export { filters } from './filters/index.ts';
 export { hotkeys } from './hotkeys/index.ts';
 export { http } from './http/index.ts';
 export { json } from './json/index.ts';
