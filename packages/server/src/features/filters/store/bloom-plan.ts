@@ -74,7 +74,8 @@ export function isSound(layer: BloomLayer): boolean {
     hashes <= MOST_HASHES &&
     hashes === Math.ceil(LN2 * layer.bitsPerItem) &&
     bytes <= MOST_LAYER_BYTES &&
-    bytes === Math.ceil(bits / 8) &&
+    bits <= bytes * 8 &&
+    bits > bytes * 8 - 64 &&
     bits >= 2 ** layer.exponent
   );
 }
