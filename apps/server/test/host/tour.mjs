@@ -19,6 +19,8 @@ const SAMPLES = {
   hyperloglog: [['PFADD', 'p', 'a'], 1],
   geo: [['GEOADD', 'g', 1, 2, 'a'], 1],
   json: [['JSON.SET', 'j', '$', '{"a":[1]}'], 'OK'],
+  bloom: [['BF.ADD', 'bf', 'a'], 1],
+  cuckoo: [['CF.ADD', 'cf', 'a'], 1],
   pubsub: [['PUBLISH', 'c', 'm'], 0],
   transactions: [['UNWATCH'], 'OK'],
   scripting: [['EVAL', SCRIPT, 0], '["v"]'],

@@ -52,9 +52,16 @@ function randomRequest(d: Dice, { name, arity, tokens }: Shape): string[] {
   return words;
 }
 
+// prettier-ignore
+const FILTER_REQUESTS = [
+  'BF.RESERVE bf 0.1 2 EXPANSION 1', 'BF.INSERT bf CAPACITY 2 ERROR 0.1 ITEMS a b c', 'BF.MEXISTS bf a d', 'BF.SCANDUMP bf 1',
+  'BF.LOADCHUNK bf 3 xy', 'CF.RESERVE cf 4 BUCKETSIZE 1 EXPANSION 1', 'CF.INSERT cf CAPACITY 4 ITEMS a b c', 'CF.DEL cf a',
+  'CF.COMPACT cf', 'CF.SCANDUMP cf 1', 'CF.LOADCHUNK cf 3 xy', 'DEL bf cf',
+];
+
 /** A sound request of a data type reaches deeper than a random one, with or without an odd word. */
 function bentRequest(d: Dice): string[] {
-  const words = [...generateRequest(d)];
+  const words = d.chance(0.05) ? d.pick(FILTER_REQUESTS).split(' ') : [...generateRequest(d)];
   if (words.length > 1 && d.chance(0.5)) words[d.between(1, words.length - 1)] = word(d, []);
   return words;
 }

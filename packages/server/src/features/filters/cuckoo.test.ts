@@ -88,7 +88,7 @@ scenario(
     );
     await expectReply('CF.ADD f a', exactError('Maximum expansions reached'));
   },
-  ours,
+  { ...ours, fresh: true },
 );
 
 scenario(

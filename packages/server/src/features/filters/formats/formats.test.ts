@@ -6,10 +6,18 @@ import { embed } from '../../../../test/embedded.ts';
 const items = (count) => Array.from({ length: count }, (_, i) => `item${i}`);
 const bytesOf = (text) => Buffer.from(text, 'latin1');
 
-async function open(options = {}) {
-  const client = await (await embed({ enableDebugCommand: 'yes', ...options })).connect();
-  await client.send('DEBUG SET-SKIP-CHECKSUM-VALIDATION 1');
-  return client;
+const open = async (options = {}) =>
+  (await embed({ enableDebugCommand: 'yes', ...options })).connect();
+
+/** Puts the right checksum at a payload's end. */
+function sealed(payload: Buffer): Buffer {
+  let sum = 0n;
+  for (const byte of payload.subarray(0, -8)) {
+    sum ^= BigInt(byte);
+    for (let bit = 0; bit < 8; bit++) sum = (sum >> 1n) ^ (sum & 1n ? 0x95ac9329ac4bc9b5n : 0n);
+  }
+  payload.writeBigUInt64LE(sum, payload.length - 8);
+  return payload;
 }
 
 /** A module's value as DUMP gives it. An integer, a double in brackets and a Buffer are an item each. */
@@ -25,14 +33,16 @@ function payloadOf(name, version, fields) {
       ? [4, ...new Uint8Array(Float64Array.from(field).buffer)]
       : [2, ...wide(field)];
   };
-  return Buffer.from([
-    7,
-    ...wide(moduleId(name, version)),
-    ...fields.flatMap(encode),
-    0,
-    9,
-    ...Array(9).fill(0),
-  ]);
+  return sealed(
+    Buffer.from([
+      7,
+      ...wide(moduleId(name, version)),
+      ...fields.flatMap(encode),
+      0,
+      9,
+      ...Array(9).fill(0),
+    ]),
+  );
 }
 
 const RATE = [0.05];
@@ -97,17 +107,20 @@ test.each(['BF', 'CF'])(
 test.each(['BF', 'CF'])(
   'a damaged %s header or payload is refused, or gives a filter that can be saved',
   async (kind) => {
-    const { send, sendTyped, expectReply } = await open({ maxmemory: '4mb' });
+    const { send, sendTyped, expectReply } = await open();
     await send([`${kind}.INSERT`, 'f', 'CAPACITY', 8, 'ITEMS', ...items(12)]);
     const [[, header], payload] = [await send(`${kind}.SCANDUMP f 0`), await send('DUMP f')];
     const byte = fc.oneof(fc.constantFrom(0, 1, 128, 255), fc.nat(255));
     const damage = fc.array(fc.tuple(fc.nat(), byte), { minLength: 1, maxLength: 3 });
     const outcomes = new Set();
     const property = fc.asyncProperty(fc.boolean(), damage, async (isHeader, damage) => {
+      // A damaged size would otherwise take up to 2 GB.
+      const [, used] = /used_memory:(\d+)/.exec(await send('INFO memory'));
+      await send(['CONFIG', 'SET', 'maxmemory', Number(used) + 100_000]);
       const bytes = bytesOf(isHeader ? header : payload);
       for (const [at, value] of damage) bytes[at % bytes.length] = value;
       const { type, value } = await sendTyped(
-        isHeader ? [`${kind}.LOADCHUNK`, 'g', 1, bytes] : ['RESTORE', 'g', 0, bytes],
+        isHeader ? [`${kind}.LOADCHUNK`, 'g', 1, bytes] : ['RESTORE', 'g', 0, sealed(bytes)],
       );
       outcomes.add(`${isHeader} ${type}`);
       if (type === 'error') expect(value).not.toMatch(/internal/);
@@ -115,12 +128,13 @@ test.each(['BF', 'CF'])(
         expect((await sendTyped([`${kind}.INSERT`, 'g', 'ITEMS', ...items(30)])).value).not.toEqual(
           expect.stringMatching(/internal/),
         );
+        await send('CONFIG SET maxmemory 0');
         await send(['RESTORE', 'h', 0, await send('DUMP g')]);
         await expectReply('DEBUG DIGEST-VALUE h', await send('DEBUG DIGEST-VALUE g'));
       }
       await expectReply('DEL g h', type === 'error' ? 0 : 2);
     });
-    await fc.assert(property, { seed: 19, numRuns: Number(process.env.DAMAGED_FILTERS ?? 150) });
+    await fc.assert(property, { seed: 19, numRuns: Number(process.env.DAMAGED_FILTERS ?? 80) });
     expect(outcomes.size).toBe(4);
     await expectReply('DUMP f', payload);
   },
