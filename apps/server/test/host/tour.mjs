@@ -48,8 +48,12 @@ function runSamples({ call }) {
 function tryEveryCommand({ call }) {
   const docs = call('COMMAND', 'DOCS').filter(Array.isArray);
   for (const group of new Set(docs.map((doc) => fieldOf(doc, 'group')))) {
-    // Without a cluster, its commands only refuse.
-    expect(group in SAMPLES || group === 'cluster', true, `A sample of the group ${group}`);
+    // Without a cluster, its commands only refuse. JSON and the filters are all listed as 'module'.
+    expect(
+      group in SAMPLES || group === 'cluster' || group === 'module',
+      true,
+      `A sample of the group ${group}`,
+    );
   }
   for (const name of call('COMMAND', 'LIST').filter((name) => !NOT_BLINDLY.test(name))) {
     const [[, arity]] = call('COMMAND', 'INFO', name);
