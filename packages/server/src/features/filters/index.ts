@@ -3,7 +3,7 @@ import { defineLazyFeature } from '../../core/lazy-feature.ts';
 import { eviction } from '../eviction/index.ts';
 import { declarations } from './declarations.ts';
 import { checkCuckooSizes, directives } from './directives.ts';
-import { createCommands } from './loaded.ts';
+import { createFilterCommands } from './loaded.ts';
 import { manual } from './manual.ts';
 import { bloomType, cuckooType } from './types.ts';
 
@@ -23,6 +23,6 @@ export const filters = defineLazyFeature({
   },
   load({ config, effects }, needs, types) {
     const parts = { settings: config.values, effects, usage: needs.eviction.usage };
-    return { commands: createCommands(parts, types) };
+    return { commands: createFilterCommands(parts, types) };
   },
 });

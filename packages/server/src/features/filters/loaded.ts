@@ -57,7 +57,7 @@ export function cuckooBehaviour(name: string): Behaviour<Cuckoos> {
   return behaviourOf(name, Cuckoos, cuckooFormat);
 }
 
-export function createCommands(
+export function createFilterCommands(
   parts: Parts,
   types: { bloom: RegisteredType<Blooms>; cuckoo: RegisteredType<Cuckoos> },
 ): Record<Name, (client: Client) => void> {
