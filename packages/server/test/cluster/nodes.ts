@@ -143,6 +143,8 @@ export function settled(nodes: readonly TestNode[]): Promise<void> {
     for (const node of nodes) {
       expect((await clusterInfo(node)).cluster_state).toBe('ok');
       const view = await viewOf(node);
+      // One that took slots while it still passed for failed would keep the cluster down.
+      for (const { id } of nodes) expect(view[id].flags).not.toContain('fail');
       const owned = (id) => view[id].slots.filter((slot) => !slot.startsWith('['));
       pictures.push(nodes.map(({ id }) => [view[id].primary, owned(id)]));
     }
