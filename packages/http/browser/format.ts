@@ -44,7 +44,24 @@ export function timeOfDay(time: number): string {
   return new Date(time).toTimeString().slice(0, 8);
 }
 
-export function sizeOf({ type, size }: KeyFacts): string {
+const MODULE_TYPES: Record<string, string> = {
+  'ReJSON-RL': 'JSON',
+  'MBbloom--': 'Bloom',
+  MBbloomCF: 'cuckoo',
+};
+
+/** A module's type has neither elements nor encodings to speak of. */
+export function isOfModule({ type }: KeyFacts): boolean {
+  return type in MODULE_TYPES;
+}
+
+export function typeOf({ type }: KeyFacts): string {
+  return MODULE_TYPES[type] ?? type;
+}
+
+export function sizeOf(facts: KeyFacts): string {
+  if (isOfModule(facts)) return memory(facts.memory);
+  const { type, size } = facts;
   const nouns: Record<string, string> = {
     hash: 'field',
     set: 'member',

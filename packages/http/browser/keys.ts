@@ -1,7 +1,7 @@
 import type { Figures, KeyPage } from '../src/page/wire.ts';
 import { show, toBytes, toText } from './bytes.ts';
 import { button, byId, notice, table, type Child } from './dom.ts';
-import { expiry, plural, sizeOf } from './format.ts';
+import { expiry, plural, sizeOf, typeOf } from './format.ts';
 import { Pager } from './pager.ts';
 import { PrefixView } from './prefixes.ts';
 import { Task, type Server } from './server.ts';
@@ -107,7 +107,9 @@ export class KeysView {
     }, label);
     // Tab stops once in the list, and the arrows move within it.
     open.tabIndex = index === 0 ? 0 : -1;
-    return facts ? [open, facts.type, sizeOf(facts), expiry(facts.ttl)] : [open, 'denied', '', ''];
+    return facts
+      ? [open, typeOf(facts), sizeOf(facts), expiry(facts.ttl)]
+      : [open, 'denied', '', ''];
   }
 
   private moveFocus(event: KeyboardEvent): void {

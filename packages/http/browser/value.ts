@@ -1,12 +1,23 @@
-import type { Bytes, ValuePage } from '../src/page/wire.ts';
+import type { Bytes, KeyFacts, ValuePage } from '../src/page/wire.ts';
 import { show } from './bytes.ts';
 import { byId, element, notice, table } from './dom.ts';
-import { expiry, memory, plural, sizeOf } from './format.ts';
+import { expiry, isOfModule, memory, plural, sizeOf, typeOf } from './format.ts';
 import { Pager } from './pager.ts';
 import { Task, type Server } from './server.ts';
 
-function contentOf({ columns, rows, ttls, note }: ValuePage): HTMLElement {
-  if (note !== undefined) return notice(note);
+function kindOf(facts: KeyFacts): string[] {
+  const { type, encoding } = facts;
+  if (isOfModule(facts)) return [`${typeOf(facts)} (${type})`];
+  return [type === encoding ? type : `${type} (${encoding})`, sizeOf(facts)];
+}
+
+function contentOf(page: ValuePage): HTMLElement[] {
+  const { note, rows } = page;
+  if (note === undefined) return [rowsOf(page)];
+  return rows.length > 0 ? [rowsOf(page), notice(note)] : [notice(note)];
+}
+
+function rowsOf({ columns, rows, ttls }: ValuePage): HTMLElement {
   if (columns.length === 0) return element('p', 'data', show(rows[0][0], { lines: true }));
   const titles = columns.map(
     (title, i) => [title, i === columns.length - 1 ? 'data wide' : 'data'] as const,
@@ -49,12 +60,11 @@ export class ValueView {
       const page = await this.server.get<ValuePage>('value', { db, key: name.head, from }, signal);
       const { facts, columns, rows } = page;
       byId('value-facts').textContent = [
-        facts.type === facts.encoding ? facts.type : `${facts.type} (${facts.encoding})`,
-        sizeOf(facts),
+        ...kindOf(facts),
         `${memory(facts.memory)} in memory`,
         facts.ttl === null ? 'no expiry' : `expires ${expiry(facts.ttl)}`,
       ].join(' · ');
-      this.part.replaceChildren(contentOf(page));
+      this.part.replaceChildren(...contentOf(page));
       this.part.scrollTop = 0;
       const isString = columns.length === 0 && rows.length > 0;
       const shown = isString ? memory(rows[0][0].length) : plural(rows.length, 'row');

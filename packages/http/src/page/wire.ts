@@ -33,14 +33,14 @@ export interface PrefixCounts extends Walk {
   readonly counts: readonly (readonly [part: string, keys: number])[];
 }
 
-/** A string's part has no columns, and one cell. */
+/** The part of a string or a JSON document has no columns, and one cell. */
 export interface ValuePart {
   readonly columns: readonly string[];
   readonly rows: readonly (readonly Bytes[])[];
   /** For each row, if any of them expires. */
   readonly ttls?: readonly (number | null)[];
   readonly next?: string;
-  /** Why there are no rows. */
+  /** Why there are no rows, or what to know about them. */
   readonly note?: string;
 }
 

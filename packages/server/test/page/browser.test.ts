@@ -37,6 +37,8 @@ describe.runIf(executablePath || process.env.CI)('in Chromium', () => {
     const { run, url } = await served({ slowlogLogSlowerThan: 0 });
     run(['SET', MARKUP, MARKUP]);
     run(['MSET', 'raw', '\xff\0A\xfe', 'text', utf8('café\u202e')]);
+    run(['JSON.SET', 'order', '$', JSON.stringify({ [MARKUP]: [MARKUP] })]);
+    run('BF.ADD seen a');
     run('HSET user:1 name Ada code 7');
     run('HEXPIRE user:1 7200 FIELDS 1 code');
     const link = `${url}/#token=${TOKEN}`;
@@ -51,6 +53,11 @@ describe.runIf(executablePath || process.env.CI)('in Chromium', () => {
     await shows('#value-part', '\\xff\\x00A\\xfe');
     await open('text');
     await shows('#value-part', 'café\\xe2\\x80\\xae');
+    await open('order');
+    await shows('#value-part', `{\n  "${MARKUP}": [\n    "${MARKUP}"\n  ]\n}`);
+    await shows('#value-facts', /^JSON \(ReJSON-RL\) · [\d.]+ K?B in memory/);
+    await open('seen');
+    await shows('#value-part', /Capacity100.*keeps no items/);
     await page.getByRole('button', { name: 'user: 1' }).click();
     await shows('#key-pager', '1 key');
     await open('user:1');
@@ -59,7 +66,7 @@ describe.runIf(executablePath || process.env.CI)('in Chromium', () => {
     run(['ECHO', MARKUP]);
     await shows('#feed-calls', `ECHO ${MARKUP}`);
     await shows('#slow-calls', `ECHO ${MARKUP}`);
-    await shows('[aria-label="Keys in all"]', 'peak 4');
+    await shows('[aria-label="Keys in all"]', 'peak 6');
     await shows('#loop-note', /^[1-9][\d,]* iterations/);
     expect(await page.textContent('#feed-calls')).not.toContain('SCAN');
     expect(await page.locator('img').count()).toBe(0);

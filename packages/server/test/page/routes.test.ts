@@ -87,6 +87,40 @@ test('long strings come in parts, and long elements are cut', async () => {
   expect((await get('value', { key: 'missing' })).error).toContain('does not exist');
 });
 
+test('a JSON document is indented in parts, with its numbers and order as they are', async () => {
+  const { run, get, pages } = await open();
+  run('JSON.SET small $ {"2":9007199254740993,"1":[1.0]}');
+  expect((await get('value', { key: 'small' })).rows.map(heads)).toEqual([
+    ['{\n  "2": 9007199254740993,\n  "1": [\n    1.0\n  ]\n}'],
+  ]);
+  const value = range(2000).map((id) => ({ id }));
+  run(['JSON.SET', 'long', '$', JSON.stringify(value)]);
+  const parts = await pages('value', { key: 'long' });
+  expect(parts.length).toBeGreaterThan(2);
+  expect(parts.map(({ rows }) => rows[0][0].head).join('\n')).toBe(JSON.stringify(value, null, 2));
+
+  run(['JSON.SET', 'huge', '$', `"${'x'.repeat(2 ** 24)}"`]);
+  expect(await get('value', { key: 'huge' })).toMatchObject({
+    rows: [],
+    note: expect.stringContaining('too large'),
+  });
+});
+
+test('a filter of any size shows its figures', async () => {
+  const { run, get } = await open();
+  run('BF.RESERVE bloom 0.01 20000000 NONSCALING');
+  run('BF.MADD bloom a b');
+  run('CF.ADD cuckoo a');
+  const figuresOf = async (key) =>
+    Object.fromEntries((await get('value', { key })).rows.map(heads));
+  expect(await figuresOf('bloom')).toMatchObject({
+    Capacity: '20000000',
+    'Number of items inserted': '2',
+    'Expansion rate': 'none',
+  });
+  expect(await figuresOf('cuckoo')).toMatchObject({ 'Number of items inserted': '1' });
+});
+
 test("keys and fields expire by the server's clock", async () => {
   const { core, run, get } = await open();
   core.clock.moveTo(5000, true);

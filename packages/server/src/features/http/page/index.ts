@@ -9,7 +9,7 @@ import { PageClients, type PageClient } from './clients.ts';
 
 export type { PageNeeds };
 
-/** An offset, cursor or stream id, or nothing for the start. */
+/** An offset, cursor, stream id or place in a document, or nothing for the start. */
 const PLACE = /^(\d{1,20}(-\d{1,20})?)?$/;
 
 async function showValue(page: PageClient, key: Buffer, from: string): Promise<ValuePage | string> {

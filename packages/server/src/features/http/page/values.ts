@@ -1,6 +1,7 @@
 import type { Bytes, KeyFacts, ValuePart, Word } from '@tiny-redis/http/internal';
 import { bufferOf, clip } from './bytes.ts';
 import type { PageClient } from './clients.ts';
+import { indentPart } from './json-text.ts';
 
 const STRING_PART_BYTES = 16 * 1024;
 const CELL_BYTES = 1024;
@@ -9,6 +10,8 @@ const MOST_ENTRY_FIELDS = 50;
 /** A command returns its elements whole, so where they are large it is asked for fewer. */
 const PART_BYTES = 1024 * 1024;
 const LARGEST_ELEMENT_BYTES = 16 * 1024 * 1024;
+/** JSON.GET returns a document whole, for each part of it. */
+const LARGEST_DOCUMENT_BYTES = 16 * 1024 * 1024;
 const LAST_ARRAY_INDEX = '18446744073709551614';
 
 interface Look {
@@ -18,6 +21,7 @@ interface Look {
   readonly from: string;
   readonly count: number;
   readonly size: number;
+  readonly memory: number;
   readonly fieldsExpire: boolean;
 }
 
@@ -25,7 +29,11 @@ function cell(value: Buffer | string | number | bigint): Bytes {
   return clip(typeof value === 'object' ? value : bufferOf(String(value)), CELL_BYTES);
 }
 
-function pairsOf(flat: Buffer[]): Buffer[][] {
+function none(note: string): ValuePart {
+  return { columns: [], rows: [], note };
+}
+
+function pairsOf<Item>(flat: Item[]): Item[][] {
   return Array.from({ length: flat.length / 2 }, (_, i) => flat.slice(2 * i, 2 * i + 2));
 }
 
@@ -99,7 +107,35 @@ async function readArray({ ask, from, count }: Look): Promise<ValuePart> {
   return { columns: ['Index', 'Element'], rows, next: slots.at(count)?.[0].toString() };
 }
 
-const READERS: Readonly<Record<string, ((look: Look) => Promise<ValuePart>) | undefined>> = {
+async function readDocument({ ask, from, memory }: Look): Promise<ValuePart> {
+  if (memory > LARGEST_DOCUMENT_BYTES) {
+    return none('This document is too large to show. JSON.GET with a path reads a part of it.');
+  }
+  const json = await ask<Buffer | null>('JSON.GET');
+  if (json === null) return none('This key does not exist any more.');
+  const { text, next } = indentPart(json, from);
+  return { columns: [], rows: [[{ head: text, length: text.length }]], next };
+}
+
+async function readFilter({ ask }: Look, command: string): Promise<ValuePart> {
+  const flat = await ask<(Buffer | number | null)[]>(command);
+  return {
+    columns: ['Property', 'Value'],
+    rows: pairsOf(flat).map((pair) => pair.map((each) => cell(each ?? 'none'))),
+    note: 'A filter keeps no items, so they cannot be listed. Its size is in bytes.',
+  };
+}
+
+type Readers = Readonly<Record<string, ((look: Look) => Promise<ValuePart>) | undefined>>;
+
+/** These are not read by elements, so the size of one does not matter. */
+const MODULE_READERS: Readers = {
+  'ReJSON-RL': readDocument,
+  'MBbloom--': (look) => readFilter(look, 'BF.INFO'),
+  MBbloomCF: (look) => readFilter(look, 'CF.INFO'),
+};
+
+const READERS: Readers = {
   string: readString,
   list: readList,
   zset: readSortedSet,
@@ -116,17 +152,19 @@ export async function readValue(
   { type, size, memory }: KeyFacts,
   from: string,
 ): Promise<ValuePart> {
-  const read = READERS[type];
-  const none = (note: string): ValuePart => ({ columns: [], rows: [], note });
+  const read = READERS[type] ?? MODULE_READERS[type];
   if (read === undefined) return none(`This page cannot show a value of the type ${type}.`);
   const elementBytes = memory / Math.max(1, size);
-  if (elementBytes > LARGEST_ELEMENT_BYTES) return none('Its elements are too large to show.');
+  if (type in READERS && elementBytes > LARGEST_ELEMENT_BYTES) {
+    return none('Its elements are too large to show.');
+  }
   return read({
     ask: <Reply>(command: string, ...words: Word[]) =>
       page.session.call(command, key, ...words) as Promise<Reply>,
     from,
     count: Math.min(Math.ceil(PART_BYTES / elementBytes), MOST_ROWS),
     size,
+    memory,
     fieldsExpire: page.may('hpttl', key.toString('latin1'), 'fields', '1', ''),
   });
 }
