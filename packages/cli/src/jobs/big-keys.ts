@@ -1,13 +1,18 @@
 import type { Console } from '../console.ts';
 import { bytesOf, printable, quote } from '../escape.ts';
-import { accepted, isError, scalarOf, textOf } from '../reply.ts';
+import { accepted, isError, itemsOf, type Reply, scalarOf, textOf } from '../reply.ts';
 import type { Session } from '../session.ts';
 import { countKeys, scanKeys } from './scan.ts';
 
-interface Tally {
-  /** The command that measures a key. A module's types have none. */
+interface Gauge {
+  /** The command that measures a key. An unknown type has none. */
   command?: string;
+  /** The figure to take, where the reply names several. */
+  field?: string;
   unit: string;
+}
+
+interface Tally extends Gauge {
   keys: number;
   total: number;
   biggest?: { name: string; size: number };
@@ -22,21 +27,32 @@ const TYPES = [
   ['stream', 'XLEN', 'entries'],
 ] as const;
 
-/** Older servers lack this type, so it is listed only once it is met. */
-const ARRAY = { command: 'ARCOUNT', unit: 'elements' };
+/** A server may lack these types, so each is listed only once it is met. */
+const OTHER_TYPES = new Map<string, Gauge>([
+  ['array', { command: 'ARCOUNT', unit: 'elements' }],
+  ['ReJSON-RL', { command: 'JSON.DEBUG MEMORY', unit: 'bytes' }],
+  ['MBbloom--', { command: 'BF.INFO', field: 'Number of items inserted', unit: 'items' }],
+  ['MBbloomCF', { command: 'CF.INFO', field: 'Number of items inserted', unit: 'items' }],
+]);
+
+function figureOf(reply: Reply, field: string | undefined): number {
+  if (field === undefined) return Number(scalarOf(reply)) || 0;
+  const items = itemsOf(reply).map(scalarOf);
+  return (items.includes(field) && Number(items[items.indexOf(field) + 1])) || 0;
+}
 
 /** `--bigkeys`, by elements, and `--memkeys`, by memory: finds the largest key of each type, and the average size. */
 export async function findBigKeys(session: Session, io: Console): Promise<number> {
   const { job, memorySamples } = session.options;
   const byMemory = job === 'memkeys';
   const samples = memorySamples === undefined ? [] : ['SAMPLES', String(memorySamples)];
-  const tallyOf = (command?: string, unit = '?'): Tally => ({
-    ...(byMemory ? { command: 'MEMORY USAGE', unit: 'bytes' } : { command, unit }),
+  const tallyOf = (gauge: Gauge = { unit: '?' }): Tally => ({
+    ...(byMemory ? { command: 'MEMORY USAGE', unit: 'bytes' } : gauge),
     keys: 0,
     total: 0,
   });
   const tallies = new Map<string, Tally>(
-    TYPES.map(([type, command, unit]) => [type, tallyOf(command, unit)]),
+    TYPES.map(([type, command, unit]) => [type, tallyOf({ command, unit })]),
   );
   const expected = await countKeys(session);
   let sampled = 0;
@@ -45,10 +61,8 @@ export async function findBigKeys(session: Session, io: Console): Promise<number
   async function measure(key: string): Promise<{ key: string; type: string; size: number }> {
     const named = accepted(await session.send(['TYPE', bytesOf(key)]), 'TYPE error: ');
     const type = printable(textOf(named));
-    if (type !== 'none' && !tallies.has(type)) {
-      tallies.set(type, type === 'array' ? tallyOf(ARRAY.command, ARRAY.unit) : tallyOf());
-    }
-    const command = tallies.get(type)?.command;
+    if (type !== 'none' && !tallies.has(type)) tallies.set(type, tallyOf(OTHER_TYPES.get(type)));
+    const { command, field } = tallies.get(type) ?? {};
     if (command === undefined) return { key, type, size: 0 };
     const reply = await session.send([
       ...command.split(' '),
@@ -56,7 +70,7 @@ export async function findBigKeys(session: Session, io: Console): Promise<number
       ...(byMemory ? samples : []),
     ]);
     if (isError(reply)) io.complain(`Warning: ${command} ${quote(key)}: ${textOf(reply)}`);
-    return { key, type, size: Number(scalarOf(reply)) || 0 };
+    return { key, type, size: figureOf(reply, field) };
   }
 
   await io.print('\n# Looking for the largest key of each type. -i 0.1 pauses between steps.\n\n');

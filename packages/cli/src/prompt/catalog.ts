@@ -46,8 +46,14 @@ export function subcommandsOf(catalog: Catalog, name: string): CommandDoc[] {
   return [...catalog.values()].filter((doc) => doc.name.startsWith(`${name} `));
 }
 
+/** Redis puts all modules' commands in one group, so each is also in that of its prefix, as `json`. */
+export function groupsWith({ name, group }: CommandDoc): string[] {
+  const prefix = group === 'module' ? /^[A-Z]+(?=\.)/.exec(name)?.[0] : undefined;
+  return prefix === undefined ? [group] : [group, prefix.toLowerCase()];
+}
+
 export function groupsOf(catalog: Catalog): string[] {
-  return [...new Set([...catalog.values()].map(({ group }) => group))].filter(Boolean).sort();
+  return [...new Set([...catalog.values()].flatMap(groupsWith))].filter(Boolean).sort();
 }
 
 function readCommand(name: string, doc: Part): CommandDoc {

@@ -1,5 +1,5 @@
 import { defuse } from '../escape.ts';
-import { type Catalog, type CommandDoc, groupsOf, subcommandsOf } from './catalog.ts';
+import { type Catalog, type CommandDoc, groupsOf, groupsWith, subcommandsOf } from './catalog.ts';
 import { describe } from './syntax.ts';
 import { type Paint, wrap } from './terminal-text.ts';
 
@@ -43,7 +43,7 @@ function overview(columns: number, paint: Paint): string {
 function docsAbout(catalog: Catalog, topic: string): CommandDoc[] {
   if (topic.startsWith('@')) {
     const group = topic.slice(1).toLowerCase().replace('_', '-');
-    return [...catalog.values()].filter((doc) => doc.group === group);
+    return [...catalog.values()].filter((doc) => groupsWith(doc).includes(group));
   }
   const doc = catalog.get(topic);
   return doc === undefined ? [] : [doc, ...subcommandsOf(catalog, topic)];
