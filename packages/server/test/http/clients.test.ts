@@ -38,6 +38,51 @@ test.each([
   expect(await client.createScript('return ARGV[1]').exec([], ['hi'])).toBe('hi');
 });
 
+test.each([{}, { responseEncoding: false, enableAutoPipelining: false }])(
+  "@upstash/redis's json with %j",
+  async (options) => {
+    const { client } = await connect(options);
+    const { json } = client;
+    const user = { name: 'Åda 🎉', age: 36, admin: false, tags: ['a'], address: { city: 'Rome' } };
+    expect(await json.set('user', '$', user)).toBe('OK');
+    expect(await json.set('user', '$', {}, { nx: true })).toBeNull();
+    expect(await Promise.all([json.get('user'), json.get('missing')])).toEqual([user, null]);
+    expect(await json.get('user', { indent: '\t', newline: '\n', space: ' ' }, '$')).toEqual([
+      user,
+    ]);
+    expect(await json.get('user', '$.age', '$..city')).toEqual({
+      '$.age': [36],
+      '$..city': ['Rome'],
+    });
+    expect(await json.mset({ key: 'other', path: '$', value: { age: 1, old: true } })).toBe('OK');
+    expect(await json.merge('other', '$', { age: 1.5, old: null })).toBe('OK');
+    expect(await json.mget(['user', 'missing', 'other'], '$.age')).toEqual([[36], null, [1.5]]);
+    expect(await json.type('user', '$.age')).toEqual(['integer']);
+    expect(await json.objkeys('other', '$')).toEqual([['age']]);
+    expect(await json.objlen('user', '$')).toEqual([5]);
+    expect(await json.resp('user', '$.tags')).toEqual([['[', 'a']]);
+
+    expect(await json.numincrby('user', '$.age', 1)).toEqual([37]);
+    expect(await json.nummultby('user', '$.age', 2)).toEqual([74]);
+    expect(await json.toggle('user', '$.admin')).toEqual([1]);
+    expect(await json.strappend('user', '$..city', '"!"')).toEqual([5]);
+    expect(await json.strlen('user', '$..city')).toEqual([5]);
+    expect(await json.arrappend('user', '$.tags', '"c"', { d: null })).toEqual([3]);
+    expect(await json.arrinsert('user', '$.tags', 1, 2)).toEqual([4]);
+    expect(await json.arrindex('user', '$.tags', '"c"')).toEqual([2]);
+    expect(await json.arrpop('user', '$.tags')).toEqual([{ d: null }]);
+    expect(await json.arrtrim('user', '$.tags', 1, -1)).toEqual([2]);
+    expect(await json.arrlen('user', '$.tags')).toEqual([2]);
+    expect(await json.clear('user', '$.address')).toBe(1);
+    expect(await json.forget('user', '$.name')).toBe(1);
+    expect(await client.multi().json.get('user').json.del('user').exec()).toEqual([
+      { age: 74, admin: true, tags: [2, 'c'], address: {} },
+      1,
+    ]);
+    await expect(json.set('user', '$', 'not JSON')).rejects.toThrow(/line 1 column \d/);
+  },
+);
+
 test('@upstash/redis subscribes', async () => {
   const { redis, client } = await connect();
   const heard = [];
