@@ -18,13 +18,22 @@ import {
   isSound,
   NON_SCALING,
   planLayer,
-  totalOf,
   WIDE_HASH,
   type BloomLayer,
   type BloomPlan,
   type BloomSettings,
 } from './bloom-plan.ts';
-import { ADDED, BLOCK, FULL, LAYERS, Layers, MOST_LAYERS, NEEDS_LAYER, PRESENT } from './layers.ts';
+import {
+  ADDED,
+  BLOCK,
+  FULL,
+  LAYERS,
+  Layers,
+  MOST_COUNTED,
+  MOST_LAYERS,
+  NEEDS_LAYER,
+  PRESENT,
+} from './layers.ts';
 
 const FLAGS = 4;
 const EXPANSION = 8;
@@ -107,7 +116,12 @@ export class Blooms extends Layers {
   }
 
   sizeOf(handle: Ref): number {
-    return totalOf(this.planOf(handle).layers, 'items');
+    const view = this.heap.view(handle);
+    let items = 0;
+    for (let index = 0; index < this.layersOf(handle); index++) {
+      items += view.getFloat64(this.rowAt(handle, index) + ITEMS, true);
+    }
+    return Math.min(items, MOST_COUNTED);
   }
 
   has(handle: Ref, item: Slice): boolean {
