@@ -86,8 +86,8 @@ export class JsonDocuments implements ValueStore {
     this.edit(handle).replace(node, text).apply();
   }
 
-  edit(handle: Ref, claim?: (heapBytes: number) => void): JsonEdit {
-    return new JsonEdit(this.storage, handle, claim);
+  edit(handle: Ref): JsonEdit {
+    return new JsonEdit(this.storage, handle);
   }
 
   /** The length of the compact text. */

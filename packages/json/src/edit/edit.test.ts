@@ -237,17 +237,3 @@ test('an object that is used as a queue, and an array that grows at its front, s
   expect(store.memoryOf(object)).toBeLessThan(store.lengthOf(object) * 2);
   expect(store.memoryOf(array)).toBeLessThan(store.lengthOf(array) * 1.3);
 });
-
-test('a merge of many members asks for heap first, and does nothing if that is refused', () => {
-  const { store } = newStore();
-  const handle = store.create(parse('{}'));
-  const patch = textFor(new Map(Array.from({ length: 3000 }, (_, i) => [`${i}`, true])));
-  const within = (most) => (bytes) => {
-    if (bytes > most) throw new RangeError('no heap');
-  };
-  const merge = (most) => store.edit(handle, within(most)).merge(store.root(handle), patch).apply();
-  for (const most of [1e5, 1e6]) expect(() => merge(most)).toThrow('no heap');
-  expect(store.root(handle).size).toBe(0);
-  merge(1e7);
-  expect(store.root(handle).size).toBe(3000);
-});

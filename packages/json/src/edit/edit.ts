@@ -12,10 +12,6 @@ import { changedText } from './flat.ts';
 import { planContainer } from './large.ts';
 import { Plan } from './plan.ts';
 
-/** The most that a change takes of V8's heap, while it is gathered and again while it is made. */
-const HEAP_PER_CHANGE = 512;
-const CHANGES_PER_CLAIM = 1024;
-
 export function checkDepth(depth: number): void {
   if (depth >= MAX_DEPTH) throw new JsonLimitError('recursion limit exceeded');
 }
@@ -46,8 +42,6 @@ export class JsonEdit {
   constructor(
     private readonly storage: Storage,
     private readonly handle: Ref,
-    /** Is told how much more of V8's heap the edit is about to hold, and throws if that is too much. */
-    private readonly claim?: (bytes: number) => void,
   ) {}
 
   replace(node: JsonNode, text: JsonText): this {
@@ -114,7 +108,6 @@ export class JsonEdit {
   apply(): void {
     const root = this.changes.get(0);
     if (root === undefined) return;
-    if (this.count >= CHANGES_PER_CLAIM) this.claim?.(this.count * HEAP_PER_CHANGE);
     this.changes.clear();
     const { storage, handle } = this;
     const { heap } = storage;
@@ -177,7 +170,6 @@ export class JsonEdit {
     if (++this.count > MAX_CHANGES) {
       throw new JsonLimitError(`a command may change at most ${MAX_CHANGES} places`);
     }
-    if (this.count % CHANGES_PER_CLAIM === 0) this.claim?.(CHANGES_PER_CLAIM * HEAP_PER_CHANGE);
   }
 
   private changeOf(node: JsonNode, bytes: number): Change {
