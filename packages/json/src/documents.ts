@@ -155,6 +155,10 @@ export class JsonDocuments implements ValueStore {
     return this.sweep.step(box) ? 0 : SWEEPING;
   }
 
+  blockBehind(handle: Ref): Ref {
+    return wordOf(this.heap, handle, ROOT);
+  }
+
   dispose(handle: Ref): Disposal {
     const box = wordOf(this.heap, handle, ROOT);
     this.heap.free(handle);

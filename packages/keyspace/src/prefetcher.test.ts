@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { slice, text } from '../test/slices.ts';
 import { NO_ENTRY } from './entry.ts';
 import { Keyspace } from './keyspace.ts';
@@ -59,4 +59,24 @@ test('lookups after a fetch find what they would have found without it', () => {
     }),
     { numRuns: 1000 },
   );
+});
+
+test('a store that asks for it has its values fetched, and is given no other handles', () => {
+  const keyspace = new Keyspace({ clock: { now: 0 }, databases: 1, seed: 1 });
+  const { heap } = keyspace.storage;
+  const [db] = keyspace.databases;
+  const prefetcher = new Prefetcher(keyspace);
+  const [handle, behind] = [heap.allocate(16), heap.allocate(100)];
+  const blockBehind = vi.fn(() => behind);
+  const createStore = () => ({ blockBehind, sizeOf: () => 1 });
+  const type = keyspace.values.types.add({ name: 'linked', createStore });
+  expect(type.store.blockBehind).toBe(blockBehind);
+  db.put(slice('a'), type.id, handle);
+  db.setString(slice('b'), slice('x'.repeat(2000)));
+  const touched = [];
+  heap.touch = (refs, count) => touched.push([...refs].slice(0, count));
+  for (const name of NAMES) prefetcher.add(db, slice(name));
+  prefetcher.fetch();
+  expect(blockBehind.mock.calls).toEqual([[handle]]);
+  expect(touched.slice(-2)).toEqual([[handle], [behind]]);
 });

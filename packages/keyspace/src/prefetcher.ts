@@ -6,6 +6,7 @@ import type { KeyIndex } from './key-index.ts';
 import type { Keyspace } from './keyspace.ts';
 import { NO_REF } from './memory/address.ts';
 import type { Storage } from './storage.ts';
+import type { RegisteredType } from './type-registry.ts';
 
 /**
  * Brings the slots of several keys into the processor's cache at once, and then their entries. The
@@ -14,12 +15,14 @@ import type { Storage } from './storage.ts';
 export class Prefetcher {
   private readonly storage: Storage;
   private readonly keys: FetchedKeys;
+  private readonly followed: readonly RegisteredType[];
   private readonly refs = new Int32Array(MOST_FETCHED);
   private readonly tables = new Int32Array(MOST_FETCHED);
   /** Where the first key since the last fetch belongs. Only matches in it are kept. */
   private index: KeyIndex | undefined = undefined;
 
-  constructor({ storage, fetched }: Keyspace) {
+  constructor({ storage, fetched, values }: Keyspace) {
+    this.followed = values.types.fetchedAhead;
     this.storage = storage;
     this.keys = fetched;
   }
@@ -57,9 +60,25 @@ export class Prefetcher {
     }
     heap.touch(refs, found);
     keys.index = index;
+    for (let i = 0; i < this.followed.length; i++) this.fetchValues(this.followed[i], found);
   }
 
   forget(): void {
     if (this.keys.count > 0) this.keys.clear();
+  }
+
+  /** Goes on from the entries in `refs` to their handles, and to what lies behind those. */
+  private fetchValues({ id, store }: RegisteredType, found: number): void {
+    const { heap, entries } = this.storage;
+    // The tables have been used, so their room is free.
+    const blocks = this.tables;
+    let count = 0;
+    for (let i = 0; i < found; i++) {
+      const entry = this.refs[i] as EntryRef;
+      if (entries.typeOf(entry) === id) blocks[count++] = entries.handleOf(entry);
+    }
+    heap.touch(blocks, count);
+    for (let i = 0; i < count; i++) blocks[i] = store.blockBehind!(blocks[i]);
+    heap.touch(blocks, count);
   }
 }

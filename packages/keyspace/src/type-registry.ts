@@ -18,15 +18,25 @@ export class RegisteredType<Store extends ValueStore = ValueStore> {
     readonly id: ValueType,
     readonly declaration: StoredType<Store>,
     private readonly storage: Storage,
+    private readonly fetchedAhead: RegisteredType[],
   ) {}
 
   get store(): Store {
-    return (this.made ??= this.declaration.createStore(this.storage));
+    return this.made ?? this.makeStore();
+  }
+
+  private makeStore(): Store {
+    this.made = this.declaration.createStore(this.storage);
+    if (this.made.blockBehind !== undefined) this.fetchedAhead.push(this);
+    return this.made;
   }
 }
 
 /** The data types of one keyspace, numbered in the order in which they were added. */
 export class TypeRegistry {
+  /** The types in use whose stores have `blockBehind`. */
+  readonly fetchedAhead: RegisteredType[] = [];
+
   private readonly types: RegisteredType[] = [];
 
   constructor(private readonly storage: Storage) {}
@@ -47,7 +57,7 @@ export class TypeRegistry {
     if (types.length === MOST_TYPES) {
       throw new RangeError(`A keyspace has room for ${MOST_TYPES} data types`);
     }
-    const type = new RegisteredType(types.length, declaration, this.storage);
+    const type = new RegisteredType(types.length, declaration, this.storage, this.fetchedAhead);
     types.push(type);
     return type;
   }

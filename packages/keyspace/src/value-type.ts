@@ -29,5 +29,7 @@ export interface ValueStore {
    * any cursor is valid.
    */
   defragment?(handle: Ref, cursor: number): number;
+  /** The block behind the handle that every command reads, if both are worth fetching ahead. */
+  blockBehind?(handle: Ref): Ref;
   dispose(handle: Ref): Disposal;
 }
