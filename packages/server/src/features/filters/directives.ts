@@ -7,13 +7,20 @@ export const MOST_EXPANSION = 32_768;
 /** A higher rate counts as this one. */
 export const MOST_ERROR_RATE = 0.25;
 
+const ARGUMENTS: Partial<Record<string, string>> = {
+  'bf-error-rate': 'ERROR_RATE',
+  'bf-initial-size': 'INITIAL_SIZE',
+  'cf-max-expansions': 'CF_MAX_EXPANSIONS',
+};
+
 function setting(
   name: string,
   value: string,
   summary: string,
   type: ValueType<number>,
 ): Directive<number> {
-  return { name, summary, type, default: value, access: 'mutable', since: '8.0' };
+  const place = { module: 'redisbloom', moduleArgument: ARGUMENTS[name] };
+  return { name, summary, type, default: value, access: 'mutable', ...place };
 }
 
 function count(
