@@ -59,9 +59,22 @@ const FILTER_REQUESTS = [
   'CF.COMPACT cf', 'CF.SCANDUMP cf 1', 'CF.LOADCHUNK cf 3 xy', 'DEL bf cf',
 ];
 
+// prettier-ignore
+const JSON_REQUESTS = [
+  'JSON.SET j $ {"a":[1,2.5,[true,"s"]],"o":{"a":null}}', 'JSON.SET j $..a [[1],2] FPHA FP16', 'JSON.MSET j . [1] j $[0] {}',
+  'JSON.MERGE j $..* {"a":{"b":1}}', 'JSON.GET j INDENT x $..a .o', 'JSON.MGET j j $..[?(@>1)]', 'JSON.DEL j $..[0,0]', 'JSON.CLEAR j ..a',
+  'JSON.NUMPOWBY j $..* 3', 'JSON.TOGGLE j $..*', 'JSON.STRAPPEND j $..* "t"', 'JSON.ARRINSERT j $..* 0 1', 'JSON.ARRPOP j $..* 0',
+  'JSON.ARRTRIM j $..* 1 -1', 'JSON.ARRINDEX j $..* 1 0 -1', 'JSON.RESP j $..*',
+];
+
+function soundRequest(d: Dice): string[] {
+  if (d.chance(0.9)) return [...generateRequest(d)];
+  return d.pick(d.oneOf(FILTER_REQUESTS, JSON_REQUESTS)).split(' ');
+}
+
 /** A sound request of a data type reaches deeper than a random one, with or without an odd word. */
 function bentRequest(d: Dice): string[] {
-  const words = d.chance(0.05) ? d.pick(FILTER_REQUESTS).split(' ') : [...generateRequest(d)];
+  const words = soundRequest(d);
   if (words.length > 1 && d.chance(0.5)) words[d.between(1, words.length - 1)] = word(d, []);
   return words;
 }

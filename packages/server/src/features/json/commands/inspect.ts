@@ -97,13 +97,20 @@ export function type(client: Client, json: Context): void {
   replyKinds(client, json);
 }
 
+const SHORT_VALUE = 64;
+
 /** A `stop` of 0 is the array's end, and any other is not included. */
-function indexIn(array: JsonNode, sought: JsonNode, start: number, stop: number): number {
+function indexIn(
+  array: JsonNode,
+  isSought: (item: JsonNode) => boolean,
+  start: number,
+  stop: number,
+): number {
   const { size } = array;
   const from = start < 0 ? Math.max(0, size + start) : Math.min(start, size - 1);
   const to = stop > 0 ? stop : size + stop;
   for (let item = array.element(from); item && item.index < to; item = item.next()) {
-    if (item.equals(sought, true)) return item.index;
+    if (isSought(item)) return item.index;
   }
   return -1;
 }
@@ -115,12 +122,16 @@ export function arrindex(client: Client, json: Context): void {
   const start = args.count > 4 ? args.integer(4, NOT_AN_INTEGER) : 0;
   const stop = args.count > 5 ? args.integer(5, NOT_AN_INTEGER) : 0;
   const sought = JsonNode.over(value);
+  // A comparison may read all of the value, which must not happen for each of many short elements.
+  const isSought = (item: JsonNode): boolean =>
+    (value.length <= SHORT_VALUE || value.length <= 2 * json.documents.memoryOfNode(item)) &&
+    item.equals(sought, true);
   inspect(client, json, json.read(client), json.path(args, 2), {
     kind: 'array',
     deep: true,
     noKey: NO_PATH,
     legacy: { noKey: NO_PATH, noMatch: NO_PATH, wrongKind: expected('array') },
-    answer: (reply, array) => reply.integer(indexIn(array, sought, start, stop)),
+    answer: (reply, array) => reply.integer(indexIn(array, isSought, start, stop)),
   });
 }
 
@@ -136,6 +147,8 @@ export function debug(client: Client, json: Context): void {
     for (const line of DEBUG_HELP) reply.bulkText(line);
     return;
   }
+  if (args.is(1, 'defrag_info'))
+    throw new CommandError('ERR JSON.DEBUG DEFRAG_INFO is unsupported');
   if (!args.is(1, 'memory')) {
     throw new CommandError('ERR unknown subcommand - try `JSON.DEBUG HELP`');
   }
