@@ -1,5 +1,5 @@
 /** What the commands share that change each match of one kind, and reply with a result for each. */
-import type { JsonEdit, JsonKind, JsonNode, Path } from '@tiny-redis/json/internal';
+import type { JsonEdit, JsonKind, JsonNode, JsonText, Path } from '@tiny-redis/json/internal';
 import type { KeyEvent } from '@tiny-redis/keyspace/internal';
 import type { ReplyWriter } from '@tiny-redis/resp/internal';
 import type { Client } from '../../../core/dispatch/client.ts';
@@ -21,6 +21,8 @@ export interface Editing<Result> {
    * is as it was until all are known, so a value that is selected again comes with its last result.
    */
   change(edit: JsonEdit, match: JsonNode, earlier: Result | undefined): Result | undefined;
+  /** For a `change` that leaves the edit alone, because its result just takes the match's place. */
+  readonly replacement?: (result: Result) => JsonText;
   readonly answer: Answer<Result>;
 }
 
@@ -57,12 +59,15 @@ export function editMatches<Result>(
   const edit = json.documents.edit(document);
   const latest = matches.length > 1 ? new Map<number, Result>() : undefined;
   const results: (Result | undefined)[] = [];
-  let changes = false;
+  let last: Result | undefined;
   for (const match of matches) {
     const fits = how.kinds.includes(match.kind);
     const result = fits ? how.change(edit, match, latest?.get(match.place)) : undefined;
-    if (result !== undefined) latest?.set(match.place, result);
-    changes ||= result !== undefined;
+    if (result !== undefined) {
+      last = result;
+      latest?.set(match.place, result);
+      if (how.replacement && matches.length > 1) edit.replace(match, how.replacement(result));
+    }
     if (!legacy) results.push(result);
     else if (fits) results[0] = result;
   }
@@ -70,7 +75,11 @@ export function editMatches<Result>(
 
   // The reply comes first, since it may hold values that the edit frees. A failure takes it back.
   how.answer(results, legacy);
-  if (!changes) return;
-  edit.apply();
+  if (last === undefined) return;
+  if (how.replacement && matches.length === 1) {
+    json.documents.replace(document, matches[0], how.replacement(last));
+  } else {
+    edit.apply();
+  }
   db.commit(args.at(1), how.event);
 }

@@ -55,12 +55,11 @@ function arithmetic(name: string, operation: Operation): JsonCommand {
       kinds: ['integer', 'number'],
       otherwise: 'does not contains a number',
       everyMatch: reply.protocol === 3,
-      change(edit, match, earlier = match.number()) {
+      change(_edit, match, earlier = match.number()) {
         operand ??= readNumber(args.at(3));
-        const result = calculate(operation, earlier, operand, match.parent?.kind === 'array');
-        edit.replace(match, jsonText(numberText(result)));
-        return result;
+        return calculate(operation, earlier, operand, match.parent?.kind === 'array');
       },
+      replacement: (number) => jsonText(numberText(number)),
       answer: (results, legacy) => replyNumbers(reply, results, legacy),
     });
   };
@@ -76,10 +75,8 @@ export function toggle(client: Client, json: Context): void {
     event: TOGGLE,
     kinds: ['boolean'],
     otherwise: 'not a bool',
-    change(edit, match, earlier = match.boolean()) {
-      edit.replace(match, jsonText(String(!earlier)));
-      return !earlier;
-    },
+    change: (_edit, match, earlier = match.boolean()) => !earlier,
+    replacement: (value) => jsonText(String(value)),
     answer: eachResult(reply, (value, legacy) =>
       legacy ? reply.bulkText(String(value)) : reply.integer(Number(value)),
     ),

@@ -39,6 +39,8 @@ export function narrow(value: number, type: FloatType): number {
   const rounded = round(value, type);
   if (rounded === 0) return rounded;
   if (!Number.isFinite(rounded)) throw new CommandError(`ERR value out of range for ${type.name}`);
+  // Redis gives all the digits of a whole number of 16 bits.
+  if (type.bits < 24 && Number.isSafeInteger(rounded)) return rounded;
   // A decimal of up to six digits comes back from a normal FP32 as it went in.
   for (let digits = type.bits === 24 && Math.abs(rounded) > 1e-37 ? 6 : 1; ; digits++) {
     const decimal = Number(rounded.toPrecision(digits));
