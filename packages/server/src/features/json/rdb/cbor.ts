@@ -7,6 +7,7 @@
  */
 import { floatText, JsonError, MAX_DEPTH, Output, quote } from '@tiny-redis/json/internal';
 import type { Slice } from '@tiny-redis/keyspace/internal';
+import { FLOAT_TYPES, narrow, type FloatType } from '../values/float-arrays.ts';
 
 const [UNSIGNED, NEGATIVE, BYTES, TEXT, ARRAY, MAP, TAG] = [0, 1, 2, 3, 4, 5, 6];
 const [ONE_BYTE, TWO_BYTES, FOUR_BYTES, EIGHT_BYTES] = [24, 25, 26, 27];
@@ -49,8 +50,11 @@ const ELEMENT_TYPES: Partial<Record<number, ElementType>> = {
   65536: [2, (view, at) => fromBrainFloat(view.getUint16(at, true)), 'bf16'],
 };
 
-function floatOrNull(value: number): string {
-  return Number.isFinite(value) ? floatText(value) : 'null';
+function floatOrNull(value: number, type?: FloatType): string {
+  if (!Number.isFinite(value)) return 'null';
+  // Redis shows a whole number of 16 bits with all its digits.
+  const isExact = type === undefined || (type.bits < 24 && Number.isInteger(value));
+  return floatText(isExact ? value : narrow(value, type));
 }
 
 class CborReader {
@@ -111,7 +115,7 @@ class CborReader {
     for (let at = 0; at < length; at += size) {
       const value = read(view, start + at);
       if (at > 0) text.ascii(',');
-      text.ascii(floats ? floatOrNull(Number(value)) : String(value));
+      text.ascii(floats ? floatOrNull(Number(value), FLOAT_TYPES.get(floats)) : String(value));
     }
     text.ascii(']');
   }
