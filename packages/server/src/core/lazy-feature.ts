@@ -62,7 +62,7 @@ export function defineLazyFeature<
       for (const spec of commands) {
         let body: Run | undefined;
         const run: Run = (client) => (body ??= loaded().commands[spec.name])(client);
-        core.commands.add(spec.group ?? group, [{ ...spec, run }]);
+        core.commands.addCommand(spec.group ?? group, spec, run);
       }
       return loaded;
     },

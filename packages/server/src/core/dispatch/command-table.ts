@@ -140,11 +140,9 @@ export class CommandTable {
 
   /** A container comes before its subcommands, in this call or an earlier one. */
   add(group: Group, specs: readonly CommandSpec[]): void {
-    const module = MODULE_OF[group];
-    const isOffered = module && this.modules.offer(module);
     for (const spec of specs) {
       const bar = spec.name.indexOf('|');
-      if (bar < 0) this.addCommand(group, spec, isOffered ?? this.release.has(spec.since));
+      if (bar < 0) this.addCommand(group, spec, spec.run);
       else this.addSubcommand(spec.name.slice(0, bar), group, spec);
     }
   }
@@ -223,13 +221,16 @@ export class CommandTable {
     return subcommandError(args, 'Unknown subcommand or wrong number of arguments for');
   }
 
-  private addCommand(group: Group, spec: CommandSpec, isKnown: boolean): void {
+  /** Adds one that is no subcommand. With a `run` of its own, servers can share its declaration. */
+  addCommand(group: Group, spec: CommandSpec, run: CommandSpec['run']): void {
     const { name } = spec;
+    const module = MODULE_OF[group];
+    const isKnown = module ? this.modules.offer(module) : this.release.has(spec.since);
     const form = this.formOf?.(spec) ?? spec;
     if (!isKnown || form.arity !== spec.arity)
-      this.logOnly.add(name, new Declared(spec, group, undefined));
+      this.logOnly.add(name, new Declared(spec, group, undefined, run));
     if (!isKnown) return;
-    const command = new Declared(form, group, undefined);
+    const command = new Declared(form, group, undefined, form.run ?? run);
     if (this.names !== this.declared) {
       if (this.names.get(name)) throw new Error(`There is already a command named '${name}'`);
       this.names.add(name, command);

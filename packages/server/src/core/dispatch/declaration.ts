@@ -139,11 +139,12 @@ export class Declared<Client> {
     readonly spec: Declaration<Client>,
     readonly group: Group,
     readonly parent: Declared<Client> | undefined,
+    run = spec.run,
   ) {
     this.name = spec.name;
     this.arity = spec.arity;
     this.keyIndex = soleKeyIndex(spec.keys);
-    this.run = spec.run;
+    this.run = run;
     this.guard = spec.guard;
     this.appetite = spec.appetite;
     const movable = spec.keys?.some(isMovable) ? FLAG.movablekeys : 0;
@@ -162,7 +163,7 @@ export class Declared<Client> {
   get categories(): Category[] {
     const has = (flag: Flag): boolean => (this.flags & FLAG[flag]) !== 0;
     const named = new Set<Category | undefined>(this.spec.categories ?? [GROUPS[this.group]]);
-    named.add(has('fast') ? 'fast' : 'slow');
+    if (!named.has('fast') && !named.has('slow')) named.add(has('fast') ? 'fast' : 'slow');
     if (has('readonly') && !named.has('scripting')) named.add('read');
     if (has('admin')) named.add('dangerous');
     for (const flag of ['write', 'admin', 'pubsub', 'blocking'] as const) {

@@ -16,6 +16,10 @@ const TAIL = 3;
 const HEAD_LETTERS = 4;
 const TAIL_LETTERS = 5;
 
+const WORTH_SHARING = 64;
+/** The last large table. Slots never change, so the servers of a process need only one copy. */
+let shared: { names: readonly string[]; slots: Int32Array } | undefined;
+
 function headOf(view: DataView, start: number, length: number): number {
   if (length >= WORD) return view.getInt32(start, true);
   if (length === 0) return 0;
@@ -91,21 +95,33 @@ export class NameTable<T> {
   }
 
   private build(): Int32Array {
-    const mask = 2 ** (33 - Math.clz32(this.names.length)) - 1;
+    const { names } = this;
+    const mask = (this.mask = (2 ** (33 - Math.clz32(names.length)) - 1) | 0);
+    if (
+      shared?.names.length === names.length &&
+      shared.names.every((name, i) => name === names[i])
+    ) {
+      return (this.slots = shared.slots);
+    }
     const slots = new Int32Array((mask + 1) * ROW);
-    const bytes = Buffer.from(this.names.join(''), 'latin1');
+    const bytes = Buffer.from(names.join(''), 'latin1');
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     let start = 0;
-    this.names.forEach(({ length }, index) => {
+    names.forEach(({ length }, index) => {
       const head = headOf(view, start, length);
       const tail = tailOf(view, start, length);
       start += length;
       let hash = hashOf(head, tail);
       while (slots[(hash & mask) * ROW + VALUE] !== 0) hash++;
-      const columns = [index + 1, length, head, tail, lettersIn(head), lettersIn(tail)];
-      slots.set(columns, (hash & mask) * ROW);
+      const row = (hash & mask) * ROW;
+      slots[row + VALUE] = index + 1;
+      slots[row + LENGTH] = length;
+      slots[row + HEAD] = head;
+      slots[row + TAIL] = tail;
+      slots[row + HEAD_LETTERS] = lettersIn(head);
+      slots[row + TAIL_LETTERS] = lettersIn(tail);
     });
-    this.mask = mask | 0;
+    if (names.length >= WORTH_SHARING) shared = { names: [...names], slots };
     return (this.slots = slots);
   }
 }

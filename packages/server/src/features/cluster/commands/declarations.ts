@@ -73,8 +73,15 @@ function bodyOf(name: string, runner: Runner | undefined): CommandSpec['run'] {
   return runner ? (client) => runner.run(name, client) : refuse;
 }
 
+/** These are the same in every server. */
+let refusals: readonly CommandSpec[] | undefined;
+
 /** Without a runner, cluster mode is off. */
-export function clusterCommands(runner: Runner | undefined): CommandSpec[] {
+export function clusterCommands(runner: Runner | undefined): readonly CommandSpec[] {
+  return runner ? declareAll(runner) : (refusals ??= declareAll(undefined));
+}
+
+function declareAll(runner: Runner | undefined): CommandSpec[] {
   const subcommand = ([usage, summary, since, arity, flags, tips]: Row): CommandSpec => {
     const [word, ...rest] = usage.split(' ');
     const [name, syntax] = [`cluster|${word}`, rest.join(' ')];
