@@ -39,6 +39,19 @@ function scoresOf(reply) {
   return flat.map((word, i) => (i % 2 === 0 ? word : Number(word.replace('inf', 'Infinity')) + 0));
 }
 
+/** The digest of each of a filter's chunks, its header among them. */
+const filterOf = (family: string) => (key: string) => [
+  'EVAL_RO',
+  `local chunks, cursor = {}, 0
+   repeat
+     local step = redis.call('${family}.SCANDUMP', KEYS[1], cursor)
+     chunks[#chunks + 1], cursor = redis.sha1hex(step[2] or ''), step[1]
+   until cursor == 0
+   return chunks`,
+  1,
+  key,
+];
+
 const READERS: Record<string, [(key: string) => Command, (reply) => unknown]> = {
   string: [(key) => ['GET', key], (value) => value],
   array: [(key) => ['ARSCAN', key, 0, '18446744073709551614'], (pairs) => pairs],
@@ -47,6 +60,9 @@ const READERS: Record<string, [(key: string) => Command, (reply) => unknown]> = 
   hash: [(key) => ['HGETALL', key], fieldsOf],
   zset: [(key) => ['ZRANGE', key, 0, -1, 'WITHSCORES'], scoresOf],
   stream: [(key) => ['XINFO', 'STREAM', key, 'FULL', 'COUNT', 0], streamOf],
+  'ReJSON-RL': [(key) => ['JSON.GET', key], (text) => text],
+  'MBbloom--': [filterOf('BF'), (chunks) => chunks],
+  MBbloomCF: [filterOf('CF'), (chunks) => chunks],
 };
 
 async function pipeline(client: Client, commands: Command[]) {

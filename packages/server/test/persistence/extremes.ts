@@ -101,6 +101,42 @@ const filled = (name, item, filler) =>
       [name, key, ...times(count, filler).flat(), ...items.flat()],
     ]);
 
+/** Text as a JSON string in UTF-8, a character for each byte. */
+const quoted = (value) => Buffer.from(JSON.stringify(value)).toString('latin1');
+
+const scalar = fc.oneof(
+  integer,
+  text.map(quoted),
+  fc.constantFrom('null', '-0.0', '1.0', '5e-324', '1.7976931348623157e308', String(MAX_UINT64)),
+);
+
+const document = fc
+  .tuple(few(fc.tuple(text, scalar)), scalar, many, fc.constantFrom(0, 1, 125))
+  .map(([members, last, count, depth]) => (key) => {
+    const object = `{${members.map(([name, value]) => `${quoted(name)}:${value}`).join()}}`;
+    const rows = times(count, (i) => `{"${i}":"${'row '.repeat(i % 20)}"}`);
+    const nested = '['.repeat(depth) + last + ']'.repeat(depth);
+    return [
+      ['JSON.SET', key, '$', `[${[object, ...rows].join()}]`],
+      ['JSON.ARRAPPEND', key, '$', nested],
+      ['JSON.DEL', key, '$[1:-1:3]'],
+    ];
+  });
+
+const filter = (family, shapes) =>
+  fc
+    .tuple(
+      fc.constantFrom(...shapes),
+      filled(`${family}.INSERT`, text, (i) => i),
+    )
+    .map(([shape, fill]) => (key) => {
+      const [[name, , ...items]] = fill(key);
+      return [
+        [`${family}.RESERVE`, key, ...shape.split(' ')],
+        [name, key, 'ITEMS', ...items],
+      ];
+    });
+
 /** Each gives the commands that fill a key. Some may be refused, and so store nothing. */
 const VALUES = [
   text.map((value) => (key) => [['SET', key, value]]),
@@ -130,6 +166,10 @@ const VALUES = [
     ),
     (i) => [i * 7, i],
   ),
+  document,
+  scalar.map((value) => (key) => [['JSON.SET', key, '$', value]]),
+  filter('BF', ['0.25 1', '1e-12 50 EXPANSION 1', '0.01 100 NONSCALING', '0.001 100000']),
+  filter('CF', ['4', '1000 BUCKETSIZE 255', '64 BUCKETSIZE 1 EXPANSION 4', '100000 EXPANSION 0']),
 ];
 
 const expiry = fc.option(fc.constantFrom(2n ** 42n, 2n ** 48n, 2n ** 53n + 1n, MAX_INT64));

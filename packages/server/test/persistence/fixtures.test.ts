@@ -26,7 +26,16 @@ const UNPACK = [
   'stream-node-max-entries',
 ].map((name) => ['CONFIG', 'SET', name, 3]);
 
+const MODULES = [
+  ['JSON.SET', 'json', '$', '{"2":[1,2.0,18446744073709551615],"1":{"a":null},"":"\\u0000"}'],
+  'BF.INSERT bloom CAPACITY 2 ITEMS a b c d e',
+  'CF.INSERT cuckoo CAPACITY 4 ITEMS a a b c d e f g',
+];
+
 const LOGGED = [
+  'JSON.NUMINCRBY json $.2[0:2] 1',
+  'BF.ADD bloom later',
+  'CF.DEL cuckoo a',
   'MULTI',
   'INCRBYFLOAT logged:float 1.5',
   ['SET', 'logged:expiring', 'value', 'PXAT', FAR_FUTURE],
@@ -44,7 +53,12 @@ const LOGGED = [
 async function record(name: string, directives, finish) {
   const dir = temporaryDirectory();
   const server = await startOn(OURS, dir, directives);
-  await store(server.client, [...smallData(), ...UNPACK, ...collections('unpacked', 8)]);
+  await store(server.client, [
+    ...smallData(),
+    ...MODULES,
+    ...UNPACK,
+    ...collections('unpacked', 8),
+  ]);
   await finish(server.client);
   const contents = asJson(await contentsOf(server.client));
   await shutDown(server);

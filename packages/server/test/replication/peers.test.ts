@@ -57,6 +57,28 @@ test.for([
   expect(replica.log()).not.toContain('CRITICAL');
 });
 
+test('JSON and filters reach a replica that hides them, and Redis without them refuses the sync', async ({
+  skip,
+}) => {
+  const peer = findPeer('redis-8.8');
+  skip(peer === undefined);
+  const fill = (n) => [`JSON.SET doc${n} $ [${n}]`, `BF.ADD bloom${n} a`, `CF.ADD cuckoo${n} a`];
+  const primary = await start(OURS);
+  await store(primary.client, fill(1));
+  const [hiding, lacking] = await Promise.all([
+    startReplica(OURS, primary.port, { 'redis-version': '7.2' }),
+    startReplica([peer.server], primary.port),
+  ]);
+  await caughtUp(hiding, primary);
+  await store(primary.client, fill(2));
+  await caughtUp(hiding, primary);
+  const dumps = ({ client }) =>
+    play(client, ['DUMP doc1', 'DUMP doc2', 'DUMP bloom2', 'DUMP cuckoo1']);
+  expect(await dumps(hiding)).toEqual(await dumps(primary));
+  await eventually(() => /no matching module|can't load/.test(lacking.log()), PATIENCE_MS);
+  await primary.client.expectReply('DBSIZE', 6);
+});
+
 /** Writes that Valkey has and Redis 7.2 lacks, on few keys, and with times that pass meanwhile. */
 function valkeyWrite(d: Dice) {
   const [hash, text] = [`hash:${d.between(1, 4)}`, `text:${d.between(1, 4)}`];

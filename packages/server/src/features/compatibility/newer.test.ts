@@ -60,12 +60,14 @@ test("Valkey's names set ours, and no pattern shows them", async () => {
   await expectReply('CONFIG GET commandlog-* dual-*', []);
 });
 
-test("one of Redis's own modules is passed over with a warning", async () => {
+test("a module of Redis's that is not built in is passed over with a warning", async () => {
   const { logged } = await start([
     fileOf('loadmodule ./modules/redisjson/rejson.so', 'loadmodule "/a b/redisbloom.so" X 1'),
     ...['--loadmodule', '/usr/local/lib/redis/modules//redisearch.so'],
   ]);
-  expect(logged.filter((line) => line.includes('is not loaded'))).toHaveLength(3);
+  expect(logged.filter((line) => line.includes('is not loaded'))).toEqual([
+    expect.stringContaining('redisearch.so'),
+  ]);
 });
 
 test.each(['yes', 'no'])('hide-user-data-from-log %s', async (hide) => {
