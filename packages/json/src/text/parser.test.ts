@@ -17,6 +17,8 @@ test.each([
     '"\\u0041\\/\\u00e9\\u20AC\\ud83d\\ude00\\u000A\\u001F\\u0022\x7f"',
     '"A/é€😀\\n\\u001f\\"\x7f"',
   ],
+  ['{"a" :1,"a":2}', '{"a":2}'],
+  ['{"abcé":1,"abcé" :2}', '{"abcé":2}'],
   ['{"2":0,"1":0,"__proto__":{"a":1},"":0}'],
   ['{"a":1,"b":{"a":1,"a":[2]},"a":3,"\\u0061":4}', '{"a":4,"b":{"a":[2]}}'],
 ])('%s is kept as it should be', (text, expected = text) => {
@@ -51,7 +53,7 @@ test.each([
 });
 
 test('canonical text is not copied', () => {
-  const input = sliceOf('{"a":[1,-2.5,"é\\n",true],"b":{"a":null}}');
+  const input = sliceOf('{"éa":0,"éb":[1,-2.5,"é\\n",true],"b":{"a":null}}');
   expect(parseJson(input)).toEqual({ ...input, depth: 2 });
   expect(parseJson(input).view).toBe(input.view);
 });
@@ -114,9 +116,11 @@ test('repeated names at any level are settled as a Map settles them', () => {
     ),
     array: tie('value').map(([text, model]) => [`[${text},[]]`, [model, []]]),
     object: fc
-      .array(fc.tuple(fc.constantFrom('', 'a', 'long name'), tie('value')), { maxLength: 8 })
+      .array(fc.tuple(fc.constantFrom('', 'a', 'four', 'long name', 'né', 'nè'), tie('value')), {
+        maxLength: 8,
+      })
       .map((members) => [
-        `{${members.map(([name, [text]]) => `"${name}":${text}`).join()}}`,
+        `{${members.map(([name, [text]]) => `"${name}"${text < '5' ? ' ' : ''}:${text}`).join()}}`,
         new Map(members.map(([name, [, model]]) => [name, model])),
       ]),
   }));

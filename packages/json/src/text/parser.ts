@@ -41,6 +41,7 @@ const OUTSIDE = -2;
 /** An integer of this many digits fits 64 bits with either sign. */
 const SAFE_DIGITS = 18;
 
+const QUOTE_AND_COLON = 0x223a;
 // Four bytes of each word, as one number.
 const TRUE = 0x65757274;
 const ALSE = 0x65736c61;
@@ -65,12 +66,12 @@ export function textAt({ view, start, length }: Slice, depth: number): JsonText 
 export function parseJson(input: Slice): JsonText {
   if (input.length > MAX_DOCUMENT_BYTES) throw tooLong(MAX_DOCUMENT_BYTES);
   const { view } = input;
-  const end = input.start + input.length;
+  const end = (input.start + input.length) | 0;
   const rewriter = new Rewriter(input);
   const names = (nameCheck ??= new NameCheck());
   const outer = (enclosing ??= new Int32Array(MAX_DEPTH));
   names.count = 0;
-  let at = input.start;
+  let at = input.start | 0;
   let depth = 0;
   let deepest = 0;
   let mayRepeat = false;
@@ -83,17 +84,17 @@ export function parseJson(input: Slice): JsonText {
 
     if (inside >= 0) {
       if (byte !== QUOTE) throw notAName(rewriter, at, names.count > inside);
-      const name = at + 1;
-      at = skipPlain(view, name, end);
-      if (at < end && view.getUint8(at) === QUOTE) {
+      at = names.add(view, at + 1, end);
+      if (at + 2 <= end && view.getUint16(at) === QUOTE_AND_COLON) {
         at++;
       } else {
         const { changes } = rewriter;
-        at = rewriter.restOfString(at);
+        const nameEnd = rewriter.restOfString(at);
+        // Its hash is of another spelling.
         if (rewriter.changes !== changes) mayRepeat = true;
+        names.extend(view, at, nameEnd - 1);
+        at = findColon(rewriter, nameEnd);
       }
-      names.add(view, name, at - 1);
-      if (at === end || view.getUint8(at) !== COLON) at = findColon(rewriter, at);
       byte = ++at < end ? view.getUint8(at) : END;
       if (byte <= SPACE) byte = rewriter.byteAt((at = rewriter.whitespace(at)));
     }

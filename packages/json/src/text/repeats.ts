@@ -2,11 +2,16 @@
 import { equalSlices, type Slice } from '@tiny-redis/keyspace/internal';
 import { closes, COMMA, OPEN_ARRAY, opens } from './characters.ts';
 import { Output } from './output.ts';
-import { skipString, skipValue } from './skip.ts';
+import { firstStop, skipString, skipValue, stopsIn } from './skip.ts';
 
 const TABLE_BITS = 10;
 const MOST_QUICKLY_CHECKED = 1 << (TABLE_BITS - 1);
 const FEW = 6;
+
+function mix(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x2c1b3c6d);
+  return product ^ (product >>> 15);
+}
 
 /** A quick test, with hashes, which proves of nearly every object that it repeats no name. */
 export class NameCheck {
@@ -18,20 +23,33 @@ export class NameCheck {
   private readonly table = new Int32Array(2 << TABLE_BITS);
   private tests = 0;
 
-  /** Takes the content of a name. */
-  add(view: DataView, start: number, end: number): void {
-    let hash = end - start;
-    if (hash < 4) {
-      for (let at = start; at < end; at++) hash = (hash << 8) | view.getUint8(at);
-    } else {
-      for (let at = start; at < end - 4; at += 4) {
-        hash = Math.imul(hash ^ view.getInt32(at, true), 0x2c1b3c6d);
-        hash ^= hash >>> 15;
+  /**
+   * Takes a name's content as far as it is plain, and returns where that ends. In JSON, at least four
+   * bytes are left at a name's closing quote.
+   */
+  add(view: DataView, at: number, limit: number): number {
+    let hash = 0;
+    for (const last = (limit - 4) | 0; at <= last; at = (at + 4) | 0) {
+      const word = view.getInt32(at, true);
+      const stops = stopsIn(word);
+      if (stops !== 0) {
+        hash ^= word & (stops ^ ((stops - 1) | 0));
+        at = firstStop(stops, at);
+        break;
       }
-      hash ^= view.getInt32(end - 4, true);
+      hash = mix(hash, word);
     }
     if (this.count < this.hashes.length) this.hashes[this.count] = hash;
     this.count++;
+    return at;
+  }
+
+  /** Takes the rest of the last name's content. */
+  extend(view: DataView, from: number, to: number): void {
+    const { hashes, count } = this;
+    if (count > hashes.length) return;
+    for (let at = from; at < to; at++)
+      hashes[count - 1] = mix(hashes[count - 1], view.getUint8(at));
   }
 
   /** Ends the object whose first name had this number, and tells whether it may repeat one. */

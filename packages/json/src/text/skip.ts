@@ -7,16 +7,28 @@ export const TOO_FAR = -1;
 const ONES = 0x01010101;
 const HIGH_BITS = 0x80808080 | 0;
 
-/** The first quote, backslash, control character or byte past ASCII from `at` on, or else `limit`. */
+/**
+ * Of four bytes, marks the first quote, backslash, control character or byte past ASCII with its
+ * high bit. Those after it may be marked too.
+ */
+export function stopsIn(word: number): number {
+  // Flipping one bit puts the quote just above the control characters. A subtraction then borrows
+  // in the bytes that are sought, and in no byte before the first of them.
+  const low = ((word ^ 0x02020202) - 0x21212121) | 0;
+  const backslashes = ((word ^ 0x5c5c5c5c) - ONES) | 0;
+  return (low | backslashes | word) & HIGH_BITS;
+}
+
+/** Branches, and does not count zeros, so that the processor can guess the answer and go on. */
+export function firstStop(stops: number, at: number): number {
+  return stops & 0x80 ? at : stops & 0x8000 ? at + 1 : stops & 0x800000 ? at + 2 : at + 3;
+}
+
+/** The first byte from `at` on that `stopsIn` would mark, or else `limit`. */
 export function skipPlain(view: DataView, at: number, limit: number): number {
-  for (; at + 4 <= limit; at += 4) {
-    const word = view.getInt32(at, true);
-    // Flipping one bit puts the quote just above the control characters. A subtraction then borrows
-    // in the bytes that are sought, and in no byte before the first of them.
-    const low = ((word ^ 0x02020202) - 0x21212121) | 0;
-    const backslashes = ((word ^ 0x5c5c5c5c) - ONES) | 0;
-    const found = (low | backslashes | word) & HIGH_BITS;
-    if (found !== 0) return at + ((31 - Math.clz32(found & -found)) >> 3);
+  for (const last = (limit - 4) | 0; at <= last; at = (at + 4) | 0) {
+    const stops = stopsIn(view.getInt32(at, true));
+    if (stops !== 0) return firstStop(stops, at);
   }
   for (; at < limit; at++) {
     const byte = view.getInt8(at);
