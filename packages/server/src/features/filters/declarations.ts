@@ -44,6 +44,13 @@ export type Name = (typeof ROWS)[number][0];
 const READ_KEY = [keyAt(1, 'RO', 'access')];
 const WRITTEN_KEY = [keyAt(1, 'RW', 'access', 'update')];
 
+/** In Redis, only these are in `@fast`, whatever the flags say. */
+const FAST: readonly Name[] = ['bf.card', 'bf.info', 'bf.reserve', 'cf.info', 'cf.reserve'];
+
+function groupOf(name: Name): 'bloom' | 'cuckoo' {
+  return name.startsWith('bf') ? 'bloom' : 'cuckoo';
+}
+
 export const declarations: readonly LazyCommand<Name>[] = ROWS.map((row) => ({
   name: row[0],
   syntax: row[1],
@@ -51,6 +58,7 @@ export const declarations: readonly LazyCommand<Name>[] = ROWS.map((row) => ({
   arity: row[3],
   flags: row[4],
   since: row[5] ?? '1.0.0',
-  group: row[0].startsWith('bf') ? 'bloom' : 'cuckoo',
+  group: groupOf(row[0]),
+  categories: [groupOf(row[0]), FAST.includes(row[0]) ? 'fast' : 'slow'],
   keys: row[4] === READ ? READ_KEY : WRITTEN_KEY,
 }));

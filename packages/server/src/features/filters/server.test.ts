@@ -68,6 +68,8 @@ test('a change invalidates a cached answer, and only the making of a filter is p
 
 test('each kind has its ACL category', async () => {
   const client = await (await embed()).connect();
+  const fast = (await client.send('ACL CAT fast')).filter((name) => /^[bc]f\./.test(name));
+  expect(fast.sort()).toEqual(['bf.card', 'bf.info', 'bf.reserve', 'cf.info', 'cf.reserve']);
   await client.send('ACL SETUSER u on nopass ~* +@bloom');
   await client.send('AUTH u x');
   await client.expectReply('BF.ADD f a', 1);
