@@ -1,3 +1,4 @@
+// @deferred: only a server with `http-port` runs this.
 import { once } from 'node:events';
 import type { RequestListener, Server } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
@@ -22,7 +23,7 @@ function urlOf({ address, port }: AddressInfo): string {
 }
 
 /** Node's HTTP servers, one at each address of `bind`. */
-export class Gateway {
+class Gateway {
   readonly token: string;
   /** That of the first address. */
   url = '';
@@ -119,4 +120,10 @@ export class Gateway {
   private release(server: Server): void {
     if (this.servers.delete(server)) server.close();
   }
+}
+
+export type { Gateway };
+
+export function openGateway(...args: ConstructorParameters<typeof Gateway>): Gateway {
+  return new Gateway(...args);
 }

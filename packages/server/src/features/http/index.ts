@@ -4,7 +4,7 @@ import { eviction } from '../eviction/index.ts';
 import { monitoring } from '../monitoring/index.ts';
 import { scripting } from '../scripting/index.ts';
 import { directives } from './directives.ts';
-import { Gateway } from './gateway.ts';
+import { openGateway } from './gateway.ts';
 
 /** Where HTTP is served, once the server has started. While it is off, these are empty and 0. */
 export interface HttpAddress {
@@ -22,7 +22,7 @@ export const http = defineFeature({
     if (core.config.values.httpPort === 0) return { url: '', token: '', port: 0 };
     // Upstash's scripts ask to run beside others. Running alone gives all that they count on.
     needs.scripting.ignoreFlag('allow-key-locking');
-    const gateway = new Gateway(core, needs);
+    const gateway = openGateway(core, needs);
     core.listeners.kinds.push(gateway.portKind);
     core.lifecycle.onStop.add(() => gateway.close());
     core.turn.shareThread();

@@ -1,12 +1,11 @@
 import type { Ref, Slice } from '@tiny-redis/keyspace/internal';
-import { AddressSpaceError } from '@tiny-redis/lua/internal';
 import type { Client } from '../../core/dispatch/client.ts';
 import { CommandError, OutputLimitError } from '../../core/dispatch/errors.ts';
 import type { Ledger } from '../../core/ledger.ts';
 import type { Register } from './bridge/registration.ts';
 import { Field, type Records } from './records.ts';
 import { StoredRun, type Run } from './run.ts';
-import { Vm, type VmParts } from './vm.ts';
+import { startVm, type Vm, type VmParts } from './vm.ts';
 
 /** Compiled scripts may fill this part of a VM. Then it starts anew, to leave room for running. */
 const SHARE_FOR_SCRIPTS = 1 / 4;
@@ -91,18 +90,9 @@ export class Engine {
     }
   }
 
-  private start(): Vm {
-    this.parts ??= this.connect();
-    try {
-      return new Vm(this.kind, this.parts);
-    } catch (error) {
-      throw error instanceof AddressSpaceError ? new CommandError(`ERR ${error.message}`) : error;
-    }
-  }
-
   private withVm<T>(use: (vm: Vm) => T): T {
     if (this.vm === undefined) {
-      this.vm = this.start();
+      this.vm = startVm(this.kind, (this.parts ??= this.connect()));
       this.generation++;
     }
     try {

@@ -1,5 +1,7 @@
+// @deferred: Lua costs nothing before the first script.
 import type { Slice } from '@tiny-redis/keyspace/internal';
 import {
+  AddressSpaceError,
   createSandbox,
   GLOBALS,
   LuaStatus,
@@ -40,7 +42,7 @@ export interface VmParts extends Parts<'clock' | 'dispatcher' | 'log'> {
 }
 
 /** One Lua interpreter, with the `redis` library joined to the server. */
-export class Vm {
+class Vm {
   readonly lua: ReturnType<typeof createSandbox>;
 
   private readonly fields: Fields;
@@ -196,5 +198,15 @@ export class Vm {
     const site = aborted ? lua.abortedAt : this.raisedAt;
     if (site === undefined) return error;
     return { ...error, text: `${error.text} script: ${name}, on ${site.source}:${site.line}.` };
+  }
+}
+
+export type { Vm };
+
+export function startVm(kind: Run['kind'], parts: VmParts): Vm {
+  try {
+    return new Vm(kind, parts);
+  } catch (error) {
+    throw error instanceof AddressSpaceError ? new CommandError(`ERR ${error.message}`) : error;
   }
 }

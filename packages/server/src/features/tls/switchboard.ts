@@ -1,3 +1,4 @@
+// @deferred: only a server that uses TLS runs this.
 import { reasonOf } from '../../base/reason.ts';
 import type { Route } from '../../core/dial.ts';
 import type { Listener } from '../../core/network/listeners.ts';
@@ -9,7 +10,7 @@ import type { Credentials, Order, Report } from './relay.ts';
 import { errorOf, RelayedSocket } from './relayed-socket.ts';
 
 /** The server's end of a relay: it makes listeners and sockets there, and hands each its reports. */
-export class Switchboard {
+class Switchboard {
   /** Without one, the sockets stand still while a command runs. */
   readonly thread: RelayThread | undefined;
 
@@ -117,4 +118,10 @@ export class Switchboard {
       this.parts.log.fault('a TLS connection', error);
     }
   };
+}
+
+export type { Switchboard };
+
+export function openSwitchboard(...args: ConstructorParameters<typeof Switchboard>): Switchboard {
+  return new Switchboard(...args);
 }

@@ -9,7 +9,7 @@ import { directives, type Parts, type Settings } from './directives.ts';
 import { Handshakes, type Door } from './handshakes.ts';
 import type { Credentials } from './relay.ts';
 import type { RelayedSocket } from './relayed-socket.ts';
-import { Switchboard } from './switchboard.ts';
+import { openSwitchboard, type Switchboard } from './switchboard.ts';
 
 /** The `node` backend reports Deno's refusal of an address, which in `node:net` ends the process. */
 async function tryListening(host: string, port: number): Promise<void> {
@@ -113,7 +113,7 @@ export class Tls {
 
   private get switchboard(): Switchboard {
     if (this.opened !== undefined) return this.opened;
-    this.opened = new Switchboard(this.parts, this.handshakes);
+    this.opened = openSwitchboard(this.parts, this.handshakes);
     if (this.credentials) this.opened.configure(this.credentials);
     return this.opened;
   }

@@ -1,3 +1,4 @@
+// @deferred: only a server that has an append-only file runs this.
 import { closeSync, fsyncSync, ftruncateSync, openSync, readSync, statSync } from 'node:fs';
 import { RdbError, RdbLoader } from '@tiny-redis/rdb/internal';
 import { reasonOf } from '../../../base/reason.ts';

@@ -1,3 +1,4 @@
+// @deferred: only a replica runs this.
 import { READABLE, WOULD_BLOCK, WRITABLE } from '@tiny-redis/ae-core';
 import { reasonOf } from '../../../base/reason.ts';
 import { dial, type OpenSocket } from '../../../core/dial.ts';
@@ -24,7 +25,7 @@ export interface AttemptOwner {
 }
 
 /** One try at reaching a primary's stream: the connection, the handshake and the payload. */
-export class Attempt {
+class Attempt {
   state: 'connecting' | 'handshake' | 'sync' = 'connecting';
   transfer: Transfer | undefined = undefined;
   /** Monotonic milliseconds. */
@@ -176,4 +177,10 @@ export class Attempt {
     this.socket = this.transfer = undefined;
     this.owner.onStream(socket, rest);
   }
+}
+
+export type { Attempt };
+
+export function beginAttempt(...args: ConstructorParameters<typeof Attempt>): Attempt {
+  return new Attempt(...args);
 }

@@ -1,7 +1,7 @@
 import { reasonOf } from '../../../base/reason.ts';
 import type { OpenSocket } from '../../../core/dial.ts';
 import type { Address } from '../role.ts';
-import { Attempt, type AttemptOwner } from './attempt.ts';
+import { beginAttempt, type Attempt, type AttemptOwner } from './attempt.ts';
 import type { Agreement, Introduction } from './handshake.ts';
 import type { ReplicaParts } from './parts.ts';
 import { diskForbids, PrimaryLink } from './primary-link.ts';
@@ -208,7 +208,7 @@ export class Follower implements AttemptOwner {
     if (this.failover === undefined && diskForbids(this.parts)) return;
     this.attempts.current++;
     this.attempts.total++;
-    this.attempt = new Attempt(role.primary, this, this.parts);
+    this.attempt = beginAttempt(role.primary, this, this.parts);
   }
 
   private loseLink(link: PrimaryLink): void {

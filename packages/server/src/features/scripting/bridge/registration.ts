@@ -2,9 +2,7 @@ import type { Slice } from '@tiny-redis/keyspace/internal';
 import { LuaType, type LuaState } from '@tiny-redis/lua/internal';
 import { raiseError } from './errors.ts';
 import { flagNamed } from '../flags.ts';
-
-export const BAD_NAME =
-  'ERR Library names can only contain letters, numbers, or underscores(_) and must be at least one character long';
+import { BAD_NAME, isValidName } from '../names.ts';
 
 /** A function as its library declared it. Its bytes hold until the next call into Lua. */
 export interface Declaration {
@@ -23,15 +21,6 @@ const [NAME, CALLBACK, DESCRIPTION] = [1, 2, 3];
 const TABLE = 4;
 /** Longer than any key or flag. */
 const WORD_BYTES = 32;
-const WORD_CHARACTER = /\w/;
-
-export function isValidName({ view, start, length }: Slice): boolean {
-  for (let at = start; at < start + length; at++) {
-    if (!WORD_CHARACTER.test(String.fromCharCode(view.getUint8(at)))) return false;
-  }
-  return length > 0;
-}
-
 function refuse(lua: LuaState, problem: string): never {
   return raiseError(lua, `ERR ${problem}`);
 }

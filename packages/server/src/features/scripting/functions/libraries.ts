@@ -6,7 +6,7 @@ import type { Engine } from '../engine.ts';
 import { hasShebang, MAX_SHEBANG_BYTES, shebangOf, withoutShebang } from '../flags.ts';
 import { Field, Records } from '../records.ts';
 import { nameOf } from '../run.ts';
-import { BAD_NAME, isValidName } from '../bridge/registration.ts';
+import { BAD_NAME, isValidName } from '../names.ts';
 import { Shelf } from './shelf.ts';
 
 /** Library code only registers functions, so it has no reason to run for long. */
