@@ -52,8 +52,9 @@ test.each([
   expect(() => parse(text)).toThrow(new JsonSyntaxError(message));
 });
 
-test('canonical text is not copied', () => {
-  const input = sliceOf('{"éa":0,"éb":[1,-2.5,"é\\n",true],"b":{"a":null}}');
+test('a canonical argument of a request is not copied', () => {
+  const input = sliceOf('{"éa":0,"éb":[1,-2.5,"é\\n",true],"b":{"a":null}}\r\n*1');
+  input.length -= 4;
   expect(parseJson(input)).toEqual({ ...input, depth: 2 });
   expect(parseJson(input).view).toBe(input.view);
 });
@@ -79,16 +80,18 @@ test('a number has one spelling, which keeps its value', () => {
   fc.assert(fc.property(number, check), SEEDED);
 });
 
-test('damaged text is taken exactly if JSON.parse takes it, and never read past its end', () => {
+test('damaged text is taken exactly if JSON.parse takes it, whatever lies behind it', () => {
   const bytes = [...Buffer.from('"\\,:[]{} 0-.eu\n\0'), 0x80, 0xc0, 0xe0, 0xed, 0xf4, 0xff];
   const damage = fc.array(fc.tuple(fc.nat(), fc.constantFrom(...bytes)), { maxLength: 2 });
+  const after = fc.constantFrom('', '\r\n', '\r\n"]', '\n]}1', '1"]}');
   const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
   const json = fc.jsonValue({ stringUnit: 'binary', maxDepth: 3 });
-  const check = (value, indent, changes, lost) => {
+  const check = (value, indent, changes, lost, after) => {
     const whole = Buffer.from(JSON.stringify(value, null, indent));
     for (const [at, byte] of changes) whole[at % whole.length] = byte;
     const input = Uint8Array.from(whole.subarray(0, whole.length - lost));
-    const slice = { view: new DataView(input.buffer), start: 0, length: input.length };
+    const { buffer } = Uint8Array.from([...input, ...Buffer.from(after)]);
+    const slice = { view: new DataView(buffer), start: 0, length: input.length };
     let expected;
     try {
       expected = JSON.parse(decoder.decode(input), (_, item) => {
@@ -103,7 +106,10 @@ test('damaged text is taken exactly if JSON.parse takes it, and never read past 
     expect(JSON.stringify(JSON.parse(stringOf(text)))).toBe(JSON.stringify(expected));
     expect(stringOf(text)).toBe(stringify(modelOf(JsonNode.over(text))));
   };
-  fc.assert(fc.property(json, fc.nat(1), damage, fc.constantFrom(0, 0, 0, 1, 3), check), SEEDED);
+  fc.assert(
+    fc.property(json, fc.nat(1), damage, fc.constantFrom(0, 0, 0, 1, 3), after, check),
+    SEEDED,
+  );
 });
 
 test('repeated names at any level are settled as a Map settles them', () => {

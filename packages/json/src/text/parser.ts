@@ -28,7 +28,7 @@ import { EXACT_DIGITS } from './numbers.ts';
 import { Output, tooLong } from './output.ts';
 import { NameCheck, withoutRepeats } from './repeats.ts';
 import { END, Rewriter } from './rewriter.ts';
-import { depthOf, skipPlain } from './skip.ts';
+import { depthOf, firstStop, stopsIn } from './skip.ts';
 
 /** Canonical text. */
 export interface JsonText extends Slice {
@@ -41,6 +41,7 @@ const OUTSIDE = -2;
 /** An integer of this many digits fits 64 bits with either sign. */
 const SAFE_DIGITS = 18;
 
+const FENCE = '\0\0\0\0';
 const QUOTE_AND_COLON = 0x223a;
 // Four bytes of each word, as one number.
 const TRUE = 0x65757274;
@@ -62,9 +63,25 @@ export function textAt({ view, start, length }: Slice, depth: number): JsonText 
   return { view, start, length, depth };
 }
 
-/** The result may point into `input`. Throws `JsonSyntaxError`. */
-export function parseJson(input: Slice): JsonText {
-  if (input.length > MAX_DOCUMENT_BYTES) throw tooLong(MAX_DOCUMENT_BYTES);
+/**
+ * The same text, followed by a control character and room to read a word there. Every token stops at
+ * such a character, so only whitespace needs to look for the end. A request's argument has its CR.
+ */
+function fenced(text: Slice): Slice {
+  const { view, start, length } = text;
+  const end = start + length;
+  if (end + FENCE.length <= view.byteLength && view.getUint8(end) < SPACE) return text;
+  const output = new Output(length + FENCE.length);
+  output.reserve(length + FENCE.length);
+  output.slice(text);
+  output.ascii(FENCE);
+  return { view: output.view, start: output.start, length };
+}
+
+/** The result may point into `given`. Throws `JsonSyntaxError`. */
+export function parseJson(given: Slice): JsonText {
+  if (given.length > MAX_DOCUMENT_BYTES) throw tooLong(MAX_DOCUMENT_BYTES);
+  const input = fenced(given);
   const { view } = input;
   const end = (input.start + input.length) | 0;
   const rewriter = new Rewriter(input);
@@ -79,13 +96,13 @@ export function parseJson(input: Slice): JsonText {
   let inside = OUTSIDE;
 
   for (;;) {
-    let byte = at < end ? view.getUint8(at) : END;
+    let byte = view.getUint8(at);
     if (byte <= SPACE) byte = rewriter.byteAt((at = rewriter.whitespace(at)));
 
     if (inside >= 0) {
       if (byte !== QUOTE) throw notAName(rewriter, at, names.count > inside);
-      at = names.add(view, at + 1, end);
-      if (at + 2 <= end && view.getUint16(at) === QUOTE_AND_COLON) {
+      at = names.add(view, at + 1);
+      if (view.getUint16(at) === QUOTE_AND_COLON) {
         at++;
       } else {
         const { changes } = rewriter;
@@ -95,20 +112,20 @@ export function parseJson(input: Slice): JsonText {
         names.extend(view, at, nameEnd - 1);
         at = findColon(rewriter, nameEnd);
       }
-      byte = ++at < end ? view.getUint8(at) : END;
+      byte = view.getUint8(++at);
       if (byte <= SPACE) byte = rewriter.byteAt((at = rewriter.whitespace(at)));
     }
 
     if (byte === QUOTE) {
-      at = skipPlain(view, at + 1, end);
-      at = at < end && view.getUint8(at) === QUOTE ? at + 1 : rewriter.restOfString(at);
+      at = nextStop(view, at + 1);
+      at = view.getUint8(at) === QUOTE ? at + 1 : rewriter.restOfString(at);
     } else if (isDigit(byte) || byte === MINUS) {
-      const numberEnd = skipCanonicalNumber(view, at, end);
+      const numberEnd = skipCanonicalNumber(view, at);
       at = numberEnd === END ? rewriter.number(at) : numberEnd;
     } else if (opens(byte)) {
       if (depth + 1 === MAX_DEPTH) throw rewriter.error('recursion limit exceeded', at);
       if (depth === deepest) deepest++;
-      let next = ++at < end ? view.getUint8(at) : END;
+      let next = view.getUint8(++at);
       if (next <= SPACE) next = rewriter.byteAt((at = rewriter.whitespace(at)));
       if (next === END && byte === OPEN_ARRAY) throw rewriter.error('EOF while parsing a list', at);
       // Each closing bracket is two past its opening one.
@@ -119,12 +136,11 @@ export function parseJson(input: Slice): JsonText {
       }
       at++;
     } else if (byte === LETTER_T) {
-      at = at + 4 <= end && view.getInt32(at, true) === TRUE ? at + 4 : rewriter.word('true', at);
+      at = view.getInt32(at, true) === TRUE ? at + 4 : rewriter.word('true', at);
     } else if (byte === LETTER_F) {
-      const whole = at + 5 <= end && view.getInt32(at + 1, true) === ALSE;
-      at = whole ? at + 5 : rewriter.word('false', at);
+      at = view.getInt32(at + 1, true) === ALSE ? at + 5 : rewriter.word('false', at);
     } else if (byte === LETTER_N) {
-      at = at + 4 <= end && view.getInt32(at, true) === NULL ? at + 4 : rewriter.word('null', at);
+      at = view.getInt32(at, true) === NULL ? at + 4 : rewriter.word('null', at);
     } else {
       const trailing = inside === IN_ARRAY && byte === CLOSE_ARRAY;
       throw rewriter.unexpected(trailing ? 'trailing comma' : 'expected value', 'a value', at);
@@ -138,7 +154,7 @@ export function parseJson(input: Slice): JsonText {
         const text = rewriter.finish();
         return mayRepeat ? withoutRepeatedNames(text) : textAt(text, deepest);
       }
-      byte = at < end ? view.getUint8(at) : END;
+      byte = view.getUint8(at);
       if (byte <= SPACE) byte = rewriter.byteAt((at = rewriter.whitespace(at)));
       if (byte === COMMA) break;
       if (inside === IN_ARRAY) {
@@ -151,6 +167,13 @@ export function parseJson(input: Slice): JsonText {
       inside = outer[--depth];
     }
     at++;
+  }
+}
+
+function nextStop(view: DataView, at: number): number {
+  for (; ; at = (at + 4) | 0) {
+    const stops = stopsIn(view.getInt32(at, true));
+    if (stops !== 0) return firstStop(stops, at);
   }
 }
 
@@ -171,11 +194,11 @@ function findColon(rewriter: Rewriter, from: number): number {
 }
 
 /** The end of a number whose digits alone show that it is canonical, or else `END`. */
-function skipCanonicalNumber(view: DataView, start: number, end: number): number {
+function skipCanonicalNumber(view: DataView, start: number): number {
   const first = view.getUint8(start) === MINUS ? start + 1 : start;
   let at = first;
-  let byte = END;
-  while (at < end && isDigit((byte = view.getUint8(at)))) at++;
+  let byte: number;
+  while (isDigit((byte = view.getUint8(at)))) at++;
   if (at === first) return END;
   const belowOne = view.getUint8(first) === ZERO;
   if (belowOne && at > first + 1) return END;
@@ -184,7 +207,7 @@ function skipCanonicalNumber(view: DataView, start: number, end: number): number
     return plain && !(belowOne && first > start) ? at : END;
   }
   const fraction = ++at;
-  while (at < end && isDigit((byte = view.getUint8(at)))) at++;
+  while (isDigit((byte = view.getUint8(at)))) at++;
   if (at === fraction || (byte | LOWER) === LETTER_E || at - first > EXACT_DIGITS + 1) return END;
   if (at > fraction + 1 && view.getUint8(at - 1) === ZERO) return END;
   // So many zeros after the point may call for an exponent.

@@ -23,13 +23,10 @@ export class NameCheck {
   private readonly table = new Int32Array(2 << TABLE_BITS);
   private tests = 0;
 
-  /**
-   * Takes a name's content as far as it is plain, and returns where that ends. In JSON, at least four
-   * bytes are left at a name's closing quote.
-   */
-  add(view: DataView, at: number, limit: number): number {
+  /** Takes a name's content in fenced text, as far as it is plain, and returns where that ends. */
+  add(view: DataView, at: number): number {
     let hash = 0;
-    for (const last = (limit - 4) | 0; at <= last; at = (at + 4) | 0) {
+    for (; ; at = (at + 4) | 0) {
       const word = view.getInt32(at, true);
       const stops = stopsIn(word);
       if (stops !== 0) {
