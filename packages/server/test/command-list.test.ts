@@ -44,7 +44,8 @@ function fieldsOfCommand([
   ];
 }
 
-async function declarationsOf(starting, leftOut = (_name) => false) {
+async function declarationsOf(starting, withoutModules = false) {
+  const leftOut = (name) => withoutModules && isOfModule(name);
   const server = await starting;
   onTestFinished(() => server.stop());
   const client = await connectClient(server.port);
@@ -64,7 +65,7 @@ test.for(REDIS_RELEASES)(
     if (peer === undefined) skip();
     const ours = await declarationsOf(
       startOurServer({ 'redis-version': release }),
-      (name) => release >= '8.0' && isOfModule(name),
+      release >= '8.0',
     );
     const theirs = await declarationsOf(startPeer(peer));
     const differences = Object.keys({ ...ours, ...theirs })

@@ -126,12 +126,6 @@ export class ModuleWriter {
     return this.output.stringInPieces(length, pieces);
   }
 
-  /** Begins an uncompressed string, whose bytes follow by `Output.raw`. */
-  beginString(length: number): void {
-    this.output.byte(STRING);
-    this.output.length(length);
-  }
-
   end(): void {
     this.output.byte(END);
   }

@@ -67,7 +67,7 @@ test('JSON and filters reach a replica that hides them, and Redis without them r
   await store(primary.client, fill(1));
   const [hiding, lacking] = await Promise.all([
     startReplica(OURS, primary.port, { 'redis-version': '7.2' }),
-    startReplica([peer.server], primary.port),
+    start([peer.server]),
   ]);
   await caughtUp(hiding, primary);
   await store(primary.client, fill(2));
@@ -75,7 +75,9 @@ test('JSON and filters reach a replica that hides them, and Redis without them r
   const dumps = ({ client }) =>
     play(client, ['DUMP doc1', 'DUMP doc2', 'DUMP bloom2', 'DUMP cuckoo1']);
   expect(await dumps(hiding)).toEqual(await dumps(primary));
-  await eventually(() => /no matching module|can't load/.test(lacking.log()), PATIENCE_MS);
+  await lacking.client.send(['REPLICAOF', HOST, primary.port]);
+  await lacking.ended;
+  await eventually(() => lacking.log().includes('no matching module'), PATIENCE_MS);
   await primary.client.expectReply('DBSIZE', 6);
 });
 

@@ -122,7 +122,7 @@ export interface Update {
   readonly slots: SlotRanges;
 }
 
-/** A packet whose header says it all. A module's payload is dropped, as there are no modules. */
+/** A packet whose header says it all. A module's payload is dropped, as no module here sends one. */
 export interface Signal {
   readonly type: 'auth-req' | 'auth-ack' | 'mfstart' | 'module';
   readonly header: Header;
