@@ -37,6 +37,7 @@ export { FINISHED, type Disposal } from './memory/reclaimer.ts';
 export { Prefetcher } from './prefetcher.ts';
 export type { Random } from './random.ts';
 export * from './regex/automaton.ts';
+export { POSIX_CLASSES } from './regex/posix-classes.ts';
 export type { NameRef } from './relation/records.ts';
 export { Relation } from './relation/relation.ts';
 export { RefList } from './ref-list.ts';

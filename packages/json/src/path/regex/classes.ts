@@ -1,5 +1,5 @@
 /** Sets of Unicode characters. JavaScript's expressions supply the tables, and only ever see one character. */
-import type { RegexBudget, RegexNode } from '@tiny-redis/keyspace/internal';
+import { POSIX_CLASSES, type RegexBudget, type RegexNode } from '@tiny-redis/keyspace/internal';
 
 export interface CharacterClass {
   /** A bit for each ASCII character. */
@@ -19,23 +19,7 @@ const SHORTHANDS: Readonly<Record<string, string>> = {
   s: '\\p{White_Space}',
   w: WORD,
 };
-/** Each as the first and last characters of its ranges. */
-const ASCII_CLASSES: Readonly<Record<string, string>> = {
-  alnum: '09AZaz',
-  alpha: 'AZaz',
-  ascii: '\0\x7f',
-  blank: '\t\t  ',
-  cntrl: '\0\x1f\x7f\x7f',
-  digit: '09',
-  graph: '!~',
-  lower: 'az',
-  print: ' ~',
-  punct: '!/:@[`{~',
-  space: '\t\r  ',
-  upper: 'AZ',
-  word: '09AZ__az',
-  xdigit: '09AFaf',
-};
+const ASCII_CLASSES: typeof POSIX_CLASSES = { ...POSIX_CLASSES, ascii: '\0\x7f', word: '09AZ__az' };
 const ASCII_SHORTHANDS: Readonly<Record<string, string>> = { d: 'digit', s: 'space', w: 'word' };
 /** The two characters past ASCII that fold into it. */
 const KELVIN = 0x212a;

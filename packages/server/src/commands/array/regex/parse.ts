@@ -1,5 +1,5 @@
 /** Reads a POSIX extended regular expression over bytes, with the escapes that Redis also takes. */
-import type { ByteSet, RegexNode as Node } from '@tiny-redis/keyspace/internal';
+import { POSIX_CLASSES, type ByteSet, type RegexNode as Node } from '@tiny-redis/keyspace/internal';
 import { CommandError } from '../../../core/dispatch/errors.ts';
 
 /** The characters that stand for them in a pattern, without the backslash. */
@@ -7,21 +7,6 @@ const ASSERTIONS = '^$bB<>';
 
 const MOST_REPEATS = 255;
 const CONTROLS: Readonly<Record<string, number>> = { a: 7, t: 9, n: 10, f: 12, r: 13, e: 27 };
-/** Each as the first and last characters of its ranges. */
-const CLASSES: Readonly<Record<string, string>> = {
-  alnum: '09AZaz',
-  alpha: 'AZaz',
-  blank: '\t\t  ',
-  cntrl: '\0\x1f\x7f\x7f',
-  digit: '09',
-  graph: '!~',
-  lower: 'az',
-  print: ' ~',
-  punct: '!/:@[`{~',
-  space: '\t\r  ',
-  upper: 'AZ',
-  xdigit: '09AFaf',
-};
 const SHORTHANDS: Readonly<Record<string, string>> = { d: '09', s: '\t\r  ', w: '09AZ__az' };
 
 export function invalid(reason: string): CommandError {
@@ -226,7 +211,7 @@ class Parser {
     if (this.take('[.') || this.take('[=')) throw invalid('Unknown collating element');
     if (this.take('[:')) {
       const name = this.run('abcdefghijklmnopqrstuvwxyz');
-      if (Object.hasOwn(CLASSES, name) && this.take(':]')) return setOf(CLASSES[name]);
+      if (Object.hasOwn(POSIX_CLASSES, name) && this.take(':]')) return setOf(POSIX_CLASSES[name]);
       throw invalid('Unknown character class name');
     }
     if (text[at] === '-' && !first && at + 1 < text.length && text[at + 1] !== ']') {
