@@ -6,7 +6,7 @@ import { type Client, connectClient } from '../../client.ts';
 import { error } from '../../matchers.ts';
 import { findReference } from '../../peers.ts';
 import { plain } from '../../reply.ts';
-import { HOST, inStep, OURS, PATIENCE_MS, settled, startCluster, until, viewOf } from '../nodes.ts';
+import { HOST, inStep, OURS, settled, startCluster, until, viewOf } from '../nodes.ts';
 
 const cli = findReference()?.tool('redis-cli');
 const LONG = { timeout: 180_000 };
