@@ -7,7 +7,7 @@ import { openSession } from '../../test/session.ts';
 import { temporaryDirectory } from '../../test/temporary-files.ts';
 import { Passwords } from '../features/acl/passwords.ts';
 import { ServerClock } from '../base/clock.ts';
-import { Vm } from '../features/scripting/vm.ts';
+import { LuaToReply } from '../features/scripting/bridge/lua-to-reply.ts';
 import { createServer } from './create-server.ts';
 import { startInstance, stopInstance } from './instance.ts';
 
@@ -57,7 +57,7 @@ test('a server of its own keeps the cause from its clients', () => {
 
 test('a failure of the Lua VM has its cause', async () => {
   const { call } = await start();
-  spy(Vm.prototype, 'call', fail);
+  spy(LuaToReply.prototype, 'write', fail);
   const thrown = thrownBy(() => call('EVAL', 'return 1', 0));
   expect(thrown.message).toBe('ERR the Lua VM failed: TypeError: no such thing: é');
   expect(thrown.cause).toBe(slip);
