@@ -72,4 +72,4 @@ jobs:
       - run: npm run build
       - run: node scripts/build-prebuilds.js --check
       # With CI set, the tests demand Redis and its tools, which only the check job installs.
-      - run: env -u CI npm test
+      - run: env -u CI LONG_TESTS=1 npm test
