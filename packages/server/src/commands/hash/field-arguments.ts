@@ -38,7 +38,7 @@ export function readFieldTime(client: Client, index: number, form: TimeForm): nu
   // To an RDB file, 0 means that a field has no expiry.
   if (time <= LATEST_FIELD_EXPIRY) return Math.max(time, 1);
   // Valkey takes any time, and what it has done must not fail here.
-  if ((client.caller ?? client).replaying) return LATEST_FIELD_EXPIRY;
+  if (client.servesReplay) return LATEST_FIELD_EXPIRY;
   throw new CommandError(`ERR invalid expire time in '${client.command?.name}' command`);
 }
 
@@ -141,11 +141,7 @@ export function readAccessRequest(client: Client, name: 'hgetex' | 'hsetex'): Ac
     } else if (sets && (args.is(i, 'fxx') || args.is(i, 'fnx'))) {
       if (needsFields !== undefined) throw onlyOne('FXX or FNX');
       needsFields = args.is(i, 'fxx');
-    } else if (
-      sets &&
-      (args.is(i, 'xx') || args.is(i, 'nx')) &&
-      (client.caller ?? client).replaying
-    ) {
+    } else if (sets && (args.is(i, 'xx') || args.is(i, 'nx')) && client.servesReplay) {
       needsKey = args.is(i, 'xx');
     } else {
       throw unknownArgument(args, i);

@@ -155,6 +155,11 @@ export class Client {
   get mayIdle(): boolean {
     return this.suspended || this.subscriptions > 0 || this.awaitsPushes || this.role !== 'normal';
   }
+
+  /** Whether its request, or the one that runs its script, comes from a primary or a file. */
+  get servesReplay(): boolean {
+    return (this.caller ?? this).replaying;
+  }
 }
 
 /** A place on every client for what one feature keeps there. `Clients.slot` makes one. */

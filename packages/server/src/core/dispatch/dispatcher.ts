@@ -211,7 +211,7 @@ export class Dispatcher {
   /** It is asked here, and not among the checks, to reach each command of a transaction or script. */
   private claimHeap(client: Client, command: Command, appetite: Appetite): void {
     const bytes = demandOf(appetite, client.args);
-    if (bytes === 0 || (client.caller ?? client).replaying) return;
+    if (bytes === 0 || client.servesReplay) return;
     this.heapGuard.claim(bytes, command.name);
   }
 

@@ -1,5 +1,5 @@
 // @deferred: with cluster mode off, none of what this file alone imports is run.
-import { bytesAt, type Slice } from '@tiny-redis/keyspace/internal';
+import { bytesAt, sliceOver, type Slice } from '@tiny-redis/keyspace/internal';
 import { ConfigError } from '../../config/config-error.ts';
 import type { Client } from '../../core/dispatch/client.ts';
 import { FLAG } from '../../core/dispatch/command.ts';
@@ -23,11 +23,6 @@ import { SlotKeys } from './slots/keys.ts';
 import { SlotStatistics } from './slots/statistics.ts';
 
 const bytesOf = ({ view, start, length }: Slice): Uint8Array => bytesAt(view, start, length);
-const sliceOver = ({ buffer, byteOffset, length }: Uint8Array): Slice => ({
-  view: new DataView(buffer),
-  start: byteOffset,
-  length,
-});
 
 /** This server as a node of a cluster. It ties the protocol to the bus, the store and the clients. */
 class Member {

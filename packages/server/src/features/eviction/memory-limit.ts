@@ -102,7 +102,7 @@ export class MemoryLimit {
   }
 
   private readonly check = (client: Client, command: Command): void => {
-    if ((client.caller ?? client).replaying) return void (this.full = false);
+    if (client.servesReplay) return void (this.full = false);
     // A script is judged by the memory at its start, and no key may go from under it.
     if (client.caller === undefined) {
       if (this.parts.dispatcher.current !== undefined) return;

@@ -9,7 +9,7 @@ import { bytesOf, type CuckooPlan } from '../store/cuckoo-plan.ts';
 import type { Cuckoos } from '../store/cuckoos.ts';
 import { ADDED, FULL } from '../store/layers.ts';
 import { defaultPlan, insertOptions, reservePlan } from './cuckoo-options.ts';
-import { isReplay, NOT_FOUND, type FilterKeys } from './filter-keys.ts';
+import { NOT_FOUND, type FilterKeys } from './filter-keys.ts';
 import { cuckooDebug, cuckooInfo } from './reports.ts';
 
 const INVALID_POSITION = 'Invalid position';
@@ -29,7 +29,7 @@ export function cuckooCommands(
     let entry = keys.findForWrite(client);
     if (entry === NO_ENTRY && !creates) throw new CommandError(NOT_FOUND);
     const layers = entry === NO_ENTRY ? 1 : store.layersOf(client.db.entries.handleOf(entry));
-    if (layers >= settings.cfMaxExpansions && !isReplay(client)) {
+    if (layers >= settings.cfMaxExpansions && !client.servesReplay) {
       throw new CommandError('Maximum expansions reached');
     }
     if (entry === NO_ENTRY) entry = create(client, defaultPlan(settings, capacity));
@@ -44,7 +44,7 @@ export function cuckooCommands(
 
   function insert(client: Client, command: string, once: boolean): void {
     const { args, reply } = client;
-    const least = isReplay(client) ? 1 : 2 * settings.cfBucketSize;
+    const least = client.servesReplay ? 1 : 2 * settings.cfBucketSize;
     const { capacity, creates, first } = insertOptions(args, command, least);
     keys.addMany(client, openForItems(client, creates, capacity), first, once, (outcome) => {
       if (once || reply.protocol === 2) reply.integer(Math.max(outcome, -1));

@@ -38,10 +38,6 @@ const SMALL_BYTES = 64 * 1024;
 const STEPS = 2 ** 27;
 const STEPS_PER_ITEM = 256;
 
-export function isReplay(client: Client): boolean {
-  return (client.caller ?? client).replaying;
-}
-
 /** What the commands of both kinds do with the filter that their first argument names. */
 export class FilterKeys<Store extends Layers> {
   readonly store: Store;
@@ -220,7 +216,7 @@ export class FilterKeys<Store extends Layers> {
 
   private openBudget(client: Client): number {
     this.store.steps = 0;
-    return isReplay(client) ? Infinity : STEPS + STEPS_PER_ITEM * client.args.count;
+    return client.servesReplay ? Infinity : STEPS + STEPS_PER_ITEM * client.args.count;
   }
 
   private propagateUpTo({ db, args }: Client, end: number): void {
@@ -232,7 +228,7 @@ export class FilterKeys<Store extends Layers> {
 
   /** Returns `NO_REF` if there is no room. */
   private allocate(client: Client, bytes: number, build: () => Ref): Ref {
-    if (bytes === Infinity || !(isReplay(client) || this.fits(bytes))) return NO_REF;
+    if (bytes === Infinity || !(client.servesReplay || this.fits(bytes))) return NO_REF;
     try {
       return build();
     } catch (error) {

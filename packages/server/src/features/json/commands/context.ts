@@ -54,7 +54,7 @@ export class Context {
   }
 
   begin(client: Client): void {
-    this.isLimited = !(client.caller ?? client).replaying;
+    this.isLimited = !client.servesReplay;
     this.replied = client.reply.pending;
     this.bytesRead = 0;
     this.paths.begin(this.isLimited);

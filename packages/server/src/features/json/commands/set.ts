@@ -62,6 +62,10 @@ function fits(matches: readonly JsonNode[], value: JsonText): boolean {
   return matches.every(({ depth }) => depth + value.depth < MAX_DEPTH);
 }
 
+function fitsIn(parent: JsonNode, value: JsonText): boolean {
+  return parent.depth + 1 + value.depth < MAX_DEPTH;
+}
+
 /** Why a path that matches nothing cannot name a new member, whatever the document. */
 function checkAddable({ isStatic, last }: Path): void {
   if (!isStatic) throw new CommandError('Err wrong static path');
@@ -80,7 +84,7 @@ function parentOf(json: Context, document: Ref, path: Path): JsonNode | undefine
 
 function add(json: Context, document: Ref, path: Path, value: JsonText): boolean {
   const parent = parentOf(json, document, path);
-  if (parent === undefined || parent.depth + 1 + value.depth >= MAX_DEPTH) return false;
+  if (parent === undefined || !fitsIn(parent, value)) return false;
   json.documents
     .edit(document)
     .set(parent, path.last as Slice, value)
@@ -170,7 +174,7 @@ function checkTriplet(client: Client, json: Context, index: number): JsonText {
   if (matches.length === 0) checkAddable(path);
   // OK would hide that the value was left out. A primary may be Redis, which does say OK.
   const parent = matches.length === 0 ? parentOf(json, document, path) : undefined;
-  const isTooDeep = parent ? parent.depth + 1 + value.depth >= MAX_DEPTH : !fits(matches, value);
+  const isTooDeep = parent ? !fitsIn(parent, value) : !fits(matches, value);
   if (isTooDeep && json.isLimited) throw new CommandError(TOO_DEEP);
   return value;
 }
